@@ -1,0 +1,73 @@
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <concepts>
+#include <cstddef>
+#include <exception>
+#include <mutex>
+#include <system_error>
+#include <thread>
+#include <vector>
+
+#include "headroom/core/check.hpp"
+#include "headroom/core/progress.hpp"
+
+namespace headroom {
+
+/// The most threads that a `threads` option may ask for. Zero asks for one a core.
+inline constexpr int max_threads = 1024;
+
+namespace detail {
+
+// The number of threads that parallel_for uses, for sizing one workspace a thread.
+inline std::size_t worker_count(int threads, std::size_t tasks) {
+  check_between("options", "threads", threads, 0, max_threads);
+  const std::size_t asked =
+      threads > 0 ? static_cast<std::size_t>(threads) : std::thread::hardware_concurrency();
+  return std::max<std::size_t>(1, std::min(asked, tasks));
+}
+
+// Calls body(task, worker) for each task in [0, tasks), with worker < worker_count(threads, tasks).
+//
+// Which worker takes which task varies. For equal bits on any thread count, let a task's work depend on
+// its index alone, store results by task, and reduce them in order afterwards. If tasks throw, the
+// exception of the lowest one reaches the caller.
+template <std::invocable<std::size_t, std::size_t> Body>
+void parallel_for(std::size_t tasks, int threads, Body&& body, const Progress& progress = {}) {
+  const std::size_t workers = worker_count(threads, tasks);
+  std::atomic<std::size_t> next = 0;
+  std::mutex failure_mutex;
+  std::exception_ptr failure;
+  std::size_t failed_task = tasks;
+
+  const auto work = [&](std::size_t worker) {
+    for (std::size_t task = next++; task < tasks; task = next++) {
+      try {
+        if (worker == 0) report(progress, static_cast<double>(task) / static_cast<double>(tasks));
+        body(task, worker);
+      } catch (...) {
+        next = tasks;
+        const std::scoped_lock lock(failure_mutex);
+        if (task < failed_task) {
+          failed_task = task;
+          failure = std::current_exception();
+        }
+      }
+    }
+  };
+
+  std::vector<std::thread> helpers;
+  helpers.reserve(workers - 1);
+  try {
+    for (std::size_t worker = 1; worker < workers; ++worker) helpers.emplace_back(work, worker);
+  } catch (const std::system_error&) {  // NOLINT(bugprone-empty-catch): fewer threads give the same result
+  }
+  work(0);
+  for (std::thread& helper : helpers) helper.join();
+  if (failure) std::rethrow_exception(failure);
+  report(progress, 1);
+}
+
+}  // namespace detail
+}  // namespace headroom

@@ -1,0 +1,78 @@
+#pragma once
+
+#include <cmath>
+#include <concepts>
+
+#include "headroom/math/symmetric_eigen.hpp"
+
+namespace headroom::math {
+namespace detail {
+
+template <std::floating_point T>
+void check_correlation(std::string_view function, std::string_view argument, const Matrix<T>& matrix,
+                       Eigen::Index size) {
+  check_matrix(function, argument, matrix, size, size);
+  check_symmetric(function, argument, matrix);
+  const T rounding = rounding_in_matrix<T>(size);
+  for (Eigen::Index j = 0; j < size; ++j) {
+    for (Eigen::Index i = 0; i <= j; ++i) {
+      if (std::abs(i == j ? matrix(i, j) - 2 : matrix(i, j)) > 1 + rounding || matrix(i, j) > 1 + rounding) {
+        reject(function, concat(argument, '(', i, ", ", j, ')'), matrix(i, j),
+               i == j ? "1" : "between -1 and 1");
+      }
+    }
+  }
+  if (size <= 2) return;  // Entries in range are then enough.
+  const Vector<T> values = symmetric_eigen(matrix).values;
+  if (values(0) < -rounding * values(size - 1)) {
+    reject(function, concat("the least eigenvalue of ", argument), to_text(values(0)),
+           "zero or more, as in every correlation matrix; math::nearest_correlation gives the closest valid "
+           "one");
+  }
+}
+
+}  // namespace detail
+
+/// The matrix with `rho` between every pair. It is a correlation matrix when rho >= -1 / (size - 1).
+/// Throws InvalidArgument unless -1 <= rho <= 1 and the size is from 1 to max_covariance_size.
+template <std::floating_point T>
+Matrix<T> uniform_correlation(Eigen::Index size, T rho) {
+  detail::check_between("math::uniform_correlation", "size", size, 1, max_covariance_size);
+  detail::check_between("math::uniform_correlation", "rho", rho, -1, 1);
+  Matrix<T> matrix = Matrix<T>::Constant(size, size, rho);
+  matrix.diagonal().setOnes();
+  return matrix;
+}
+
+/// The correlation matrix closest to `matrix` in the Frobenius norm, to half of T's digits, by Higham's
+/// alternating projections (2002). Throws InvalidArgument unless the matrix is finite and symmetric, and
+/// NotConverged after 10,000 projections.
+template <std::floating_point T>
+Matrix<T> nearest_correlation(const Matrix<T>& matrix) {
+  detail::check_symmetric("math::nearest_correlation", "matrix", matrix);
+  const Eigen::Index n = matrix.rows();
+  const T tolerance = std::sqrt(epsilon<T>());
+  // With Dykstra's correction the iterate differs from the input on its diagonal alone.
+  Matrix<T> shifted = matrix;
+  shifted.diagonal().setOnes();
+  Matrix<T> semidefinite(n, n);
+  T gap = 0;
+  for (int projection = 0; projection < 10'000; ++projection) {
+    const auto [values, vectors] = symmetric_eigen(shifted);
+    semidefinite.setZero();
+    for (Eigen::Index k = n - 1; k >= 0 && values(k) > 0; --k) {
+      for (Eigen::Index j = 0; j < n; ++j)
+        semidefinite.col(j) += (values(k) * vectors(j, k)) * vectors.col(k);
+    }
+    gap = 0;
+    for (Eigen::Index i = 0; i < n; ++i) {
+      shifted(i, i) += 1 - semidefinite(i, i);
+      gap = std::max(gap, std::abs(1 - semidefinite(i, i)));
+    }
+    if (gap <= tolerance) return to_correlation(semidefinite);  // Scaling keeps it semidefinite.
+  }
+  throw NotConverged(
+      concat("math::nearest_correlation: the diagonal is still off by ", gap, ", above ", tolerance));
+}
+
+}  // namespace headroom::math

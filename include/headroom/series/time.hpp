@@ -1,0 +1,30 @@
+#pragma once
+
+#include <chrono>
+#include <cmath>
+
+namespace headroom::series {
+
+/// A reading of the record's clock. It carries no time zone.
+using Time = std::chrono::sys_time<std::chrono::milliseconds>;
+
+/// `time` moved by `hours`, to the nearest millisecond.
+inline Time add_hours(Time time, double hours) {
+  return time + std::chrono::milliseconds(std::llround(hours * 3.6e6));
+}
+
+/// The hours from `from` to `to`.
+inline double hours_between(Time from, Time to) { return static_cast<double>((to - from).count()) / 3.6e6; }
+
+/// The hours since midnight, in [0, 24).
+inline double hour_of_day(Time time) {
+  return hours_between(std::chrono::floor<std::chrono::days>(time), time);
+}
+
+/// The month, 1 to 12.
+inline int month_of(Time time) {
+  const std::chrono::year_month_day date(std::chrono::floor<std::chrono::days>(time));
+  return static_cast<int>(static_cast<unsigned>(date.month()));
+}
+
+}  // namespace headroom::series
