@@ -1,0 +1,103 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "headroom/core/check.hpp"
+#include "headroom/math/matrix.hpp"
+
+namespace headroom::math {
+
+/// The most coefficients on either side of an Arma.
+inline constexpr std::size_t max_arma_order = 200;
+
+/// The most steps that psi_weights and arma_factor unroll.
+inline constexpr std::size_t max_arma_steps = 10'000;
+
+/// The process e[k] = sum ar[j] e[k-1-j] + w[k] + sum ma[j] w[k-1-j], for white noise w.
+template <std::floating_point T = double>
+struct Arma {
+  std::vector<T> ar{};
+  std::vector<T> ma{};
+  T sigma = 0;  ///< The standard deviation of w.
+};
+
+/// Whether every root of 1 - ar[0] z - ar[1] z^2 - ... lies outside the unit circle, so that a shock dies
+/// away. Throws InvalidArgument for too many coefficients or one that is not finite.
+template <std::floating_point T>
+bool is_causal(const Arma<T>& process) {
+  detail::check_size_between("math::is_causal", "ar", process.ar.size(), 0, max_arma_order);
+  detail::check_finite("math::is_causal", "ar", process.ar);
+  // Levinson's recursion run backwards gives the partial autocorrelations, which must lie in (-1, 1). The
+  // margin catches a unit root that rounding has moved, as in {0.7, 0.3}.
+  std::vector<T> ar = process.ar;
+  while (!ar.empty()) {
+    const T last = ar.back();
+    if (std::abs(last) >= 1 - 16 * epsilon<T>()) return false;
+    ar.pop_back();
+    const std::vector<T> longer = ar;
+    for (std::size_t j = 0; j < ar.size(); ++j)
+      ar[j] = (longer[j] + last * longer[ar.size() - 1 - j]) / (1 - last * last);
+  }
+  return true;
+}
+
+}  // namespace headroom::math
+
+namespace headroom::detail {
+
+template <std::floating_point T>
+void check_arma(std::string_view function, std::string_view argument, const math::Arma<T>& process) {
+  check_size_between(function, concat(argument, ".ar"), process.ar.size(), 0, math::max_arma_order);
+  check_size_between(function, concat(argument, ".ma"), process.ma.size(), 0, math::max_arma_order);
+  check_finite(function, concat(argument, ".ar"), process.ar);
+  check_finite(function, concat(argument, ".ma"), process.ma);
+  check_non_negative(function, concat(argument, ".sigma"), process.sigma);
+  if (math::is_causal(process)) return;
+  std::string list;
+  for (const T coefficient : process.ar) list += concat(list.empty() ? "" : ", ", coefficient);
+  reject(function, concat(argument, ".ar"), concat('[', list, ']'),
+         "causal: every root of 1 - ar[0] z - ar[1] z^2 - ... must lie outside the unit circle");
+}
+
+}  // namespace headroom::detail
+
+namespace headroom::math {
+
+/// The first `count` weights of e[k] = sum psi[j] w[k-j]; psi[0] is 1. Throws InvalidArgument unless the
+/// process is causal and finite.
+template <std::floating_point T>
+std::vector<T> psi_weights(const Arma<T>& process, std::size_t count) {
+  detail::check_arma("math::psi_weights", "process", process);
+  detail::check_between("math::psi_weights", "count", count, 0, max_arma_steps);
+  std::vector<T> psi(count, T(1));
+  for (std::size_t k = 1; k < count; ++k) {
+    psi[k] = k <= process.ma.size() ? process.ma[k - 1] : 0;
+    for (std::size_t j = 0; j < std::min(k, process.ar.size()); ++j) psi[k] += process.ar[j] * psi[k - 1 - j];
+  }
+  return psi;
+}
+
+/// The lower triangle L for which L z, with z standard normal, is the first `steps` values of the process
+/// started from zero. Their covariance is L L'. Throws InvalidArgument unless the process is causal and
+/// finite.
+template <std::floating_point T>
+Matrix<T> arma_factor(const Arma<T>& process, std::size_t steps) {
+  detail::check_arma("math::arma_factor", "process", process);
+  detail::check_between("math::arma_factor", "steps", steps, 0, max_arma_steps);
+  const std::vector<T> psi = psi_weights(process, steps);
+  const auto size = static_cast<Eigen::Index>(steps);
+  Matrix<T> factor = Matrix<T>::Zero(size, size);
+  for (Eigen::Index j = 0; j < size; ++j)
+    factor.col(j).tail(size - j) = process.sigma * as_vector(psi).head(size - j);
+  return factor;
+}
+
+}  // namespace headroom::math

@@ -1,0 +1,279 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <limits>
+#include <optional>
+#include <string_view>
+#include <utility>
+
+#include "headroom/math/detail/bfgs.hpp"
+#include "headroom/math/nonlinear_program.hpp"
+#include "headroom/math/qp.hpp"
+
+namespace headroom::math::detail {
+
+// One run of sequential quadratic programming. Each subproblem is elastic: it may violate a linearised
+// constraint at the price `penalty_`, so it always has an answer. The merit function is the objective plus
+// the weighted violations.
+template <std::floating_point T>
+class SqpIteration {
+  using Index = Eigen::Index;
+
+  struct Point : Evaluation<T> {
+    Vector<T> x{};
+  };
+
+ public:
+  SqpIteration(const NonlinearProgram<T>& program, const SqpOptions<T>& options)
+      : program_(program), options_(options) {}
+
+  SqpResult<T> run(const Vector<T>& start) {
+    if (!evaluate(start, here_)) {
+      reject(function, "start", "outside the model's domain", "a point with finite values and derivatives");
+    }
+    reset_hessian();
+    penalty_ = 1000 * std::max(T(1), largest_magnitude(here_.gradient));
+    max_penalty_ = penalty_ / std::pow(epsilon<T>(), T(0.4));
+    weights_ = multipliers_ = Vector<T>::Zero(program_.constraints);
+    bound_multipliers_ = Vector<T>::Zero(start.size());
+    for (Index j = 0; j < program_.lower.size(); ++j)
+      bound_multipliers_(j) = here_.x(j) == program_.lower(j) ? 1 : 0;
+
+    for (int failures = 0;; ++iterations_) {
+      if (!find_step()) return finish(Status::not_converged, "The quadratic subproblem could not be solved");
+      if (is_stationary() && is_feasible() && doubts_hessian()) {
+        reset_hessian();
+        restarted_at_ = here_.objective;
+        --iterations_;
+        continue;
+      }
+      if (is_stationary() && is_feasible()) return finish(Status::converged, "Converged");
+      if (is_stationary() && is_elastic()) return finish(Status::infeasible, "No nearby point is feasible");
+      if (iterations_ == options_.max_iterations)
+        return finish(Status::not_converged, "Reached max_iterations");
+      report_progress();
+      failures = search() ? 0 : failures + 1;
+      if (failures == 3) reset_hessian();
+      if (failures == 5) {
+        return finish(Status::not_converged,
+                      "No step improves the point, so a derivative may be wrong or noisy");
+      }
+    }
+  }
+
+ private:
+  static constexpr std::string_view function = "math::solve_sqp";
+
+  bool evaluate(const Vector<T>& x, Point& point) {
+    const Index m = program_.constraints;
+    point.x = within_bounds(x, program_.lower, program_.upper);
+    point.objective = 0;
+    point.gradient.setZero(x.size());
+    point.constraints.setZero(m);
+    point.jacobian.setZero(m, x.size());
+    ++evaluations_;
+    if (!program_.evaluate(point.x, point)) return false;
+    check_size(function, "the evaluated gradient", point.gradient.size(), x.size());
+    check_size(function, "the evaluated constraints", point.constraints.size(), m);
+    check_size(function, "a column of the evaluated jacobian", point.jacobian.rows(), m);
+    check_size(function, "a row of the evaluated jacobian", point.jacobian.cols(), x.size());
+    return is_finite(point.objective + point.gradient.sum() + point.constraints.sum() + point.jacobian.sum());
+  }
+
+  void reset_hessian() {
+    hessian_ = options_.hessian;
+    if (hessian_.size() == 0) hessian_.setIdentity(here_.x.size(), here_.x.size());
+  }
+
+  Vector<T> violated(const Vector<T>& values) const { return violations(values, program_.equalities); }
+  T violation() const { return largest_magnitude(violated(here_.constraints)); }
+  T merit(const Point& point) const { return point.objective + weights_.dot(violated(point.constraints)); }
+  bool is_feasible() const { return violation() <= options_.feasibility_tolerance; }
+  bool is_elastic() const { return largest_magnitude(multipliers_) >= penalty_; }
+  bool is_stationary() const { return promise_ <= threshold(); }
+  Index max_pivots() const { return 100 + 20 * (here_.x.size() + program_.constraints); }
+
+  T threshold() const {
+    const T penalties = is_elastic() ? weights_.dot(violated(here_.constraints)) : 0;
+    return options_.tolerance * (1 + std::abs(here_.objective) + penalties);
+  }
+
+  Vector<T> lagrangian_gradient(const Point& point) const {
+    return point.gradient - point.jacobian.transpose() * multipliers_;
+  }
+
+  T stationarity() const { return largest_magnitude<T>(lagrangian_gradient(here_) - bound_multipliers_); }
+
+  // An estimate that has grown far too large also predicts no gain. A steep Lagrangian shows that, or a
+  // kink; a restart that gains nothing tells the two apart.
+  bool doubts_hessian() const {
+    const T steep = std::pow(options_.tolerance, T(0.25)) * (1 + largest_magnitude(here_.gradient));
+    return stationarity() > steep && (!restarted_at_ || *restarted_at_ - here_.objective > 10 * threshold());
+  }
+
+  // Starts from the active set of the subproblem before.
+  bool start_subproblem() {
+    const Index n = here_.x.size();
+    const T reach = options_.max_step < DualActiveSet<T>::unlimited ? options_.max_step
+                                                                    : std::numeric_limits<T>::infinity();
+    Vector<T> lower = Vector<T>::Constant(n, -reach);
+    Vector<T> upper = Vector<T>::Constant(n, reach);
+    if (program_.lower.size() > 0) lower = lower.cwiseMax(program_.lower - here_.x);
+    if (program_.upper.size() > 0) upper = upper.cwiseMin(program_.upper - here_.x);
+    subproblem_.emplace(hessian_, here_.gradient, here_.jacobian, program_.equalities, lower, upper,
+                        options_.feasibility_tolerance / 1000);
+    // Rounding can cost a nearly singular estimate its definiteness.
+    for (T ridge = 100 * epsilon<T>(); ridge < 1; ridge *= 100) {
+      if (subproblem_->start(multipliers_, bound_multipliers_, penalty_)) return true;
+      hessian_.diagonal().array() += ridge * hessian_.diagonal().maxCoeff();
+    }
+    return false;
+  }
+
+  bool find_step() {
+    if (start_subproblem() && steer()) return true;
+    reset_hessian();
+    multipliers_.setZero();
+    return start_subproblem() && steer();
+  }
+
+  // Solves the subproblem, and raises the penalty while the step gives up feasibility or cannot gain any.
+  bool steer() {
+    const Vector<T> before = violated(here_.constraints);
+    for (;; penalty_ *= 10) {
+      if (subproblem_->solve(here_.constraints, penalty_, max_pivots()) != Status::converged) return false;
+      step_ = subproblem_->x();
+      multipliers_ = subproblem_->row_multipliers();
+      bound_multipliers_ = subproblem_->bound_multipliers();
+      const Vector<T> after = violated(here_.constraints + here_.jacobian * step_);
+      update_weights();
+      promise_ = weights_.dot(before - after) - here_.gradient.dot(step_);
+      const bool retreats = after.sum() > T(1.1) * before.sum() + options_.feasibility_tolerance;
+      const bool stuck = is_stationary() && !is_feasible();
+      if (!is_elastic() || penalty_ >= max_penalty_ || !(retreats || stuck)) return true;
+    }
+  }
+
+  // Powell's weights follow the multipliers. The floor, about the multiplier that a constraint would have if
+  // it alone held the objective back, keeps a step from trampling one that is not active yet.
+  void update_weights() {
+    Vector<T> squares = Vector<T>::Zero(program_.constraints);
+    for (Index j = 0; j < here_.x.size(); ++j) squares += here_.jacobian.col(j).cwiseAbs2();
+    const Vector<T> floor =
+        T(0.1) * here_.gradient.norm() * squares.cwiseMax(T(1)).cwiseSqrt().cwiseInverse();
+    const Vector<T> needed = (T(1.5) * multipliers_.cwiseAbs()).cwiseMax(floor);
+    weights_ = needed.cwiseMax((weights_ + needed) / 2).cwiseMin(penalty_);
+  }
+
+  bool is_acceptable(const Point& point, T length) const {
+    const T rounding = 4 * epsilon<T>() * std::abs(merit(here_));
+    return merit(point) <= merit(here_) - T(1e-4) * length * promise_ + (length == 1 ? rounding : 0);
+  }
+
+  // Where the constraints' curvature alone spoiled a full step, bends the step to follow them.
+  bool correct_second_order() {
+    const Vector<T> curved = trial_.constraints - here_.jacobian * step_;
+    const T curvature = trial_.objective - here_.objective - here_.gradient.dot(step_) -
+                        multipliers_.dot(curved - here_.constraints);
+    if (curvature >= promise_) return false;
+    if (subproblem_->solve(curved, penalty_, max_pivots()) != Status::converged) return false;
+    if ((subproblem_->x() - step_).norm() > step_.norm() / 2) return false;
+    return evaluate(here_.x + subproblem_->x(), spare_) && is_acceptable(spare_, 1);
+  }
+
+  // Backtracks along the step until the merit falls, then updates the Hessian. False if it never falls.
+  bool search() {
+    const Vector<T> slope = lagrangian_gradient(here_);
+    Vector<T> far_step;
+    Vector<T> far_change;
+    T length = 1;
+    bool accepted = false;
+    for (int rejected = 0; rejected < 8 && length > epsilon<T>();) {
+      if (!evaluate(here_.x + length * step_, trial_)) {
+        length /= 4;
+        continue;
+      }
+      accepted = is_acceptable(trial_, length);
+      if (!accepted && length == 1 && correct_second_order()) {
+        std::swap(trial_, spare_);
+        accepted = true;
+      }
+      if (accepted) break;
+      far_step = trial_.x - here_.x;
+      far_change = lagrangian_gradient(trial_) - slope;
+      const T excess = merit(trial_) - merit(here_) + length * promise_;
+      length *= excess > 0 ? std::clamp(length * promise_ / (2 * excess), T(0.1), T(0.5)) : T(0.5);
+      ++rejected;
+    }
+
+    Vector<T> step = far_step;
+    Vector<T> change = far_change;
+    if (accepted) {
+      step = trial_.x - here_.x;
+      change = lagrangian_gradient(trial_) - slope;
+      std::swap(here_, trial_);
+      // A step that stops short of a sharp bend learns nothing of it; the rejected point beyond it does.
+      const bool flat = step.dot(change) < T(least_curvature_share) * step.dot(hessian_ * step);
+      const T bend = far_step.size() > 0 ? far_step.dot(far_change) / far_step.dot(hessian_ * far_step) : 0;
+      if (flat && bend > 1) {
+        step = far_step;
+        change = far_change * std::min(T(1), 4 / (length * bend));
+      }
+    }
+    if (step.size() > 0) update_bfgs(hessian_, step, change, accepted && length == 1 ? T(0.7) : T(1));
+    return accepted;
+  }
+
+  // The promise falls about geometrically, so its logarithm measures the way to the threshold.
+  void report_progress() {
+    const T remaining = std::log(std::max(promise_ / threshold(), T(1)));
+    farthest_ = std::max(farthest_, remaining);
+    if (farthest_ > 0) done_ = std::max(done_, static_cast<double>(1 - remaining / farthest_));
+    report(options_.progress, done_);
+  }
+
+  SqpResult<T> finish(Status status, std::string_view reason) {
+    report(options_.progress, 1);
+    // A multiplier of the box that max_step draws belongs to no bound of the program.
+    for (Index j = 0; j < step_.size(); ++j) {
+      if (std::abs(step_(j)) >= T(0.999) * options_.max_step) bound_multipliers_(j) = 0;
+    }
+    return {
+        .x = here_.x,
+        .objective = here_.objective,
+        .constraints = here_.constraints,
+        .multipliers = multipliers_,
+        .bound_multipliers = bound_multipliers_,
+        .hessian = hessian_,
+        .violation = violation(),
+        .stationarity = stationarity(),
+        .iterations = iterations_,
+        .evaluations = evaluations_,
+        .status = status,
+        .message = concat(reason, ": after ", iterations_, " iterations the predicted decrease is ",
+                          to_text(std::max(promise_, T(0)), 3), is_stationary() ? " <= " : " > ",
+                          to_text(threshold(), 3), " and the violation is ", to_text(violation(), 3),
+                          is_feasible() ? " <= " : " > ", to_text(options_.feasibility_tolerance, 3), '.')};
+  }
+
+  const NonlinearProgram<T>& program_;
+  const SqpOptions<T>& options_;
+  Point here_, trial_, spare_;
+  Matrix<T> hessian_;
+  std::optional<DualActiveSet<T>> subproblem_;
+  Vector<T> step_, multipliers_, bound_multipliers_, weights_;
+  T penalty_ = 0;
+  T max_penalty_ = 0;
+  T promise_ = 0;  // The fall in merit that the linearised program predicts for the full step.
+  std::optional<T> restarted_at_;
+  T farthest_ = 0;
+  double done_ = 0;
+  int iterations_ = 0;
+  int evaluations_ = 0;
+};
+
+}  // namespace headroom::math::detail

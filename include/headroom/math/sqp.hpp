@@ -1,0 +1,48 @@
+#pragma once
+
+#include <Eigen/Cholesky>
+
+#include <concepts>
+#include <string_view>
+
+#include "headroom/core/check.hpp"
+#include "headroom/math/detail/sqp_iteration.hpp"
+#include "headroom/math/nonlinear_program.hpp"
+#include "headroom/math/qp.hpp"
+
+namespace headroom::math {
+
+/// A local minimum of `program` by sequential quadratic programming, with damped BFGS, a line search and
+/// elastic subproblems. `start` is moved within the bounds and need not be feasible.
+///
+/// Throws InvalidArgument for sizes that disagree, crossed bounds, bad options or a start outside the model's
+/// domain, Cancelled when `options.progress` says so, and whatever `program.evaluate` throws.
+template <std::floating_point T>
+SqpResult<T> solve_sqp(const NonlinearProgram<T>& program, const Vector<Like<T>>& start,
+                       const SqpOptions<T>& options = {}) {
+  constexpr std::string_view function = "math::solve_sqp";
+  if (!program.evaluate) detail::reject(function, "evaluate", "empty", "a function");
+  detail::check_size_between(function, "start", start.size(), 1, max_program_variables);
+  detail::check_finite(function, "start", start);
+  detail::check_between(function, "constraints", program.constraints, 0, max_program_constraints);
+  detail::check_between(function, "equalities", program.equalities, 0, program.constraints);
+  detail::check_bounds(function, program.lower, program.upper, start.size());
+  detail::check_non_negative(function, "options.max_iterations", options.max_iterations);
+  detail::check_positive(function, "options.tolerance", options.tolerance);
+  detail::check_positive(function, "options.feasibility_tolerance", options.feasibility_tolerance);
+  if (is_nan(options.max_step) || options.max_step <= 0) {
+    detail::reject(function, "options.max_step", options.max_step, "positive");
+  }
+  if (options.hessian.size() > 0) {
+    detail::check_hessian(function, "options.hessian", options.hessian, start.size());
+    // The estimate of an earlier run may be singular to rounding.
+    Matrix<T> lifted = options.hessian;
+    lifted.diagonal() *= 1 + std::sqrt(epsilon<T>());
+    if (Eigen::LLT<Matrix<T>>(lifted).info() != Eigen::Success) {
+      detail::reject(function, "options.hessian", "singular or indefinite", "positive definite");
+    }
+  }
+  return detail::SqpIteration<T>(program, options).run(start);
+}
+
+}  // namespace headroom::math
