@@ -3,6 +3,7 @@
 #include <concepts>
 #include <cstddef>
 #include <string_view>
+#include <utility>
 
 #include "headroom/core/detail.hpp"
 #include "headroom/core/errors.hpp"
@@ -85,7 +86,13 @@ void check_between(std::string_view function, std::string_view argument, const V
                    const High& high) {
   check_each(
       function, argument, value,
-      [&]<class X>(const X& x) { return x >= static_cast<X>(low) && x <= static_cast<X>(high); },
+      [&]<class X>(const X& x) {
+        if constexpr (std::integral<X> && std::integral<Low> && std::integral<High>) {
+          return std::cmp_greater_equal(x, low) && std::cmp_less_equal(x, high);
+        } else {
+          return x >= static_cast<X>(low) && x <= static_cast<X>(high);
+        }
+      },
       [&] { return concat("between ", low, " and ", high); });
 }
 
