@@ -1,0 +1,60 @@
+#pragma once
+
+#include <iostream>
+#include <optional>
+#include <string>
+
+#include "support/measure.hpp"
+
+// Each function prints one Markdown row behind the name of its table. benchmarks/run sorts them into tables.
+namespace headroom::bench {
+
+/// "12.3 ms".
+inline std::string duration_text(double seconds) {
+  if (seconds < 0.9995e-3) return to_text(seconds * 1e6, 3) + " µs";
+  if (seconds < 0.9995) return to_text(seconds * 1e3, 3) + " ms";
+  return to_text(seconds, seconds < 999 ? 3 : 6) + " s";
+}
+
+/// One side of a comparison.
+struct Result {
+  double seconds = 0;
+  std::optional<double> error{};  ///< Against a reference that is independent of both sides, if there is one.
+};
+
+/// Headroom beside a peer, which it aims to beat `target` times.
+inline void print_ratio(const std::string& work, const Result& ours, const std::string& peer,
+                        const Result& theirs, double target) {
+  const auto cells = [](const Result& side) {
+    return concat(duration_text(side.seconds), " | ", side.error ? to_text(*side.error, 2) : "");
+  };
+  const double ratio = theirs.seconds / ours.seconds;
+  std::cout << concat("ratio| ", work, " | ", cells(ours), " | ", peer, " | ", cells(theirs), " | ",
+                      ratio < 100 ? to_text(ratio, 3) : concat(static_cast<long long>(ratio)), " | ", target,
+                      ratio >= target ? "" : ", **missed**", " |\n");
+}
+
+/// A time that has a limit rather than a peer.
+inline void print_limit(const std::string& work, double seconds, double limit_seconds) {
+  std::cout << concat("limit| ", work, " | ", duration_text(seconds), " | ", duration_text(limit_seconds),
+                      seconds <= limit_seconds ? "" : ", **missed**", " |\n");
+}
+
+/// The time and peak memory of `work` at one size.
+inline void print_scaling(const std::string& work, const std::string& size, const Cost& cost) {
+  std::cout << concat("scaling| ", work, " | ", size, " | ", duration_text(cost.seconds), " | ",
+                      static_cast<long long>(cost.megabytes + 0.5), " MB |\n");
+}
+
+/// What vector lanes and a second thread add. Leave out `scalar` for work that has no scalar form.
+inline void print_parallel(const std::string& work, std::optional<double> scalar, double one_thread,
+                           double two_threads, bool identical_bits) {
+  std::cout << concat("parallel| ", work, " | ", setting("HEADROOM_PRESET"), " | ", duration_text(one_thread),
+                      " | ", scalar ? to_text(*scalar / one_thread, 3) : "", " | ",
+                      to_text(one_thread / two_threads, 3), " | ", identical_bits ? "yes" : "**no**", " |\n");
+}
+
+/// Whether this run wants only the print_parallel rows, as under the portable preset.
+inline bool parallel_rows_only() { return !setting("HEADROOM_PARALLEL_ROWS_ONLY").empty(); }
+
+}  // namespace headroom::bench
