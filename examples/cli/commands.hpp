@@ -1,0 +1,15 @@
+#pragma once
+
+#include "cli/common/command.hpp"
+
+// Each is defined in the folder of its name.
+namespace headroom::cli {
+
+Command demo_command();
+Command inspect_command();
+Command size_command();
+Command ramp_command();
+Command reserve_command();
+Command dispatch_command();
+
+}  // namespace headroom::cli

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace headroom::cli {
+
+/// A number for a person: `digits` significant digits, and no exponent from 0.0001 to 1e12. NaN is "n/a".
+std::string figure(double number, int digits = 4);
+
+/// The same, followed by `unit` unless that is empty: "326.5 MW".
+std::string figure(double number, std::string_view unit, int digits = 4);
+
+/// A share as a percentage: 0.0234 gives "2.34%". Takes more digits rather than round 0.9999 to "100%".
+std::string percent(double share, int digits = 3);
+
+/// "Capacity (MWh)", or "Capacity" when `unit` is empty.
+std::string with_unit(std::string_view label, std::string_view unit);
+
+/// The unit of energy for a unit of power: "MW" gives "MWh", "W/m2" gives "W/m2 × h", and none gives none.
+std::string energy_unit(std::string_view power_unit);
+
+/// The parts with `separator` between them.
+std::string join(const std::vector<std::string>& parts, std::string_view separator);
+
+/// The candidate that `word` is most likely a slip for, or an empty string when none is near.
+std::string nearest(std::string_view word, const std::vector<std::string>& candidates);
+
+}  // namespace headroom::cli

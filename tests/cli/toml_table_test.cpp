@@ -1,0 +1,69 @@
+#include "cli/common/toml_table.hpp"
+
+#include <limits>
+
+#include "support/files.hpp"
+
+namespace headroom::test::toml_table_test {
+
+using cli::TomlTable;
+
+TomlTable sample() {
+  return TomlTable::parse(R"(forecast = "day.csv"
+line = inf
+[battery]
+cells = 17500
+share = 0.5
+ocv = [3, 3.5, "x"]
+matrix = [[1, 0.5], [0.5, 1]]
+[[site]]
+on = true
+[[site]]
+on = 1
+)",
+                          "cases/day.toml");
+}
+
+TEST_CASE("a TOML table gives typed values", "[program]") {
+  const auto battery = sample().get<TomlTable>("battery");
+  CHECK(battery.get<int>("cells") == 17500);
+  CHECK(battery.get<double>("cells") == 17500);
+  CHECK(battery.get<std::vector<std::vector<double>>>("matrix").at(1).at(0) == 0.5);
+  CHECK(sample().get<std::vector<TomlTable>>("site").at(0).get<bool>("on"));
+  CHECK(sample().path("forecast") == "cases/day.csv");
+  CHECK(sample().limit("line") == std::numeric_limits<double>::infinity());
+  CHECK_FALSE(battery.find<double>("absent"));
+
+  double share = 7;
+  battery.read("absent", share);
+  CHECK(share == 7);
+  battery.read("share", share);
+  CHECK(share == 0.5);
+}
+
+TEST_CASE("a fault in a TOML file is named with its line and key", "[program]") {
+  const auto battery = sample().get<TomlTable>("battery");
+  CHECK_THROWS_WITH(battery.get<int>("share"),
+                    "cases/day.toml:5: battery.share is 0.5, but must be a whole number");
+  CHECK_THROWS_WITH(battery.get<std::vector<double>>("ocv"),
+                    "cases/day.toml:6: battery.ocv[2] is \"x\", but must be a finite number");
+  CHECK_THROWS_WITH(battery.get<double>("kwh"), "cases/day.toml:3: battery.kwh is missing");
+  CHECK_THROWS_WITH(sample().get<double>("line"), mentions("line is inf, but must be a finite number"));
+  CHECK_THROWS_WITH(sample().get<std::vector<TomlTable>>("site").at(1).get<bool>("on"),
+                    "cases/day.toml:11: site[1].on is 1, but must be true or false");
+  CHECK_THROWS_WITH(TomlTable::parse("a = 1\nb = = 2\n", "bad.toml"),
+                    mentions("bad.toml:2:5: not valid TOML"));
+  CHECK_THROWS_AS(TomlTable::read_file("absent.toml"), ReadError);
+  CHECK_THROWS_WITH(TomlTable::read_file("."), mentions("cannot read ."));
+}
+
+TEST_CASE("an unknown key suggests the nearest", "[program]") {
+  const auto battery = sample().get<TomlTable>("battery");
+  CHECK_NOTHROW(battery.allow_only({"cells", "share", "ocv", "matrix", "kwh"}));
+  CHECK_THROWS_WITH(battery.allow_only({"cell", "share", "ocv", "matrix"}),
+                    "cases/day.toml:4: battery.cells is not a known key; did you mean cell?");
+  CHECK_THROWS_WITH(battery.allow_only({"share", "ocv", "matrix"}),
+                    mentions("the keys here are share, ocv, matrix"));
+}
+
+}  // namespace headroom::test::toml_table_test
