@@ -40,6 +40,11 @@ TEST_CASE("a person gets the answer, its table, then its caveats", "[program]") 
         "Warning: The record is short.\n");
 }
 
+TEST_CASE("a document is printed as it stands", "[program]") {
+  const auto body = [](const Options&, Context&, Answer& answer) { answer.document = "[a]\n\tb = 1\n"; };
+  CHECK(probe::run({}, body).out == "[a]\n\tb = 1\n");
+}
+
 TEST_CASE("--json prints one object with every digit, and repeats warnings on standard error", "[program]") {
   const ProgramRun run = probe::run({"--json"}, fill);
   CHECK(run.number("/exact/capacity") == 0.1 + 0.2);

@@ -53,6 +53,8 @@ struct Answer {
   std::vector<Input> inputs{};
   std::vector<Plot> plots{};  ///< Worth filling only if Context::wants_plots.
   bool met = true;            ///< False when the request cannot be met or did not converge: exit 3.
+  /// If not empty, printed as it stands in place of headline and tables, so it must hold no user's text.
+  std::string document{};
 
   /// Adds the warnings of a library result, but for those already here.
   void warn(const std::vector<std::string>& sentences);

@@ -59,6 +59,7 @@ std::vector<bool> numeric_columns(const Table& table) {
 }
 
 std::string answer_text(const Answer& answer, std::size_t width) {
+  if (!answer.document.empty()) return answer.document;
   std::vector<std::string> blocks;
   if (!answer.headline.empty()) blocks.push_back(hanging("", printable(answer.headline), width));
   for (const Table& table : answer.tables) {

@@ -12,13 +12,6 @@
 
 namespace headroom::cli {
 
-// Stricter than a file's numbers: in a list, "1,000" is two of them.
-std::optional<double> parse_number(std::string_view word) {
-  if (word.find_first_not_of("0123456789+-.eE") != std::string_view::npos) return std::nullopt;
-  const std::optional<double> number = series::parse_number(word);
-  return number && is_finite(*number) ? number : std::nullopt;
-}
-
 Argument& Argument::required() {
   is_required = true;
   return *this;
@@ -113,7 +106,8 @@ double Argument::to_number(const std::string& word) const {
     return meeting_rules(*this, word, std::numeric_limits<double>::infinity());
   }
   const bool in_percent = takes_percent && word.ends_with('%');
-  const std::optional<double> number = parse_number(word.substr(0, word.size() - (in_percent ? 1 : 0)));
+  const std::optional<double> number =
+      series::parse_number(word.substr(0, word.size() - (in_percent ? 1 : 0)));
   if (!number) {
     if (word.find(',') != std::string::npos) reject(word, "one number, with a point for its decimals");
     reject(word, takes_infinity ? "a number or inf" : "a finite number");
@@ -126,7 +120,7 @@ long long Argument::to_integer(const std::string& word, long long least, long lo
   const char* const end = word.data() + word.size();
   if (const auto read = std::from_chars(word.data(), end, whole); read.ec != std::errc() || read.ptr != end) {
     // Counts such as 1e6, as far as a double holds them exactly.
-    const std::optional<double> number = parse_number(word);
+    const std::optional<double> number = series::parse_number(word);
     if (!number || *number != std::floor(*number)) reject(word, "a whole number");
     if (std::abs(meeting_rules(*this, word, *number)) > 0x1p53) {
       reject(word, concat("written out in full, and between ", least, " and ", most));

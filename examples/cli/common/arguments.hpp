@@ -149,7 +149,4 @@ class Arguments {
   std::string section_ = "Options";
 };
 
-/// `word` as a finite number, or nothing: plain decimal or exponent notation, in any locale.
-std::optional<double> parse_number(std::string_view word);
-
 }  // namespace headroom::cli

@@ -16,7 +16,7 @@ namespace {
 std::vector<double> multiples(double step, double low, double high) {
   const double first = std::ceil(low / step - 1e-9);
   const double count = std::floor(high / step + 1e-9) - first + 1;
-  std::vector<double> places = evenly_spaced(first, 1, static_cast<std::size_t>(std::max(count, 0.0)));
+  std::vector<double> places = evenly_spaced(first, 1.0, static_cast<std::size_t>(std::max(count, 0.0)));
   for (double& place : places) place *= step;
   return places;
 }

@@ -70,7 +70,8 @@ WordList loose_words(const WordList& remaining, const Arguments& arguments) {
   for (const std::string& word : remaining) {
     if (!flags_ended && word == "--") {
       flags_ended = true;
-    } else if (!flags_ended && word.size() > 1 && word[0] == '-' && !parse_number(word)) {
+    } else if (!flags_ended && word.starts_with('-') &&
+               word.find_first_not_of("-.0123456789") != std::string::npos) {
       const std::string flag = word.substr(0, word.find('='));
       const std::string guess = nearest(flag, flag_names(arguments));
       throw InvalidArgument(

@@ -14,14 +14,22 @@
 namespace headroom::cli {
 namespace {
 
-constexpr double letter_width = 7;  // A generous mean, at the font size of 12.
+constexpr double letter_width = 7;  // The mean in a sentence, at the font size of 12.
 constexpr double line_height = 17;
 
 // In the order of Colour. Most are Okabe and Ito's, which stay apart for the colour-blind.
 constexpr std::array<std::string_view, 9> palette{"",        "#0072b2", "#e08a00", "#009e73", "#9b59b6",
-                                                  "#56b4e9", "#c9b400", "#d1352b", "#66707a"};
+                                                  "#56b4e9", "#e8c426", "#d1352b", "#66707a"};
 
-double text_width(std::string_view text) { return letter_width * static_cast<double>(display_width(text)); }
+// An estimate for the widest of the common fonts, since the reader's is unknown.
+double text_width(std::string_view text) {
+  double width = 7.7 * static_cast<double>(display_width(text));
+  for (const char letter : text) {
+    if (std::string_view("mwMW%").find(letter) != std::string_view::npos) width += 3.5;
+    if (std::string_view("fijlrtIJ .,:-()").find(letter) != std::string_view::npos) width -= 3.5;
+  }
+  return width;
+}
 
 std::size_t letters_in(double width) { return static_cast<std::size_t>(std::max(width / letter_width, 2.0)); }
 
@@ -136,7 +144,7 @@ class Drawing {
       if (is_nan(y)) continue;
       content_ += grid_line(left_, y, 'h', canvas_.width);
       content_ +=
-          text_element(left_ - 6, y + 4, shorten(mark.label, letters_in(left_)), " text-anchor='end'");
+          text_element(left_ - 6, y + 4, shorten(mark.label, letters_in(width_ / 3)), " text-anchor='end'");
     }
   }
 
