@@ -1,0 +1,20 @@
+#pragma once
+
+// Battery power and energy for a limit on how fast a plant's power may change.
+#include "headroom/math/empirical.hpp"
+#include "headroom/math/laplace.hpp"
+#include "headroom/math/laplace_mixture.hpp"
+#include "headroom/math/law_fit.hpp"
+#include "headroom/math/normal.hpp"
+#include "headroom/math/student_t.hpp"
+#include "headroom/ramp/assess.hpp"
+#include "headroom/ramp/closed_form.hpp"
+#include "headroom/ramp/events.hpp"
+#include "headroom/ramp/frontier.hpp"
+#include "headroom/ramp/neumann.hpp"
+#include "headroom/ramp/nystrom.hpp"
+#include "headroom/ramp/recommend.hpp"
+#include "headroom/ramp/replay.hpp"
+#include "headroom/ramp/simulate.hpp"
+#include "headroom/ramp/smooth.hpp"
+#include "headroom/ramp/stationary.hpp"

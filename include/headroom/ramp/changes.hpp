@@ -1,0 +1,38 @@
+#pragma once
+
+#include <concepts>
+#include <functional>
+#include <utility>
+
+#include "headroom/core/real.hpp"
+
+// The ways to describe how a plant's power changes in one step. A rise is positive.
+namespace headroom::ramp {
+
+/// A law in the style of math::Normal.
+template <class Law>
+concept Distribution = requires(const Law& law) {
+  law.check();
+  { law.mean() } -> Real;
+  { law.cdf(law.mean()) } -> Real;
+  { law.tail(law.mean()) } -> Real;
+  { law.quantile(law.mean()) } -> Real;
+};
+
+/// The real type of a Distribution.
+template <Distribution Law>
+using RealOf = decltype(std::declval<const Law&>().mean());
+
+/// Changes given by a function that is finite, not negative and integrates to 1. It may have kinks and jumps.
+template <std::floating_point T = double>
+struct Density {
+  std::function<Like<T>(Like<T>)> pdf{};
+};
+
+/// Changes given by P(Y <= y). It may have atoms.
+template <std::floating_point T = double>
+struct Cumulative {
+  std::function<Like<T>(Like<T>)> cdf{};
+};
+
+}  // namespace headroom::ramp

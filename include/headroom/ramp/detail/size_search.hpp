@@ -1,0 +1,111 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <limits>
+#include <optional>
+
+#include "headroom/ramp/detail/control_loop.hpp"
+
+namespace headroom::ramp::detail {
+
+template <std::floating_point W>
+struct Tuned {
+  W size = 0;  // A power or an energy that was seen to comply.
+  W gain = 0;
+};
+
+// Finds the least power or energy that complies. The controller is one long chain of dependent steps, so the
+// vector lanes each run a battery of their own, with its own gain and its own bisection.
+template <std::floating_point T>
+class SizeSearch {
+ public:
+  using W = Wide<T>;
+
+  SizeSearch(const series::Series<T>& record, const ControlLoop<T>& loop, const Technology<T>& technology,
+             std::size_t allowed_violations, std::optional<T> fixed_gain)
+      : loop_(&loop),
+        allowed_(static_cast<W>(allowed_violations)),
+        step_hours_(record.step_hours),
+        ample_hours_(4 * step_hours_ * static_cast<W>(record.values.size()) /
+                     (technology.discharge_efficiency * (technology.max_soc - technology.min_soc))),
+        greatest_gain_(fixed_gain ? W(*fixed_gain) : loop.greatest_gain),
+        gain_ratio_(fixed_gain ? 1 : std::pow(std::max<W>(100, 100 * greatest_gain_), W(1) / (lanes - 1))) {}
+
+  // With more energy than the record can use.
+  std::optional<Tuned<W>> least_power() const {
+    const W most = 4 * loop_->range;
+    return tune(most * W(1e-6), most, [&](const Lanes& power, const Lanes& gain) {
+      return violations(power, power * ample_hours_, gain);
+    });
+  }
+
+  std::optional<Tuned<W>> least_energy(W power) const {
+    return tune(power * step_hours_ / 1000, power * ample_hours_,
+                [&](const Lanes& energy, const Lanes& gain) {
+                  return violations(Lanes::Constant(power), energy, gain);
+                });
+  }
+
+ private:
+  static constexpr int lanes = 8;
+  using Lanes = Eigen::Array<W, lanes, 1>;
+
+  Lanes violations(const Lanes& power, const Lanes& energy, const Lanes& gain) const {
+    // A ramp from 0 to 1 within a rounding error stands in for a comparison, which Eigen 3.4 does not
+    // vectorise.
+    const W rounding = loop_->rounding;
+    const W steepness = 1 / (epsilon<W>() * rounding);
+    Lanes count = Lanes::Zero();
+    loop_->template run<Lanes>(power, energy, gain, [&](std::size_t, const ControlStep<Lanes>& step) {
+      count += ((step.excess() - rounding).max(W(0)) * steepness).min(W(1));
+    });
+    return count;
+  }
+
+  // Bisects each lane on a logarithmic scale to within `precision`, and returns the best.
+  template <class Count>
+  std::optional<Tuned<W>> bisect(W low, W high, W precision, const Lanes& gain, Count count) const {
+    Lanes fails = Lanes::Constant(low);
+    Lanes holds = Lanes::Constant(high);
+    const Lanes at_high = count(holds, gain);
+    for (W width = std::log(high / low); width > precision; width /= 2) {
+      const Lanes middle = fails.sqrt() * holds.sqrt();
+      const Lanes at_middle = count(middle, gain);
+      for (int lane = 0; lane < lanes; ++lane)
+        (at_middle[lane] <= allowed_ ? holds : fails)[lane] = middle[lane];
+    }
+    std::optional<Tuned<W>> best;
+    for (int lane = lanes - 1; lane >= 0; --lane) {  // Of equals, the gentlest gain, which cycles least.
+      const bool complies = holds[lane] < high || at_high[lane] <= allowed_;
+      if (complies && (!best || holds[lane] < best->size)) best = {holds[lane], gain[lane]};
+    }
+    return best;
+  }
+
+  // First over gains from one a step down to one in a hundred hours, then around the best of those.
+  template <class Count>
+  std::optional<Tuned<W>> tune(W low, W high, Count count) const {
+    Lanes gain;
+    for (int lane = 0; lane < lanes; ++lane) gain[lane] = greatest_gain_ * std::pow(gain_ratio_, W(-lane));
+    const std::optional<Tuned<W>> rough = bisect(low, high, W(0.1), gain, count);
+    if (!rough) return rough;
+    for (int lane = 0; lane < lanes; ++lane) {
+      gain[lane] = std::min(greatest_gain_, rough->gain * std::pow(gain_ratio_, W(3 - lane) / 4));
+    }
+    return bisect(rough->size / 4, rough->size, W(0.003), gain, count).value_or(*rough);
+  }
+
+  const ControlLoop<T>* loop_;
+  W allowed_;
+  W step_hours_;
+  W ample_hours_;
+  W greatest_gain_;
+  W gain_ratio_;
+};
+
+}  // namespace headroom::ramp::detail
