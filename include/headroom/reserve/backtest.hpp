@@ -1,0 +1,133 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "headroom/math/tail_bound.hpp"
+#include "headroom/reserve/detail/windows.hpp"
+
+namespace headroom::reserve {
+
+/// How to operate a pool on records.
+struct BacktestOptions {
+  std::optional<double>
+      rebalance{};           ///< Hours between trades, a whole number of steps; one step when absent.
+  double risk = 0.05;        ///< The share of windows that a buffer may leave short.
+  double confidence = 0.95;  ///< Of the recommended buffer; from 0.5 to below 1.
+  /// A window starts at every step, or at this many spread over the record. When absent, from 1000 up to as
+  /// many as take about a second.
+  std::optional<std::size_t> max_windows{};
+  std::uint64_t seed = 0;  ///< For the model's paths.
+  int threads = 0;         ///< Zero takes one a core.
+  Progress progress{};
+};
+
+/// How the pooled policy ended on the windows of a record. `buffer` is the record's own answer.
+template <std::floating_point T = double>
+struct Backtest : Shortfall<T> {
+  T recommended_buffer = 0;   ///< An upper confidence bound on the buffer, allowing for runs of bad weather.
+  T independent_windows = 0;  ///< How many independent windows would tell as much about the buffer.
+  Shortfall<T> model{};       ///< On one path of the model from the start of each window.
+  T model_miss_rate = 0;      ///< The share of the record's windows that model.buffer leaves short.
+  std::vector<series::Time> starts{};  ///< Of the windows, in the order of `values`.
+  std::vector<Snapshot<T>> worst_window{};
+  std::vector<std::string> warnings{};
+};
+
+namespace detail {
+
+inline void check_options(std::string_view function, const BacktestOptions& options) {
+  check_probability(function, "risk", options.risk);
+  check_probability(function, "confidence", options.confidence);
+  check_between(function, "confidence", options.confidence, 0.5, 1);
+  check_between(function, "threads", options.threads, 0, max_threads);
+  if (options.max_windows) check_between(function, "max_windows", *options.max_windows, 1, max_paths);
+}
+
+// The policy on every window of checked records, and on the model's paths too if `drift` is given.
+template <std::floating_point T>
+Backtest<T> replay(std::string_view function, const Pool<T>& pool,
+                   const std::vector<series::Series<T>>& records, const BacktestOptions& options,
+                   const math::Vector<Work<T>>* drift) {
+  using W = Work<T>;
+  Windows<T> windows(function, records, pool.horizon, options.rebalance.value_or(records[0].step_hours));
+  if (windows.available() == 0) {
+    const std::size_t longest = std::ranges::max(records[0].segments, {}, &series::Segment::size).size;
+    reject(function, "horizon", pool.horizon,
+           concat("within the records' longest unbroken stretch, ",
+                  static_cast<double>(longest - 1) * records[0].step_hours, " hours"));
+  }
+  const Hedge<W> hedge(pool, windows.times());
+  const std::size_t count =
+      std::min(windows.available(), options.max_windows.value_or(hedge.affordable_paths(1000, max_paths)));
+  check_valuations(function, count, hedge.periods());
+  windows.choose(count);
+
+  const auto on_record = [&](std::size_t window) {
+    return [&windows, window](std::size_t k, math::Vector<W>& power) { windows.read(window, k, power); };
+  };
+  std::vector<T> recorded(count);
+  std::vector<T> modelled(drift != nullptr ? count : 0);
+  const auto follow = [&](std::size_t window, std::size_t) {
+    math::Vector<W> start;
+    windows.read(window, 0, start);
+    const Holdings<W> opening = hedge.target(start, 0);
+    recorded[window] = static_cast<T>(hedge.follow(start, opening, on_record(window)));
+    if (drift == nullptr) return;
+    modelled[window] =
+        static_cast<T>(hedge.follow(start, opening, ModelPath<W>(hedge, *drift, options.seed, window)));
+  };
+  parallel_for(count, options.threads, follow, options.progress);
+
+  Backtest<T> result{summarise(recorded, options.risk)};
+  const math::TailBound<double> bound({recorded.begin(), recorded.end()}, options.risk, windows.memory());
+  result.recommended_buffer = std::max(static_cast<T>(bound.upper(options.confidence)), result.buffer);
+  result.independent_windows = static_cast<T>(bound.effective_size);
+  if (bound.extrapolates(options.confidence)) {
+    result.warnings.push_back(concat("The record is worth about ", std::llround(bound.effective_size),
+                                     " independent windows, too few for a risk of ", options.risk,
+                                     ": the recommended buffer is extrapolated beyond its worst window."));
+  }
+  if (drift == nullptr) return result;
+
+  result.model = summarise(std::move(modelled), options.risk);
+  result.model_miss_rate = miss_rate(result, result.model.buffer);
+  if (result.model.buffer < bound.lower(0.995)) {
+    result.warnings.push_back(
+        concat("The model understates the shortfall: its buffer of ", to_text(result.model.buffer, 4),
+               " leaves ", to_percent(result.model_miss_rate), " of the record's windows short, not ",
+               to_percent(options.risk), ". Trust the record's."));
+  }
+  for (std::size_t window = 0; window < count; ++window) result.starts.push_back(windows.start_time(window));
+  const auto worst = static_cast<std::size_t>(std::ranges::max_element(recorded) - recorded.begin());
+  math::Vector<W> start;
+  windows.read(worst, 0, start);
+  result.worst_window = hedge.trace(pool, start, hedge.target(start, 0), on_record(worst));
+  return result;
+}
+
+}  // namespace detail
+
+/// Follows the pooled policy through windows of the records, one record a site. Each window opens with the
+/// valuation at its own first powers, so the pool's powers are not used; a negative power counts as zero.
+/// Throws InvalidArgument unless the records are on the same times, the horizon is a whole number of steps
+/// and fits between their gaps, and pool and options obey their rules; and Cancelled if the callback asks.
+template <std::floating_point T>
+Backtest<T> backtest(const Pool<T>& pool, const std::vector<series::Series<T>>& records,
+                     const BacktestOptions& options = {}) {
+  constexpr std::string_view function = "reserve::backtest";
+  detail::check_options(function, options);
+  detail::check_records(function, records);
+  detail::check_size(function, "records", records.size(), pool.sites.size());
+  detail::check_pool(function, pool);
+  const auto drift = detail::log_drift(function, pool);
+  return detail::replay(function, pool, records, options, &drift);
+}
+
+}  // namespace headroom::reserve

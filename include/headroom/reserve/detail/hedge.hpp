@@ -1,0 +1,167 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <string_view>
+#include <vector>
+
+#include "headroom/math/random.hpp"
+#include "headroom/reserve/pooled.hpp"
+#include "headroom/reserve/shortfall.hpp"
+
+namespace headroom::reserve::detail {
+
+// 0, interval, 2 interval and so on, then the horizon. The last period may be shorter.
+template <std::floating_point T>
+std::vector<T> trading_times(std::string_view function, T horizon, double interval) {
+  check_positive(function, "horizon", horizon);
+  check_positive(function, "rebalance", interval);
+  const double periods = std::max(1.0, std::ceil(static_cast<double>(horizon) / interval * (1 - 1e-6)));
+  if (periods > static_cast<double>(max_rebalances)) {
+    reject(function, "rebalance", interval, concat("at least the horizon over ", max_rebalances));
+  }
+  std::vector<T> times(static_cast<std::size_t>(periods) + 1, horizon);
+  for (std::size_t k = 0; k + 1 < times.size(); ++k)
+    times[k] = static_cast<T>(static_cast<double>(k) * interval);
+  return times;
+}
+
+// The policy along a path. It needs thousands of valuations, but units only to about 1e-3: trading at
+// intervals errs by far more. So it uses coarse rules and estimates no error.
+template <std::floating_point T>
+class Hedge {
+ public:
+  template <std::floating_point Given>
+  Hedge(const Pool<Given>& pool, std::vector<T> times) : basket_(pool), times_(std::move(times)) {
+    if (basket_.rank() > 4) {
+      points_ = normal_batch<T>(math::ScrambledSobol(static_cast<std::size_t>(basket_.rank() - 1), 0), 0);
+    }
+  }
+
+  const Basket<T>& basket() const { return basket_; }
+  const std::vector<T>& times() const { return times_; }
+  std::size_t periods() const { return times_.size() - 1; }
+
+  // As many paths as take about half a second, within bounds.
+  std::size_t affordable_paths(std::size_t least, std::size_t most) const {
+    const auto sites = static_cast<std::size_t>(basket_.loadings().rows());
+    const auto rank = static_cast<std::size_t>(basket_.rank());
+    const std::size_t points = rank <= 2 ? 16 : sobol_batch;
+    return std::clamp(12'000'000 / (periods() * points * sites * (1 + rank / 200)), least, most);
+  }
+
+  // The valuation at times()[k].
+  Holdings<T> target(const math::Vector<T>& power, std::size_t k) const {
+    const auto put = basket_.condition(power, times_.back() - times_[k]);
+    if (!put) return basket_.certain(power);
+    if (put->dimension() == 1 || put->dimension() == 2) {
+      constexpr Accuracy<T> coarse{
+          .aim = 1, .units = static_cast<T>(1e-3), .cheap_points = 400, .max_points = 400};
+      return basket_.complete(integrate_by_products(*put, {}, coarse)->holdings, power);
+    }
+    if (put->dimension() <= 3)
+      return basket_.complete(put->holdings(ProductRule<T>(*put, {5, 4, 4}).sums()), power);
+    PutSums<T> sums(put->sites());
+    add_batch(*put, points_, sums);
+    return basket_.complete(put->holdings(sums), power);
+  }
+
+  // Follows the policy from `held` while move(k, power) takes the power to times()[k], and returns the
+  // deficit less the portfolio at the end. see(k, power, held, target) is told of every time.
+  template <class Move, class See>
+  T follow(math::Vector<T> power, Holdings<T> held, Move move, See see) const {
+    see(0, power, held, held);
+    for (std::size_t k = 1;; ++k) {
+      move(k, power);
+      held.value = held.battery + held.units.dot(power);
+      const Holdings<T> wanted = target(power, k);
+      if (k < periods()) {
+        held.units = wanted.units;
+        held.battery = held.value - held.units.dot(power);
+      }
+      see(k, power, held, wanted);
+      if (k < periods()) continue;
+      const T shortfall = wanted.value - held.value;
+      return std::abs(shortfall) <= basket_.demand() / static_cast<T>(1e9) ? 0 : shortfall;
+    }
+  }
+
+  template <class Move>
+  T follow(const math::Vector<T>& power, const Holdings<T>& held, Move move) const {
+    return follow(power, held, move, [](std::size_t, const auto&, const auto&, const auto&) {});
+  }
+
+  // The same, keeping every state.
+  template <std::floating_point Given, class Move>
+  std::vector<Snapshot<Given>> trace(const Pool<Given>& pool, const math::Vector<T>& start,
+                                     const Holdings<T>& first, Move move) const {
+    std::vector<Snapshot<Given>> states;
+    follow(start, first, move,
+           [&](std::size_t k, const math::Vector<T>& power, const Holdings<T>& held, const auto&) {
+             states.push_back({static_cast<Given>(times_[k]),
+                               math::to_std_vector(math::Vector<Given>(power.template cast<Given>())),
+                               static_cast<Given>(basket_.certain(power).value), to_portfolio(held, pool)});
+           });
+    return states;
+  }
+
+ private:
+  Basket<T> basket_;
+  std::vector<T> times_;
+  math::Matrix<T> points_;
+};
+
+// A `move` that draws exact steps of the geometric Brownian motions, under their real drift.
+template <std::floating_point T>
+class ModelPath {
+ public:
+  ModelPath(const Hedge<T>& hedge, const math::Vector<T>& log_drift, std::uint64_t seed, std::size_t index)
+      : hedge_(&hedge), log_drift_(&log_drift), random_(seed, index), change_(log_drift.size()) {}
+
+  void operator()(std::size_t k, math::Vector<T>& power) {
+    const T hours = hedge_->times()[k] - hedge_->times()[k - 1];
+    const math::Matrix<T>& loadings = hedge_->basket().loadings();
+    change_ = hours * *log_drift_;
+    for (Eigen::Index j = 0; j < loadings.cols(); ++j) {
+      change_ += (std::sqrt(hours) * static_cast<T>(random_.normal())) * loadings.col(j);
+    }
+    for (Eigen::Index i = 0; i < power.size(); ++i) power(i) *= std::exp(change_(i));
+  }
+
+ private:
+  const Hedge<T>* hedge_;
+  const math::Vector<T>* log_drift_;
+  math::RandomStream random_;
+  math::Vector<T> change_;
+};
+
+// The drift of each ln P.
+template <std::floating_point T>
+math::Vector<Work<T>> log_drift(std::string_view function, const Pool<T>& pool) {
+  constexpr int max_growth = 50;  // exp(50) times any power on Earth is still a float.
+  for (std::size_t i = 0; i < pool.sites.size(); ++i) {
+    if (std::abs(pool.sites[i].drift) * pool.horizon > max_growth) {
+      reject(function, concat("sites[", i, "].drift"), pool.sites[i].drift,
+             concat("within ", max_growth, " / horizon of 0"));
+    }
+  }
+  return column_of(pool, &Site<T>::drift) - column_of(pool, &Site<T>::sigma).cwiseAbs2() / 2;
+}
+
+// The holdings that every simulated path starts from, which are worth more points than the later ones.
+template <std::floating_point T>
+Holdings<T> opening_holdings(const Hedge<T>& hedge, const math::Vector<T>& power, int threads) {
+  const auto put = hedge.basket().condition(power, hedge.times().back());
+  if (!put) return hedge.basket().certain(power);
+  const QuadratureOptions options{
+      .tolerance = 1e-6, .max_points = 2 * min_quadrature_points, .threads = threads};
+  return hedge.basket().complete(integrate(*put, options).holdings, power);
+}
+
+inline void check_valuations(std::string_view function, std::size_t paths, std::size_t periods) {
+  check_between(function, "paths times rebalances", paths * periods, 1, max_valuations);
+}
+
+}  // namespace headroom::reserve::detail

@@ -1,0 +1,108 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "headroom/core/threads.hpp"
+#include "headroom/math/sobol.hpp"
+#include "headroom/reserve/detail/conditional_put.hpp"
+
+namespace headroom::reserve::detail {
+
+inline constexpr std::size_t sobol_replicates = 16;
+inline constexpr std::size_t sobol_batch = 64;
+
+// Standard normal points, a column each.
+template <std::floating_point T>
+math::Matrix<T> normal_batch(const math::ScrambledSobol& sequence, std::size_t first) {
+  math::Matrix<T> points(static_cast<Eigen::Index>(sequence.dimension()),
+                         static_cast<Eigen::Index>(sobol_batch));
+  const std::span<T> coordinates(points.data(), static_cast<std::size_t>(points.size()));
+  sequence.points(first, coordinates);
+  for (T& coordinate : coordinates) coordinate = math::normal_tail_quantile(coordinate);
+  return points;
+}
+
+template <std::floating_point T>
+void add_batch(const ConditionalPut<T>& put, const math::Matrix<T>& points, PutSums<T>& sums) {
+  const math::Matrix<T> shifts = put.residual() * points;
+  for (Eigen::Index k = 0; k < shifts.cols(); ++k) put.add(shifts.col(k).data(), 1, sums);
+}
+
+// The replicates' joint estimate. Its error is 4 standard errors, Student's 99.9% for 16 replicates, and what
+// lies where two points at most are expected.
+template <std::floating_point T>
+RuleResult<T> combine_replicates(const ConditionalPut<T>& put, const std::vector<Eigen::Index>& abrupt,
+                                 const std::vector<PutSums<T>>& replicates, bool controlled) {
+  PutSums<T> all(put.sites());
+  for (const PutSums<T>& replicate : replicates) all += replicate;
+  RuleResult<T> result{.holdings = put.holdings(all, controlled), .points = all.points};
+  T value_squares = 0;
+  math::Vector<T> units_squares = math::Vector<T>::Zero(put.sites());
+  // Relative to the battery, or the squares of a rare deficit would underflow.
+  const T scale = result.holdings.battery > 0 ? result.holdings.battery : 1;
+  for (const PutSums<T>& replicate : replicates) {
+    const Holdings<T> one = put.holdings(replicate, controlled);
+    value_squares += square((one.value - result.holdings.value) / scale);
+    units_squares += (one.units - result.holdings.units).cwiseAbs2();
+  }
+  const T factor = 4 / std::sqrt(static_cast<T>(sobol_replicates * (sobol_replicates - 1)));
+  result.errors = {factor * scale * std::sqrt(value_squares), factor * std::sqrt(units_squares.maxCoeff())};
+
+  T unseen_units = 0;
+  for (const Eigen::Index i : abrupt) {
+    const T reach =
+        math::normal_tail_quantile(2 / (static_cast<T>(all.points) * static_cast<T>(abrupt.size())));
+    const Errors<T> unseen = put.unseen(i, reach, controlled);
+    result.errors.value += unseen.value;
+    unseen_units = std::max(unseen_units, unseen.units);
+  }
+  result.errors.units += unseen_units;
+  return result;
+}
+
+// Doubles the points of every replicate until the accuracy is met or they run out.
+template <std::floating_point T>
+RuleResult<T> integrate_by_sobol(const ConditionalPut<T>& put, const std::vector<Eigen::Index>& abrupt,
+                                 const Accuracy<T>& accuracy, std::uint64_t seed, int threads,
+                                 const Progress& progress) {
+  std::vector<math::ScrambledSobol> sequences;
+  sequences.reserve(sobol_replicates);
+  for (std::size_t r = 0; r < sobol_replicates; ++r) {
+    sequences.emplace_back(static_cast<std::size_t>(put.dimension()), seed, r);
+  }
+  std::vector<PutSums<T>> replicates(sobol_replicates, PutSums<T>(put.sites()));
+  const auto share = [&](std::size_t each) {
+    return std::min(1.0,
+                    static_cast<double>(each * sobol_replicates) / static_cast<double>(accuracy.max_points));
+  };
+  for (std::size_t from = 0, to = sobol_batch;; from = std::exchange(to, 2 * to)) {
+    const auto extend = [&](std::size_t r, std::size_t) {
+      for (std::size_t first = from; first < to; first += sobol_batch) {
+        PutSums<T> batch(put.sites());
+        add_batch(put, normal_batch<T>(sequences[r], first), batch);
+        replicates[r] += batch;
+      }
+    };
+    parallel_for(sobol_replicates, threads, extend, stage(progress, share(from), share(to)));
+
+    RuleResult<T> result = combine_replicates(put, abrupt, replicates, true);
+    if (!abrupt.empty()) {
+      RuleResult<T> plain = combine_replicates(put, abrupt, replicates, false);
+      if (plain.errors.value < result.errors.value) result = std::move(plain);
+    }
+    const Errors<T> rounding = put.rounding(result.holdings, to);
+    const T relative = 2 * result.points > accuracy.cheap_points ? accuracy.fair : accuracy.aim;
+    const bool met = result.errors.value <= std::max(relative * result.holdings.value, rounding.value);
+    result.errors = {std::max(result.errors.value, rounding.value),
+                     std::max(result.errors.units, rounding.units)};
+    if (met || 2 * result.points > accuracy.max_points) return result;
+  }
+}
+
+}  // namespace headroom::reserve::detail

@@ -1,0 +1,137 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "headroom/core/status.hpp"
+#include "headroom/reserve/detail/basket.hpp"
+#include "headroom/reserve/detail/product_rules.hpp"
+#include "headroom/reserve/detail/sobol_rule.hpp"
+
+namespace headroom::reserve {
+
+/// The least and the most that QuadratureOptions::max_points may be.
+inline constexpr std::size_t min_quadrature_points = detail::sobol_replicates * detail::sobol_batch;
+inline constexpr std::size_t max_quadrature_points = std::size_t{1} << 30U;
+
+/// How hard `pooled` works.
+struct QuadratureOptions {
+  /// The relative error that the value must meet. When absent, the work goes on to 1e-9 while that is cheap
+  /// and to 1e-4 while the points last, and it fails only above both 1e-3 of the value and 1e-9 of demand.
+  std::optional<double> tolerance{};
+  std::optional<std::size_t> max_points{};  ///< When absent, a few seconds' worth.
+  std::uint64_t seed = 0;                   ///< Scrambles the Sobol points.
+  int threads = 0;                          ///< Zero takes one a core.
+  Progress progress{};
+};
+
+/// A pooled portfolio and how well it is known.
+template <std::floating_point T = double>
+struct Valuation : Portfolio<T> {
+  T error = 0;             ///< Estimated bound on the absolute error of `value`.
+  T units_error = 0;       ///< The same for the worst of `units`.
+  std::size_t points = 0;  ///< Points of the rule that gave the answer, coarser rungs included.
+  Status status = Status::converged;
+  std::vector<std::string> warnings{};
+};
+
+namespace detail {
+
+inline void check_options(std::string_view function, const QuadratureOptions& options) {
+  if (options.tolerance) check_probability(function, "tolerance", *options.tolerance);
+  if (options.max_points) {
+    check_between(function, "max_points", *options.max_points, min_quadrature_points, max_quadrature_points);
+  }
+  check_between(function, "threads", options.threads, 0, max_threads);
+}
+
+// A point costs about the same for each site, so the budgets are counted in points times sites.
+template <std::floating_point T>
+Accuracy<T> accuracy_for(const QuadratureOptions& options, Eigen::Index sites) {
+  const auto budget = [&](unsigned power_of_two) {
+    return (std::size_t{1} << power_of_two) / static_cast<std::size_t>(std::max<Eigen::Index>(sites, 8));
+  };
+  const std::size_t most = options.max_points.value_or(budget(options.tolerance ? 27 : 25));
+  const auto aim = static_cast<T>(options.tolerance.value_or(1e-9));
+  return {.aim = aim,
+          .fair = static_cast<T>(options.tolerance.value_or(1e-4)),
+          .units = aim,
+          .cheap_points = std::min(budget(21), most),
+          .max_points = most};
+}
+
+// Product rules first. With up to two dimensions left they resolve anything; with more, sampling takes over
+// where they converge slowly.
+template <std::floating_point T>
+RuleResult<T> integrate(const ConditionalPut<T>& put, const QuadratureOptions& options) {
+  if (put.dimension() == 0) {
+    const PutSums<T> sums = ProductRule<T>(put, {}).sums();
+    const Holdings<T> exact = put.holdings(sums);
+    return {exact, put.rounding(exact, 1), 1};
+  }
+  const std::vector<Eigen::Index> abrupt = put.abrupt_sites();
+  const Accuracy<T> accuracy = accuracy_for<T>(options, put.sites());
+  std::optional<RuleResult<T>> product;
+  if (put.dimension() <= max_product_dimension) {
+    Accuracy<T> first = accuracy;
+    if (put.dimension() > 2) first.max_points = std::max(accuracy.cheap_points, accuracy.max_points / 16);
+    product = integrate_by_products(put, abrupt, first, stage(options.progress, 0, 0.1));
+  }
+  if (product) {
+    const T enough =
+        std::max({accuracy.aim * product->holdings.value, accuracy.fair * product->holdings.value / 100,
+                  put.rounding(product->holdings, product->points).value});
+    if (put.dimension() <= 2 || product->errors.value <= enough) return *std::move(product);
+  }
+  RuleResult<T> sampled = integrate_by_sobol(put, abrupt, accuracy, options.seed, options.threads,
+                                             stage(options.progress, 0.1, 1));
+  return product && 2 * product->errors.value < sampled.errors.value ? *std::move(product)
+                                                                     : std::move(sampled);
+}
+
+template <std::floating_point T>
+Valuation<T> value_pool(const Pool<T>& pool, const Basket<Work<T>>& basket,
+                        const QuadratureOptions& options) {
+  const auto power = column_of(pool, &Site<T>::power);
+  const auto put = basket.condition(power, pool.horizon);
+  if (!put) return {to_portfolio(basket.certain(power), pool)};
+
+  const auto found = integrate(*put, options);
+  Valuation<T> result{to_portfolio(basket.complete(found.holdings, power), pool)};
+  result.error = std::max(static_cast<T>(found.errors.value), epsilon<T>() * result.value);
+  result.units_error = std::max(static_cast<T>(found.errors.units), epsilon<T>());
+  result.points = found.points;
+  const auto required = static_cast<Work<T>>(options.tolerance.value_or(1e-3));
+  const auto floor =
+      options.tolerance ? put->rounding(found.holdings, found.points).value : basket.demand() / 1e9;
+  if (found.errors.value > std::max(required * found.holdings.value, floor)) {
+    result.status = Status::not_converged;
+    result.warnings.push_back(concat("After ", found.points, " points the pooled value of ", result.value,
+                                     " may still be off by ", to_text(result.error, 2),
+                                     ", which is above the relative tolerance of ", required, "."));
+  }
+  return result;
+}
+
+}  // namespace detail
+
+/// The portfolio that, rebalanced continuously, holds exactly max(total demand - total power, 0) at the
+/// horizon, by conditional quadrature. Throws InvalidArgument unless the pool and the options obey the rules
+/// of their fields, and Cancelled if the progress callback asks.
+template <std::floating_point T>
+Valuation<T> pooled(const Pool<T>& pool, const QuadratureOptions& options = {}) {
+  detail::check_options("reserve::pooled", options);
+  detail::check_pool("reserve::pooled", pool);
+  Valuation<T> result = detail::value_pool(pool, detail::Basket<detail::Work<T>>(pool), options);
+  for (std::string& remark : detail::remarks_on(pool)) result.warnings.push_back(std::move(remark));
+  detail::report(options.progress, 1);
+  return result;
+}
+
+}  // namespace headroom::reserve

@@ -1,0 +1,93 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "headroom/math/tail_bound.hpp"
+#include "headroom/reserve/detail/hedge.hpp"
+
+namespace headroom::reserve {
+
+/// How to operate a pool on simulated paths.
+struct SimulationOptions {
+  double rebalance = 1;                ///< Hours between trades, positive.
+  double risk = 0.05;                  ///< The share of paths that the buffer may leave short.
+  double confidence = 0.95;            ///< Of the intervals.
+  std::optional<std::size_t> paths{};  ///< When absent 10,000, or down to 200 where that would take seconds.
+  std::uint64_t seed = 0;
+  int threads = 0;  ///< Zero takes one a core.
+  Progress progress{};
+};
+
+/// How the pooled policy ends when it trades at intervals.
+template <std::floating_point T = double>
+struct Simulation : Shortfall<T> {
+  math::Interval<T> short_rate_interval{};
+  math::Interval<T> buffer_interval{};
+  std::size_t rebalances = 0;          ///< The opening allocation included.
+  std::vector<Snapshot<T>> example{};  ///< The path whose shortfall is nearest to the buffer.
+  std::vector<std::string> warnings{};
+};
+
+/// Follows the pooled policy on paths of the model, under the sites' real drift. Throws InvalidArgument
+/// unless the pool and options obey the rules of their fields, the horizon is positive, and the work is
+/// within max_paths, max_rebalances and max_valuations; and Cancelled if the progress callback asks.
+template <std::floating_point T>
+Simulation<T> simulate(const Pool<T>& pool, const SimulationOptions& options = {}) {
+  using Work = detail::Work<T>;
+  constexpr std::string_view function = "reserve::simulate";
+  detail::check_probability(function, "risk", options.risk);
+  detail::check_probability(function, "confidence", options.confidence);
+  detail::check_between(function, "threads", options.threads, 0, max_threads);
+  if (options.paths) detail::check_between(function, "paths", *options.paths, 1, max_paths);
+  detail::check_pool(function, pool);
+  const auto drift = detail::log_drift(function, pool);
+  const detail::Hedge<Work> hedge(pool,
+                                  detail::trading_times<Work>(function, pool.horizon, options.rebalance));
+  const std::size_t paths = options.paths.value_or(hedge.affordable_paths(200, 10'000));
+  detail::check_valuations(function, paths, hedge.periods());
+
+  const auto start = detail::column_of(pool, &Site<T>::power);
+  const auto opening = detail::opening_holdings(hedge, start, options.threads);
+  const auto path = [&](std::size_t index) {
+    return detail::ModelPath<Work>(hedge, drift, options.seed, index);
+  };
+  std::vector<T> values(paths);
+  detail::parallel_for(
+      paths, options.threads,
+      [&](std::size_t index, std::size_t) {
+        values[index] = static_cast<T>(hedge.follow(start, opening, path(index)));
+      },
+      options.progress);
+  detail::check_finite(function, "the shortfall on path", values);
+
+  Simulation<T> result{detail::summarise(values, options.risk)};
+  result.rebalances = hedge.periods();
+  result.warnings = detail::remarks_on(pool);
+  const auto shorts =
+      static_cast<std::size_t>(std::ranges::count_if(values, [](T value) { return value > 0; }));
+  const auto rate = math::proportion_interval(shorts, paths, options.confidence);
+  result.short_rate_interval = {static_cast<T>(rate.lower), static_cast<T>(rate.upper)};
+  const math::TailBound<double> bound({values.begin(), values.end()}, options.risk, 1);
+  const double one_sided = (1 + options.confidence) / 2;
+  result.buffer_interval = {std::max<T>(static_cast<T>(bound.lower(one_sided)), 0),
+                            std::max<T>(static_cast<T>(bound.upper(one_sided)), 0)};
+  if (bound.extrapolates(one_sided)) {
+    result.warnings.push_back(
+        concat(paths, " paths are too few for a risk of ", options.risk,
+               ": the buffer is likely too small, and its upper bound is extrapolated."));
+  }
+  const auto nearest =
+      std::ranges::min_element(values, {}, [&](T value) { return std::abs(value - result.buffer); });
+  result.example =
+      hedge.trace(pool, start, opening, path(static_cast<std::size_t>(nearest - values.begin())));
+  return result;
+}
+
+}  // namespace headroom::reserve

@@ -1,0 +1,197 @@
+#include <boost/multiprecision/cpp_bin_float.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <vector>
+
+#include "headroom/reserve.hpp"
+#include "reserve/nested_reference.hpp"
+#include "reserve/pools.hpp"
+#include "support/catch.hpp"
+
+namespace headroom::test {
+namespace {
+
+// The reference is asked for a tenth of the error claimed, and is allowed that much.
+void check_error_claim(const reserve::Pool<>& pool, const reserve::QuadratureOptions& options, int panels) {
+  const auto found = reserve::pooled(pool, options);
+  const NestedReference reference(pool);
+  const double slack = std::max(found.error / 10, 1e-14 * found.battery + 1e-20);
+  const double units_slack = std::max(found.units_error / 10, 1e-12);
+  CHECK_THAT(found.value, WithinAbs(reference.value(slack / 10, panels), found.error + slack));
+  CHECK_THAT(found.units.back(),
+             WithinAbs(reference.last_units(units_slack / 10 * pool.sites.back().power, panels),
+                       found.units_error + units_slack));
+}
+
+TEST_CASE("reserve: the error estimate holds on awkward pools", "[slow]") {
+  for (std::uint64_t trial = 0; trial < 600; ++trial) {
+    CAPTURE(trial);
+    math::RandomStream random(6, trial);
+    const int sites = trial < 570 ? 2 : 3;
+    check_error_claim(awkward_pool(random, sites, sites),
+                      {.tolerance = trial % 2 == 0 ? 1e-3 : 1e-7, .max_points = 1U << 15U},
+                      sites == 2 ? 200 : 10);
+  }
+}
+
+TEST_CASE("reserve: the error estimate holds on singular correlations", "[slow]") {
+  // A site split in two halves that move as one is the same pool, with a singular matrix.
+  for (std::uint64_t trial = 0; trial < 100; ++trial) {
+    CAPTURE(trial);
+    math::RandomStream random(7, trial);
+    const reserve::Pool<> pair = awkward_pool(random, 2, 2);
+    reserve::Pool<> split = pair;
+    split.sites[1].power /= 2;
+    split.sites[1].demand /= 2;
+    split.sites.push_back(split.sites[1]);
+    split.correlation = math::uniform_correlation(3, pair.correlation(0, 1));
+    split.correlation(1, 2) = split.correlation(2, 1) = 1;
+    const auto found = reserve::pooled(split, {.tolerance = 1e-6, .max_points = 1U << 14U});
+    const double slack = 1e-13 * found.battery + 1e-20;
+    CHECK_THAT(found.value, WithinAbs(NestedReference(pair).value(slack, 200), found.error + slack));
+  }
+}
+
+// Equal sites with one common factor, by convolving their laws on a grid: no sampling and no root search.
+double by_convolution(int sites, double demand, double rho, double spread, std::size_t cells) {
+  const double width = demand / static_cast<double>(cells);
+  const math::GaussRule<> common = math::gauss_hermite(rho > 0 ? 40 : 1);
+  double value = 0;
+  for (std::size_t node = 0; node < common.nodes.size(); ++node) {
+    const double power =
+        100.0 / sites * std::exp(spread * std::sqrt(rho) * common.nodes[node] - rho * spread * spread / 2);
+    const auto put = [&](double cell) {
+      const reserve::Site<> site{
+          .power = power, .demand = std::max(cell, 0.0) * width, .sigma = spread * std::sqrt(1 - rho)};
+      return reserve::individual(site, 1).value;
+    };
+    // Second differences of the put give a law on the grid with the right mean.
+    std::vector<double> law;
+    std::vector<double> deficit;
+    for (double cell = 0; law.size() <= cells; ++cell) {
+      law.push_back((put(cell + 1) - 2 * put(cell) + put(cell - 1)) / width);
+      deficit.push_back(cell * width);
+    }
+    for (int site = 0; site < sites; ++site) {
+      for (std::size_t k = cells + 1; k-- > 0;) {
+        double sum = 0;
+        for (std::size_t j = 0; j <= k; ++j) sum += law[j] * deficit[k - j];
+        deficit[k] = sum;
+      }
+    }
+    value += common.weights[node] * deficit.back();
+  }
+  return value;
+}
+
+TEST_CASE("reserve: sampled valuations match a convolution", "[slow]") {
+  struct Row {
+    int sites;
+    double demand, rho, sigma, tolerance;
+  };
+  for (const Row& row : {Row{40, 100, 0.1, 0.2, 1e-4}, Row{12, 60, 0, 0.4, 1e-3}, Row{12, 160, 0, 0.4, 1e-4},
+                         Row{9, 100, 0.2, 1, 1e-3}}) {
+    CAPTURE(row.sites, row.demand);
+    const auto on_grid = [&](std::size_t cells) {
+      return by_convolution(row.sites, row.demand, row.rho, row.sigma * std::sqrt(5.0), cells);
+    };
+    const double expected = (4 * on_grid(1000) - on_grid(500)) / 3;  // The grid's error is quadratic.
+    const auto found =
+        reserve::pooled(equal_pool(row.sites, row.demand, row.rho, row.sigma), {.tolerance = row.tolerance});
+    CHECK(found.error <= row.tolerance * found.value);
+    CHECK_THAT(found.value, WithinAbs(expected, found.error));
+  }
+}
+
+TEST_CASE("reserve: 500 sites match plain simulation", "[slow]") {
+  const auto found = reserve::pooled(equal_pool(500, 100, 0.3, 0.1), {.tolerance = 1e-4});
+  CHECK(found.status == Status::converged);
+  // Given the sites' own shocks, the common one leaves a single lognormal site.
+  const double own = 0.1 * std::sqrt(5 * 0.7);
+  math::RandomStream random(1);
+  std::vector<double> samples(4000);
+  for (double& sample : samples) {
+    double power = 0;
+    for (int i = 0; i < 500; ++i) power += 0.2 * std::exp(own * (random.normal() - own / 2));
+    const auto given =
+        reserve::individual(reserve::Site<>{.power = power, .demand = 100, .sigma = std::sqrt(0.015)}, 1);
+    sample = given.value + 0.47 * (power - 100);  // A control variate of mean zero.
+  }
+  const math::Estimate<> plain = math::estimate_mean(samples);
+  CHECK_THAT(found.value, WithinAbs(plain.value, found.error + 4 * plain.standard_error));
+}
+
+TEST_CASE("reserve: running out of points is reported") {
+  const auto found = reserve::pooled(equal_pool(12, 100, 0), {.tolerance = 1e-8, .max_points = 1024});
+  CHECK(found.status == Status::not_converged);
+  CHECK(found.points == 1024);
+  CHECK_THAT(found.warnings.at(0), mentions("tolerance of 1e-08"));
+}
+
+TEST_CASE("reserve: scale invariance, monotonicity, and pooled <= individual") {
+  for (std::uint64_t trial = 0; trial < 60; ++trial) {
+    CAPTURE(trial);
+    math::RandomStream random(8, trial);
+    const int sites = 2 + static_cast<int>(random.below(9));
+    const reserve::Pool<> pool = awkward_pool(random, sites, 1 + static_cast<int>(random.below(9)));
+    const reserve::QuadratureOptions options{.tolerance = 1e-4, .max_points = 2048, .threads = 1};
+    const auto base = reserve::pooled(pool, options);
+    const auto changed = [&](auto change) {
+      reserve::Pool<> other = pool;
+      for (reserve::Site<>& site : other.sites) change(site);
+      return reserve::pooled(other, options);
+    };
+    CHECK(base.value <= reserve::individual(pool).value + base.error);
+    CHECK(std::ranges::min(base.units) >= -1);
+    CHECK(std::ranges::max(base.units) <= 0);
+
+    const double scale = trial % 2 == 0 ? 1e-9 : 1e12;
+    const auto scaled =
+        changed([&](reserve::Site<>& site) { site = {site.power * scale, site.demand * scale, site.sigma}; });
+    CHECK_THAT(scaled.value / scale, WithinAbs(base.value, base.error + scaled.error / scale));
+    for (const auto& more : {changed([](reserve::Site<>& site) { site.demand *= 1.01; }),
+                             changed([](reserve::Site<>& site) { site.sigma *= 1.2; })}) {
+      CHECK(more.value + more.error >= base.value - base.error);
+    }
+  }
+}
+
+TEST_CASE("reserve: a valuation has the same bits on any thread count", "[threads]") {
+  const auto on = [](int threads) {
+    return reserve::pooled(equal_pool(12, 100, 0.5), {.max_points = 4096, .threads = threads});
+  };
+  CHECK(on(1).value == on(3).value);
+  CHECK(on(1).units == on(2).units);
+}
+
+TEMPLATE_TEST_CASE("reserve: the closed form is accurate in each type", "", float, double, long double) {
+  using Wide = boost::multiprecision::cpp_bin_float_50;
+  for (const TestType power : {TestType{14}, TestType{20}, TestType{23}}) {
+    const auto found =
+        reserve::individual(reserve::Site<TestType>{.power = power, .demand = 20, .sigma = 0.0625}, 4);
+    const auto exact =
+        reserve::individual(reserve::Site<Wide>{.power = power, .demand = 20, .sigma = 0.0625}, 4);
+    CHECK(static_cast<double>(abs(found.value - exact.value) / exact.battery) < 4 * epsilon<TestType>());
+    CHECK(static_cast<double>(abs(found.units / exact.units - 1)) < 16 * epsilon<TestType>());
+    CHECK(static_cast<double>(abs(found.battery / exact.battery - 1)) < 16 * epsilon<TestType>());
+  }
+}
+
+TEMPLATE_TEST_CASE("reserve: quadrature is accurate in each type", "", float, double, long double) {
+  // The nested integral in 40 digits, by mpmath.
+  const long double value = 6.58086060015907331547877L;
+  const long double units = -0.417041007846540638585894L;
+  const reserve::Pool<TestType> pool{
+      .sites = {{.power = 20, .demand = 20, .sigma = 0.125}, {.power = 24, .demand = 25, .sigma = 0.25}},
+      .correlation = math::uniform_correlation<TestType>(2, 0.5),
+      .horizon = 4};
+  const auto found = reserve::pooled(pool, {.tolerance = 1e-20});
+  CHECK(std::abs(found.value - value) <= found.error);
+  CHECK(std::abs(found.value / value - 1) < 16 * epsilon<TestType>());
+  CHECK(std::abs(found.units[1] / units - 1) < 16 * epsilon<TestType>());
+}
+
+}  // namespace
+}  // namespace headroom::test
