@@ -21,12 +21,19 @@ inline constexpr std::size_t max_arma_order = 200;
 /// The most steps that psi_weights and arma_factor unroll.
 inline constexpr std::size_t max_arma_steps = 10'000;
 
+/// What a process holds before its first step.
+enum class ArmaStart {
+  zero,        ///< Nothing, so that its variance grows over the first steps.
+  stationary,  ///< An unknown past, so that every step has the same variance.
+};
+
 /// The process e[k] = sum ar[j] e[k-1-j] + w[k] + sum ma[j] w[k-1-j], for white noise w.
 template <std::floating_point T = double>
 struct Arma {
   std::vector<T> ar{};
   std::vector<T> ma{};
   T sigma = 0;  ///< The standard deviation of w.
+  ArmaStart start = ArmaStart::zero;
 };
 
 /// Whether every root of 1 - ar[0] z - ar[1] z^2 - ... lies outside the unit circle, so that a shock dies
@@ -85,18 +92,60 @@ std::vector<T> psi_weights(const Arma<T>& process, std::size_t count) {
   return psi;
 }
 
-/// The lower triangle L for which L z, with z standard normal, is the first `steps` values of the process
-/// started from zero. Their covariance is L L'. Throws InvalidArgument unless the process is causal and
-/// finite.
+namespace detail {
+
+// Harvey's state-space form: state' = transition state + loading w, and e is the state's first entry.
+template <std::floating_point T>
+struct ArmaStateSpace {
+  Matrix<T> transition;
+  Vector<T> loading;
+  Matrix<T> first_covariance;  // Of the state at the first step, for sigma = 1.
+
+  explicit ArmaStateSpace(const Arma<T>& process) {
+    const auto size = static_cast<Eigen::Index>(std::max(process.ar.size(), process.ma.size() + 1));
+    transition.setZero(size, size);
+    for (Eigen::Index i = 1; i < size; ++i) transition(i - 1, i) = 1;
+    std::copy(process.ar.begin(), process.ar.end(), transition.data());
+    loading = Vector<T>::Unit(size, 0);
+    std::copy(process.ma.begin(), process.ma.end(), loading.data() + 1);
+    first_covariance = loading * loading.transpose();
+    if (process.start == ArmaStart::zero) return;
+    // Each pass doubles the length of the past that is summed.
+    Matrix<T> power = transition;
+    for (int pass = 0; pass < 64 && power.squaredNorm() > epsilon<T>(); ++pass) {
+      const Matrix<T> half = power * first_covariance;
+      first_covariance += half * power.transpose();
+      power = power * power;
+    }
+  }
+};
+
+}  // namespace detail
+
+/// The lower triangle L for which L z, with z standard normal, is the first `steps` values of the process.
+/// Their covariance is L L'. Throws InvalidArgument unless the process is causal and finite.
 template <std::floating_point T>
 Matrix<T> arma_factor(const Arma<T>& process, std::size_t steps) {
   detail::check_arma("math::arma_factor", "process", process);
   detail::check_between("math::arma_factor", "steps", steps, 0, max_arma_steps);
-  const std::vector<T> psi = psi_weights(process, steps);
   const auto size = static_cast<Eigen::Index>(steps);
   Matrix<T> factor = Matrix<T>::Zero(size, size);
-  for (Eigen::Index j = 0; j < size; ++j)
-    factor.col(j).tail(size - j) = process.sigma * as_vector(psi).head(size - j);
+  // Column k is the response to the Kalman filter's innovation at step k. From zero, that is sigma psi.
+  const detail::ArmaStateSpace<T> model(process);
+  const Eigen::Index rest = model.loading.size() - 1;
+  Matrix<T> covariance = model.first_covariance;
+  for (Eigen::Index k = 0; k < size; ++k) {
+    const Vector<T> gain = covariance.col(0) / std::sqrt(covariance(0, 0));
+    Vector<T> response = process.sigma * gain;
+    for (Eigen::Index i = k; i < size; ++i) {
+      const T first = factor(i, k) = response(0);
+      for (Eigen::Index j = 0; j <= rest; ++j)
+        response(j) = model.transition(j, 0) * first + (j < rest ? response(j + 1) : 0);
+    }
+    const Matrix<T> unexplained = covariance - gain * gain.transpose();
+    covariance = model.loading * model.loading.transpose();
+    covariance.topLeftCorner(rest, rest) += unexplained.bottomRightCorner(rest, rest);
+  }
   return factor;
 }
 

@@ -1,0 +1,143 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <limits>
+#include <span>
+#include <vector>
+
+#include "headroom/dispatch/error_model.hpp"
+#include "headroom/dispatch/history.hpp"
+#include "headroom/math/shrinkage.hpp"
+
+namespace headroom::dispatch::detail {
+
+// The share of the largest forecast below which a relative error says little.
+inline constexpr double relative_floor = 0.05;
+
+// The errors of one source about their bias, a day in each row, and the scale that each is measured in.
+template <std::floating_point T>
+struct PastErrors {
+  SourceModel<T> model{};
+  math::Matrix<T> values{};
+  math::Matrix<T> scales{};
+};
+
+template <std::floating_point T>
+PastErrors<T> past_errors(std::span<const PastDay<T>> days, Source source, bool relative, bool remove_bias) {
+  const auto count = static_cast<Eigen::Index>(days.size());
+  const auto steps = static_cast<Eigen::Index>(days.front().actual[source].size());
+  math::Matrix<T> forecasts(count, steps);
+  math::Matrix<T> actuals(count, steps);
+  Eigen::Index row = 0;
+  for (const PastDay<T>& day : days) {
+    forecasts.row(row) = math::as_vector(day.forecast[source]);
+    actuals.row(row++) = math::as_vector(day.actual[source]);
+  }
+  PastErrors<T> past{.model = {.source = source, .relative = relative}, .values = actuals - forecasts};
+  if (relative) past.model.floor = T(relative_floor) * std::max(T(0), forecasts.maxCoeff());
+  past.scales = forecasts.unaryExpr([&](T forecast) { return error_scale(past.model, forecast); });
+
+  T observed = 0;
+  for (Eigen::Index k = 0; k < steps; ++k) {
+    auto errors = past.values.col(k);
+    const auto scales = past.scales.col(k);
+    const auto n = static_cast<T>((scales.array() > 0).count());
+    for (Eigen::Index d = 0; d < count; ++d) errors(d) = scales(d) > 0 ? errors(d) / scales(d) : 0;
+    const bool centred = remove_bias && n >= 3;
+    const T bias = centred ? errors.sum() / n : 0;
+    // Errors about their own mean are too small by (n - 1) / n, and a new day's are larger by (n + 1) / n.
+    const T widening = centred ? std::sqrt((n + 1) / (n - 1)) : 1;
+    // A forecast that is off by a constant leaves only rounding.
+    const T rounding = 4 * n * epsilon<T>() * std::abs(bias);
+    for (Eigen::Index d = 0; d < count; ++d) {
+      errors(d) = scales(d) > 0 && std::abs(errors(d) - bias) > rounding ? widening * (errors(d) - bias) : 0;
+    }
+    past.model.bias.push_back(bias);
+    observed += n;
+  }
+  past.model.spread = past.values.norm() / std::sqrt(std::max(observed, T(1)));
+  return past;
+}
+
+// A run a day, without the steps whose forecast is too small for a share of it to mean much.
+template <std::floating_point T>
+std::vector<std::vector<T>> daily_runs(const PastErrors<T>& past) {
+  std::vector<std::vector<T>> runs;
+  for (Eigen::Index d = 0; d < past.values.rows(); ++d) {
+    runs.emplace_back();
+    for (Eigen::Index k = 0; k < past.values.cols(); ++k) {
+      runs.back().push_back(past.scales(d, k) > past.model.floor ? past.values(d, k)
+                                                                 : std::numeric_limits<T>::quiet_NaN());
+    }
+  }
+  return runs;
+}
+
+// The target is a first-order autoregression for each source. The usual one, no correlation, would understate
+// the error in a day's energy, which is what empties a battery.
+template <std::floating_point T>
+void fit_covariance(const std::vector<PastErrors<T>>& sources, ErrorModel<T>& model) {
+  const Eigen::Index steps = sources.front().values.cols();
+  const Eigen::Index size = steps * static_cast<Eigen::Index>(sources.size());
+  math::Matrix<T> samples(sources.front().values.rows(), size);
+  math::Matrix<T> target = math::Matrix<T>::Identity(size, size);
+  math::Vector<T> deviations(size);
+  Eigen::Index first = 0;
+  for (const PastErrors<T>& source : sources) {
+    samples.middleCols(first, steps) = source.values;
+    const math::Matrix<T> correlation = math::to_correlation(math::sample_covariance(source.values));
+    for (Eigen::Index k = 0; k < steps; ++k) {
+      const auto seen = static_cast<T>((source.scales.col(k).array() > 0).count());
+      deviations(first + k) = source.values.col(k).norm() / std::sqrt(std::max(seen, T(1)));
+      for (Eigen::Index j = first; j < first + k; ++j) {
+        target(j, first + k) = target(first + k, j) = target(j, first + k - 1) * correlation(k - 1, k);
+      }
+    }
+    first += steps;
+  }
+  const math::ShrunkCorrelation<T> shrunk = math::shrink_correlation(samples, target);
+  model.covariance = shrunk.correlation.cwiseProduct(deviations * deviations.transpose());
+  model.shrinkage = shrunk.intensity;
+}
+
+// Each day's error in net energy, in units of the deviation that the model gives it. Under a multivariate
+// Student law, these have its degrees of freedom.
+template <std::floating_point T>
+std::vector<T> energy_scores(const std::vector<PastErrors<T>>& sources, const ErrorModel<T>& model) {
+  const Eigen::Index steps = sources.front().values.cols();
+  const Eigen::Index size = steps * static_cast<Eigen::Index>(sources.size());
+  math::Matrix<T> covariance = model.covariance;
+  if (model.structure == ErrorStructure::arma) {
+    covariance.setZero(size, size);
+    Eigen::Index first = 0;
+    for (const SourceModel<T>& source : model.sources) {
+      const math::Matrix<T> factor = math::arma_factor(source.process, static_cast<std::size_t>(steps));
+      covariance.block(first, first, steps, steps) = factor * factor.transpose();
+      first += steps;
+    }
+  }
+  std::vector<T> scores;
+  math::Vector<T> weights(size);
+  for (Eigen::Index d = 0; d < sources.front().values.rows(); ++d) {
+    T energy = 0;
+    Eigen::Index first = 0;
+    for (const PastErrors<T>& source : sources) {
+      const T sign = source.model.source == Source::ambient ? T(0)
+                     : source.model.source == Source::load  ? T(-1)
+                                                            : T(1);
+      weights.segment(first, steps) = sign * source.scales.row(d);
+      energy += sign * source.scales.row(d).dot(source.values.row(d));
+      first += steps;
+    }
+    const T variance = weights.dot(covariance * weights);
+    if (variance > 0) scores.push_back(energy / std::sqrt(variance));
+  }
+  return scores;
+}
+
+}  // namespace headroom::dispatch::detail
