@@ -6,6 +6,7 @@
 #include <concepts>
 #include <functional>
 #include <limits>
+#include <optional>
 #include <string>
 
 #include "headroom/core/progress.hpp"
@@ -34,6 +35,11 @@ struct NonlinearProgram {
   Eigen::Index equalities = 0;
   Vector<T> lower{};  ///< Empty, or one a variable; minus infinity is no bound.
   Vector<T> upper{};  ///< Empty, or one a variable; infinity is no bound.
+  /// Adds to `out`, which arrives zeroed, a positive semidefinite estimate of the Lagrangian's Hessian at x.
+  /// Levenberg's damping makes up for what it misses. When empty, BFGS learns the Hessian.
+  std::function<void(const Vector<T>& x, const Evaluation<T>& at, const Vector<T>& multipliers,
+                     Matrix<T>& out)>
+      hessian{};
 };
 
 /// Options of solve_sqp.
@@ -47,6 +53,8 @@ struct SqpOptions {
   /// A first estimate of the Lagrangian's Hessian, such as that of an earlier result. Empty is the identity.
   Matrix<T> hessian{};
   T max_step = std::numeric_limits<T>::max();  ///< No variable changes by more in one iteration.
+  /// The highest multiplier worth paying; a constraint that needs more is left violated. By default, vast.
+  std::optional<T> max_penalty{};
   Progress progress{};
 };
 

@@ -33,6 +33,7 @@ SqpResult<T> solve_sqp(const NonlinearProgram<T>& program, const Vector<Like<T>>
   if (is_nan(options.max_step) || options.max_step <= 0) {
     detail::reject(function, "options.max_step", options.max_step, "positive");
   }
+  if (options.max_penalty) detail::check_positive(function, "options.max_penalty", *options.max_penalty);
   if (options.hessian.size() > 0) {
     detail::check_hessian(function, "options.hessian", options.hessian, start.size());
     // The estimate of an earlier run may be singular to rounding.

@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "headroom/math/detail/bfgs.hpp"
+#include "headroom/math/detail/damping.hpp"
 #include "headroom/math/nonlinear_program.hpp"
 #include "headroom/math/qp.hpp"
 
@@ -35,16 +36,26 @@ class SqpIteration {
     if (!evaluate(start, here_)) {
       reject(function, "start", "outside the model's domain", "a point with finite values and derivatives");
     }
+    weights_ = multipliers_ = Vector<T>::Zero(program_.constraints);
+    damping_ = Damping<T>(largest_magnitude(here_.gradient));
     reset_hessian();
     penalty_ = 1000 * std::max(T(1), largest_magnitude(here_.gradient));
-    max_penalty_ = penalty_ / std::pow(epsilon<T>(), T(0.4));
-    weights_ = multipliers_ = Vector<T>::Zero(program_.constraints);
+    max_penalty_ = options_.max_penalty.value_or(penalty_ / std::pow(epsilon<T>(), T(0.4)));
+    penalty_ = std::min(penalty_, max_penalty_);
     bound_multipliers_ = Vector<T>::Zero(start.size());
     for (Index j = 0; j < program_.lower.size(); ++j)
       bound_multipliers_(j) = here_.x(j) == program_.lower(j) ? 1 : 0;
 
+    // A given Hessian needs multipliers.
+    if (program_.hessian && find_step()) reset_hessian();
+
     for (int failures = 0;; ++iterations_) {
       if (!find_step()) return finish(Status::not_converged, "The quadratic subproblem could not be solved");
+      if (program_.hessian && is_stationary() && (is_feasible() || is_elastic()) && damping_.relax()) {
+        reset_hessian();
+        --iterations_;
+        continue;
+      }
       if (is_stationary() && is_feasible() && doubts_hessian()) {
         reset_hessian();
         restarted_at_ = here_.objective;
@@ -85,6 +96,13 @@ class SqpIteration {
   }
 
   void reset_hessian() {
+    if (program_.hessian) {
+      hessian_.setZero(here_.x.size(), here_.x.size());
+      program_.hessian(here_.x, here_, multipliers_, hessian_);
+      check_matrix(function, "the evaluated hessian", hessian_, here_.x.size(), here_.x.size());
+      hessian_.diagonal().array() += damping_.value();
+      return;
+    }
     hessian_ = options_.hessian;
     if (hessian_.size() == 0) hessian_.setIdentity(here_.x.size(), here_.x.size());
   }
@@ -111,6 +129,7 @@ class SqpIteration {
   // An estimate that has grown far too large also predicts no gain. A steep Lagrangian shows that, or a
   // kink; a restart that gains nothing tells the two apart.
   bool doubts_hessian() const {
+    if (program_.hessian) return false;
     const T steep = std::pow(options_.tolerance, T(0.25)) * (1 + largest_magnitude(here_.gradient));
     return stationarity() > steep && (!restarted_at_ || *restarted_at_ - here_.objective > 10 * threshold());
   }
@@ -144,7 +163,7 @@ class SqpIteration {
   // Solves the subproblem, and raises the penalty while the step gives up feasibility or cannot gain any.
   bool steer() {
     const Vector<T> before = violated(here_.constraints);
-    for (;; penalty_ *= 10) {
+    for (;; penalty_ = std::min(10 * penalty_, max_penalty_)) {
       if (subproblem_->solve(here_.constraints, penalty_, max_pivots()) != Status::converged) return false;
       step_ = subproblem_->x();
       multipliers_ = subproblem_->row_multipliers();
@@ -210,6 +229,13 @@ class SqpIteration {
       ++rejected;
     }
 
+    if (program_.hessian) {
+      damping_.update(accepted ? length : 0, accepted ? (merit(here_) - merit(trial_)) / promise_ : 0);
+      if (accepted) std::swap(here_, trial_);
+      reset_hessian();
+      return accepted;
+    }
+
     Vector<T> step = far_step;
     Vector<T> change = far_change;
     if (accepted) {
@@ -264,6 +290,7 @@ class SqpIteration {
   const SqpOptions<T>& options_;
   Point here_, trial_, spare_;
   Matrix<T> hessian_;
+  Damping<T> damping_{1};
   std::optional<DualActiveSet<T>> subproblem_;
   Vector<T> step_, multipliers_, bound_multipliers_, weights_;
   T penalty_ = 0;
