@@ -1,0 +1,172 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <vector>
+
+#include "headroom/chance/detail/sphere.hpp"
+#include "headroom/chance/model.hpp"
+#include "headroom/math/normal.hpp"
+
+namespace headroom::chance::detail {
+
+// A model's rows in the standard errors z: row i holds while normals.col(i) . z <= index(i).
+template <std::floating_point T>
+class Linearised {
+  using Index = Eigen::Index;
+
+ public:
+  Linearised(const Rows<T>& rows, const math::Matrix<T>& factor, Index events)
+      : normals_(factor.transpose() * rows.by_errors.transpose()),
+        sigma_(rows.value.size()),
+        index_(rows.value.size()),
+        members_(static_cast<std::size_t>(events)) {
+    for (Index i = 0; i < sigma_.size(); ++i) {
+      sigma_(i) = normals_.col(i).norm();
+      // A row may vary only in the second order.
+      const T scale = std::max({sigma_(i), std::abs(rows.value(i)) / farthest, square(epsilon<T>())});
+      normals_.col(i) /= scale;
+      index_(i) = -rows.value(i) / scale;
+      const Index event = rows.event[static_cast<std::size_t>(i)];
+      if (event != certain) members_[static_cast<std::size_t>(event)].push_back(i);
+    }
+  }
+
+  // Each row's standard deviation, and how many of them it is from failing.
+  const math::Vector<T>& sigma() const { return sigma_; }
+  const math::Vector<T>& index() const { return index_; }
+  const math::Matrix<T>& normals() const { return normals_; }
+
+  const std::vector<Index>& members(Index event) const { return members_[static_cast<std::size_t>(event)]; }
+
+  // The row of `event` that is likeliest to fail, or -1 if it has none.
+  Index weakest(Index event) const {
+    const auto found = std::ranges::min_element(members(event), {}, [&](Index i) { return index_(i); });
+    return found == members(event).end() ? -1 : *found;
+  }
+
+  // How an event's risk is spread over its rows, and how readily it passes from each to the next.
+  struct Shares {
+    std::vector<Index> rows{};
+    std::vector<T> share{};     // Sums to 1.
+    std::vector<T> coupling{};  // Between rows[n] and rows[n + 1].
+  };
+
+  // Hunter's bound, sum P(i fails) - sum P(i and i + 1 fail), is close for a smooth process. Its slope in
+  // index(i) gives the share, and its mixed derivative, a bivariate normal density, gives the coupling.
+  Shares shares(Index event) const {
+    Shares result;
+    if (members(event).empty()) return result;
+    const T least = index_(weakest(event));
+    const T lowest = std::clamp(least, T(1), T(4));  // Far from the level only the order matters.
+    std::vector<T> level;
+    for (const Index i : members(event)) {
+      if (const T shifted = index_(i) - least + lowest; square(shifted) < square(lowest) + 20) {
+        result.rows.push_back(i);
+        level.push_back(shifted);
+      }
+    }
+    std::vector<T> alone(level.size(), T(1));
+    result.coupling.assign(level.size(), T(0));
+    T total = 0;
+    for (std::size_t n = 0; n < level.size(); ++n) {
+      T apart = 1;
+      if (n + 1 < level.size()) {
+        const T rho = normals_.col(result.rows[n]).dot(normals_.col(result.rows[n + 1]));
+        apart = std::sqrt(std::max(1 - rho * rho, T(1e-4)));
+        const T next = (level[n + 1] - rho * level[n]) / apart;
+        alone[n] -= math::normal_tail(next);
+        alone[n + 1] -= math::normal_tail((level[n] - rho * level[n + 1]) / apart);
+        result.coupling[n] = math::normal_pdf(level[n]) * math::normal_pdf(next) / apart;
+      }
+      result.share.push_back(math::normal_pdf(level[n]) * std::max(alone[n], apart / 20));
+      total += result.share.back();
+    }
+    for (T& share : result.share) share /= total;
+    for (T& coupling : result.coupling) coupling /= total;
+    return result;
+  }
+
+  // R with R'R close to minus the Hessian in u of the event's normal quantile of probability. That quantile
+  // is a soft minimum of the rows' indices, which bends as risk shifts between them.
+  math::Matrix<T> curvature_root(Index event, const Rows<T>& rows) const {
+    const Shares spread = shares(event);
+    const auto count = static_cast<Index>(spread.rows.size());
+    if (count < 2) return math::Matrix<T>(0, rows.by_controls.cols());
+    math::Matrix<T> slopes(count, rows.by_controls.cols());
+    for (Index n = 0; n < count; ++n) slopes.row(n) = slope(spread.rows[static_cast<std::size_t>(n)], rows);
+    const auto share = math::as_vector(spread.share);
+    const math::Vector<T> mean = slopes.transpose() * share;
+    const T sharpness = std::clamp(index_(weakest(event)), T(1), T(4));
+    math::Matrix<T> root(2 * count - 1, slopes.cols());
+    for (Index n = 0; n < count; ++n) {
+      root.row(n) = std::sqrt(sharpness * share(n)) * (slopes.row(n) - mean.transpose());
+      if (n + 1 == count) break;
+      root.row(count + n) =
+          std::sqrt(spread.coupling[static_cast<std::size_t>(n)]) * (slopes.row(n) - slopes.row(n + 1));
+    }
+    return root;
+  }
+
+  // The gradient of index(i) in u, at a fixed deviation.
+  Eigen::RowVectorX<T> slope(Index i, const Rows<T>& rows) const {
+    const T scale = std::max({sigma_(i), std::abs(rows.value(i)) / farthest, square(epsilon<T>())});
+    return -rows.by_controls.row(i) / scale;
+  }
+
+  // `factor` turned so that the first coordinates of z are the principal directions of the rows at risk.
+  // Turning z leaves its law unchanged.
+  math::Matrix<T> rotate(math::Matrix<T> factor) const {
+    math::Matrix<T> at_risk(normals_.cols(), normals_.rows());
+    Index count = 0;
+    for (Index event = 0; event < static_cast<Index>(members_.size()); ++event) {
+      const Shares spread = shares(event);
+      for (std::size_t n = 0; n < spread.rows.size(); ++n) {
+        const T importance = math::normal_pdf(std::min(std::abs(index_(weakest(event))), T(6)));
+        at_risk.row(count++) = std::sqrt(importance * spread.share[n]) * normals_.col(spread.rows[n]);
+      }
+    }
+    at_risk.conservativeResize(count, Eigen::NoChange);
+    for (Index i = 0; count > 0 && i < std::min(leading_coordinates, factor.cols() - 1); ++i) {
+      math::Vector<T> mirror = principal_direction(at_risk, i);
+      if (mirror.squaredNorm() == 0) break;
+      mirror(i) += std::copysign(T(1), mirror(i));
+      mirror *= std::sqrt(2 / mirror.squaredNorm());
+      reflect(at_risk, mirror);
+      reflect(factor, mirror);
+    }
+    return factor;
+  }
+
+ private:
+  static constexpr T farthest = 1e4;
+
+  // By the power method, among the coordinates from `first` on. Zero if nothing is left there.
+  static math::Vector<T> principal_direction(math::Matrix<T> rows, Index first) {
+    rows.leftCols(first).setZero();
+    const math::Vector<T> lengths = rows.rowwise().squaredNorm();
+    Index longest = 0;
+    if (lengths.maxCoeff(&longest) <= square(epsilon<T>())) return math::Vector<T>::Zero(rows.cols());
+    math::Vector<T> direction = rows.row(longest).normalized();
+    for (int round = 0; round < 12; ++round) {
+      const math::Vector<T> image = rows * direction;
+      direction = rows.transpose() * image.normalized();
+    }
+    return direction.normalized();
+  }
+
+  static void reflect(math::Matrix<T>& matrix, const math::Vector<T>& mirror) {
+    const math::Vector<T> image = matrix * mirror;
+    for (Index j = 0; j < matrix.cols(); ++j) matrix.col(j) -= mirror(j) * image;
+  }
+
+  math::Matrix<T> normals_;
+  math::Vector<T> sigma_, index_;
+  std::vector<std::vector<Index>> members_;
+};
+
+}  // namespace headroom::chance::detail

@@ -1,0 +1,92 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include <concepts>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "headroom/chance/lanes.hpp"
+#include "headroom/core/check.hpp"
+#include "headroom/math/matrix.hpp"
+
+namespace headroom::chance {
+
+/// The most errors that a model may have, and the most columns of their factor.
+inline constexpr Eigen::Index max_errors = 5'000;
+
+/// The most degrees of freedom of Student t errors. Beyond it they are Gaussian for every purpose.
+inline constexpr double max_degrees_of_freedom = 1e6;
+
+/// Errors xi = factor z, where z has mean zero and the identity for its covariance.
+template <std::floating_point T = double>
+struct Uncertainty {
+  math::Matrix<T> factor{};               ///< One row an error. Independent columns are the most efficient.
+  std::optional<T> degrees_of_freedom{};  ///< Above 2. Makes z multivariate Student t instead of normal.
+};
+
+/// The event of a row that no error reaches. Such a row must simply hold.
+inline constexpr Eigen::Index certain = -1;
+
+/// A model's inequalities g(u, xi) <= 0 and their derivatives at xi = 0. Rows of one event that resemble
+/// each other, such as one limit at successive times, should follow each other.
+template <std::floating_point T = double>
+struct Rows {
+  std::vector<Eigen::Index> event{};  ///< The event that each row belongs to, or `certain`.
+  math::Vector<T> value{};
+  math::Matrix<T> by_controls{};  ///< One row an inequality.
+  math::Matrix<T> by_errors{};    ///< One row an inequality.
+};
+
+/// Inequalities g(u, xi) <= 0 in controls u and errors xi, grouped into events. An event holds when all of
+/// its rows do. The model runs `lanes` values of xi in step, on several threads with one workspace each.
+///
+/// - `worst` gives the largest row of each event: a column of `values` an event. Values must be finite, and
+/// an
+///   event without rows is negative.
+/// - `gradient` gives the largest row of one event with its derivatives.
+/// - `rows` linearises every row. It chooses directions and guides the search, and biases no probability.
+///
+/// Blocks arrive sized but not cleared.
+template <class M>
+concept RayModel =
+    std::floating_point<typename M::Value> &&
+    requires(const M& model, const math::Vector<typename M::Value>& u, Eigen::Index event,
+             const Block<typename M::Value, M::lanes>& xi, typename M::Workspace& workspace,
+             Lanes<typename M::Value, M::lanes>& value, Block<typename M::Value, M::lanes>& values,
+             Block<typename M::Value, M::lanes>& by_controls, Block<typename M::Value, M::lanes>& by_errors) {
+      { model.controls() } -> std::convertible_to<Eigen::Index>;
+      { model.errors() } -> std::convertible_to<Eigen::Index>;
+      { model.events() } -> std::convertible_to<Eigen::Index>;
+      { model.workspace() } -> std::same_as<typename M::Workspace>;
+      model.worst(u, xi, workspace, values);
+      model.gradient(event, u, xi, workspace, value, by_controls, by_errors);
+      { model.rows(u) } -> std::same_as<Rows<typename M::Value>>;
+    };
+
+namespace detail {
+
+template <std::floating_point T>
+void check_degrees_of_freedom(std::string_view function, std::string_view argument,
+                              const std::optional<T>& value) {
+  if (!value) return;
+  check_each(
+      function, argument, *value, [](T x) { return x > 2 && x <= T(max_degrees_of_freedom); },
+      [] { return concat("above 2, for a covariance to exist, and at most ", max_degrees_of_freedom); });
+}
+
+template <RayModel Model, std::floating_point T>
+void check_point(std::string_view function, const Model& model, const math::Vector<T>& u,
+                 const Uncertainty<T>& uncertainty) {
+  check_size(function, "u", u.size(), model.controls());
+  check_finite(function, "u", u);
+  check_between(function, "the number of events", model.events(), 1, max_errors);
+  check_between(function, "the number of errors", model.errors(), 1, max_errors);
+  check_between(function, "the number of columns of factor", uncertainty.factor.cols(), 0, max_errors);
+  check_matrix(function, "factor", uncertainty.factor, model.errors(), uncertainty.factor.cols());
+  check_degrees_of_freedom(function, "degrees_of_freedom", uncertainty.degrees_of_freedom);
+}
+
+}  // namespace detail
+}  // namespace headroom::chance

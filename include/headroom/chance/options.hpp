@@ -1,0 +1,66 @@
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+
+#include "headroom/core/check.hpp"
+#include "headroom/core/progress.hpp"
+#include "headroom/core/threads.hpp"
+#include "headroom/math/matrix.hpp"
+
+namespace headroom::chance {
+
+/// The most directions that one estimate may use.
+inline constexpr std::size_t max_directions = std::size_t{1} << 24U;
+
+/// The most segments that a ray may be cut into.
+inline constexpr int max_segments = 1000;
+
+/// How each ray is searched.
+template <std::floating_point T = double>
+struct RayOptions {
+  /// A ray is probed at the ends of this many segments, and an interval that lies within one is missed. Three
+  /// times as many are used for Student t errors, and again when an event fails at the mean.
+  int segments = 8;
+  /// A root is taken after a Newton step shorter than this share of the radius's interquartile range.
+  T root_tolerance = T(1e-3);
+  /// The radial mass at each end of a ray that is not searched. A smaller risk reads as zero.
+  T neglected_mass = T(1e-15);
+};
+
+/// Options of `probabilities`.
+template <std::floating_point T = double>
+struct ProbabilityOptions {
+  T standard_error = T(1e-4);         ///< Directions are doubled until every event has this.
+  math::Vector<T> standard_errors{};  ///< One an event, in place of standard_error. May be empty.
+  std::size_t min_directions = 8192;  ///< Rounded up to a power of two, and to at least 8192.
+  std::size_t max_directions = std::size_t{1} << 21U;  ///< Doubling stops on reaching this.
+  bool gradients = false;
+  RayOptions<T> rays{};
+  std::uint64_t seed = 0;
+  int threads = 0;  ///< 0 uses every core. The result does not depend on it.
+  Progress progress{};
+};
+
+namespace detail {
+
+template <std::floating_point T>
+void check_options(std::string_view function, const ProbabilityOptions<T>& options, Eigen::Index events) {
+  check_positive(function, "options.standard_error", options.standard_error);
+  if (options.standard_errors.size() > 0) {
+    check_size(function, "options.standard_errors", options.standard_errors.size(), events);
+    check_positive(function, "options.standard_errors", options.standard_errors);
+  }
+  check_between(function, "options.min_directions", options.min_directions, 1, max_directions);
+  check_between(function, "options.max_directions", options.max_directions, options.min_directions,
+                max_directions);
+  check_between(function, "options.rays.segments", options.rays.segments, 1, max_segments);
+  check_positive(function, "options.rays.root_tolerance", options.rays.root_tolerance);
+  check_between(function, "options.rays.neglected_mass", options.rays.neglected_mass, 1e-30, 0.01);
+  check_between(function, "options.threads", options.threads, 0, max_threads);
+}
+
+}  // namespace detail
+}  // namespace headroom::chance

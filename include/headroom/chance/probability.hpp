@@ -1,0 +1,110 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <vector>
+
+#include "headroom/chance/detail/sampler.hpp"
+#include "headroom/chance/model.hpp"
+#include "headroom/chance/options.hpp"
+#include "headroom/core/status.hpp"
+#include "headroom/math/statistics.hpp"
+
+namespace headroom::chance {
+
+/// Estimates for each event of a model.
+template <std::floating_point T = double>
+struct Probabilities {
+  math::Vector<T> probability{};
+  math::Vector<T>
+      risk{};  ///< One less the probability, summed directly so that a small one keeps its digits.
+  math::Vector<T> standard_error{};
+  math::Matrix<T> gradient{};  ///< Of the probability in u, one row an event. Empty unless asked for.
+  std::size_t directions = 0;
+  Status status = Status::not_converged;  ///< Converged if every standard error is as small as asked.
+};
+
+namespace detail {
+
+// Independent scrambles of the Sobol points, whose scatter gives the standard error.
+inline constexpr std::size_t replicates = 16;
+
+template <std::floating_point T>
+Probabilities<T> summarise(const std::vector<Tally<T>>& sums, std::size_t directions_each) {
+  const Eigen::Index events = sums.front().risk.size();
+  Probabilities<T> result{.risk = math::Vector<T>(events), .standard_error = math::Vector<T>(events)};
+  result.directions = directions_each * sums.size();
+  std::vector<T> risks(sums.size());
+  for (Eigen::Index event = 0; event < events; ++event) {
+    for (std::size_t i = 0; i < sums.size(); ++i) {
+      risks[i] = sums[i].risk(event) / static_cast<T>(directions_each);
+    }
+    const math::Estimate<T> estimate = math::estimate_mean(risks);
+    result.risk(event) = std::clamp(estimate.value, T(0), T(1));
+    result.standard_error(event) = estimate.standard_error;
+  }
+  result.probability = 1 - result.risk.array();
+  Tally<T> total;
+  for (const Tally<T>& sum : sums) total += sum;
+  if (total.gradient.size() > 0)
+    result.gradient = -total.gradient.transpose() / static_cast<T>(result.directions);
+  return result;
+}
+
+// On directions that `sampler` has not used before.
+template <RayModel Model, std::floating_point T>
+Probabilities<T> estimate(Sampler<Model>& sampler, const math::Vector<T>& u,
+                          const ProbabilityOptions<T>& options) {
+  constexpr std::size_t tasks_at_once = 16;  // Of each replicate; bounds the memory for tallies.
+  math::Vector<T> sought = options.standard_errors;
+  if (sought.size() == 0) sought.setConstant(sampler.model().events(), options.standard_error);
+  const RaySource<T> source = sampler.source(u, replicates, options.seed);
+  std::vector<Tally<T>> sums(replicates);
+  std::size_t done = 0;
+  std::size_t goal = std::bit_ceil((options.min_directions - 1) / (replicates * directions_per_task) + 1);
+  for (double reported = 0;; goal *= 2) {
+    while (done < goal) {
+      const std::size_t count = std::min(goal - done, tasks_at_once);
+      const auto rays_of = [&](std::size_t task) {
+        return sampler.rays(source, task % replicates, done + task / replicates);
+      };
+      // The number of doublings is not known, so each batch takes a share of what is left.
+      const double next = reported + (1 - reported) / 8;
+      const auto tallies = sampler.search(u, count * replicates, rays_of, options.gradients, options.threads,
+                                          stage(options.progress, reported, next));
+      for (std::size_t task = 0; task < tallies.size(); ++task) sums[task % replicates] += tallies[task];
+      done += count;
+      reported = next;
+    }
+    Probabilities<T> result = summarise(sums, done * directions_per_task);
+    if ((result.standard_error - sought).maxCoeff() <= 0) result.status = Status::converged;
+    if (result.status == Status::converged || result.directions >= options.max_directions) {
+      report(options.progress, 1);
+      return result;
+    }
+  }
+}
+
+}  // namespace detail
+
+/// The probability of each event of `model` at the controls `u`, by spherical-radial decomposition: along
+/// each direction, the radial mass of the intervals on which the event holds.
+///
+/// Throws InvalidArgument for sizes that disagree, bad options or a model value that is not finite, Cancelled
+/// when `options.progress` says so, and whatever the model throws.
+template <RayModel Model, std::floating_point T = typename Model::Value>
+Probabilities<T> probabilities(const Model& model, const math::Vector<Like<T>>& u,
+                               const Uncertainty<Like<T>>& uncertainty,
+                               const ProbabilityOptions<Like<T>>& options = {}) {
+  detail::check_point("chance::probabilities", model, u, uncertainty);
+  detail::check_options("chance::probabilities", options, model.events());
+  detail::Sampler<Model> sampler(model, uncertainty, options.rays);
+  return detail::estimate(sampler, u, options);
+}
+
+}  // namespace headroom::chance

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include <concepts>
+#include <cstddef>
+#include <functional>
+#include <string>
+
+#include "headroom/chance/options.hpp"
+#include "headroom/chance/probability.hpp"
+#include "headroom/core/status.hpp"
+#include "headroom/math/matrix.hpp"
+
+namespace headroom::chance {
+
+/// Minimise a cost while each event of a model reaches its level. The cost, the controls and the model's rows
+/// should be scaled to about one.
+template <std::floating_point T = double>
+struct Program {
+  /// The cost at u. Fills `gradient`, which arrives sized and zeroed.
+  std::function<T(const math::Vector<T>& u, math::Vector<T>& gradient)> cost{};
+  /// Adds to `hessian` a positive semidefinite estimate of the curvature of the cost and of the model itself.
+  /// `pull` is the constraints' gradient, weighted by their multipliers. The curvature that comes of joining
+  /// rows into an event is there already. When empty, all curvature is learnt by BFGS.
+  std::function<void(const math::Vector<T>& u, const math::Vector<T>& pull, math::Matrix<T>& hessian)>
+      curvature{};
+  math::Vector<T> levels{};   ///< One an event.
+  math::Vector<T> lower{};    ///< Empty, or one a control.
+  math::Vector<T> upper{};    ///< Empty, or one a control.
+  math::Matrix<T> linear{};   ///< linear u + offsets must not be negative. May be empty.
+  math::Vector<T> offsets{};  ///< One a row of `linear`.
+};
+
+/// Options of `solve`.
+template <std::floating_point T = double>
+struct SolveOptions {
+  std::size_t directions = 4096;  ///< For the search. More are used for levels near 0 or 1.
+  T tolerance = T(2e-4);          ///< The search stops when it expects to save less than this share.
+  int max_iterations = 400;       ///< Of each stage.
+  /// The most that the search pays for one standard deviation of reliability or one unit of a row. A level
+  /// that costs more counts as out of reach.
+  T max_multiplier = 1000;
+  bool warm = false;  ///< Whether the start is already near the answer.
+  /// For confirming the levels. Its rays, seed, threads and progress serve the whole solve.
+  ProbabilityOptions<T> probability{.standard_error = T(4e-4)};
+};
+
+/// The controls found, and what they achieve.
+template <std::floating_point T = double>
+struct Solution {
+  math::Vector<T> u{};
+  T cost = 0;
+  Probabilities<T> confirmed{};       ///< On directions that played no part in choosing u.
+  math::Vector<T> multipliers{};      ///< Cost per unit of each level.
+  math::Vector<T> row_multipliers{};  ///< Cost per unit of each row, where a row itself binds.
+  int iterations = 0;
+  Status status = Status::not_converged;  ///< When infeasible, u is what comes closest.
+  std::string message{};                  ///< Why the search stopped.
+};
+
+/// Whether an estimate is consistent with its level, given the sampling error of the search and its own.
+template <std::floating_point T>
+bool confirms(T probability, T standard_error, T level) {
+  return probability >= level - 3 * standard_error - level * (1 - level) / 500;
+}
+
+}  // namespace headroom::chance

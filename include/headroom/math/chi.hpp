@@ -1,0 +1,71 @@
+#pragma once
+
+#include <boost/math/constants/constants.hpp>
+#include <boost/math/special_functions/gamma.hpp>
+
+#include <cmath>
+
+#include "headroom/core/check.hpp"
+#include "headroom/math/policy.hpp"
+
+namespace headroom::math {
+
+/// The law of the length of a standard normal vector. Its functions throw InvalidArgument for a parameter or
+/// argument out of range.
+template <Real T = double>
+struct Chi {
+  T degrees_of_freedom = 1;  ///< The vector's dimension, at least 1.
+
+  /// The density.
+  T pdf(const T& r) const {
+    check(r);
+    // Where r^2 / 2 underflows only one degree of freedom leaves any density.
+    if (r <= 0 || half_square(r) == 0) {
+      return r >= 0 && degrees_of_freedom == 1 ? boost::math::constants::root_two_div_pi<T>() : T(0);
+    }
+    return is_far(r) ? T(0) : T(r * boost::math::gamma_p_derivative(shape(), half_square(r), Policy()));
+  }
+
+  /// P(R <= r).
+  T cdf(const T& r) const {
+    check(r);
+    if (r <= 0 || is_far(r)) return r <= 0 ? 0 : 1;
+    return boost::math::gamma_p(shape(), half_square(r), Policy());
+  }
+
+  /// P(R > r), with its digits kept far into the tail.
+  T tail(const T& r) const {
+    check(r);
+    if (r <= 0 || is_far(r)) return r <= 0 ? 1 : 0;
+    return boost::math::gamma_q(shape(), half_square(r), Policy());
+  }
+
+  /// The r with cdf(r) = level.
+  T quantile(const T& level) const {
+    using std::sqrt;
+    check();
+    detail::check_probability("math::Chi", "level", level);
+    return sqrt(2 * boost::math::gamma_p_inv(shape(), level, Policy()));
+  }
+
+  /// E[R].
+  T mean() const {
+    check();
+    return boost::math::constants::root_two<T>() / boost::math::tgamma_delta_ratio(shape(), T(0.5), Policy());
+  }
+
+  /// Throws InvalidArgument unless the parameter gives a law.
+  void check() const { detail::check_between("math::Chi", "degrees_of_freedom", degrees_of_freedom, 1, 1e6); }
+
+ private:
+  T shape() const { return degrees_of_freedom / 2; }
+  static T half_square(const T& r) { return r * r / 2; }
+  static bool is_far(const T& r) { return !is_finite(r) || r > T(1e15); }
+
+  void check(const T& r) const {
+    check();
+    detail::check_number("math::Chi", "r", r);
+  }
+};
+
+}  // namespace headroom::math
