@@ -1,0 +1,108 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include <algorithm>
+#include <concepts>
+#include <optional>
+
+#include "headroom/chance/program.hpp"
+#include "headroom/dispatch/detail/model.hpp"
+
+namespace headroom::dispatch::detail {
+
+// The least width over which the inverter's kink counts as curved, in units of the typical power.
+inline constexpr double least_rounding = 1e-4;
+
+// The search's unit of cost: the fuel for a typical power over a typical time.
+template <std::floating_point T>
+T cost_unit(const Day<T>& day, const Layout<T>& layout) {
+  const Diesel<T>& generator = day.plant.diesel;
+  return (generator.fuel_per_kwh + generator.fuel_per_kw2h * layout.power) * layout.power * layout.hours;
+}
+
+// A control without a limit still gets a bound that no plan needs, which keeps every trial step meaningful.
+template <std::floating_point T>
+math::Vector<T> upper_bounds(const Day<T>& day, const Model<T>& model) {
+  const Layout<T>& layout = model.layout();
+  const Plant<T>& plant = day.plant;
+  const auto surplus = model.physics().inputs().head(layout.steps);
+  const T fills = 4 * energy_kwh(plant.battery) / (day.step_hours * plant.battery.efficiency);
+  const T ample = 2 * surplus.cwiseAbs().maxCoeff() + fills + day.initial.diesel_kw.value_or(0);
+  math::Vector<T> upper(layout.size());
+  for (Index k = 0; k < layout.steps; ++k) {
+    const auto set = [&](Index control, const std::optional<T>& limit, T otherwise) {
+      upper(layout.at(control, k)) = std::min(limit.value_or(otherwise), otherwise) / layout.unit(control);
+    };
+    set(diesel, plant.diesel.max_kw, 3 * ample);
+    set(dump, plant.dump.max_kw, std::max(surplus(k), T(0)) + model.physics().peak_kw(ample) / 2);
+    if (layout.kinds > cooling) set(cooling, plant.thermal->max_cooling_kw, ample);
+    if (layout.kinds > heating) set(heating, plant.thermal->max_heating_kw, ample);
+  }
+  return upper;
+}
+
+// The first step's ramp is a bound; the others are rows.
+template <std::floating_point T>
+void add_ramp(const Day<T>& day, const Layout<T>& layout, chance::Program<T>& program) {
+  if (!day.plant.diesel.max_ramp_kw_per_hour) return;
+  const T ramp = *day.plant.diesel.max_ramp_kw_per_hour * day.step_hours / layout.unit(diesel);
+  if (day.initial.diesel_kw) {
+    const T before = *day.initial.diesel_kw / layout.unit(diesel);
+    program.upper(0) = std::min(program.upper(0), before + ramp);
+    for (Index k = 0; k < layout.steps; ++k) {
+      program.lower(k) = std::clamp(before - static_cast<T>(k + 1) * ramp, T(0), program.upper(k));
+    }
+  }
+  program.linear.setZero(2 * (layout.steps - 1), layout.size());
+  program.offsets.setConstant(program.linear.rows(), ramp);
+  for (Index k = 0; k + 1 < layout.steps; ++k) {
+    program.linear(2 * k, k) = program.linear(2 * k + 1, k + 1) = 1;
+    program.linear(2 * k, k + 1) = program.linear(2 * k + 1, k) = -1;
+  }
+}
+
+// The cost, the equipment's limits and the curvature of the losses. Keeps a reference to `model`.
+template <std::floating_point T>
+chance::Program<T> economics(const Day<T>& day, const Model<T>& model) {
+  const Layout<T>& layout = model.layout();
+  const Diesel<T>& generator = day.plant.diesel;
+  const T per_kwh = day.step_hours / cost_unit(day, layout);
+  // Among plans of equal cost, prefer the one that wastes least.
+  const T waste = generator.fuel_per_kwh / 10'000;
+  math::Vector<T> price(layout.size());
+  for (Index control = 0; control < layout.kinds; ++control) {
+    const T rate = control == diesel ? generator.fuel_per_kwh
+                                     : waste + (control == dump ? day.plant.dump.penalty_per_kwh : 0);
+    price.segment(layout.at(control, 0), layout.steps).setConstant(rate * per_kwh * layout.unit(control));
+  }
+  const T bend = 2 * generator.fuel_per_kw2h * per_kwh * square(layout.unit(diesel));
+
+  chance::Program<T> program{.lower = math::Vector<T>::Zero(layout.size()),
+                             .upper = upper_bounds(day, model)};
+  program.cost = [price, bend, steps = layout.steps](const math::Vector<T>& u, math::Vector<T>& gradient) {
+    gradient = price;
+    gradient.head(steps) += bend * u.head(steps);
+    return price.dot(u) + bend * u.head(steps).squaredNorm() / 2;
+  };
+  program.curvature = [&model, &layout, bend](const math::Vector<T>& u, const math::Vector<T>& pull,
+                                              math::Matrix<T>& hessian) {
+    for (Index k = 0; k < layout.steps; ++k) {
+      hessian(k, k) += bend;
+      // Dumping does nothing but take power, so its pull is what a kW is worth.
+      const T worth = std::max(-pull(layout.at(dump, k)), T(0)) / layout.unit(dump);
+      const T rounding = std::max(model.rounding()(k), T(least_rounding) * layout.power);
+      const T curvature = worth * model.physics().loss_curvature(model.physics().net(u, k), rounding);
+      for (Index i = 0; i < layout.kinds; ++i) {
+        for (Index j = 0; j < layout.kinds; ++j) {
+          const T sign = (i == diesel) == (j == diesel) ? 1 : -1;
+          hessian(layout.at(i, k), layout.at(j, k)) += sign * curvature * layout.unit(i) * layout.unit(j);
+        }
+      }
+    }
+  };
+  add_ramp(day, layout, program);
+  return program;
+}
+
+}  // namespace headroom::dispatch::detail

@@ -1,0 +1,169 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <optional>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "headroom/chance/detail/linearised.hpp"
+#include "headroom/dispatch/detail/hours.hpp"
+#include "headroom/dispatch/detail/model.hpp"
+#include "headroom/dispatch/plan.hpp"
+
+namespace headroom::dispatch::detail {
+
+// Says where a plan misses a requirement and what would help.
+template <std::floating_point T>
+class Explanation {
+ public:
+  // `factor` has no columns for a plan made on the forecast alone.
+  Explanation(const Day<T>& day, const Model<T>& model, const math::Matrix<T>& factor, const Plan<T>& plan)
+      : day_(day),
+        model_(model),
+        plan_(plan),
+        uncertain_(factor.cols() > 0),
+        rows_(model.rows(model.layout().pack(plan.schedule))),
+        linear_(rows_, uncertain_ ? factor : math::Matrix<T>::Zero(factor.rows(), 1), model.events()) {}
+
+  std::string of(Requirement requirement) const {
+    const Trouble trouble = locate(requirement);
+    std::vector<std::string> where;
+    const auto describe = [&](const std::set<Index>& steps, const std::string& what) {
+      if (!steps.empty()) where.push_back(concat(what, ' ', hours_text(steps, day_.step_hours)));
+    };
+    const std::string verb = trouble.on_forecast ? " is " : " may be ";
+    describe(trouble.low, concat(subject(requirement), verb, "below ", limit(requirement, false)));
+    describe(trouble.high, concat(subject(requirement), verb, "above ", limit(requirement, true)));
+    describe(trouble.overloaded, "the cells cannot deliver the power");
+    if (where.empty()) where.emplace_back("the cells may be unable to deliver the power");
+
+    std::vector<std::string> help = remedies(requirement, trouble);
+    if (uncertain_ && !trouble.on_forecast) help.emplace_back("a lower level");
+    const std::string head = uncertain_ ? concat(" reaches ", to_text(plan_.probability[requirement], 3),
+                                                 " where ", day_.levels[requirement], " is asked: ")
+                                        : " cannot be met: ";
+    return concat(to_string(requirement), head, trouble.on_forecast ? "even on the forecast " : "",
+                  join(where, "and"), ". What would help: ", join(help, "or"), '.');
+  }
+
+ private:
+  struct Trouble {
+    std::set<Index> low{}, high{}, overloaded{};
+    bool on_forecast = false;
+  };
+
+  // The rows that fail on the forecast; or else those too risky even alone, or nearly the riskiest.
+  Trouble locate(Requirement requirement) const {
+    const std::vector<Row<T>>& rows = model_.limits();
+    const auto matters = [&](const Row<T>& row) {
+      return row.requirement == requirement || row.quantity == overload;
+    };
+    T weakest = 1000;
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      if (matters(rows[i])) weakest = std::min(weakest, linear_.index()(static_cast<Index>(i)));
+    }
+    Trouble trouble{.on_forecast = weakest < 0};
+    const T needed = math::normal_quantile(day_.levels[requirement]);
+    const T threshold = trouble.on_forecast ? 0 : std::max(needed, weakest + T(0.3));
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      if (!matters(rows[i]) || linear_.index()(static_cast<Index>(i)) >= threshold) continue;
+      auto& side = rows[i].is_upper() ? trouble.high : trouble.low;
+      (rows[i].quantity == overload ? trouble.overloaded : side).insert(rows[i].step);
+    }
+    return trouble;
+  }
+
+  static bool is_thermal(Requirement requirement) {
+    return requirement == Requirement::temperature_range || requirement == Requirement::temperature_final;
+  }
+
+  static std::string subject(Requirement requirement) {
+    if (requirement == Requirement::power_range) return "the power into the battery";
+    return is_thermal(requirement) ? "the cell temperature" : "SOC";
+  }
+
+  std::string limit(Requirement requirement, bool upper) const {
+    const Limits<T>& limits = day_.limits;
+    const Battery<T>& battery = day_.plant.battery;
+    switch (requirement) {
+      case Requirement::soc_range:
+        return concat(upper ? limits.soc_max : limits.soc_min);
+      case Requirement::temperature_range:
+        return concat(upper ? limits.cell_c_max : limits.cell_c_min, " C");
+      case Requirement::soc_final:
+        return concat(limits.final_soc_min);
+      case Requirement::temperature_final:
+        return concat(limits.final_cell_c_max, " C");
+      case Requirement::power_range:
+        break;
+    }
+    return concat(upper ? battery.max_charge_kw.value_or(0) : 0 - battery.max_discharge_kw.value_or(0),
+                  " kW");
+  }
+
+  // Whether `kw` reaches its limit at or before the last of the `steps`.
+  static bool saturates(const std::vector<T>& kw, const std::optional<T>& most,
+                        const std::set<Index>& steps) {
+    if (!most || steps.empty()) return false;
+    return *std::max_element(kw.begin(), kw.begin() + *steps.rbegin() + 1) >= T(0.99) * *most;
+  }
+
+  std::vector<std::string> remedies(Requirement requirement, const Trouble& trouble) const {
+    const Plant<T>& plant = day_.plant;
+    const Schedule<T>& schedule = plan_.schedule;
+    std::vector<std::string> help;
+    const auto more = [&](const std::string& what, const std::vector<T>& kw, const std::optional<T>& most,
+                          const std::set<Index>& steps) {
+      if (!saturates(kw, most, steps)) return;
+      help.push_back(*most > 0 ? concat("more ", what, " than the present ", *most, " kW") : "some " + what);
+    };
+    if (is_thermal(requirement)) {
+      more("heating", schedule.heating_kw, plant.thermal->max_heating_kw, trouble.low);
+      more("cooling", schedule.cooling_kw, plant.thermal->max_cooling_kw, trouble.high);
+      if (help.empty()) more("diesel power", schedule.diesel_kw, plant.diesel.max_kw, trouble.high);
+      help.emplace_back("better insulation");
+    } else {
+      std::set<Index> short_of_power = trouble.low;
+      short_of_power.insert(trouble.overloaded.begin(), trouble.overloaded.end());
+      more("diesel power", schedule.diesel_kw, plant.diesel.max_kw, short_of_power);
+      more("dump power", schedule.dump_kw, plant.dump.max_kw, trouble.high);
+      std::vector<T> ramps(schedule.diesel_kw.size());
+      T before = day_.initial.diesel_kw.value_or(schedule.diesel_kw.front());
+      for (std::size_t k = 0; k < ramps.size(); before = schedule.diesel_kw[k++]) {
+        ramps[k] = std::abs(schedule.diesel_kw[k] - before) / day_.step_hours;
+      }
+      const auto& ramp = plant.diesel.max_ramp_kw_per_hour;
+      if (saturates(ramps, ramp, short_of_power) || saturates(ramps, ramp, trouble.high)) {
+        help.emplace_back("a faster diesel ramp");
+      }
+      if (requirement == Requirement::power_range || plan_.binding.power_range) {
+        help.emplace_back("a larger inverter");
+      }
+      if (requirement != Requirement::power_range &&
+          (help.empty() || requirement == Requirement::soc_range)) {
+        help.emplace_back("a larger battery");
+      }
+    }
+    if (requirement == Requirement::soc_final) help.emplace_back("a lower final SOC");
+    if (requirement == Requirement::temperature_final) help.emplace_back("a higher final temperature");
+    if (requirement == Requirement::soc_range) help.emplace_back("a wider SOC range");
+    if (requirement == Requirement::temperature_range) help.emplace_back("a wider temperature range");
+    if (uncertain_ && !trouble.on_forecast && requirement != Requirement::power_range) {
+      help.emplace_back("re-planning during the day");
+    }
+    return help;
+  }
+
+  const Day<T>& day_;
+  const Model<T>& model_;
+  const Plan<T>& plan_;
+  bool uncertain_;
+  chance::Rows<T> rows_;
+  chance::detail::Linearised<T> linear_;
+};
+
+}  // namespace headroom::dispatch::detail

@@ -1,0 +1,119 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include <concepts>
+#include <cstddef>
+#include <vector>
+
+#include "headroom/chance/model.hpp"
+#include "headroom/dispatch/day.hpp"
+#include "headroom/math/arma.hpp"
+#include "headroom/math/covariance.hpp"
+
+// The plant feels the four sources only through two series: the surplus of PV and wind over load, and the
+// ambient temperature. Merging them first halves the dimension of the errors and changes no probability.
+namespace headroom::dispatch::detail {
+
+using Eigen::Index;
+
+template <std::floating_point T>
+Index steps_of(const Day<T>& day) {
+  return static_cast<Index>(day.forecast.steps());
+}
+
+// `values`, or zeros if there are none.
+template <std::floating_point T>
+math::Vector<T> or_zero(const std::vector<T>& values, Index steps) {
+  if (values.empty()) return math::Vector<T>::Zero(steps);
+  return math::as_vector(values);
+}
+
+// Where a source goes in a stack of series: times `weight`, from row `first`.
+template <std::floating_point T>
+struct Placement {
+  Index first = 0;
+  T weight = 0;
+};
+
+template <std::floating_point T>
+Placement<T> merged_placement(const Day<T>& day, Source source) {
+  if (source == Source::ambient) return day.plant.thermal ? Placement<T>{steps_of(day), 1} : Placement<T>{};
+  if (source == Source::load) return {0, -1};
+  return {0, source == Source::pv ? day.plant.pv_efficiency : day.plant.wind_efficiency};
+}
+
+template <std::floating_point T>
+Index merged_size(const Day<T>& day) {
+  return steps_of(day) * (day.plant.thermal ? 2 : 1);
+}
+
+// The surplus in kW, and after it the ambient temperature if the plant has a thermal section.
+template <std::floating_point T>
+math::Vector<T> merge(const Day<T>& day, const Profile<T>& profile) {
+  math::Vector<T> inputs = math::Vector<T>::Zero(merged_size(day));
+  for (const Source source : all_sources) {
+    const auto [first, weight] = merged_placement(day, source);
+    inputs.segment(first, steps_of(day)) += weight * or_zero(profile[source], steps_of(day));
+  }
+  return inputs;
+}
+
+// The forecast plus the mean of its errors.
+template <std::floating_point T>
+Profile<T> expected_profile(const Day<T>& day) {
+  Profile<T> profile = day.forecast;
+  for (const Source source : all_sources) {
+    const std::vector<T>& mean = day.errors[source].mean;
+    profile[source].resize(day.forecast.steps());
+    for (std::size_t k = 0; k < mean.size(); ++k) profile[source][k] += mean[k];
+  }
+  return profile;
+}
+
+// A factor of the errors of `size` stacked series, with `place(source)` for each source's Placement.
+template <std::floating_point T, std::invocable<Source> Place>
+math::Matrix<T> stacked_factor(const Day<T>& day, Index size, Place place) {
+  const Index steps = steps_of(day);
+  const Errors<T>& errors = day.errors;
+  math::Matrix<T> factor(size, 0);
+  const auto add = [&](Source source, const math::Matrix<T>& block) {
+    const Placement<T> placement = place(source);
+    factor.block(placement.first, factor.cols() - block.cols(), steps, block.cols()) +=
+        placement.weight * block;
+  };
+  const auto widen = [&](Index columns) {
+    factor.conservativeResize(size, factor.cols() + columns);
+    factor.rightCols(columns).setZero();
+  };
+
+  if (!errors.joint_sources.empty()) {
+    const math::Matrix<T> joint = math::covariance_factor(errors.covariance);
+    widen(joint.cols());
+    for (std::size_t i = 0; i < errors.joint_sources.size(); ++i) {
+      add(errors.joint_sources[i], joint.middleRows(static_cast<Index>(i) * steps, steps));
+    }
+  }
+  for (const Source source : all_sources) {
+    const SourceError<T>& error = errors[source];
+    if (error.sigma == 0 || place(source).weight == 0) continue;
+    const math::ArmaStart start = error.stationary ? math::ArmaStart::stationary : math::ArmaStart::zero;
+    math::Matrix<T> block =
+        math::arma_factor<T>({error.ar, error.ma, error.sigma, start}, day.forecast.steps());
+    if (error.relative) block.array().colwise() *= or_zero(day.forecast[source], steps).array();
+    widen(steps);
+    add(source, block);
+  }
+  return factor;
+}
+
+// The errors of the merged series, with independent columns.
+template <std::floating_point T>
+chance::Uncertainty<T> merged_errors(const Day<T>& day) {
+  const math::Matrix<T> wide =
+      stacked_factor(day, merged_size(day), [&](Source source) { return merged_placement(day, source); });
+  if (wide.cols() == 0) return {wide};
+  return {math::covariance_factor<T>(wide * wide.transpose()), day.errors.degrees_of_freedom};
+}
+
+}  // namespace headroom::dispatch::detail

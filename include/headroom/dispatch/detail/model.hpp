@@ -1,0 +1,145 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include <algorithm>
+#include <concepts>
+#include <cstddef>
+#include <iterator>
+#include <utility>
+#include <vector>
+
+#include "headroom/chance/model.hpp"
+#include "headroom/dispatch/detail/physics.hpp"
+#include "headroom/dispatch/detail/rows.hpp"
+
+namespace headroom::dispatch::detail {
+
+// The plant and its limits as a chance::RayModel. The events are the requirements that apply.
+template <std::floating_point T, int Width = chance::default_lanes>
+class Model {
+  using Lanes = chance::Lanes<T, Width>;
+  using Block = chance::Block<T, Width>;
+
+ public:
+  using Value = T;
+  using Workspace = Paths<T, Width>;
+  static constexpr int lanes = Width;
+
+  Model(const Day<T>& day, const Layout<T>& layout, std::vector<Row<T>> rows)
+      : physics_(day, layout, expected_profile(day)), rows_(std::move(rows)) {
+    for (const Requirement requirement : all_requirements) {
+      if (!applies(day, requirement)) continue;
+      requirements_.push_back(requirement);
+      // Overload is part of every event as it is. Its rows only guide the search.
+      std::ranges::copy_if(rows_, std::back_inserter(searched_.emplace_back()), [&](const Row<T>& row) {
+        return row.requirement == requirement && !row.certain && row.quantity != overload;
+      });
+    }
+  }
+
+  // The widths in kW over which the inverter's kink is rounded, in `rows` and along rays.
+  void round_kink(math::Vector<T> in_rows, math::Vector<T> along_rays) {
+    for_rows_.rounding = std::move(in_rows);
+    for_rays_.rounding = std::move(along_rays);
+  }
+
+  const math::Vector<T>& rounding() const { return for_rows_.rounding; }
+  const Physics<T, Width>& physics() const { return physics_; }
+  const Layout<T>& layout() const { return physics_.layout(); }
+  const std::vector<Row<T>>& limits() const { return rows_; }
+  Requirement requirement(Index event) const { return requirements_[static_cast<std::size_t>(event)]; }
+
+  Index controls() const { return layout().size(); }
+  Index errors() const { return physics_.inputs().size(); }
+  Index events() const { return static_cast<Index>(requirements_.size()); }
+  Workspace workspace() const { return Workspace(layout().steps); }
+
+  void worst(const math::Vector<T>& u, const Block& xi, Workspace& paths, Block& values) const {
+    physics_.run_battery(u, xi, for_rays_, paths);
+    physics_.run_heat(u, xi, paths);
+    const Lanes failure = worst_overload(paths);
+    for (Index event = 0; event < events(); ++event) values.col(event) = worst_row(event, paths, failure);
+  }
+
+  void gradient(Index event, const math::Vector<T>& u, const Block& xi, Workspace& paths, Lanes& value,
+                Block& by_controls, Block& by_errors) const {
+    physics_.run_battery(u, xi, for_rays_, paths);
+    const std::vector<Row<T>>& rows = searched_[static_cast<std::size_t>(event)];
+    if (!rows.empty() && rows.front().quantity == cell_c) physics_.run_heat(u, xi, paths);
+    value = worst_row(event, paths, worst_overload(paths));
+    seed_worst(rows, value, paths);
+    physics_.sweep(paths, by_controls, by_errors);
+  }
+
+  // Each lane sweeps back from another row.
+  chance::Rows<T> rows(const math::Vector<T>& u) const {
+    Workspace paths = workspace();
+    Block by_errors = Block::Zero(Width, errors());
+    Block by_controls(Width, controls());
+    physics_.run_battery(u, by_errors, for_rows_, paths);
+    physics_.run_heat(u, by_errors, paths);
+    const auto count = static_cast<Index>(rows_.size());
+    chance::Rows<T> result{
+        {}, math::Vector<T>(count), math::Matrix<T>(count, controls()), math::Matrix<T>(count, errors())};
+    for (Index first = 0; first < count; first += Width) {
+      const Index used = std::min<Index>(Width, count - first);
+      paths.seeds.setZero();
+      for (Index lane = 0; lane < used; ++lane) {
+        const Row<T>& row = rows_[static_cast<std::size_t>(first + lane)];
+        paths.seed(row.quantity, row.step)(lane) = row.scale;
+        result.value(first + lane) = (paths.state(row.quantity, row.step)(0) - row.limit) * row.scale;
+        const Index event = std::ranges::find(requirements_, row.requirement) - requirements_.begin();
+        result.event.push_back(row.certain ? chance::certain : event);
+      }
+      physics_.sweep(paths, by_controls, by_errors);
+      result.by_controls.middleRows(first, used) = by_controls.topRows(used).matrix();
+      result.by_errors.middleRows(first, used) = by_errors.topRows(used).matrix();
+    }
+    return result;
+  }
+
+ private:
+  // Overload is near -1 in ordinary use. Scaled by this it hides no row that is about to fail.
+  static constexpr T overload_weight = 100;
+
+  [[gnu::flatten]] Lanes worst_overload(Workspace& paths) const {
+    Lanes largest = paths.state(overload, 0);
+    for (Index k = 1; k < paths.steps; ++k) largest = largest.max(paths.state(overload, k));
+    return overload_weight * largest;
+  }
+
+  [[gnu::flatten]] Lanes worst_row(Index event, Workspace& paths, Lanes largest) const {
+    for (const Row<T>& row : searched_[static_cast<std::size_t>(event)]) {
+      largest = largest.max((paths.state(row.quantity, row.step) - row.limit) * row.scale);
+    }
+    return largest;
+  }
+
+  // Seeds each lane with the first row that reaches `value`.
+  [[gnu::flatten]] static void seed_worst(const std::vector<Row<T>>& rows, const Lanes& value,
+                                          Workspace& paths) {
+    paths.seeds.setZero();
+    const Lanes threshold = value - 8 * epsilon<T>() * (value.abs() + epsilon<T>());
+    Lanes unseeded = Lanes::Ones();
+    const auto seed = [&](const Row<T>& row) {
+      const Lanes here =
+          unseeded *
+          chance::unit_step((paths.state(row.quantity, row.step) - row.limit) * row.scale - threshold);
+      paths.seed(row.quantity, row.step) += row.scale * here;
+      unseeded -= here;
+    };
+    for (const Row<T>& row : rows) seed(row);
+    if (unseeded.maxCoeff() == 0) return;
+    for (Index k = 0; k < paths.steps; ++k) seed({.quantity = overload, .step = k, .scale = overload_weight});
+  }
+
+  Physics<T, Width> physics_;
+  std::vector<Row<T>> rows_;
+  std::vector<Requirement> requirements_;
+  std::vector<std::vector<Row<T>>> searched_;
+  typename Physics<T, Width>::Fidelity for_rows_{};
+  typename Physics<T, Width>::Fidelity for_rays_{.soc_tolerance = T(2e-3)};
+};
+
+}  // namespace headroom::dispatch::detail

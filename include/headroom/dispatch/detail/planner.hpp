@@ -1,0 +1,254 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "headroom/chance/solve.hpp"
+#include "headroom/dispatch/detail/economics.hpp"
+#include "headroom/dispatch/detail/explanation.hpp"
+#include "headroom/dispatch/detail/recovery.hpp"
+#include "headroom/dispatch/detail/settle.hpp"
+#include "headroom/dispatch/evaluate.hpp"
+
+namespace headroom::dispatch::detail {
+
+// Turns a day into a chance-constrained program, solves it, and reads the answer back as a plan.
+template <std::floating_point T>
+class Planner {
+ public:
+  // Unless `hedge`, the errors are left out of the search and count only in the reported probabilities.
+  Planner(const Day<T>& day, const Options<T>& options, bool hedge)
+      : day_(day),
+        options_(options),
+        layout_(day, false),
+        errors_(merged_errors(day)),
+        hedged_(hedge && is_material(errors_) ? errors_ : chance::Uncertainty<T>{errors_.factor.leftCols(0)}),
+        recovery_(day, layout_, hedged_),
+        exact_(day, layout_, with_overload(recovery_.rows())),
+        model_(day, layout_, mark_certain(exact_.limits())),
+        program_(economics(day, model_)) {
+    program_.lower = recovery_.lower();
+    program_.upper = recovery_.upper();
+    program_.levels = event_levels(day, model_);
+  }
+
+  Plan<T> run() {
+    math::Vector<T> start = layout_.pack(options_.start.value_or(Schedule<T>{}));
+    chance::Solution<T> solution;
+    int iterations = 0;
+    // A ramp, or a dump too small, can make it pay to run two opposite controls at once.
+    for (int round = 0;; ++round) {
+      const bool warm = round > 0 || options_.start.has_value();
+      const Progress progress =
+          stage(options_.progress, 1 - std::pow(0.2, round), 1 - std::pow(0.2, round + 1));
+      solution = is_hedged() ? solve_hedged(start, warm, progress) : solve_on_forecast(start, progress);
+      iterations += solution.iterations;
+      if (!separate_opposites(day_, layout_, solution.u, round >= 2, program_)) break;
+      start = solution.u;
+    }
+    Plan<T> plan = read(solution);
+    plan.iterations = iterations;
+    report(options_.progress, 1);
+    return plan;
+  }
+
+ private:
+  // Errors below this share of the typical power, or this many kelvin, cannot be told from rounding.
+  static constexpr T negligible = T(1e-6);
+  // A level that costs more than this many typical hours of fuel for one deviation counts as out of reach.
+  static constexpr T max_multiplier = 200;
+
+  bool is_hedged() const { return hedged_.factor.cols() > 0; }
+
+  bool varies(const chance::Uncertainty<T>& errors, Index input) const {
+    return errors.factor.row(input).norm() > negligible * (input < layout_.steps ? layout_.power : 1);
+  }
+
+  bool is_material(const chance::Uncertainty<T>& errors) const {
+    for (Index input = 0; input < errors.factor.rows(); ++input) {
+      if (varies(errors, input)) return true;
+    }
+    return false;
+  }
+
+  // Only a battery whose peak power is within sight of the demand needs rows that keep the search below it.
+  std::vector<Row<T>> with_overload(std::vector<Row<T>> rows) const {
+    const Physics<T> physics(day_, layout_, expected_profile(day_));
+    const T far = 8 * std::max(layout_.power, physics.inputs().head(layout_.steps).cwiseAbs().maxCoeff());
+    for (Index k = 0; physics.peak_kw(far) < far && k < layout_.steps; ++k) {
+      rows.push_back({Requirement::soc_range, overload, k, T(-0.01), 10});
+    }
+    return rows;
+  }
+
+  // A row that no error reaches would make its probability jump, so it is imposed as it stands.
+  std::vector<Row<T>> mark_certain(std::vector<Row<T>> rows) const {
+    const auto first_varying = [&](Index from) {
+      Index k = 0;
+      while (k < layout_.steps && !varies(hedged_, from + k)) ++k;
+      return k;
+    };
+    const Index power = first_varying(0);
+    const Index heat = day_.plant.thermal ? first_varying(layout_.steps) : 0;
+    const bool joule = day_.plant.battery.resistance_ohm > 0;
+    for (Row<T>& row : rows) {
+      if (row.quantity == soc) {
+        row.certain = row.step < power;
+      } else if (row.quantity == cell_c) {
+        row.certain = row.step < heat && (row.step < power || !joule);
+      } else {
+        row.certain = !varies(hedged_, row.step);
+      }
+    }
+    return rows;
+  }
+
+  chance::SolveOptions<T> solve_options(const Progress& progress) const {
+    chance::SolveOptions<T> options{.directions = options_.directions,
+                                    .tolerance = options_.tolerance,
+                                    .max_iterations = options_.max_iterations,
+                                    .max_multiplier = max_multiplier,
+                                    .probability = probability_options(options_, program_.levels)};
+    options.probability.progress = progress;
+    return options;
+  }
+
+  // Errors blur the inverter's kink: |x + sigma z| has about the mean of |x| rounded over 1.6 sigma.
+  chance::Solution<T> solve_hedged(const math::Vector<T>& start, bool warm, const Progress& progress) {
+    math::Vector<T> in_rows(layout_.steps);
+    math::Vector<T> along_rays(layout_.steps);
+    for (Index k = 0; k < layout_.steps; ++k) {
+      along_rays(k) = varies(hedged_, k) ? 0 : 2 * T(least_rounding) * layout_.power;
+      in_rows(k) = along_rays(k) + T(1.6) * hedged_.factor.row(k).norm();
+    }
+    model_.round_kink(in_rows, along_rays);
+    chance::SolveOptions<T> options = solve_options(progress);
+    options.warm = warm;
+    return chance::solve(model_, program_, hedged_, start, options);
+  }
+
+  // The best plan often sits on the inverter's kink, so that is sharpened in stages. The last stage is exact
+  // and only restores feasibility.
+  chance::Solution<T> solve_on_forecast(const math::Vector<T>& start, const Progress& progress) {
+    const auto count = static_cast<Index>(model_.limits().size());
+    const chance::detail::Stage<Model<T>> rows{model_, program_,
+                                               math::Vector<T>::Constant(count, T(1.4 * limit_slack)),
+                                               math::Vector<T>::Ones(count), T(0.2 * limit_slack)};
+    chance::SolveOptions<T> options = solve_options({});
+    chance::Solution<T> solution{.u = start};
+    double done = 0;
+    for (const double width : {0.1, 3e-3, least_rounding, 0.0}) {
+      model_.round_kink(math::Vector<T>::Constant(layout_.steps, T(width) * layout_.power), {});
+      options.tolerance = width > 0 ? options_.tolerance / 20 : T(0.01);
+      const math::SqpResult<T> result = rows.run(solution.u, options, stage(progress, done, done + 0.25));
+      done += 0.25;
+      solution.u = result.x;
+      solution.iterations += result.iterations;
+      if (width == 0) break;
+      solution.row_multipliers = result.multipliers.head(count);
+      solution.status = result.status;
+      solution.message = result.message;
+    }
+    return solution;
+  }
+
+  Plan<T> read(const chance::Solution<T>& solution) const {
+    Plan<T> plan;
+    plan.schedule = within_equipment(day_, layout_.unpack(solution.u));
+    static_cast<Evaluation<T>&>(plan) = evaluate_on_forecast(day_, plan.schedule);
+    plan.warnings.insert(plan.warnings.begin(), recovery_.warnings().begin(), recovery_.warnings().end());
+    const math::Vector<T> u = layout_.pack(plan.schedule);
+
+    // Unlike the trajectory's own verdict, this one leaves out the limits waived for a recovery.
+    PerRequirement<bool> missed;
+    const math::Vector<T> values = exact_.rows(u).value;
+    for (Index i = 0; i < values.size(); ++i) {
+      if (values(i) > 0) missed[row(i).requirement] = true;
+    }
+    for (Index event = 0; event < exact_.events(); ++event) {
+      const Requirement requirement = exact_.requirement(event);
+      missed[requirement] = missed[requirement] || !plan.expected.delivered;
+      plan.probability[requirement] = missed[requirement] ? 0 : 1;
+    }
+
+    if (is_hedged() && std::ranges::none_of(model_.limits(), &Row<T>::certain)) {
+      record(exact_, solution.confirmed, plan);
+    } else if (errors_.factor.cols() > 0) {
+      chance::ProbabilityOptions<T> asked = solve_options(stage(options_.progress, 1, 1)).probability;
+      asked.seed = ~asked.seed;  // The search's own seed would repeat its directions.
+      record(exact_, chance::probabilities(exact_, u, errors_, asked), plan);
+    }
+    for (const Requirement requirement : all_requirements) {
+      if (!is_hedged()) break;
+      missed[requirement] = !chance::confirms(plan.probability[requirement], plan.standard_error[requirement],
+                                              day_.levels[requirement]);
+    }
+    read_multipliers(solution, missed, plan);
+    conclude(solution, missed, plan);
+    return plan;
+  }
+
+  const Row<T>& row(Index i) const { return model_.limits()[static_cast<std::size_t>(i)]; }
+
+  // A missed requirement has no finite price.
+  void read_multipliers(const chance::Solution<T>& solution, const PerRequirement<bool>& missed,
+                        Plan<T>& plan) const {
+    const T unit = plan.cost > 0 ? cost_unit(day_, layout_) : 0;
+    for (Index event = 0; event < solution.multipliers.size(); ++event) {
+      plan.multiplier[model_.requirement(event)] = unit * solution.multipliers(event);
+    }
+    for (Index i = 0; i < solution.row_multipliers.size(); ++i) {
+      const T price = unit * solution.row_multipliers(i);
+      if (price > 0) plan.binding[row(i).requirement] = true;
+      if (!is_hedged() && row(i).quantity != overload) {
+        plan.multiplier[row(i).requirement] += price * std::abs(row(i).scale);
+      }
+    }
+    for (const Requirement requirement : all_requirements) {
+      plan.binding[requirement] =
+          plan.binding[requirement] || plan.multiplier[requirement] > 0 || missed[requirement];
+      if (missed[requirement]) plan.multiplier[requirement] = 0;
+    }
+  }
+
+  void conclude(const chance::Solution<T>& solution, const PerRequirement<bool>& missed,
+                Plan<T>& plan) const {
+    const Explanation<T> explanation(day_, exact_, hedged_.factor, plan);
+    std::string reasons;
+    for (const Requirement requirement : all_requirements) {
+      if (missed[requirement]) reasons += ' ' + explanation.of(requirement);
+    }
+    if (!reasons.empty() && solution.status == Status::infeasible) {
+      plan.status = Status::infeasible;
+      plan.message = concat("No schedule was found that meets every ", is_hedged() ? "level" : "limit",
+                            "; this one comes closest.", reasons);
+    } else if (!reasons.empty() || solution.status == Status::not_converged) {
+      plan.status = Status::not_converged;
+      plan.message = reasons.empty()
+                         ? "The schedule meets the request, but a cheaper one may exist. " + solution.message
+                         : concat("The search ended before it met the request.", reasons);
+    } else {
+      plan.status = Status::converged;
+      plan.message = is_hedged() ? "Every level is met, as confirmed on fresh directions."
+                                 : "Every limit holds on the forecast.";
+    }
+  }
+
+  const Day<T>& day_;
+  const Options<T>& options_;
+  Layout<T> layout_;
+  chance::Uncertainty<T> errors_, hedged_;
+  Recovery<T> recovery_;
+  Model<T> exact_;
+  Model<T> model_;  // For the search: certain rows set apart, and the kink rounded.
+  chance::Program<T> program_;
+};
+
+}  // namespace headroom::dispatch::detail

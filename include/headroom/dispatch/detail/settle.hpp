@@ -1,0 +1,75 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "headroom/chance/program.hpp"
+#include "headroom/dispatch/detail/layout.hpp"
+
+// From an optimiser's answer to a schedule that the equipment can follow to the letter.
+namespace headroom::dispatch::detail {
+
+// A control below this many of its units is rounding.
+inline constexpr double least_control = 1e-9;
+
+// Never diesel with dump, nor cooling with heating. Where u runs both and cancelling them would change
+// anything, forbids the weaker in `program` and returns true: the search must run again. With `everywhere` it
+// does so at every step, which leaves no conflict for the next run.
+template <std::floating_point T>
+bool separate_opposites(const Day<T>& day, const Layout<T>& layout, math::Vector<T>& u, bool everywhere,
+                        chance::Program<T>& program) {
+  u = (u.array() < T(least_control)).select(program.lower, u);
+  const auto overlap = [&](Index control, Index k) {
+    return std::min(u(layout.at(control, k)), u(layout.at(control + 1, k)));
+  };
+  bool conflict = false;
+  for (Index k = 0; k < layout.steps; ++k) {
+    if (!day.plant.diesel.max_ramp_kw_per_hour) {
+      const T both = overlap(diesel, k);
+      u(layout.at(diesel, k)) -= both;
+      u(layout.at(dump, k)) -= both;
+    }
+    for (Index control = 0; control + 1 < layout.kinds; control += 2)
+      conflict = conflict || overlap(control, k) > 0;
+  }
+  for (Index k = 0; conflict && k < layout.steps; ++k) {
+    for (Index control = 0; control + 1 < layout.kinds; control += 2) {
+      if (!everywhere && overlap(control, k) == 0) continue;
+      const Index first = layout.at(control, k);
+      const Index second = layout.at(control + 1, k);
+      if (program.upper(first) == 0 || program.upper(second) == 0) continue;
+      const bool keep_first =
+          program.lower(first) > 0 || (program.lower(second) == 0 && u(first) >= u(second));
+      const Index banned = keep_first ? second : first;
+      program.lower(banned) = program.upper(banned) = 0;
+    }
+  }
+  return conflict;
+}
+
+// Removes the last digits by which scaling and the search's tolerance leave a limit exceeded.
+template <std::floating_point T>
+Schedule<T> within_equipment(const Day<T>& day, Schedule<T> schedule) {
+  const Plant<T>& plant = day.plant;
+  const auto cap = [](std::vector<T>& kw, const std::optional<T>& limit) {
+    for (T& value : kw) value = std::min(value, limit.value_or(value));
+  };
+  cap(schedule.diesel_kw, plant.diesel.max_kw);
+  cap(schedule.dump_kw, plant.dump.max_kw);
+  if (plant.thermal) {
+    cap(schedule.cooling_kw, plant.thermal->max_cooling_kw);
+    cap(schedule.heating_kw, plant.thermal->max_heating_kw);
+  }
+  if (plant.diesel.max_ramp_kw_per_hour) {
+    const T ramp = *plant.diesel.max_ramp_kw_per_hour * day.step_hours;
+    std::vector<T>& kw = schedule.diesel_kw;
+    for (std::size_t k = 1; k < kw.size(); ++k) kw[k] = std::min(kw[k], kw[k - 1] + ramp);
+    for (std::size_t k = kw.size() - 1; k-- > 0;) kw[k] = std::min(kw[k], kw[k + 1] + ramp);
+  }
+  return schedule;
+}
+
+}  // namespace headroom::dispatch::detail

@@ -1,0 +1,124 @@
+#pragma once
+
+#include <boost/random/chi_squared_distribution.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "headroom/core/threads.hpp"
+#include "headroom/dispatch/detail/convert.hpp"
+#include "headroom/dispatch/detail/physics.hpp"
+#include "headroom/dispatch/validate.hpp"
+#include "headroom/math/random.hpp"
+#include "headroom/math/statistics.hpp"
+
+namespace headroom::dispatch {
+
+/// The most simulated days times steps in a fan.
+inline constexpr std::size_t max_fan_values = std::size_t{1} << 24U;
+
+/// The most quantiles in a fan.
+inline constexpr std::size_t max_fan_quantiles = 101;
+
+/// Options of `fan`.
+template <std::floating_point T = double>
+struct FanOptions {
+  std::vector<T> quantiles{T(0.025), T(0.25), T(0.5), T(0.75), T(0.975)};
+  std::size_t days = 8192;  ///< How many to simulate.
+  std::uint64_t seed = 0;
+  int threads = 0;  ///< 0 uses every core. The result does not depend on it.
+  Progress progress{};
+};
+
+/// Quantiles of the state after each step, over simulated days: soc[q][k] belongs to quantiles[q]. They hold
+/// step by step, so fewer days stay within a band throughout.
+template <std::floating_point T = double>
+struct Fan {
+  std::vector<T> quantiles{};
+  std::vector<std::vector<T>> soc{};
+  std::vector<std::vector<T>> cell_c{};  ///< Empty without a thermal section.
+};
+
+namespace detail {
+
+// One set of errors for each lane.
+template <std::floating_point T>
+chance::Block<T> draw_errors(const chance::Uncertainty<T>& errors, math::RandomStream& random) {
+  math::Matrix<T> z(chance::default_lanes, errors.factor.cols());
+  for (Index i = 0; i < z.size(); ++i) z(i) = static_cast<T>(random.normal());
+  for (Index lane = 0; errors.degrees_of_freedom && lane < z.rows(); ++lane) {
+    const auto nu = static_cast<double>(*errors.degrees_of_freedom);
+    z.row(lane) *=
+        static_cast<T>(std::sqrt((nu - 2) / boost::random::chi_squared_distribution<>(nu)(random)));
+  }
+  const math::Matrix<T> xi = z * errors.factor.transpose();
+  return xi.array();
+}
+
+// A row a day: SOC after each step, then the cell temperature if there is one.
+template <std::floating_point T>
+math::Matrix<T> simulate_days(const Day<T>& day, const Schedule<T>& schedule, std::size_t days,
+                              std::uint64_t seed, int threads, const Progress& progress) {
+  constexpr int width = chance::default_lanes;
+  const Layout<T> layout(day, true);
+  const Physics<T> physics(day, layout, expected_profile(day));
+  const chance::Uncertainty<T> errors = merged_errors(day);
+  const math::Vector<T> u = layout.pack(schedule);
+  const std::size_t tasks = (days + width - 1) / width;
+  math::Matrix<T> states(static_cast<Index>(tasks) * width, merged_size(day));
+  std::vector<Paths<T, width>> paths;
+  while (paths.size() < worker_count(threads, tasks)) paths.emplace_back(layout.steps);
+  const auto run = [&](std::size_t task, std::size_t worker) {
+    math::RandomStream random(seed, task);
+    const chance::Block<T> xi = draw_errors(errors, random);
+    physics.run_battery(u, xi, {}, paths[worker]);
+    physics.run_heat(u, xi, paths[worker]);
+    states.middleRows(static_cast<Index>(task) * width, width) =
+        paths[worker].states.leftCols(states.cols()).matrix();
+  };
+  parallel_for(tasks, threads, run, progress);
+  return states;
+}
+
+}  // namespace detail
+
+/// The spread of SOC and cell temperature under `schedule`, by simulation. Throws InvalidArgument for a day,
+/// schedule or option that breaks a rule, and Cancelled when `options.progress` says so.
+template <std::floating_point T>
+Fan<T> fan(const Day<T>& day, const Schedule<T>& schedule, const FanOptions<T>& options = {}) {
+  using Working = detail::Working<T>;
+  constexpr std::string_view function = "dispatch::fan";
+  const std::size_t steps = day.forecast.steps();
+  detail::check_day(function, day);
+  detail::check_schedule(function, "schedule", schedule, steps);
+  detail::check_size_between(function, "options.quantiles", options.quantiles.size(), 1, max_fan_quantiles);
+  detail::check_probability(function, "options.quantiles", options.quantiles);
+  detail::check_between(function, "options.days", options.days, 1, max_fan_values / steps);
+  detail::check_between(function, "options.threads", options.threads, 0, max_threads);
+
+  const math::Matrix<Working> states =
+      detail::simulate_days(detail::convert<Working>(day), detail::convert<Working>(schedule), options.days,
+                            options.seed, options.threads, options.progress);
+  Fan<T> result{options.quantiles};
+  for (const T quantile : options.quantiles) {
+    const auto from = [&](std::size_t first) {
+      std::vector<T> values;
+      for (std::size_t k = first; k < first + steps; ++k) {
+        const std::span days(&states(0, static_cast<Eigen::Index>(k)), options.days);
+        values.push_back(static_cast<T>(math::sample_quantile(days, Working(quantile))));
+      }
+      return values;
+    };
+    result.soc.push_back(from(0));
+    if (day.plant.thermal) result.cell_c.push_back(from(steps));
+  }
+  return result;
+}
+
+}  // namespace headroom::dispatch
