@@ -2,6 +2,7 @@
 
 #include <concepts>
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -29,7 +30,8 @@ struct Series {
   double step_hours = 1;
   bool has_calendar = false;  ///< False when the source had no stamps, so that months and hours mean nothing.
   std::string name{};
-  std::string unit{};  ///< As the source wrote it; may be empty.
+  std::string unit{};                                ///< As the source wrote it; may be empty.
+  std::optional<std::chrono::minutes> utc_offset{};  ///< Of the series' clock, if the source states it.
 
   /// The values of one segment.
   std::span<const T> values_of(const Segment& segment) const {

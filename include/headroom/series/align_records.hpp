@@ -1,0 +1,120 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "headroom/series/parse.hpp"
+#include "headroom/series/record.hpp"
+#include "headroom/series/transform.hpp"
+
+namespace headroom::series {
+
+/// Series on their common times, with all that was said in reading and aligning them.
+struct AlignedRecords {
+  std::vector<Series<double>> series{};  ///< With equal steps and segments.
+  std::vector<std::string> warnings{};
+};
+
+namespace detail {
+
+inline double hours_covered(const Series<double>& series) {
+  return static_cast<double>(series.values.size()) * series.step_hours;
+}
+
+// A file that lies within one summer cannot show that its clock keeps daylight saving. Beside a file that
+// does, it is taken to have the same clock.
+inline void reconcile_clocks(Record& record, const Record& other, std::vector<std::string>& warnings) {
+  const Series<double>& series = record.series;
+  if (record.source == other.source || !series.has_calendar || !other.series.has_calendar) return;
+  if (!series.utc_offset && other.series.utc_offset) {
+    warnings.push_back(concat(other.source, " states its offset from UTC and ", record.source,
+                              " does not. Their clocks were taken to agree."));
+  }
+  if (series.utc_offset || !record.summers.empty() || other.summers.empty()) return;
+  const auto summer = std::ranges::find_if(other.summers, [&](const Period& period) {
+    return series.segments.front().start >= period.from &&
+           end_time(series) <= period.to + std::chrono::hours(1);
+  });
+  if (summer != other.summers.end()) {
+    shift(record.series, -std::chrono::hours(1));
+    record.summers = {*summer};
+    warnings.push_back(concat(record.source, " was taken to be in summer time, like ", other.source, '.'));
+  } else if (hours_covered(series) > 24 * 150) {
+    warnings.push_back(concat(other.source, " keeps daylight saving and ", record.source,
+                              " does not. Check that both are in the same time zone."));
+  }
+}
+
+inline void note_alignment(const Record& before, const Series<double>& after,
+                           std::vector<std::string>& warnings) {
+  const Series<double>& own = before.series;
+  const std::string name = concat(before.source, ": Column ", in_quotes(own.name));
+  if (after.has_calendar && !own.has_calendar) {
+    warnings.push_back(name +
+                       " has no dates, so it was taken to start with the first record that has; "
+                       "RepairOptions::start gives its true start.");
+  }
+  if (after.step_hours > own.step_hours * (1 + 1e-9)) {
+    warnings.push_back(concat(name, " was averaged from steps of ", format_duration(own.step_hours),
+                              " to the common ", format_duration(after.step_hours), '.'));
+  }
+  const double lag =
+      std::remainder(hours_between(own.segments.front().start, after.segments.front().start), own.step_hours);
+  if (own.has_calendar && own.utc_offset == after.utc_offset && std::abs(lag) > 1e-3 * own.step_hours) {
+    warnings.push_back(
+        concat(name, " was moved by ", format_duration(std::abs(lag)), " onto the common steps."));
+  }
+  if (hours_covered(after) < 0.99 * hours_covered(own)) {
+    warnings.push_back(concat(name, " shares ", format_duration(hours_covered(after)), " of its ",
+                              format_duration(hours_covered(own)),
+                              " with the other records; the rest is not used."));
+  }
+}
+
+}  // namespace detail
+
+/// The records' series on their common times, as by align, with a warning for each assumption that this
+/// takes. Throws ReadError, giving each record's span, if no time is common to all, and InvalidArgument for
+/// no records.
+inline AlignedRecords align_records(std::vector<Record> records) {
+  detail::check_not_empty("series::align_records", "records", records.size());
+  AlignedRecords result;
+  std::vector<std::string> warnings;
+  for (const Record& record : records) {
+    detail::check_series("series::align_records", "records", record.series);
+    detail::check_step("series::align_records", "a record's step", record.series.step_hours);
+    warnings.insert(warnings.end(), record.warnings.begin(), record.warnings.end());
+  }
+  if (records.size() == 1) {
+    result.series.push_back(std::move(records.front().series));
+    result.warnings = std::move(warnings);
+    return result;
+  }
+  for (Record& record : records) {
+    for (const Record& other : records) detail::reconcile_clocks(record, other, warnings);
+  }
+  for (const Record& record : records) result.series.push_back(record.series);
+  if (const auto grid = detail::share_clock(result.series);
+      detail::common_steps(result.series, grid).empty()) {
+    std::string spans;
+    for (const Record& record : records) {
+      spans += concat(' ', detail::in_quotes(record.series.name), " of ", record.source, " runs from ",
+                      format_time(record.series.segments.front().start), " to ",
+                      format_time(end_time(record.series)), '.');
+    }
+    throw ReadError("The records have no time in common." + spans +
+                    " TableOptions::year moves a typical year.");
+  }
+  result.series = align(std::move(result.series));
+  for (std::size_t i = 0; i < records.size(); ++i)
+    detail::note_alignment(records[i], result.series[i], warnings);
+  for (std::string& warning : warnings) {
+    if (std::ranges::count(result.warnings, warning) == 0) result.warnings.push_back(std::move(warning));
+  }
+  return result;
+}
+
+}  // namespace headroom::series

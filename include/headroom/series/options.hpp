@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "headroom/core/progress.hpp"
+#include "headroom/series/time.hpp"
+
+namespace headroom::series {
+
+/// How to read 01/02/03. A date that cannot be mistaken, such as 2003-02-01, is read as it stands.
+enum class DateOrder { day_first, month_first, year_first };
+
+/// The mark before a number's fraction. The other one then groups thousands.
+enum class DecimalMark { point, comma };
+
+/// What a time stamp that has several values gets.
+enum class Repeats { mean, first, last };
+
+/// Keeps the rows in which `column` holds `value`. Case and repeated spaces are ignored.
+struct RowFilter {
+  std::string column{};
+  std::string value{};
+};
+
+/// How to understand a file. What is left empty is worked out from the file.
+struct TableOptions {
+  std::optional<char> separator{};           ///< A space stands for runs of spaces and tabs.
+  std::optional<std::size_t> header_line{};  ///< The line of the column names, from 1; 0 if there is none.
+  std::optional<DecimalMark> decimal{};
+  std::optional<DateOrder> date_order{};
+  std::string time_column{};       ///< A name or a position; "none" ignores the file's stamps.
+  std::optional<int> year{};       ///< For a typical year, and for stamps without a year.
+  std::vector<double> missing{};   ///< Further numbers that stand for a missing value.
+  bool keep_sentinels = false;     ///< Takes codes such as -9999 as values.
+  std::vector<RowFilter> where{};  ///< For files that list several sites or sources under one another.
+  Progress progress{};
+};
+
+/// How rows become a series.
+struct RepairOptions {
+  /// Needed without stamps. With irregular stamps, the step over which rows are averaged. With regular ones
+  /// it replaces their step, and the series loses its calendar.
+  std::optional<double> step_hours{};
+  std::optional<Time> start{};            ///< The time of the first row, for a file without dates.
+  std::size_t max_gap = 3;                ///< The most missing values in a row that are interpolated.
+  std::optional<double> max_gap_hours{};  ///< The same as a duration; replaces `max_gap`.
+  /// If empty: the last of several forecasts, otherwise the mean, but a file in which over a third of the
+  /// stamps have differing values is refused, for it holds more than one series.
+  std::optional<Repeats> repeats{};
+};
+
+/// The options of both stages of reading.
+struct ReadOptions {
+  TableOptions table{};
+  RepairOptions repair{};
+};
+
+}  // namespace headroom::series

@@ -1,0 +1,123 @@
+#pragma once
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+#include <cstddef>
+#include <iterator>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "headroom/core/check.hpp"
+#include "headroom/series/detail/column_names.hpp"
+#include "headroom/series/time.hpp"
+
+namespace headroom::series {
+
+/// What was understood of a file as a whole.
+struct Layout {
+  std::string encoding{};
+  char separator = ',';                     ///< A space stands for runs of spaces and tabs.
+  std::size_t header_line = 0;              ///< From 1; 0 if there is none.
+  std::vector<std::string> names{};         ///< Of every column; "column 3" where the file gives none.
+  std::vector<std::size_t> time_columns{};  ///< Positions, from 1, of the columns that give the time.
+  std::string time_format{};                ///< In words, such as "day-first dates".
+  bool has_calendar = false;                ///< False without stamps, and when they count elapsed time.
+  bool has_issue_times = false;             ///< Whether a second time column tells repeated stamps apart.
+  std::optional<std::chrono::minutes> utc_offset{};  ///< Of Table::times, if the file states it.
+  std::size_t skipped_lines = 0;                     ///< Titles, comments, totals and other text.
+};
+
+/// One column, row by row as it stands in the file.
+struct Column {
+  std::string name{};
+  std::string unit{};            ///< Empty if the file gives none.
+  std::size_t position = 0;      ///< In the file, from 1.
+  std::vector<double> values{};  ///< NaN where a value is missing; test with is_nan.
+  std::size_t missing = 0;
+};
+
+/// A data row that starts a run of rows on consecutive lines.
+struct LineMark {
+  std::size_t row = 0;   ///< From 0.
+  std::size_t line = 0;  ///< From 1.
+};
+
+/// The data rows of a file, in its order and unrepaired.
+struct Table {
+  std::string source{};  ///< The file's name in messages.
+  Layout layout{};
+  std::size_t rows = 0;
+  std::vector<Column> columns{};  ///< In the order asked for.
+  std::vector<Time> times{};      ///< One a row; empty if the file has no stamps.
+  std::vector<LineMark> lines{};
+  std::vector<std::string> warnings{};
+
+  /// The line of the file, from 1, that holds `row`, from 0.
+  std::size_t line_of(std::size_t row) const {
+    const auto after = std::ranges::upper_bound(lines, row, {}, &LineMark::row);
+    return after == lines.begin() ? row + 1 : std::prev(after)->line + (row - std::prev(after)->row);
+  }
+
+  /// Whether `wanted`, a name, a unique part of one or a position, means a column that was read.
+  bool has_column(std::string_view wanted) const {
+    const std::vector<std::size_t> found = detail::match_columns(layout.names, wanted);
+    return found.size() == 1 && std::ranges::count(columns, found.front() + 1, &Column::position) > 0;
+  }
+
+  /// The column that `wanted` means. Throws ReadError if there is none, or several.
+  const Column& column(std::string_view wanted) const {
+    const std::size_t index = detail::find_column(source, layout.names, wanted);
+    const auto found = std::ranges::find(columns, index + 1, &Column::position);
+    if (found == columns.end()) {
+      throw ReadError(concat(source, ": column ", detail::in_quotes(layout.names[index]),
+                             " is not among the columns of numbers that were read."));
+    }
+    return *found;
+  }
+};
+
+/// Throws ReadError, naming the line, if `column` of `table` misses a value.
+inline void require_complete(const Table& table, const Column& column) {
+  const auto gap = std::ranges::find_if(column.values, is_nan<double>);
+  if (gap == column.values.end()) return;
+  throw ReadError(concat(table.source, ": line ",
+                         table.line_of(static_cast<std::size_t>(gap - column.values.begin())),
+                         " has no number in column ", detail::in_quotes(column.name), '.'));
+}
+
+/// Throws ReadError, naming the line and the column, if a value is missing.
+inline void require_complete(const Table& table) {
+  for (const Column& column : table.columns) require_complete(table, column);
+}
+
+/// Figures over the values that a column has. All are 0 when `count` is.
+struct Summary {
+  std::size_t count = 0;
+  double sum = 0;
+  double mean = 0;
+  double min = 0;
+  double max = 0;
+};
+
+/// Sums up the values that are not missing. Throws InvalidArgument if their sum is not finite.
+inline Summary summarize(std::span<const double> values) {
+  Summary summary;
+  long double sum = 0;
+  for (const double value : values) {
+    if (is_nan(value)) continue;
+    summary.min = summary.count == 0 ? value : std::min(summary.min, value);
+    summary.max = summary.count == 0 ? value : std::max(summary.max, value);
+    sum += value;
+    ++summary.count;
+  }
+  summary.sum = static_cast<double>(sum);
+  detail::check_finite("series::summarize", "the sum of values", summary.sum);
+  if (summary.count > 0) summary.mean = summary.sum / static_cast<double>(summary.count);
+  return summary;
+}
+
+}  // namespace headroom::series
