@@ -68,7 +68,7 @@ void check_non_negative(std::string_view function, std::string_view argument, co
 template <Checkable Value>
 void check_probability(std::string_view function, std::string_view argument, const Value& value) {
   check_each(
-      function, argument, value, [](const auto& x) { return x > 0 && x < 1; },
+      function, argument, value, []<Real T>(const T& x) { return x > T(0) && x < T(1); },
       [] { return "strictly between 0 and 1"; });
 }
 

@@ -1,0 +1,34 @@
+# Settings for the project's own programs. None of them reaches a user of headroom::headroom.
+option(HEADROOM_WARNINGS_AS_ERRORS "Stop at a warning in the headers or the examples" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+
+add_library(headroom_strict INTERFACE)
+target_link_libraries(headroom_strict INTERFACE headroom::headroom)
+if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  target_compile_options(headroom_strict INTERFACE -Wall -Wextra -Wpedantic -Wconversion -Wshadow
+                                                   $<$<BOOL:${HEADROOM_WARNINGS_AS_ERRORS}>:-Werror>)
+endif()
+
+# Sets `variable` to the .cpp files of a folder.
+function(headroom_sources variable folder)
+  file(GLOB sources CONFIGURE_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/*.cpp)
+  set(${variable} ${sources} PARENT_SCOPE)
+endfunction()
+
+# Compiles a target as one unit. Most of the time goes into templates that its files share.
+function(headroom_one_unit target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+endfunction()
+
+# Stops with the package to install, and the option that would do without it.
+function(headroom_require found package option)
+  if(NOT ${found})
+    message(FATAL_ERROR "${package} was not found. Install it, or configure with -D${option}=OFF.")
+  endif()
+endfunction()

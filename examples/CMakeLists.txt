@@ -1,0 +1,36 @@
+find_package(CLI11 CONFIG QUIET)
+find_package(nlohmann_json CONFIG QUIET)
+# The header alone: toml++'s CMake target would tie the program to a shared library.
+find_path(HEADROOM_TOML_INCLUDE_DIR toml++/toml.h)
+headroom_require(CLI11_FOUND CLI11 HEADROOM_BUILD_EXAMPLES)
+headroom_require(nlohmann_json_FOUND nlohmann-json HEADROOM_BUILD_EXAMPLES)
+headroom_require(HEADROOM_TOML_INCLUDE_DIR toml++ HEADROOM_BUILD_EXAMPLES)
+
+headroom_sources(common_sources cli/common)
+add_library(headroom_cli STATIC ${common_sources})
+target_include_directories(headroom_cli PUBLIC .)
+target_include_directories(headroom_cli SYSTEM PRIVATE ${HEADROOM_TOML_INCLUDE_DIR})
+target_link_libraries(headroom_cli PUBLIC headroom_strict PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
+
+add_executable(headroom_program cli/main.cpp)
+set_target_properties(headroom_program PROPERTIES OUTPUT_NAME headroom
+                                                  RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+target_link_libraries(headroom_program PRIVATE headroom_cli)
+foreach(command dispatch demo size ramp reserve inspect)
+  headroom_sources(sources cli/${command})
+  add_library(headroom_${command}_command OBJECT ${sources})
+  headroom_one_unit(headroom_${command}_command)
+  target_link_libraries(headroom_${command}_command PRIVATE headroom_cli)
+  target_link_libraries(headroom_program PRIVATE headroom_${command}_command)
+endforeach()
+
+# `cmake --build --preset release --target examples` builds the short examples.
+add_custom_target(examples)
+headroom_sources(examples .)
+foreach(source ${examples})
+  cmake_path(GET source STEM name)
+  add_executable(example_${name} EXCLUDE_FROM_ALL ${source})
+  set_target_properties(example_${name} PROPERTIES OUTPUT_NAME ${name})
+  target_link_libraries(example_${name} PRIVATE headroom_strict)
+  add_dependencies(examples example_${name})
+endforeach()

@@ -1,0 +1,10 @@
+#pragma once
+
+// The whole library. One method's header compiles faster.
+#include "headroom/chance.hpp"
+#include "headroom/core/version.hpp"
+#include "headroom/dispatch.hpp"
+#include "headroom/ramp.hpp"
+#include "headroom/reserve.hpp"
+#include "headroom/series.hpp"
+#include "headroom/sizing.hpp"
