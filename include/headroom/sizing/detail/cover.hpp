@@ -1,0 +1,162 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <cstddef>
+#include <functional>
+#include <vector>
+
+#include "headroom/sizing/detail/windows.hpp"
+
+// The least battery that covers all but a few of a record's windows.
+namespace headroom::sizing::detail {
+
+// The `count` largest of a stream, in memory for twice as many.
+template <class Item>
+class Largest {
+ public:
+  explicit Largest(std::size_t count) : count_(count) { items_.reserve(2 * count); }
+
+  void add(const Item& item) {
+    if (trimmed_ && !(item > least_)) return;
+    items_.push_back(item);
+    if (items_.size() == 2 * count_) trim();
+  }
+
+  // The last is the least of them. At least `count` items must have been added.
+  std::vector<Item>& items() {
+    trim();
+    return items_;
+  }
+
+ private:
+  void trim() {
+    const auto last = items_.begin() + static_cast<std::ptrdiff_t>(count_ - 1);
+    std::nth_element(items_.begin(), last, items_.end(), std::greater<>());
+    items_.resize(count_);
+    least_ = items_.back();
+    trimmed_ = true;
+  }
+
+  std::size_t count_;
+  std::vector<Item> items_;
+  Item least_{};
+  bool trimmed_ = false;
+};
+
+// One of a window's two excursions. Ties go to the earlier window, so that the order is strict.
+template <std::floating_point T>
+struct Excursion {
+  T size = 0;
+  T opposite = 0;
+  std::size_t window = 0;
+
+  Excursion flipped() const { return {opposite, size, window}; }
+  bool operator>(const Excursion& other) const {
+    return size > other.size || (size == other.size && window < other.window);
+  }
+};
+
+// The energy that a battery can give and take from its start.
+template <std::floating_point T>
+struct Rooms {
+  T below = 0;
+  T above = 0;
+};
+
+// The rooms of least sum that leave at most `misses` windows with a deeper fall or a higher rise. Giving up
+// the i deepest falls fixes the room below; the rest of the allowance goes to the j highest rises, and j
+// only falls as i grows.
+template <std::floating_point T>
+Rooms<T> least_rooms(const Windows<T>& windows, std::size_t misses) {
+  Largest<Excursion<T>> deepest(misses + 1);
+  Largest<Excursion<T>> highest(misses + 1);
+  std::size_t index = 0;
+  windows.for_each([&](const Window<T>& window) {
+    deepest.add({window.fall, window.rise, index});
+    highest.add({window.rise, window.fall, index++});
+  });
+  std::vector<Excursion<T>>& falls = deepest.items();
+  std::vector<Excursion<T>>& rises = highest.items();
+  std::sort(falls.begin(), falls.end(), std::greater<>());
+  std::sort(rises.begin(), rises.end(), std::greater<>());
+
+  std::size_t j = misses;
+  Rooms<T> best{falls[0].size, rises[j].size};
+  std::size_t given_up = misses;
+  for (std::size_t i = 1; i <= misses; ++i) {
+    if (!(falls[i - 1].flipped() > rises[j])) ++given_up;
+    while (given_up > misses) {
+      if (!(rises[--j].flipped() > falls[i])) --given_up;
+    }
+    if (falls[i].size + rises[j].size < best.below + best.above) best = {falls[i].size, rises[j].size};
+  }
+  return best;
+}
+
+// The least installed capacity that covers a window, for a battery that starts at a given fraction.
+template <std::floating_point T>
+class Need {
+ public:
+  Need(std::string_view function, T initial_fraction, const Storage<T>& storage)
+      : one_sided_(storage.one_sided) {
+    check_between(function, "initial_fraction", initial_fraction, storage.soc_min, storage.soc_max);
+    const T below = initial_fraction - storage.soc_min;
+    const T above = storage.soc_max - (one_sided_ ? storage.soc_min : initial_fraction);
+    if (below < epsilon<T>() || above < epsilon<T>()) {
+      reject(function, "initial_fraction", initial_fraction,
+             concat("above ", storage.soc_min, one_sided_ ? "" : concat(" and below ", storage.soc_max)));
+    }
+    // The margin keeps a window covered when its room is multiplied out again.
+    per_fall_ = (1 + 4 * epsilon<T>()) / below;
+    per_other_ = (1 + 4 * epsilon<T>()) / above;
+  }
+
+  // A battery that spills when full empties by a fall from its start or by a drawdown from its top.
+  T operator()(const Window<T>& window) const {
+    return std::max(window.fall * per_fall_, (one_sided_ ? window.drawdown : window.rise) * per_other_);
+  }
+
+ private:
+  bool one_sided_;
+  T per_fall_ = 0;
+  T per_other_ = 0;
+};
+
+template <std::floating_point T>
+std::vector<T> needs_of(const Windows<T>& windows, const Need<T>& need) {
+  std::vector<T> needs;
+  needs.reserve(windows.count());
+  windows.for_each([&](const Window<T>& window) { needs.push_back(need(window)); });
+  return needs;
+}
+
+// Whether a given battery misses a window. Touching a limit is no miss.
+template <std::floating_point T>
+class Misses {
+ public:
+  Misses(std::string_view function, const Battery<T>& battery, const Storage<T>& storage)
+      : one_sided_(storage.one_sided) {
+    usable_part(function, battery, storage);
+    below_ = battery.capacity * (battery.initial_fraction - storage.soc_min);
+    other_ = battery.capacity * (storage.soc_max - (one_sided_ ? storage.soc_min : battery.initial_fraction));
+  }
+
+  bool operator()(const Window<T>& window) const {
+    return window.fall > below_ || (one_sided_ ? window.drawdown : window.rise) > other_;
+  }
+
+ private:
+  bool one_sided_;
+  T below_ = 0;
+  T other_ = 0;
+};
+
+template <std::floating_point T>
+std::size_t count_misses(const Windows<T>& windows, const Misses<T>& misses) {
+  std::size_t count = 0;
+  windows.for_each([&](const Window<T>& window) { count += misses(window); });
+  return count;
+}
+
+}  // namespace headroom::sizing::detail

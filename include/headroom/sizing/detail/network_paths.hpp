@@ -1,0 +1,146 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "headroom/math/random.hpp"
+#include "headroom/sizing/detail/leveller.hpp"
+
+namespace headroom::sizing::detail {
+
+// Every path is first run with this many steps. A finer run of it passes through the same points.
+inline constexpr std::size_t coarse_steps = 32;
+
+// Random paths of a network, with the horizon as the unit of time.
+class NetworkPaths {
+ public:
+  // Row i of `factor`, and drifts[i], give the energy that node i gains over the horizon.
+  NetworkPaths(Graph graph, const math::Matrix<double>& factor, const std::vector<double>& drifts,
+               std::uint64_t seed)
+      : graph_(std::move(graph)), sources_(static_cast<std::size_t>(factor.cols())), seed_(seed) {
+    for (std::size_t node = 0; node < drifts.size(); ++node) {
+      const auto row = factor.row(static_cast<Eigen::Index>(node));
+      const double share = graph_.shares[node];
+      for (std::size_t source = 0; source < sources_; ++source) {
+        const double weight = row(static_cast<Eigen::Index>(source));
+        if (weight != 0) loadings_.push_back({node, source, weight / share});
+      }
+      drifts_.push_back(drifts[node] / share);
+      deviations_.push_back(row.norm() / share);
+      typical_ += share * (deviations_.back() + 1e-6 * std::abs(drifts_.back()));
+    }
+  }
+
+  // The number of steps in which the strongest line closes a gap of one step's noise.
+  double stiffness() const {
+    double most = 0;
+    for (const Line<double>& line : graph_.lines) {
+      const double pull = line.limit * (1 / graph_.shares[line.from] + 1 / graph_.shares[line.to]);
+      const double noise = std::hypot(deviations_[line.from], deviations_[line.to]);
+      if (noise > 0) most = std::max(most, square(pull / noise));
+    }
+    return most;
+  }
+
+  // The total capacity that each of up to lane_count paths needs, with `split` steps to a coarse one.
+  Lanes needs(std::span<const std::size_t> paths, std::size_t split) const {
+    const auto steps = static_cast<double>(coarse_steps * split);
+    Noise noise(seed_, paths, sources_, split);
+    Leveller leveller(graph_, 1 / steps, 0.01 * typical_ / std::sqrt(steps), 8);
+    const std::vector<Lanes> zeros(drifts_.size(), Lanes::Zero());
+    std::vector<Lanes> levels = zeros;
+    std::vector<Lanes> seen = zeros;
+    std::vector<Lanes> last_seen = zeros;
+    std::vector<Lanes> peaks = zeros;
+    std::vector<Lanes> variations = zeros;
+    for (std::size_t step = 0; step < coarse_steps * split; ++step) {
+      const std::vector<Lanes>& changes = noise.next();
+      for (const auto& [node, source, weight] : loadings_) levels[node] += weight * changes[source];
+      for (std::size_t node = 0; node < levels.size(); ++node) levels[node] += drifts_[node] / steps;
+      leveller.level(levels);
+      // Noise and flow act together, not in turn; looking half way through the flow cancels that to first
+      // order.
+      seen = levels;
+      leveller.rewind_half(seen);
+      for (std::size_t node = 0; node < levels.size(); ++node) {
+        peaks[node] = peaks[node].max(seen[node].abs());
+        variations[node] += (seen[node] - last_seen[node]).square();
+      }
+      seen.swap(last_seen);
+    }
+    // Between steps a Brownian path overshoots by -zeta(1/2) / sqrt(2 pi) of a step's deviation (Siegmund).
+    // The deviation is taken from the path, since lines calm a battery by anything from none to full pooling.
+    constexpr double overshoot = 0.5825971579390107;
+    Lanes need = Lanes::Zero();
+    for (std::size_t node = 0; node < levels.size(); ++node) {
+      const Lanes variance = (variations[node] / steps - (last_seen[node] / steps).square()).max(0.0);
+      need = need.max(2 * (peaks[node] + overshoot * variance.sqrt()));
+    }
+    return need;
+  }
+
+ private:
+  struct Loading {
+    std::size_t node = 0;
+    std::size_t source = 0;
+    double weight = 0;
+  };
+
+  // The steps of independent Brownian motions: coarse ones from one stream, split by bridges from another.
+  class Noise {
+   public:
+    Noise(std::uint64_t seed, std::span<const std::size_t> paths, std::size_t sources, std::size_t split)
+        : split_(split), remaining_(sources, Lanes::Zero()), changes_(remaining_) {
+      for (const std::size_t path : paths) {
+        coarse_.emplace_back(seed, 2 * path);
+        fine_.emplace_back(seed, 2 * path + 1);
+      }
+    }
+
+    const std::vector<Lanes>& next() {
+      if (left_ == 0) {
+        draw(coarse_, remaining_, 1.0 / coarse_steps);
+        left_ = split_;
+      }
+      const auto left = static_cast<double>(left_--);
+      if (left_ == 0) return remaining_;
+      draw(fine_, changes_, (left - 1) / left / static_cast<double>(coarse_steps * split_));
+      for (std::size_t source = 0; source < changes_.size(); ++source) {
+        changes_[source] += remaining_[source] / left;
+        remaining_[source] -= changes_[source];
+      }
+      return changes_;
+    }
+
+   private:
+    static void draw(std::vector<math::RandomStream>& streams, std::vector<Lanes>& into, double variance) {
+      const double deviation = std::sqrt(variance);
+      for (std::size_t path = 0; path < streams.size(); ++path) {
+        math::RandomStream random = streams[path];  // A copy stays in registers.
+        for (Lanes& source : into) lane(source, path) = deviation * random.normal();
+        streams[path] = random;
+      }
+    }
+
+    std::size_t split_;
+    std::size_t left_ = 0;
+    std::vector<math::RandomStream> coarse_;
+    std::vector<math::RandomStream> fine_;
+    std::vector<Lanes> remaining_;
+    std::vector<Lanes> changes_;
+  };
+
+  Graph graph_;
+  std::size_t sources_;
+  std::uint64_t seed_;
+  std::vector<Loading> loadings_;
+  std::vector<double> drifts_;
+  std::vector<double> deviations_;
+  double typical_ = 0;  // The size of a level at the horizon, were there no lines.
+};
+
+}  // namespace headroom::sizing::detail

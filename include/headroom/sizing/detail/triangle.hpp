@@ -1,0 +1,159 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <limits>
+#include <numbers>
+#include <type_traits>
+#include <vector>
+
+#include "headroom/math/normal.hpp"
+#include "headroom/math/quadrature.hpp"
+#include "headroom/math/roots.hpp"
+
+// The backward equation of two microgrids, solved without a grid.
+//
+// In scaled units let d be the size of the batteries' difference, and a the distance of their sum from the
+// nearer limit. Both have unit variance, d has the drift -m, and they start at a = L, d = 0. The batteries
+// are in range on the triangle 0 <= d < a <= L, whose two short sides reflect.
+//
+// Writing the solution as exp(m d - m^2 t / 2) v removes the drift and leaves v' + m v = 0 at d = 0. Give a
+// the same condition at a = 0, which it cannot reach inside the triangle. Then a and d obey one and the same
+// operator on [0, L], and the kernel that vanishes on a = d is the Karlin-McGregor determinant of its kernel.
+namespace headroom::sizing::detail {
+
+// The eigenfunction cos k (L - x), with the sine and cosine of k L.
+template <std::floating_point T>
+struct Wave {
+  T k = 0;
+  T sine = 0;
+  T cosine = 1;
+
+  // The integrals over 0 < z < L of exp(-rate (L - z)) times sin kz and cos kz; damping is exp(-rate L).
+  T damped_sine(T rate, T damping) const {
+    return (rate * sine - k * (cosine - damping)) / (rate * rate + k * k);
+  }
+  T damped_cosine(T rate, T damping) const {
+    return (k * sine + rate * (cosine - damping)) / (rate * rate + k * k);
+  }
+};
+
+// The n-th root of k L + atan(m / k) = n pi.
+template <std::floating_point T>
+Wave<T> nth_wave(int n, T length, T pull) {
+  constexpr T pi = std::numbers::pi_v<T>;
+  const T phase = static_cast<T>(n) * pi;
+  const T k = math::find_root([&](T x) { return x * length + std::atan(pull / x) - phase; },
+                              (phase - 3 * pi / 4) / length, (phase + pi / 4) / length);
+  const T unit = (n % 2 == 0 ? 1 : -1) / std::hypot(k, pull);
+  return {k, -pull * unit, k * unit};
+}
+
+// The probability of staying in the triangle: a sum over pairs of eigenfunctions. Each pair contributes
+// its determinant at the start, times its flux through a = d, times exp(-rate) / rate.
+template <std::floating_point T>
+T stay_in_triangle(T length, T pull) {
+  const T last_rate = 4 - std::log(epsilon<T>());
+  // The one eigenfunction that does not oscillate is exp(-kappa x) + exp(-kappa (2L - x)).
+  const T rough = pull + std::sqrt(pull / length);
+  const T kappa =
+      math::find_root([&](T x) { return x * std::tanh(x * length) - pull; }, rough / 4, 2 * rough);
+  const T far = std::exp(-kappa * length);
+  const T excess = 2 * kappa * far * far / (1 + far * far);  // kappa - m
+  const T bound_norm = 2 * length * far * far - std::expm1(-4 * kappa * length) / (2 * kappa);
+  const T damping = std::exp(-pull * length);
+  const auto norm = [&](const Wave<T>& wave) {
+    return (length - pull / (square(wave.k) + square(pull))) / 2;
+  };
+
+  const auto with_bound_state = [&](const Wave<T>& q, T rate) {
+    const T fast = pull + kappa;
+    const T growth = std::exp(excess * length);
+    const T flux =
+        q.k * q.damped_sine(fast, damping * far) + kappa * q.damped_cosine(fast, damping * far) +
+        far * far * (q.k * q.damped_sine(-excess, growth) - kappa * q.damped_cosine(-excess, growth));
+    return (1 + far * far - 2 * far * q.cosine) * flux * std::exp(-rate) / (rate * bound_norm);
+  };
+  const auto with_wave = [&](const Wave<T>& q, const Wave<T>& p, T rate) {
+    const Wave<T> sum{q.k + p.k, q.sine * p.cosine + q.cosine * p.sine,
+                      q.cosine * p.cosine - q.sine * p.sine};
+    const Wave<T> gap{q.k - p.k, q.sine * p.cosine - q.cosine * p.sine,
+                      q.cosine * p.cosine + q.sine * p.sine};
+    const T flux = (gap.k * sum.damped_sine(pull, damping) + sum.k * gap.damped_sine(pull, damping)) / 2;
+    return (p.cosine - q.cosine) * flux * std::exp(-rate) / (rate * norm(p));
+  };
+
+  std::vector<Wave<T>> waves;
+  T total = 0;
+  for (int n = 1;; ++n) {
+    const Wave<T> q = nth_wave(n, length, pull);
+    const T slowest = (square(q.k) - excess * (kappa + pull)) / 2;
+    if (slowest > last_rate) return total;
+    T row = with_bound_state(q, slowest);
+    for (const Wave<T>& p : waves) {
+      const T rate = (square(p.k) + square(q.k) + square(pull)) / 2;
+      if (rate > last_rate) break;
+      row += with_wave(q, p, rate);
+    }
+    total += row / norm(q);
+    waves.push_back(q);
+  }
+}
+
+// The density of leaving at time t and at a = d = x, when the side a = L is taken away. The determinant is
+// then that of the half line's kernel, arranged so that its growing parts cancel on paper.
+template <std::floating_point T>
+T wedge_flux(T length, T pull, T t, T x) {
+  const T root = std::sqrt(t);
+  const auto heat = [&](T z) { return math::normal_pdf(z / root) / root; };
+  const T fade = std::exp(-pull * pull * t / 2);
+  const auto from_side = [&](T z) {
+    return fade * heat(z) + pull * std::exp(-pull * z) * math::normal_tail(z / root - pull * root);
+  };
+  const T direct = heat(length - x);
+  const T odd = -direct * std::expm1(-2 * length * x / t);  // heat(L - x) - heat(L + x)
+  const T slope = (length / t + pull) * odd - x / t * (2 * direct - odd);
+  return 2 * std::exp(-pull * x) *
+         (from_side(x) * slope + x / t * heat(x) * (fade * odd + 2 * from_side(length + x)));
+}
+
+// The probability that either battery reaches one given limit, with relative accuracy however small it is.
+template <std::floating_point T>
+T leave_wedge(T length, T pull) {
+  const T digits = 4 - std::log(epsilon<T>());
+  const auto integral = [](auto f, T low, T high) {
+    const math::Integral<T> result = math::integrate(
+        f, low, high, {.relative = std::sqrt(epsilon<T>()) / 16, .absolute = std::numeric_limits<T>::min()});
+    if (result.status != Status::converged) {
+      throw NotConverged(
+          concat("sizing: the integral of a pair's risk is ", result.value, " +- ", result.error));
+    }
+    return result.value;
+  };
+  const auto at_time = [&](T t) {
+    const T reach = length / 2 + std::sqrt(digits * t);
+    const T decay = 2 * pull - length / t;
+    const T last = decay * reach > digits ? digits / decay : reach;
+    return integral([&](T x) { return wedge_flux(length, pull, t, x); }, 0, last);
+  };
+  return integral(at_time, 1 / (1 + 4 * digits / square(length)), 1);
+}
+
+// The probability of leaving the triangle. When it is small, the paths that reach both limits are a share
+// of about risk / 8 of those that reach one, which is less than one minus the series would lose.
+template <std::floating_point T>
+T leave_triangle(T length, T pull) {
+  using Wide = std::common_type_t<T, double>;
+  if (length < T(0.1)) return 1;
+  if (length > 2 * std::sqrt(-std::log(std::numeric_limits<T>::min()))) return 0;
+  const Wide bounded_pull = std::clamp<Wide>(pull, square(epsilon<Wide>()), 1 / epsilon<Wide>());
+  if (length < 12) {
+    const Wide risk = 1 - stay_in_triangle<Wide>(length, bounded_pull);
+    if (square(risk) > 32 * epsilon<Wide>()) return static_cast<T>(std::min<Wide>(risk, 1));
+  }
+  return static_cast<T>(2 * leave_wedge<Wide>(length, bounded_pull));
+}
+
+}  // namespace headroom::sizing::detail

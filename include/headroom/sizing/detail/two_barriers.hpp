@@ -1,0 +1,73 @@
+#pragma once
+
+#include <boost/math/constants/constants.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+#include "headroom/math/normal.hpp"
+
+// First passage within unit time of a Brownian motion with unit variance that starts at 0.
+namespace headroom::sizing::detail {
+
+// The image at z = barrier + extra of a barrier above the start, with m the drift:
+//   exp(m (barrier - z)) P(Z > z - m) + exp(m (barrier + z)) P(Z > z + m).
+// With no extra distance it is the probability of reaching the barrier.
+template <Real T>
+T image_term(const T& barrier, const T& extra, const T& drift) {
+  using std::exp;
+  const auto part = [&](const T& exponent, const T& x) -> T {
+    if (x < 8) return exp(exponent) * math::normal_tail(x);
+    if (square(square(x)) * epsilon<T>() < 1) return exp(exponent + math::log_normal_tail(x));
+    // Here even the logarithms cancel. Complete the square by hand, with P(Z > x) = pdf(x) / x.
+    return math::normal_pdf<T>(barrier - drift) * exp(-extra * (barrier + extra / 2)) / x;
+  };
+  return part(T(-drift * extra), T(barrier - drift + extra)) +
+         part(T(drift * (2 * barrier + extra)), T(barrier + drift + extra));
+}
+
+// The probability of reaching `above` before -`below`. The images alternate in sign and shrink.
+template <Real T>
+T exit_above(const T& below, const T& above, const T& drift) {
+  T sum = 0;
+  for (T extra = 0;; extra += 2 * (below + above)) {
+    const T term = image_term(above, extra, drift);
+    if (term <= epsilon<T>() * sum) return sum;
+    sum += term - image_term<T>(above, extra + 2 * below, drift);
+    if (sum < 0) sum = 0;
+  }
+}
+
+// The probability of staying between the barriers, by eigenfunctions. For a width up to about 1.
+template <Real T>
+T stay_between(const T& below, const T& above, const T& drift) {
+  using std::exp, std::sin;
+  const T width = below + above;
+  const T lower_weight = exp(-drift * (below + drift / 2));
+  const T upper_weight = exp(drift * (above - drift / 2));
+  T sum = 0;
+  for (int n = 1;; ++n) {
+    const T k = n * boost::math::constants::pi<T>() / width;
+    const T decay = exp(-k * k / 2);
+    if (decay < epsilon<T>() / 16) return 2 * sum / width;
+    const T ends = n % 2 == 1 ? T(lower_weight + upper_weight) : T(lower_weight - upper_weight);
+    sum += decay * sin(k * below) * k * ends / (k * k + drift * drift);
+  }
+}
+
+// The probability of reaching either barrier. The eigenfunctions serve only where it is above 0.99, so
+// that a small probability is never found by subtraction.
+template <Real T>
+T two_barrier_risk(const T& below, const T& above, const T& drift) {
+  if (below == 0 || above == 0 || below + above < epsilon<T>()) return 1;
+  if (below + above < 1) return 1 - stay_between(below, above, drift);
+  return std::min<T>(1, exit_above(below, above, drift) + exit_above<T>(above, below, -drift));
+}
+
+// The sum of the probabilities of reaching each barrier, were the other not there.
+template <Real T>
+T union_bound(const T& below, const T& above, const T& drift) {
+  return image_term<T>(above, 0, drift) + image_term<T>(below, 0, -drift);
+}
+
+}  // namespace headroom::sizing::detail
