@@ -1,0 +1,180 @@
+// A network, from its sites' sigmas or their records.
+#include <algorithm>
+#include <utility>
+
+#include "cli/size/network_file.hpp"
+#include "cli/size/parts.hpp"
+#include "headroom/sizing/network_capacity.hpp"
+#include "headroom/sizing/network_record.hpp"
+
+namespace headroom::cli::size {
+namespace {
+
+sizing::NetworkOptions network_options(const Request& request, const Context& context) {
+  sizing::NetworkOptions options{.tolerance = request.tolerance,
+                                 .confidence = request.confidence,
+                                 .steps = request.steps.value_or(0),
+                                 .seed = context.seed,
+                                 .threads = context.threads,
+                                 .progress = context.progress("Simulating")};
+  options.max_paths = request.paths.value_or(options.max_paths);
+  return options;
+}
+
+void add_simulated(Answer& answer, const sizing::NetworkCapacity<>& found) {
+  Value& json = answer.json["network"];
+  json["total"] = found.total;
+  json["capacities"] = found.capacities;
+  json["interval"] = std::vector{found.interval.lower, found.interval.upper};
+  json["pooled"] = found.pooled;
+  json["isolated"] = found.isolated;
+  json["paths"] = found.paths;
+  json["steps"] = found.steps;
+  json["status"] = to_string(found.status);
+  answer.warn(found.warnings);
+  answer.met = found.status == Status::converged;
+}
+
+void add_sites(Answer& answer, const Request& request, const NetworkFile& file,
+               const std::vector<double>& capacities, const std::string& energy, bool wants_plots) {
+  Table table{.title = "Sites, each starting half full",
+              .header = {"Site", with_unit("Capacity", energy), "Sigma", "Drift"}};
+  if (request.unit) table.header.emplace_back("Units");
+  for (std::size_t i = 0; i < capacities.size(); ++i) {
+    const sizing::Site<>& site = file.network.sites[i];
+    Value item;
+    item["name"] = file.names[i];
+    item["capacity"] = capacities[i];
+    item["sigma"] = site.sigma;
+    item["drift"] = site.drift;
+    table.rows.push_back({file.names[i], capacities[i], site.sigma, site.drift});
+    if (request.unit) {
+      const auto units = sizing::unit_count(capacities[i], *request.unit);
+      item["units"] = units;
+      table.rows.back().emplace_back(units);
+    }
+    answer.json["sites"].push_back(std::move(item));
+  }
+  answer.tables.push_back(std::move(table));
+  answer.notes.emplace_back(
+      "The lines level the states of charge. Beyond two equal sites neither that policy nor this split of "
+      "the total is proved the best; none can need less than the pooled total.");
+  if (!wants_plots) return;
+  Plot plot{.title = "Capacity at each site",
+            .x = {.label = "Site", .categories = file.names},
+            .y = {"Capacity", energy.empty() ? "power × h" : energy}};
+  plot.bars("", evenly_spaced(0, 1, capacities.size()), capacities);
+  answer.plots.push_back(std::move(plot));
+}
+
+// The same weather under weaker and stronger lines, more roughly than the answer itself.
+void plot_line_limits(Answer& answer, const NetworkFile& file, const sizing::NetworkCapacity<>& found,
+                      sizing::NetworkOptions options) {
+  options.tolerance = std::max(options.tolerance, 0.03);
+  options.steps = 256;
+  const std::vector<double> factors{0.125, 0.25, 0.5, 1, 2, 4};
+  std::vector<double> totals;
+  for (const double factor : factors) {
+    sizing::Network<> network = file.network;
+    for (sizing::Line<>& line : network.lines) line.limit *= factor;
+    totals.push_back(factor == 1 ? found.total : sizing::network_capacity(network, file.risk, options).total);
+  }
+  Plot plot{.title = "Capacity against line limit",
+            .caption = concat("Every line scaled alike; totals to about ", percent(options.tolerance), '.'),
+            .x = {"Line limits", "times the given ones"},
+            .y = {"Total capacity", "power × h"}};
+  plot.line("Network", factors, totals);
+  plot.horizontal("No lines", found.isolated);
+  plot.horizontal("Fully pooled", found.pooled);
+  answer.plots.push_back(std::move(plot));
+}
+
+Answer answer_modelled_network(const Request& request, const Context& context, const NetworkFile& file) {
+  refuse_record_options(context, "to a network without records");
+  const sizing::NetworkOptions options = network_options(request, context);
+  const sizing::NetworkCapacity<> found = sizing::network_capacity(file.network, file.risk, options);
+  Answer answer;
+  answer.headline = concat("Batteries of ", figure(found.total), " in all keep every site in range for ",
+                           figure(file.network.horizon, "h"), " with a risk of ", percent(file.risk), '.');
+  answer.tables.push_back(
+      {.header = {"Lines", "Total capacity"},
+       .rows = {{"as given", found.total}, {"none", found.isolated}, {"fully pooled", found.pooled}}});
+  answer.notes.push_back(found.paths == 0
+                             ? "This total is exact; it needed no simulation."
+                             : concat("From ", found.paths, " paths, the total lies between ",
+                                      figure(found.interval.lower), " and ", figure(found.interval.upper),
+                                      " with ", percent(request.confidence), " confidence."));
+  add_simulated(answer, found);
+  add_sites(answer, request, file, found.capacities, "", context.wants_plots);
+  if (context.wants_plots && found.paths > 0 && !file.network.lines.empty())
+    plot_line_limits(answer, file, found, options);
+  return answer;
+}
+
+Answer answer_recorded_network(const Request& request, const Context& context, NetworkFile file) {
+  Answer answer;
+  const std::vector<series::Series<>> records =
+      load_surpluses(file.sources, request.reading, context, answer);
+  const std::string energy = energy_unit(records[0].unit);
+  for (std::size_t i = 1; i < records.size(); ++i) {
+    if (records[i].unit.empty() || records[0].unit.empty() || records[i].unit == records[0].unit) continue;
+    answer.warn({concat("Site ", file.names[i], " is in ", records[i].unit, " and site ", file.names[0],
+                        " in ", records[0].unit, "; scale them to one unit.")});
+  }
+  sizing::Network<> fitted = sizing::fit_network(records, file.network.lines, file.network.horizon);
+  for (std::size_t i = 0; i < records.size(); ++i) fitted.sites[i].share = file.network.sites[i].share;
+  const sizing::NetworkCapacity<> model =
+      sizing::network_capacity(fitted, file.risk, network_options(request, context));
+  fitted.horizon = file.network.horizon;  // So that the replay says if it is no whole number of steps.
+  file.network = std::move(fitted);
+  const sizing::NetworkReplay<> replay = sizing::replay_network(file.network, records, file.risk,
+                                                                {.confidence = request.confidence,
+                                                                 .threads = context.threads,
+                                                                 .progress = context.progress("Replaying")});
+  const sizing::Recommendation<>& recommended = replay.recommended;
+
+  answer.headline = concat("Recommended: batteries of ", figure(recommended.capacity, energy),
+                           " in all, for a risk of ", percent(file.risk),
+                           " that any fills or empties within ", figure(file.network.horizon, "h"), '.');
+  Table table{.header = {"Answer", with_unit("Total", energy), "Windows missed", "No lines", "Fully pooled"}};
+  const auto add = [&](const std::string& key, double total, std::optional<double> isolated,
+                       std::optional<double> pooled) {
+    answer.json[key + ".total"] = total;
+    answer.json[key + ".miss_rate"] = replay.miss_rate(total);
+    table.rows.push_back({key, total, percent(replay.miss_rate(total)), isolated, pooled});
+  };
+  add("recommended", recommended.capacity, {}, {});
+  add("record", recommended.estimate, replay.isolated, replay.pooled);
+  add("network", model.total, model.isolated, model.pooled);
+  answer.tables.push_back(std::move(table));
+  answer.json["recommended.capacities"] = replay.capacities;
+  answer.json["record.isolated"] = replay.isolated;
+  answer.json["record.pooled"] = replay.pooled;
+  answer.json["fit.correlation"] = file.network.correlation;
+  answer.json["energy_unit"] = energy;
+  add_confidence(answer, recommended, request.confidence, energy);
+  answer.notes.emplace_back(
+      "'record' just covers these records; 'network' simulates the Brownian model fitted to them.");
+  add_simulated(answer, model);
+  add_sites(answer, request, file, replay.capacities, energy, context.wants_plots);
+  if (context.wants_plots) {
+    Plot risks = risk_plot(file.risk, energy);
+    draw_misses(risks, "Records",
+                1.2 * std::max({recommended.capacity, model.total, std::ranges::max(replay.needs)}),
+                replay.needs);
+    risks.points("Brownian model", {model.total}, {file.risk});
+    risks.vertical("Recommended", recommended.capacity);
+    answer.plots.push_back(std::move(risks));
+  }
+  return answer;
+}
+
+}  // namespace
+
+Answer answer_network(const Request& request, Context& context) {
+  NetworkFile file = read_network(request, context);
+  return file.sources.empty() ? answer_modelled_network(request, context, file)
+                              : answer_recorded_network(request, context, std::move(file));
+}
+
+}  // namespace headroom::cli::size

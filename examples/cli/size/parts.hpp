@@ -1,0 +1,51 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "cli/size/request.hpp"
+#include "headroom/sizing/recommend.hpp"
+
+// What the answers for a model, a record and a network have in common.
+namespace headroom::cli::size {
+
+/// The model's exact installed battery for the request's risk, limits and start.
+sizing::Battery<> model_battery(const sizing::Microgrid<>& grid, const Request& request);
+
+/// The model's exact risk for an installed battery.
+double model_risk(const sizing::Microgrid<>& grid, const sizing::Battery<>& battery,
+                  const sizing::Storage<>& storage);
+
+/// Starts the answer's table of sizes, with a last column if `extra` names one.
+void start_sizes(Answer& answer, const Request& request, const std::string& energy,
+                 const std::string& extra = {});
+
+/// Adds a battery to that table, and to the JSON under `key`.
+void add_size(Answer& answer, const Request& request, const std::string& key,
+              const sizing::Battery<>& battery, const std::optional<Cell>& extra = {});
+
+/// Adds what is known of a recommendation besides its size.
+void add_confidence(Answer& answer, const sizing::Recommendation<>& recommended, double confidence,
+                    const std::string& energy);
+
+/// Puts what the battery of --capacity can do first in the answer. Either figure may be absent.
+void add_given(Answer& answer, const Request& request, const std::string& energy, std::optional<double> risk,
+               std::optional<double> horizon);
+
+/// An empty plot of stored energy with the battery's limits.
+Plot paths_plot(const sizing::Battery<>& battery, const sizing::Storage<>& storage,
+                const std::string& energy);
+
+/// An empty plot of risk against capacity with the risk asked.
+Plot risk_plot(std::optional<double> risk, const std::string& energy);
+
+/// Draws risk_of(capacity) from near zero to `largest`.
+Layer& draw_risk(Plot& plot, const std::string& name, double largest,
+                 const std::function<double(double)>& risk_of);
+
+/// Draws the share of `needs` above each capacity.
+Layer& draw_misses(Plot& plot, const std::string& name, double largest, std::vector<double> needs);
+
+}  // namespace headroom::cli::size
