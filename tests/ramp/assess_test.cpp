@@ -36,19 +36,51 @@ TEST_CASE("ramp: on clustered changes the fit undersizes and says so") {
   CHECK(result.hold_out->front().miss_rate == second_half.tail(result.hold_out->front().power));
 }
 
-TEST_CASE("ramp: the recommended power covers the long-run quantile about as often as it claims", "[slow]") {
-  const double truth = ramp::replay(gusty_plant(4'000'000, 99), {.down = 5}).quantile(0.99);
-  constexpr int records = 200;
-  int covered = 0;
-  int covered_by_own = 0;
-  for (std::uint64_t seed = 0; seed < records; ++seed) {
-    const auto result = ramp::recommend(gusty_plant(30'000, seed), {.down = 5});
-    covered += result.power >= truth ? 1 : 0;
-    covered_by_own += result.record_power >= truth ? 1 : 0;
+TEST_CASE("ramp: the recommended power covers the long-run quantile as often as the manual says", "[slow]") {
+  struct Row {
+    double spell;  // In steps of five minutes.
+    double recommended;
+    double cautious;
+  };
+  // The manual's shares, of 300 records of 90 days. Neither bound may fall two standard errors below its
+  // share.
+  const auto least_count = [](double share) {
+    return 300 * share - 2 * std::sqrt(300 * share * (1 - share));
+  };
+  for (const Row& row : {Row{30, 0.90, 0.96}, Row{300, 0.82, 0.91}}) {
+    const auto plant = [&](std::size_t steps, std::uint64_t seed) {
+      auto record = gusty_plant(steps, seed, row.spell);
+      record.step_hours = 1.0 / 12;
+      return record;
+    };
+    const double truth = ramp::replay(plant(8'000'000, 9999), {.down = 3}).quantile(0.99);
+    int recommended = 0;
+    int cautious = 0;
+    int own = 0;
+    for (std::uint64_t seed = 0; seed < 300; ++seed) {
+      const auto result = ramp::recommend(plant(26'000, seed), {.down = 3});
+      recommended += result.power >= truth ? 1 : 0;
+      cautious += result.cautious_power >= truth ? 1 : 0;
+      own += result.record_power >= truth ? 1 : 0;
+    }
+    CAPTURE(row.spell);
+    CHECK(cautious >= least_count(row.cautious));
+    CHECK(recommended >= least_count(row.recommended));
+    CHECK(own < 175);
   }
-  // Three standard errors of a share of 0.95 in 200 trials is 9 records.
-  CHECK(covered >= 181);
-  CHECK(covered_by_own < 120);
+}
+
+TEST_CASE("ramp: more confidence and a higher level raise the recommended power") {
+  const auto record = gusty_plant(30'000, 8);
+  double before = 0;
+  for (const double confidence : {0.5, 0.8, 0.95, 0.999}) {
+    const auto result = ramp::recommend(record, {.down = 3}, {.confidence = confidence});
+    CHECK(result.power > before);
+    CHECK(result.power <= result.cautious_power);
+    before = result.power;
+  }
+  CHECK(ramp::recommend(record, {.down = 3}, {.level = 0.9}).power <
+        ramp::recommend(record, {.down = 3}).power);
 }
 
 TEST_CASE("ramp: a short or constant record is answered with a warning") {

@@ -48,6 +48,7 @@ struct ModelRating {
 template <std::floating_point T = double>
 struct Assessment {
   Rating<T> recommended{};  ///< The one to trust; see recommend.
+  Rating<T> cautious{};     ///< The bound that assumes nothing of the tail.
   Rating<T> record{};       ///< The replay's own quantile.
   ModelRating<math::Laplace<T>, T> laplace{};
   ModelRating<math::LaplaceMixture<T>, T> mixture{};  ///< Of two terms.
@@ -116,6 +117,7 @@ Assessment<T> assess(const series::Series<T>& record, const Limit<Like<T>>& limi
   const double day = detail::steps_a_day(record, replayed);
   const Recommendation<T> bound = detail::bound_sizes(sizes, day, options);
   result.recommended = {bound.power, replayed.tail(bound.power)};
+  result.cautious = {bound.cautious_power, replayed.tail(bound.cautious_power)};
   result.record = {bound.record_power, replayed.tail(bound.record_power)};
   result.effective_steps = bound.effective_steps;
   result.extrapolated = bound.extrapolated;

@@ -27,7 +27,10 @@ struct RatingOptions {
 /// An inverter's rating from a replay, in the record's unit.
 template <std::floating_point T = double>
 struct Recommendation {
-  T power = 0;                ///< An upper confidence bound on the long-run quantile.
+  /// An upper confidence bound on the long-run quantile, which takes the tail to be exponential close to it.
+  T power = 0;
+  /// The bound that assumes nothing of the tail. It keeps its confidence more closely, and is never smaller.
+  T cautious_power = 0;
   T record_power = 0;         ///< The record's own quantile.
   T effective_steps = 0;      ///< How many independent steps would tell as much.
   bool extrapolated = false;  ///< The record is too short, and `power` lies beyond its peak.
@@ -66,17 +69,43 @@ double steps_a_day(const series::Series<T>& record, const Replay<T>& replayed) {
          static_cast<double>(record.values.size());
 }
 
+// Clopper-Pearson bounds how often the record's quantile is truly exceeded, and the tail's slope between half
+// and twice that share turns the excess into power. Reading the bound off the record's few largest events
+// instead, as math::TailBound does, lets one storm add half to the rating.
+template <std::floating_point T>
+T local_tail_bound(const std::vector<T>& sizes, double risk, double trials, double confidence) {
+  const auto busy = static_cast<double>(std::ranges::count_if(sizes, [](T size) { return size > 0; })) /
+                    static_cast<double>(sizes.size());
+  if (busy == 0) return 0;
+  const auto exceeded_by = [&](double share) {
+    return share < busy ? static_cast<double>(math::sample_quantile(sizes, static_cast<T>(1 - share))) : 0;
+  };
+  const double seen = std::min(risk, busy);
+  const double wider = std::min(2 * seen, busy);
+  const double slope = (exceeded_by(seen / 2) - exceeded_by(wider)) / std::log(2 * wider / seen);
+  const auto excess = [&](double share) {
+    return boost::math::ibeta(seen * trials + 1, (1 - seen) * trials, share, math::Policy()) - confidence;
+  };
+  const double most = math::find_root(excess, 0.0, 1.0, {.relative = 1e-12});
+  return static_cast<T>(exceeded_by(seen) + slope * std::max(std::log(most / risk), 0.0));
+}
+
 // Ramps come with the weather, so the dependence is measured over blocks of one to four days.
 template <std::floating_point T>
-Recommendation<T> bound_sizes(std::vector<T> sizes, double day, const RatingOptions<T>& options) {
+Recommendation<T> bound_sizes(const std::vector<T>& sizes, double day, const RatingOptions<T>& options) {
   const auto count = static_cast<double>(sizes.size());
   const auto block = static_cast<std::size_t>(std::max(1.0, std::min(std::max(day, 4.0), count / 16)));
-  const math::TailBound<T> bound(std::move(sizes), std::min(1 - options.level, 1 - epsilon<T>()), block);
-  Recommendation<T> result{.power = bound.upper(options.confidence),
+  const T risk = std::min(1 - options.level, 1 - epsilon<T>());
+  const math::TailBound<T> bound(sizes, risk, block);
+  Recommendation<T> result{.cautious_power = bound.upper(options.confidence),
                            .record_power = bound.quantile,
                            .effective_steps = bound.effective_size,
                            .extrapolated = bound.extrapolates(options.confidence)};
-  if (result.extrapolated) {
+  result.power = result.cautious_power;
+  if (!result.extrapolated) {
+    const T local = local_tail_bound(sizes, risk, bound.effective_size, options.confidence);
+    result.power = std::clamp(local, result.record_power, result.cautious_power);
+  } else {
     result.warnings.push_back(
         concat("The record is worth only ", static_cast<std::size_t>(bound.effective_size),
                " independent steps, too few to bound this level. The recommended power extends the "

@@ -162,7 +162,7 @@ StationaryLaw<RealOf<Law>> simulate(const Law& changes, RealOf<Law> limit,
     law.warnings.push_back(concat(
         "With the lag, the power delivered still breaks the limit on ",
         to_percent(static_cast<W>(replayed.violations) / static_cast<W>(replayed.steps)), " of steps."));
-  } else if (law.error > law.idle() / 10 || rests < 1000 * (1 - law.idle())) {
+  } else if (law.error > law.idle() / 10 || static_cast<T>(rests) < 1000 * (1 - law.idle())) {
     // Each rest starts the process afresh; with few of them it has not settled.
     law.status = Status::not_converged;
     law.warnings.push_back(concat("The battery rests on only ", rests, " of ", replayed.steps,

@@ -1,0 +1,102 @@
+#include <algorithm>
+#include <cmath>
+#include <string>
+#include <vector>
+
+#include "cli/ramp/request.hpp"
+
+namespace headroom::cli {
+namespace {
+
+template <class Law>
+Layer& add_tail(Plot& plot, const std::string& name, const Law& law, double greatest_power) {
+  constexpr std::size_t points = 200;
+  const std::vector<double> powers = evenly_spaced(0, greatest_power / points, points + 1);
+  std::vector<double> tails(powers.size());
+  std::ranges::transform(powers, tails.begin(), [&](double power) { return law.tail(power); });
+  return plot.line(name, powers, tails);
+}
+
+Plot empty_tail_plot(const std::string& unit, double least_share) {
+  return {.title = "Steps that need more than a given power",
+          .x = {.label = "Inverter power", .unit = unit},
+          .y = {.label = "Steps missed", .unit = "%", .scale = Scale::log, .min = least_share, .max = 1}};
+}
+
+}  // namespace
+
+Plot law_tail_plot(const ramp::StationaryLaw<>& law, const std::string& name, double level) {
+  const double least_share = std::max(std::min(1 - level, law.tail(0)) / 100, 1e-30);
+  const double greatest_power = law.tail_quantile(least_share);
+  Plot plot = empty_tail_plot("unit of the limit", least_share);
+  plot.caption = "The rating is where the curve meets the share of steps that may be missed.";
+  add_tail(plot, "Tail (" + name + ")", law, greatest_power > 0 ? greatest_power : 1);
+  plot.horizontal("Allowed", 1 - level).colour(Colour::red);
+  plot.vertical("Rating", law.quantile(level)).colour(Colour::grey);
+  return plot;
+}
+
+Plot record_tail_plot(const ramp::Assessment<>& assessment, const std::string& unit, double level) {
+  const ramp::Replay<>& replay = assessment.replay;
+  const double least_share =
+      std::min(1 - level, std::max((1 - level) / 100, 1 / static_cast<double>(replay.steps)));
+  const double widest = 1.05 * std::max(replay.quantile(1 - least_share), assessment.recommended.power);
+  const double greatest_power = widest > 0 ? widest : 1;
+  Plot plot = empty_tail_plot(unit, least_share);
+  plot.caption = "Where a fit lies below the replay, it rates the inverter too small.";
+  add_tail(plot, "Replay", replay, greatest_power);
+  if (assessment.laplace.fit) {
+    add_tail(plot, "Laplace fit", assessment.laplace, greatest_power);
+    add_tail(plot, "Mixture fit", assessment.mixture, greatest_power);
+  }
+  plot.horizontal("Allowed", 1 - level).colour(Colour::red);
+  plot.vertical("Recommended", assessment.recommended.power).colour(Colour::grey);
+  return plot;
+}
+
+Plot event_plot(const series::Series<double>& record, const ramp::Assessment<>& assessment) {
+  const ramp::Event<>& event = assessment.worst.by_power;
+  const series::Segment& segment = record.segments[event.segment];
+  const std::size_t margin = std::max<std::size_t>(event.steps / 2, 8);
+  const std::size_t first = event.first - std::min(margin, event.first - segment.offset);
+  const std::size_t end = std::min(event.first + event.steps + margin, segment.offset + segment.size);
+  std::vector<double> times;
+  std::vector<double> plant;
+  std::vector<double> delivered;
+  for (std::size_t i = first; i < end; ++i) {
+    times.push_back(calendar_hours(record.time_at(segment, i - segment.offset)));
+    plant.push_back(record.values[i]);
+    delivered.push_back(record.values[i] + assessment.replay.power[i]);
+  }
+  Plot plot{.title = "The worst event",
+            .caption = concat("The battery fills the gap, with up to ",
+                              figure(std::abs(event.peak), record.unit), '.'),
+            .x = record.has_calendar ? Axis{.label = "Time", .scale = Scale::calendar}
+                                     : Axis{.label = "Time", .unit = "h"},
+            .y = {.label = "Power", .unit = record.unit}};
+  plot.band("Battery", times, plant, delivered).colour(Colour::green);
+  plot.line("Delivered", times, delivered).colour(Colour::orange);
+  plot.line("Plant", times, plant).colour(Colour::blue);
+  return plot;
+}
+
+Plot frontier_plot(const ramp::Frontier<>& frontier, const std::string& unit, double compliance) {
+  std::vector<double> powers;
+  std::vector<double> energies;
+  for (const ramp::Design<>& design : frontier.points) {
+    powers.push_back(design.battery.power);
+    energies.push_back(design.battery.energy);
+  }
+  Plot plot{.title = "Power against energy",
+            .caption = concat("The smallest batteries that keep ", percent(compliance),
+                              " of the record's steps within the limit."),
+            .x = {.label = "Power", .unit = unit},
+            .y = {.label = "Energy", .unit = energy_unit(unit), .min = 0}};
+  plot.line("Frontier", powers, energies);
+  plot.points("Frontier", powers, energies);
+  plot.points("Cheapest", {frontier.cheapest.battery.power}, {frontier.cheapest.battery.energy})
+      .colour(Colour::orange);
+  return plot;
+}
+
+}  // namespace headroom::cli
