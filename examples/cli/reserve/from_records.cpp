@@ -1,0 +1,187 @@
+#include <algorithm>
+#include <cstddef>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "cli/reserve/request.hpp"
+#include "headroom/series/parse.hpp"
+
+namespace headroom::cli {
+namespace {
+
+std::vector<ColumnSource> site_sources(const ReserveRequest& request) {
+  const std::vector<std::string>& files = request.files;
+  const std::vector<std::string> columns =
+      request.columns.empty() ? std::vector<std::string>(1) : request.columns;
+  if (files.size() > 1 && columns.size() > 1 && files.size() != columns.size()) {
+    throw InvalidArgument(concat("--column names ", columns.size(), " columns, but must name one for all ",
+                                 files.size(), " files or one for each"));
+  }
+  std::vector<ColumnSource> sources;
+  for (std::size_t i = 0; i < std::max(files.size(), columns.size()); ++i) {
+    sources.push_back(
+        {files[std::min(i, files.size() - 1)], columns[std::min(i, columns.size() - 1)], "--column"});
+  }
+  return sources;
+}
+
+// A column's name, or the file's where the columns do not tell the sites apart.
+std::vector<std::string> site_names(const std::vector<ColumnSource>& sources,
+                                    const std::vector<series::Series<>>& records) {
+  std::vector<std::string> names;
+  for (std::size_t i = 0; i < records.size(); ++i) {
+    const bool telling = !records[i].name.empty() &&
+                         std::ranges::count(records, records[i].name, &series::Series<>::name) == 1;
+    names.push_back(telling ? records[i].name : std::filesystem::path(sources[i].file).stem().string());
+  }
+  return names;
+}
+
+std::optional<double> p_value_of(const std::optional<math::FitTest<>>& test) {
+  return test ? std::optional(test->p_value) : std::nullopt;
+}
+
+void add_fit(const ReserveCase& subject, const reserve::Fit<>& fit, Answer& answer) {
+  Table table{
+      .title = concat("Fit to changes over ", series::format_duration(fit.interval)),
+      .header = {"Site", "Sigma (1/√h)", "Drift (1/h)", "Left out", "Kurtosis", "Chi-square p", "K-S p"},
+      .report_only = fit.sites.size() > 12};
+  const auto shown = [](std::optional<double> p) { return !p ? "" : *p < 1e-4 ? "<0.0001" : figure(*p, 2); };
+  Value json;
+  for (std::size_t i = 0; i < fit.sites.size(); ++i) {
+    const reserve::SiteFit<>& site = fit.sites[i];
+    json["sigma"].push_back(site.sigma);
+    json["drift"].push_back(site.drift);
+    json["mean_power"].push_back(site.mean_power);
+    json["changes"].push_back(site.changes);
+    json["left_out"].push_back(site.left_out);
+    json["excess_kurtosis"].push_back(site.excess_kurtosis);
+    json["autocorrelation"].push_back(site.autocorrelation);
+    json["chi_square_p"].push_back(p_value_of(site.chi_square));
+    json["kolmogorov_smirnov_p"].push_back(p_value_of(site.kolmogorov_smirnov));
+    table.rows.push_back({subject.names[i], figure(site.sigma, 3), figure(site.drift, 3), site.left_out,
+                          figure(site.excess_kurtosis, 2), shown(p_value_of(site.chi_square)),
+                          shown(p_value_of(site.kolmogorov_smirnov))});
+  }
+  json["correlation"] = fit.correlation;
+  json["interval_hours"] = fit.interval;
+  json["rejected"] = fit.rejected;
+  answer.json["fit"] = json;
+  answer.tables.push_back(std::move(table));
+  answer.warn(fit.warnings);
+}
+
+void add_backtest(const ReserveRequest& request, const ReserveCase& subject,
+                  const reserve::Backtest<>& backtest, Answer& answer) {
+  Value& json = answer.json["backtest"];
+  json["short_rate"] = backtest.short_rate;
+  json["windows"] = backtest.values.size();
+  json["independent_windows"] = backtest.independent_windows;
+  json["mean"] = backtest.mean;
+  json["worst"] = backtest.worst;
+  json["buffer"] = backtest.buffer;
+  json["model_buffer"] = backtest.model.buffer;
+  json["model_miss_rate"] = backtest.model_miss_rate;
+  answer.json["recommended.buffer"] = backtest.recommended_buffer;
+  answer.json["recommended.miss_rate"] = reserve::miss_rate(backtest, backtest.recommended_buffer);
+
+  const auto row = [&](const char* name, double buffer) -> std::vector<Cell> {
+    return {name, buffer, percent(reserve::miss_rate(backtest, buffer))};
+  };
+  answer.tables.insert(
+      answer.tables.begin() + 1,
+      {.title = concat("Backtest on ", backtest.values.size(), " windows, trading every ",
+                       series::format_duration(subject.rebalance)),
+       .header = {"Buffer", with_unit("Power", subject.unit), "Windows short"},
+       .rows = {row("recommended", backtest.recommended_buffer), row("the record's", backtest.buffer),
+                row("the model's", backtest.model.buffer), row("none", 0)}});
+  answer.headline += concat(" Add a buffer of ", figure(backtest.recommended_buffer, subject.unit),
+                            " for a risk of ", percent(request.risk), ": without one, ",
+                            percent(backtest.short_rate), " of the record's windows end short.");
+  answer.notes.push_back(
+      concat("The recommended buffer is the record's upper bound at ", percent(request.confidence),
+             " confidence. Its risk is over all the record's starting powers, not today's alone."));
+  answer.warn(backtest.warnings);
+}
+
+Value trial_json(const reserve::HoldOutTrial<>& trial) {
+  Value json;
+  json["buffer"] = trial.buffer;
+  json["miss_rate"] = trial.miss_rate;
+  json["recommended_buffer"] = trial.recommended_buffer;
+  json["recommended_miss_rate"] = trial.recommended_miss_rate;
+  return json;
+}
+
+void add_hold_out(const std::optional<reserve::HoldOut<>>& check, Answer& answer) {
+  if (!check)
+    return answer.warn({"The record is too short to set the buffer on one half and test it on the other."});
+  answer.json["hold_out.forward"] = trial_json(check->forward);
+  answer.json["hold_out.backward"] = trial_json(check->backward);
+  answer.notes.push_back(concat("Set on the first half alone, it leaves ",
+                                percent(check->forward.recommended_miss_rate),
+                                " of the second half's windows short; the other way round, ",
+                                percent(check->backward.recommended_miss_rate), "."));
+  answer.warn(check->warnings);
+}
+
+ReserveCase fitted_case(const ReserveRequest& request, const reserve::Fit<>& fit) {
+  std::vector<double> demand = request.demand;
+  if (request.demand_share) {
+    for (const reserve::SiteFit<>& site : fit.sites)
+      demand.push_back(*request.demand_share * site.mean_power);
+  }
+  require_one_a_site("--demand", demand, fit.sites.size());
+  ReserveCase subject{.pool = reserve::to_pool(fit, demand, request.horizon), .rebalance = fit.interval};
+  subject.pool.battery_unit = request.battery_unit;
+  set_each_site(subject.pool, &reserve::Site<>::power, "--power", request.power);
+  set_each_site(subject.pool, &reserve::Site<>::local_battery, "--local-battery", request.local_battery);
+  return subject;
+}
+
+}  // namespace
+
+Answer reserve_from_records(const ReserveRequest& request, Context& context) {
+  const std::vector<ColumnSource> sources = site_sources(request);
+  LoadedRecords loaded = load_records(request.record, context, sources);
+  std::vector<series::Series<>>& records = loaded.series;
+  const std::vector<std::string> names = site_names(sources, records);
+  for (std::size_t i = 0; i < records.size(); ++i) records[i].name = names[i];
+
+  const reserve::Fit<> fit = reserve::fit(records, {request.rebalance, request.floor});
+  ReserveCase subject = fitted_case(request, fit);
+  subject.names = names;
+  subject.unit = records[0].unit;
+
+  Answer answer;
+  answer.warn(loaded.warnings);
+  add_portfolios(request, subject, context, answer);
+  reserve::BacktestOptions options{
+      request.rebalance, request.risk,    request.confidence,           request.windows,
+      context.seed,      context.threads, context.progress("Replaying")};
+  const reserve::Backtest<> backtest = reserve::backtest(subject.pool, records, options);
+  add_fit(subject, fit, answer);
+  add_backtest(request, subject, backtest, answer);
+  options.progress = context.progress("Testing each half");
+  add_hold_out(reserve::hold_out(subject.pool, records, options, request.floor), answer);
+  if (context.wants_plots) {
+    answer.plots.push_back(shortfall_histogram(subject, backtest, "the record's windows"));
+    answer.plots.back().vertical("Recommended buffer", backtest.recommended_buffer).colour(Colour::green);
+    plot_backtest(subject, backtest, request.risk, records[0].has_calendar, answer);
+    const auto worst =
+        static_cast<std::size_t>(std::ranges::max_element(backtest.values) - backtest.values.begin());
+    const std::string when =
+        records[0].has_calendar ? ", from " + series::format_time(backtest.starts[worst]) : "";
+    plot_holdings(subject, backtest.worst_window, "the record's worst window" + when, answer);
+  }
+  if (add_simulation(request, subject, context, answer)) answer.tables.back().report_only = fit.rejected;
+  if (request.study) add_study(request, subject, context, answer);
+  // A fitted volatility is no mistyped percentage.
+  std::erase_if(answer.warnings,
+                [](const std::string& warning) { return warning.starts_with("The volatility of site"); });
+  return answer;
+}
+
+}  // namespace headroom::cli
