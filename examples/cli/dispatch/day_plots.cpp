@@ -1,0 +1,90 @@
+#include <algorithm>
+
+#include "cli/dispatch/answers.hpp"
+
+namespace headroom::cli {
+namespace {
+
+std::vector<double> step_edges(const Shown& shown) {
+  return evenly_spaced(static_cast<double>(shown.steps_done) * shown.day.step_hours, shown.day.step_hours,
+                       shown.day.forecast.steps() + 1);
+}
+
+std::vector<double> forecast_with_bias(const dispatch::Day<>& day, dispatch::Source source) {
+  std::vector<double> values = day.forecast[source];
+  const std::vector<double>& bias = day.errors[source].mean;
+  for (std::size_t k = 0; k < std::min(values.size(), bias.size()); ++k) values[k] += bias[k];
+  return values;
+}
+
+Plot balance_plot(const Shown& shown) {
+  Plot plot{.title = "Power balance",
+            .caption =
+                "Supply above zero and demand below it, on the expected day. The battery supplies when it "
+                "discharges.",
+            .x = {"Time", "h"},
+            .y = {"Power", "kW"}};
+  const auto add = [&](const char* name, std::vector<double> values, double factor, Colour colour) {
+    if (std::ranges::none_of(values, [](double value) { return value > 1e-6 || value < -1e-6; })) return;
+    for (double& value : values) value *= factor;
+    plot.area(name, step_edges(shown), values).colour(colour);
+  };
+  const dispatch::Day<>& day = shown.day;
+  add("PV", forecast_with_bias(day, dispatch::Source::pv), day.plant.pv_efficiency, Colour::yellow);
+  add("Wind", forecast_with_bias(day, dispatch::Source::wind), day.plant.wind_efficiency, Colour::green);
+  add("Diesel", shown.plan.schedule.diesel_kw, 1, Colour::orange);
+  add("Load", forecast_with_bias(day, dispatch::Source::load), -1, Colour::grey);
+  add("Cooling", shown.plan.schedule.cooling_kw, -1, Colour::teal);
+  add("Heating", shown.plan.schedule.heating_kw, -1, Colour::red);
+  add("Dump", shown.plan.schedule.dump_kw, -1, Colour::purple);
+  add("Battery", shown.plan.expected.battery_kw, -1, Colour::blue);
+  return plot;
+}
+
+// One state: where it starts, its quantiles and its limits.
+struct FanOfState {
+  double initial = 0;
+  const std::vector<std::vector<double>>* paths = nullptr;
+  double low = 0;
+  double high = 0;
+  double final_limit = 0;
+};
+
+void draw_fan(const Shown& shown, const std::vector<double>& quantiles, const FanOfState& state, Plot& plot) {
+  const std::vector<double> hours = step_edges(shown);
+  const auto path = [&](std::size_t q) {
+    std::vector<double> values{state.initial};
+    values.insert(values.end(), (*state.paths)[q].begin(), (*state.paths)[q].end());
+    return values;
+  };
+  plot.caption =
+      "The bands hold at each hour by itself, so fewer days than they name stay inside them throughout.";
+  plot.x = {"Time", "h"};
+  for (std::size_t low = 0, high = quantiles.size() - 1; low < high; ++low, --high) {
+    plot.band(concat(percent(quantiles[high] - quantiles[low]), " of days"), hours, path(low), path(high))
+        .colour(Colour::blue);
+  }
+  plot.line("Median", hours, path(quantiles.size() / 2)).colour(Colour::blue);
+  plot.horizontal("Limits", state.low).colour(Colour::red);
+  plot.horizontal("Limits", state.high).colour(Colour::red);
+  plot.points("Limit at the end", {hours.back()}, {state.final_limit}).colour(Colour::red);
+}
+
+}  // namespace
+
+std::vector<Plot> day_plots(const Shown& shown, const dispatch::Fan<>& fan) {
+  const dispatch::Limits<>& limits = shown.day.limits;
+  std::vector<Plot> plots{balance_plot(shown), {.title = "State of charge", .y = {"SOC", "%"}}};
+  draw_fan(shown, fan.quantiles,
+           {shown.day.initial.soc, &fan.soc, limits.soc_min, limits.soc_max, limits.final_soc_min},
+           plots.back());
+  if (!shown.day.plant.thermal) return plots;
+  plots.push_back({.title = "Cell temperature", .y = {"Temperature", "°C"}});
+  draw_fan(
+      shown, fan.quantiles,
+      {shown.day.initial.cell_c, &fan.cell_c, limits.cell_c_min, limits.cell_c_max, limits.final_cell_c_max},
+      plots.back());
+  return plots;
+}
+
+}  // namespace headroom::cli

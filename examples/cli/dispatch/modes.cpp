@@ -1,0 +1,202 @@
+#include "cli/dispatch/modes.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "cli/dispatch/answers.hpp"
+#include "cli/dispatch/history_section.hpp"
+#include "cli/dispatch/step_files.hpp"
+#include "headroom/dispatch.hpp"
+#include "headroom/series/parse.hpp"
+
+namespace headroom::cli {
+namespace {
+
+// A case and what its history gives.
+struct Study {
+  Case site{};
+  std::optional<dispatch::PastDays<>> past{};
+  dispatch::ErrorFitOptions fit{};
+  std::optional<dispatch::ErrorModel<>> model{};
+  std::vector<std::string> notes{};
+
+  dispatch::Day<> day_with(const dispatch::Profile<>& forecast) const {
+    dispatch::Day<> day = site.day;
+    day.forecast = forecast;
+    return model ? dispatch::with_errors(day, *model) : day;
+  }
+  dispatch::Day<> day() const { return day_with(site.day.forecast); }
+
+  void warn(const std::vector<std::string>& sentences) {
+    site.warnings.insert(site.warnings.end(), sentences.begin(), sentences.end());
+  }
+};
+
+void add_history(const DispatchOptions& options, Study& study) {
+  const CaseHistory history = read_history(study.site, options.data_folder);
+  study.past = dispatch::past_days(history.records, history.days);
+  study.fit = history.fit;
+  if (options.backtest) return;
+  study.model = dispatch::fit_errors(*study.past, history.fit);
+  study.warn(study.past->warnings);
+  study.warn(study.model->warnings);
+  study.notes.push_back(concat("The errors were fitted to the last ", study.model->days, " of the history's ",
+                               study.past->days.size(), " complete days; the last starts at ",
+                               series::format_time(study.past->days.back().start), '.'));
+  if (study.site.day.forecast.steps() > 0 || options.fit || !options.day_paths.empty()) return;
+  if (std::ranges::any_of(history.records, [](const auto& record) { return record.forecast.has_value(); })) {
+    throw ReadError(concat(options.case_path,
+                           ": forecast is missing. The history has forecasts, and their errors "
+                           "do not describe a seasonal one."));
+  }
+  const dispatch::SeasonalForecast<> next = dispatch::seasonal_forecast(history.records, history.days);
+  study.site.day.forecast = next.forecast;
+  study.notes.push_back(concat("The plan starts at ", series::format_time(next.start),
+                               ". Its forecast is the mean of the ", history.days.seasonal_days,
+                               " days before."));
+}
+
+dispatch::Options<> plan_options(const DispatchOptions& options, const Context& context, std::string label,
+                                 dispatch::Options<> chosen = {}) {
+  chosen.directions = options.directions.value_or(chosen.directions);
+  chosen.standard_error = options.standard_error.value_or(chosen.standard_error);
+  chosen.max_iterations = options.max_iterations.value_or(chosen.max_iterations);
+  chosen.seed = context.seed;
+  chosen.threads = context.threads;
+  chosen.progress = context.progress(std::move(label));
+  return chosen;
+}
+
+void add_day_plots(const Shown& shown, const Context& context, Answer& answer) {
+  if (!context.wants_plots) return;
+  const dispatch::Fan<> fan =
+      dispatch::fan(shown.day, shown.plan.schedule, {.seed = context.seed, .threads = context.threads});
+  answer.plots = day_plots(shown, fan);
+}
+
+// Cuts `day` down to the steps that are left, and returns the plan for them.
+dispatch::Plan<> plan_rest(const DispatchOptions& options, const Context& context, Study& study,
+                           dispatch::Day<>& day) {
+  if (day.plant.thermal) {
+    context.require({"--cell-c"}, "to re-plan a case with a [thermal] section");
+  } else {
+    context.refuse({"--cell-c"}, "to a case without a [thermal] section");
+  }
+  const ProfileFile seen = read_profile(options.seen_path, day.plant);
+  study.warn(seen.warnings);
+  const std::size_t done = seen.profile.steps();
+  const std::size_t steps = day.forecast.steps();
+  if (done >= steps) {
+    throw ReadError(concat(options.seen_path, " has ", done,
+                           " rows, but must have fewer than the forecast's ", steps, '.'));
+  }
+  const double cell_c = options.cell_c.value_or(day.initial.cell_c);
+  dispatch::State<> now{options.soc, cell_c, options.enclosure_c.value_or(cell_c), options.diesel_kw};
+  dispatch::Schedule<> previous;
+  if (!options.previous_path.empty()) {
+    previous = read_schedule(options.previous_path, steps - done + 1, steps);
+    now.diesel_kw = now.diesel_kw.value_or(previous.diesel_kw[done - 1]);
+  }
+  if (day.plant.diesel.max_ramp_kw_per_hour && !now.diesel_kw) {
+    context.require({"--diesel-kw"}, "to re-plan a diesel with a ramp limit, unless --previous is given");
+  }
+  const dispatch::Day<> whole = std::exchange(day, dispatch::remainder(day, seen.profile, now));
+  const dispatch::Options<> chosen = plan_options(options, context, "Planning");
+  if (options.deterministic) return dispatch::deterministic(day, chosen);
+  if (options.previous_path.empty()) return dispatch::solve(day, chosen);
+  return dispatch::replan(whole, previous, seen.profile, now, chosen);
+}
+
+Answer plan_day(const DispatchOptions& options, Context& context, Study& study) {
+  Shown shown{.day = study.day(), .deterministic = options.deterministic};
+  const std::size_t steps = shown.day.forecast.steps();
+  if (!options.seen_path.empty()) {
+    shown.plan = plan_rest(options, context, study, shown.day);
+  } else {
+    const dispatch::Options<> chosen = plan_options(options, context, "Planning");
+    shown.plan = options.deterministic ? dispatch::deterministic(shown.day, chosen)
+                                       : dispatch::solve(shown.day, chosen);
+  }
+  shown.steps_done = steps - shown.day.forecast.steps();
+  if (!options.schedule_path.empty()) {
+    context.write_file(options.schedule_path, schedule_csv(shown.day, shown.plan, shown.steps_done));
+  }
+  Answer answer = plan_answer(shown);
+  add_day_plots(shown, context, answer);
+  return answer;
+}
+
+Answer evaluate_schedule(const DispatchOptions& options, const Context& context, const Study& study) {
+  Shown shown{.day = study.day()};
+  const std::size_t steps = shown.day.forecast.steps();
+  shown.plan.schedule = read_schedule(options.evaluate_path, steps, steps);
+  static_cast<dispatch::Evaluation<>&>(shown.plan) =
+      dispatch::evaluate(shown.day, shown.plan.schedule, plan_options(options, context, "Evaluating"));
+  Answer answer = evaluation_answer(shown);
+  add_day_plots(shown, context, answer);
+  return answer;
+}
+
+Answer find_fewest_cells(const DispatchOptions& options, const Context& context, Study& study) {
+  std::vector<dispatch::Day<>> days;
+  for (const std::string& path : options.day_paths) {
+    const ProfileFile file = read_profile(path, study.site.day.plant);
+    study.warn(file.warnings);
+    days.push_back(study.day_with(file.profile));
+  }
+  if (days.empty()) days.push_back(study.day());
+  return cells_answer(
+      dispatch::fewest_cells(days, *options.budget_kwh, {.plan = plan_options(options, context, "Sizing")}),
+      *options.budget_kwh, options.day_paths);
+}
+
+Answer run_backtest(const DispatchOptions& options, Context& context, const Study& study) {
+  dispatch::BacktestOptions<> chosen{.fit = study.fit,
+                                     .warm_up_days = options.warm_up_days,
+                                     .from = options.from,
+                                     .to = options.to,
+                                     .carry_state = !options.fresh_days,
+                                     .confidence = options.confidence};
+  chosen.plan = plan_options(options, context, "Backtesting", chosen.plan);
+  const dispatch::Backtest<> result = dispatch::backtest(study.site.day, *study.past, chosen);
+  if (!options.daily_path.empty())
+    context.write_file(options.daily_path, backtest_csv(study.site.day, result));
+  return backtest_answer(study.site.day, result, options.confidence);
+}
+
+Answer answer_study(const DispatchOptions& options, Context& context, Study& study) {
+  if (options.backtest) return run_backtest(options, context, study);
+  if (options.fit) return fit_answer(*study.model);
+  if (options.budget_kwh) return find_fewest_cells(options, context, study);
+  if (!options.evaluate_path.empty()) return evaluate_schedule(options, context, study);
+  if (options.curve.empty()) return plan_day(options, context, study);
+  const dispatch::Day<> day = study.day();
+  return curve_answer(day,
+                      dispatch::cost_curve(day, options.curve, plan_options(options, context, "Planning")));
+}
+
+}  // namespace
+
+Answer answer_case(const DispatchOptions& options, Context& context) {
+  Study study{.site = read_case(options.example ? TomlTable::parse(starter_case(), "the example case")
+                                                : TomlTable::read_file(options.case_path))};
+  if (study.site.history) {
+    add_history(options, study);
+  } else {
+    context.refuse({"--fit", "--backtest", "--data"}, "to a case without a [history] section");
+  }
+  for (const std::string& file : study.site.files) context.add_input(file);
+
+  Answer answer = answer_study(options, context, study);
+  if (study.model) answer.json["errors"] = model_json(*study.model);
+  answer.notes.insert(answer.notes.end(), study.notes.begin(), study.notes.end());
+  answer.warn(study.site.warnings);
+  const dispatch::Battery<>& battery = study.site.day.plant.battery;
+  answer.inputs = {{"Battery", concat(figure(dispatch::energy_kwh(battery), "kWh"), " in ",
+                                      figure(dispatch::cell_count(battery), "cells", 6))},
+                   {"Step", series::format_duration(study.site.day.step_hours)}};
+  for (const std::string& file : study.site.files) answer.inputs.push_back({"File", file});
+  return answer;
+}
+
+}  // namespace headroom::cli

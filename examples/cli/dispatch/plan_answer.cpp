@@ -1,0 +1,201 @@
+#include <algorithm>
+#include <cmath>
+
+#include "cli/dispatch/answers.hpp"
+
+namespace headroom::cli {
+namespace {
+
+using dispatch::Requirement;
+
+std::string limit_of(const dispatch::Day<>& day, Requirement requirement) {
+  const dispatch::Limits<>& limits = day.limits;
+  switch (requirement) {
+    case Requirement::soc_range:
+      return concat("SOC ", percent(limits.soc_min), " to ", percent(limits.soc_max));
+    case Requirement::temperature_range:
+      return concat("cells ", figure(limits.cell_c_min), " to ", figure(limits.cell_c_max, "°C"));
+    case Requirement::soc_final:
+      return concat("SOC at least ", percent(limits.final_soc_min));
+    case Requirement::temperature_final:
+      return concat("cells at most ", figure(limits.final_cell_c_max, "°C"));
+    case Requirement::power_range:
+      break;
+  }
+  return "inverter's power";
+}
+
+bool costs_more_than_diesel(const dispatch::Plant<>& plant) {
+  return plant.diesel.fuel_per_kwh != 1 || plant.diesel.fuel_per_kw2h > 0 || plant.dump.penalty_per_kwh > 0;
+}
+
+Table probability_table(const Shown& shown) {
+  Table table{.header = {"Requirement", "Limit", "Asked", "Probability", "Std. error"}};
+  for (const Requirement requirement : requirements_of(shown.day.plant)) {
+    table.rows.push_back(
+        {to_string(requirement), limit_of(shown.day, requirement), percent(shown.day.levels[requirement]),
+         percent(shown.plan.probability[requirement]), percent(shown.plan.standard_error[requirement], 1)});
+  }
+  return table;
+}
+
+// Less than a watt is the search's noise, and would widen every column.
+Cell power_cell(double kw) { return figure(std::round(kw * 1000) / 1000 + 0.0); }
+
+Table schedule_table(const Shown& shown) {
+  constexpr std::size_t longest_on_terminal = 50;
+  const dispatch::Schedule<>& schedule = shown.plan.schedule;
+  const dispatch::Trajectory<>& expected = shown.plan.expected;
+  const auto& thermal = shown.day.plant.thermal;
+  const bool heats = thermal && thermal->max_heating_kw != 0.0;
+  Table table{.title = "Schedule, with the states expected after each step",
+              .header = {"Until hour", "Diesel (kW)", "Dump (kW)"},
+              .report_only = expected.soc.size() > longest_on_terminal};
+  if (thermal) table.header.emplace_back("Cooling (kW)");
+  if (heats) table.header.emplace_back("Heating (kW)");
+  table.header.emplace_back("SOC");
+  if (thermal) table.header.emplace_back("Cells (°C)");
+  for (std::size_t k = 0; k < expected.soc.size(); ++k) {
+    std::vector<Cell>& row = table.rows.emplace_back();
+    row = {static_cast<double>(shown.steps_done + k + 1) * shown.day.step_hours,
+           power_cell(schedule.diesel_kw[k]), power_cell(schedule.dump_kw[k])};
+    if (thermal) row.push_back(power_cell(schedule.cooling_kw[k]));
+    if (heats) row.push_back(power_cell(schedule.heating_kw[k]));
+    row.emplace_back(percent(expected.soc[k]));
+    if (thermal) row.emplace_back(figure(expected.cell_c[k], 3));
+  }
+  return table;
+}
+
+void add_evaluation_json(const dispatch::Plant<>& plant, const dispatch::Plan<>& plan, Value& json) {
+  json["diesel_kwh"] = plan.diesel_kwh;
+  json["dump_kwh"] = plan.dump_kwh;
+  json["fuel"] = plan.fuel;
+  json["cost"] = plan.cost;
+  json["schedule.cooling_kw"] = plan.schedule.cooling_kw;
+  json["schedule.diesel_kw"] = plan.schedule.diesel_kw;
+  json["schedule.dump_kw"] = plan.schedule.dump_kw;
+  json["schedule.heating_kw"] = plan.schedule.heating_kw;
+  for (const Requirement requirement : dispatch::all_requirements) {
+    json["probability"][to_string(requirement)] = plan.probability[requirement];
+    json["standard_error"][to_string(requirement)] = plan.standard_error[requirement];
+  }
+  json["expected.soc"] = plan.expected.soc;
+  json["expected.battery_kw"] = plan.expected.battery_kw;
+  if (plant.thermal) json["expected.cell_c"] = plan.expected.cell_c;
+}
+
+// What a plan and a user's schedule show alike.
+Answer schedule_answer(const Shown& shown) {
+  Answer answer{.tables = {probability_table(shown), schedule_table(shown)}};
+  answer.json["step_hours"] = shown.day.step_hours;
+  answer.json["first_step"] = shown.steps_done + 1;
+  for (const Requirement requirement : requirements_of(shown.day.plant)) {
+    answer.json["level"][to_string(requirement)] = shown.day.levels[requirement];
+  }
+  if (costs_more_than_diesel(shown.day.plant)) {
+    answer.notes.push_back(concat("The fuel is ", figure(shown.plan.fuel),
+                                  ", and the cost with the penalty on dumping ", figure(shown.plan.cost),
+                                  ", in the unit of the fuel curve."));
+  }
+  if (answer.tables.back().report_only)
+    answer.notes.emplace_back("For the schedule, add --schedule OUT.csv.");
+  answer.warn(shown.plan.warnings);
+  return answer;
+}
+
+std::string energies_of(const Shown& shown) {
+  const auto hours = static_cast<double>(shown.day.forecast.steps()) * shown.day.step_hours;
+  const auto energy = [](double kwh) { return concat(power_cell(kwh).text, " kWh"); };
+  return concat("uses ", energy(shown.plan.diesel_kwh), " of diesel and dumps ", energy(shown.plan.dump_kwh),
+                " in ", shown.steps_done > 0 ? "the remaining " : "", figure(hours, "h"));
+}
+
+// The requirements whose probability is below their level by more than sampling explains.
+std::vector<std::string> missed_levels(const Shown& shown) {
+  std::vector<std::string> names;
+  for (const Requirement requirement : requirements_of(shown.day.plant)) {
+    if (shown.plan.probability[requirement] + 3 * shown.plan.standard_error[requirement] <
+        shown.day.levels[requirement]) {
+      names.emplace_back(to_string(requirement));
+    }
+  }
+  return names;
+}
+
+void add_prices(const Shown& shown, Answer& answer) {
+  const std::vector<Requirement> requirements = requirements_of(shown.day.plant);
+  const bool certain =
+      shown.deterministic || std::ranges::all_of(requirements, [&](Requirement requirement) {
+        return shown.plan.standard_error[requirement] == 0 && shown.plan.probability[requirement] == 1;
+      });
+  Table& table = answer.tables.front();
+  table.header.emplace_back("Binds");
+  if (!certain)
+    table.header.emplace_back(costs_more_than_diesel(shown.day.plant) ? "Cost of +1%" : "kWh for +1%");
+  auto row = table.rows.begin();
+  for (const Requirement requirement : requirements) {
+    row->emplace_back(shown.plan.binding[requirement] ? "yes" : "no");
+    if (!certain && shown.plan.binding[requirement])
+      row->emplace_back(figure(shown.plan.multiplier[requirement] / 100, 2));
+    ++row;
+  }
+}
+
+}  // namespace
+
+std::vector<Requirement> requirements_of(const dispatch::Plant<>& plant) {
+  std::vector<Requirement> requirements{Requirement::soc_range, Requirement::soc_final};
+  if (plant.thermal)
+    requirements.insert(requirements.end(), {Requirement::temperature_range, Requirement::temperature_final});
+  if (plant.battery.max_charge_kw || plant.battery.max_discharge_kw)
+    requirements.push_back(Requirement::power_range);
+  return requirements;
+}
+
+std::string_view status_word(Status status) {
+  return status == Status::converged ? "optimal" : to_string(status);
+}
+
+void add_plan_json(const dispatch::Plant<>& plant, const dispatch::Plan<>& plan, Value& json) {
+  json["status"] = status_word(plan.status);
+  json["message"] = plan.message;
+  add_evaluation_json(plant, plan, json);
+  for (const Requirement requirement : requirements_of(plant)) {
+    json["binding"][to_string(requirement)] = plan.binding[requirement];
+    json["multiplier"][to_string(requirement)] = plan.multiplier[requirement];
+  }
+  json["iterations"] = plan.iterations;
+}
+
+Answer plan_answer(const Shown& shown) {
+  Answer answer = schedule_answer(shown);
+  add_plan_json(shown.day.plant, shown.plan, answer.json);
+  answer.met = shown.plan.usable();
+  if (!answer.met) {
+    answer.headline = shown.plan.message;
+    answer.notes.push_back(concat("The schedule shown is the closest found. It ", energies_of(shown), '.'));
+    return answer;
+  }
+  answer.headline =
+      concat(shown.deterministic ? "The deterministic plan " : "The plan ", energies_of(shown), '.');
+  add_prices(shown, answer);
+  if (const auto missed = missed_levels(shown); shown.deterministic && !missed.empty()) {
+    answer.warn({concat("This plan takes the forecast for certain, and misses the level of ",
+                        join(missed, ", "), '.')});
+  }
+  return answer;
+}
+
+Answer evaluation_answer(const Shown& shown) {
+  Answer answer = schedule_answer(shown);
+  add_evaluation_json(shown.day.plant, shown.plan, answer.json);
+  const std::vector<std::string> missed = missed_levels(shown);
+  answer.json["missed_levels"] = missed;
+  answer.headline =
+      concat("The schedule ", energies_of(shown), ". It ",
+             missed.empty() ? "meets every level" : "misses the level of " + join(missed, ", "), '.');
+  return answer;
+}
+
+}  // namespace headroom::cli

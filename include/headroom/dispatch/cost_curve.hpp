@@ -1,0 +1,51 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <cstddef>
+#include <string_view>
+#include <vector>
+
+#include "headroom/dispatch/solve.hpp"
+#include "headroom/dispatch/validate.hpp"
+
+namespace headroom::dispatch {
+
+/// The most levels on one curve.
+inline constexpr std::size_t max_curve_levels = 200;
+
+/// The cheapest plan at one level of reliability.
+template <std::floating_point T = double>
+struct CurvePoint {
+  T level = 0;
+  Levels<T> levels{};  ///< What was asked of each requirement.
+  Plan<T> plan{};      ///< Its status says whether the level can be reached.
+};
+
+/// Cost against reliability: a plan for each of `levels`, in their order. The level is asked of every range.
+/// The two final states get the lesser of it and their own level in `day`, as in figure 7 of Kliche, Henrion
+/// and Hoemberg. Throws InvalidArgument for a bad day, options or level, and Cancelled.
+template <std::floating_point T>
+std::vector<CurvePoint<T>> cost_curve(const Day<T>& day, const std::vector<Like<T>>& levels,
+                                      const Options<T>& options = {}) {
+  constexpr std::string_view function = "dispatch::cost_curve";
+  detail::check_size_between(function, "levels", levels.size(), 1, max_curve_levels);
+  detail::check_between(function, "levels", levels, 1 - max_level, max_level);
+  validate(day);
+
+  std::vector<CurvePoint<T>> curve;
+  Day<T> asked = day;
+  Options<T> each = options;
+  const double share = 1 / static_cast<double>(levels.size());
+  for (const T level : levels) {
+    for (const Requirement requirement : all_requirements) asked.levels[requirement] = level;
+    asked.levels.soc_final = std::min(level, day.levels.soc_final);
+    asked.levels.temperature_final = std::min(level, day.levels.temperature_final);
+    const double done = share * static_cast<double>(curve.size());
+    each.progress = detail::stage(options.progress, done, done + share);
+    curve.push_back({level, asked.levels, solve(asked, each)});
+  }
+  return curve;
+}
+
+}  // namespace headroom::dispatch
