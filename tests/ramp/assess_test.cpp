@@ -27,7 +27,7 @@ TEST_CASE("ramp: on clustered changes the fit undersizes and says so") {
   const auto result = ramp::assess(record, {.down = 5});
   CHECK(result.laplace.miss_rate > 0.015);
   CHECK_THAT(result.warnings.back(), mentions("Do not rate the inverter on the Laplace fit"));
-  CHECK(result.effective_steps < 60'000 / 5);
+  CHECK(result.effective_steps < 12'000);
   CHECK(result.recommended.power == ramp::recommend(record, {.down = 5}).power);
 
   const auto sizes = result.replay.sizes();

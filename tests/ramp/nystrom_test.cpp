@@ -126,6 +126,27 @@ TEST_CASE("ramp: a sample with an atom at zero tends to the law that it comes fr
   CHECK_THAT(law.quantile(0.99), WithinRel(exact.quantile(0.99), 2e-3));
 }
 
+TEST_CASE("ramp: a small sample off any lattice converges to its neighbour on one") {
+  const auto law = ramp::stationary(math::Empirical<>{{-3.1000001, 0.03, 1, 1.4}}, 1);
+  const auto neighbour = ramp::stationary(math::Empirical<>{{-3.1, 0.03, 1, 1.4}}, 1);
+  CHECK(law.status == Status::converged);
+  CHECK_THAT(law.mean(), WithinRel(neighbour.mean(), 1e-3));
+  CHECK_THAT(law.idle(), WithinAbs(neighbour.idle(), 1e-3));
+}
+
+TEST_CASE("ramp: exponential falls and rises give the known laws of two queues") {
+  // D/M/1: P(B > 0) solves s = exp(-2 (1 - s)).
+  const double busy =
+      ramp::stationary(ramp::Density{[](double y) { return y <= 0 ? std::exp(y) : 0; }}, 2).tail(0);
+  CHECK_THAT(busy, WithinRel(std::exp(-2 * (1 - busy)), 1e-9));
+  CHECK(busy < 0.5);
+  // M/D/1 at half load, by the Pollaczek-Khinchine formula.
+  const ramp::Cumulative rises{[](double y) { return y < -2 ? 0 : -std::expm1(-(y + 2) / 2); }};
+  const auto law = ramp::nystrom(rises, 1, {.tolerance = 1e-3});
+  CHECK_THAT(law.idle(), WithinRel(0.5, 1e-5));
+  CHECK_THAT(law.mean(), WithinRel(0.5, 1e-5));
+}
+
 TEST_CASE("ramp: float and long double solve to their own accuracy") {
   const RampRow& row = laplace_rows[3];
   CHECK_THAT(ramp::nystrom(math::Laplace{1.0F}, 0.901782F).quantile(0.99F), WithinRel(row.quantile, 2e-6));

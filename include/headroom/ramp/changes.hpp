@@ -29,7 +29,8 @@ struct Density {
   std::function<Like<T>(Like<T>)> pdf{};
 };
 
-/// Changes given by P(Y <= y). It may have atoms.
+/// Changes given by P(Y <= y). It may have atoms, but a law of nothing else is better given as a
+/// math::Empirical.
 template <std::floating_point T = double>
 struct Cumulative {
   std::function<Like<T>(Like<T>)> cdf{};

@@ -108,10 +108,15 @@ StationaryLaw<T> stationary(const math::LaplaceMixture<T>& changes, const Like<T
   detail::check_scaled_limit("ramp::stationary", unit, limit);
   const std::size_t count = terms.size();
   const auto rate = [&](std::size_t i) { return terms[i].decay; };
+  // Stored, so that -ffast-math cannot add a root's tiny distance to a rate before subtracting the other
+  // rate.
+  std::vector<T> apart;
+  apart.reserve(count * count);
+  for (std::size_t k = 0; k < count * count; ++k) apart.push_back(rate(k / count) - rate(k % count));
   // rate(i) - root, for the root just below rate(j), as a sum of terms of one sign.
   const auto gap = [&](std::size_t i, std::size_t j, const detail::DecayRoot<T>& root) -> T {
-    return i >= j ? T(rate(i) - rate(j) + root.below_upper * unit)
-                  : T(rate(i) - rate(j - 1) - root.above_lower * unit);
+    return i >= j ? T(apart[i * count + j] + root.below_upper * unit)
+                  : T(apart[i * count + j - 1] - root.above_lower * unit);
   };
 
   std::vector<detail::DecayRoot<T>> roots;  // In units of the least rate.

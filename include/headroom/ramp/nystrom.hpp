@@ -23,7 +23,7 @@ template <std::floating_point T = double>
 struct NystromOptions {
   /// On the error of the tail relative to tail(0), and on the relative errors of idle() and mean(). Empty
   /// aims for 1e-8 (float: 1e-4) and settles, with a warning, for 1e-4. For a sample of n values off any
-  /// lattice it aims for 0.1 / sqrt(n), a fifth of the sample's own noise.
+  /// lattice it aims for 0.1 / sqrt(n), or the height of the tail's jumps if that is more.
   std::optional<Like<T>> tolerance{};
   int max_nodes = 16'384;  ///< From 128. Give up here, with Status::not_converged.
   Progress progress{};
@@ -43,7 +43,7 @@ std::pair<W, Index> first_mesh(const StepLaw<W>& law, Index max_cells) {
   W range = law.up_integral(0) / law.up(0);
   while (law.up(range) > law.up(0) / 1000) range *= 2;
   if (!law.is_sample) return {range / 32, 64};
-  range = 2 * std::max(law.up.edges.back(), law.down.edges.back());
+  range = (law.lattice > 0 ? 2 : 4) * std::max(law.up.edges.back(), law.down.edges.back());
   Index cells = law.lattice > 0 ? 64 : 2048;
   while (static_cast<W>(cells) * law.lattice < range && law.lattice > 0) cells *= 2;
   cells = std::min(cells, max_cells);
@@ -72,8 +72,11 @@ Refined<W> refine(const std::shared_ptr<const StepLaw<W>>& law, W tolerance, int
     if (!shorter) shorter = solve(spacing, cells / 2);
     const W mesh_error = distance(*current, *coarser);
     const W range_error = distance(*current, *shorter);
-    if (round == 0 || mesh_error + range_error < best.error) best = {current, mesh_error + range_error};
-    if (best.error <= tolerance) break;
+    // Where the solution jumps the estimates are noisy, and the larger mesh is the better bet.
+    if (round == 0 || mesh_error + range_error < 4 * best.error) best = {current, mesh_error + range_error};
+    // A sample's loose tolerance excuses the roughness of its tail, not a short range.
+    const bool too_short = law->is_sample && range_error > std::min(tolerance, W(1e-4));
+    if (best.error <= tolerance && !too_short) break;
     coarser = shorter = nullptr;
     if (!law->is_sample &&
         512 * mesh_error < std::max(tolerance, 2 * cells > max_cells ? range_error / 8 : 0)) {
@@ -82,8 +85,9 @@ Refined<W> refine(const std::shared_ptr<const StepLaw<W>>& law, W tolerance, int
     }
     if (2 * cells > max_cells) break;
     cells *= 2;
-    (mesh_error > range_error ? coarser : shorter) = current;
-    if (mesh_error > range_error) spacing /= 2;
+    const bool halve_spacing = mesh_error > range_error && !too_short;
+    (halve_spacing ? coarser : shorter) = current;
+    if (halve_spacing) spacing /= 2;
   }
   report(progress, 1);
   return best;
@@ -107,6 +111,17 @@ StationaryLaw<T> mesh_law(const std::shared_ptr<const MeshSolution<W>>& solution
   return StationaryLaw<T>(std::move(parts));
 }
 
+// A fifth of the sample's own noise. Each atom beyond the limit puts a jump in the tail, which no mesh can
+// match.
+template <std::floating_point W>
+W sample_tolerance(const StepLaw<W>& law, std::size_t size) {
+  W tolerance = W(0.1) / std::sqrt(static_cast<W>(size));
+  for (std::size_t i = 0; i < law.up.panels(); ++i) {
+    tolerance = std::max(tolerance, (law.up(law.up.edges[i]) - law.up(law.up.edges[i + 1])) / law.up(0));
+  }
+  return tolerance;
+}
+
 template <std::floating_point T, class Changes>
 StationaryLaw<T> solve_nystrom(const Changes& changes, T limit, const NystromOptions<T>& options) {
   using W = Wide<T>;
@@ -122,7 +137,7 @@ StationaryLaw<T> solve_nystrom(const Changes& changes, T limit, const NystromOpt
 
   W tolerance = sizeof(T) < sizeof(double) ? 1e-4 : 1e-8;
   if constexpr (requires { changes.values.size(); }) {
-    if (steps->lattice == 0) tolerance = 0.1 / std::sqrt(static_cast<W>(changes.values.size()));
+    if (steps->lattice == 0) tolerance = sample_tolerance(*steps, changes.values.size());
   }
   if (options.tolerance) tolerance = *options.tolerance;
   const Refined<W> refined =
