@@ -202,6 +202,10 @@ TEST_CASE("dispatch names the fault in a case") {
       "dispatch " +
       folder.write("case.toml", "forecast = 'day.csv'\nstep_hours = 1\n[battery]\ncells = 900\n");
   check_refused(run_headroom(call), "column load_kw has no number in row 2");
+  folder.write("day.csv", "pv_kw,load_kw\n0,3\n,\n1,3\n");
+  check_refused(run_headroom(call), "row 2 (line 3) has no number");
+  folder.write("day.csv", "hour_ending,pv_kw,load_kw\n1,0,3\n2,0,3\n3,0,3\n5,0,3\n");
+  CHECK_THAT(run_headroom(call).err, mentions("line 5 is not one step after"));
   folder.write("day.csv", "pv_kw,load_kw\n0,3\n1,3\n");
   check_refused(run_headroom(call + " --schedule " + forecast), "another file than the input");
   check_refused(run_headroom(call + " --evaluate " + folder.write("mine.csv", "diesel_kw\n1\n2\n3\n")),

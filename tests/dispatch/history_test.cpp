@@ -107,6 +107,22 @@ TEST_CASE("a covariance finds the correlation between sources that ARMA errors m
   CHECK_THAT(fit_errors(past, {.window_days = 0}).warnings.at(0), mentions("probabilities are too high"));
 }
 
+TEST_CASE("large shares of small forecasts do not inflate a relative error") {
+  // The error is 1 kW, up or down, on forecasts of 2 and of 14 kW.
+  PastDays<> past;
+  for (int d = 0; d < 40; ++d) {
+    const double forecast = d % 4 < 2 ? 2 : 14;
+    past.days.push_back(
+        {.forecast = {.pv_kw = {forecast}}, .actual = {.pv_kw = {forecast + (d % 2 == 0 ? 1 : -1)}}});
+  }
+  CHECK_THAT(
+      fit_errors(past, {.remove_bias = false, .arma = {.max_ar = 0, .max_ma = 0}}).sources[0].process.sigma,
+      WithinRel(0.1, 1e-12));
+  CHECK_THAT(
+      fit_errors(past, {.structure = ErrorStructure::covariance, .remove_bias = false}).covariance(0, 0),
+      WithinRel(0.01, 1e-12));
+}
+
 TEST_CASE("fit_errors finds Student's degrees of freedom") {
   const ErrorModel<> model = fit_errors(
       drawn_days(3000, 0, 5), {.structure = ErrorStructure::covariance, .window_days = 0, .student_t = true});

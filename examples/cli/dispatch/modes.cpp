@@ -72,6 +72,8 @@ void add_day_plots(const Shown& shown, const Context& context, Answer& answer) {
   const dispatch::Fan<> fan =
       dispatch::fan(shown.day, shown.plan.schedule, {.seed = context.seed, .threads = context.threads});
   answer.plots = day_plots(shown, fan);
+  // On the page, the schedule goes under its plots.
+  if (context.given("--report")) answer.tables.back().report_only = true;
 }
 
 // Cuts `day` down to the steps that are left, and returns the plan for them.

@@ -24,7 +24,7 @@ pv_efficiency = 0.96          # the share of PV power that reaches the grid
 # wind_efficiency = 1.0
 
 [battery]
-energy_kwh = 120              # from SOC 0 to 1; or give the number of cells instead
+energy_kwh = 80               # from SOC 0 to 1; or give the number of cells instead
 initial_soc = 0.5
 efficiency = 0.95             # of the inverter, each way
 # max_charge_kw = 20          # the inverter's limits

@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "cli/common/csv.hpp"
-#include "cli/common/format.hpp"
 #include "cli/common/record_options.hpp"
 
 namespace headroom::cli {
@@ -42,16 +41,28 @@ std::optional<double> usual_step(const std::vector<series::Time>& times) {
                                                        : std::optional(steps[steps.size() / 2]);
 }
 
+// The reader passes over a line without numbers, which here would move every later step.
+void refuse_skipped_rows(const series::Table& table) {
+  const bool double_spaced = table.rows > 2 && table.lines.size() == table.rows;
+  const std::optional<double> step = usual_step(table.times);
+  for (std::size_t row = 1; row < table.rows && !double_spaced; ++row) {
+    if (table.line_of(row) == table.line_of(row - 1) + 1) continue;
+    if (step && table.rows > 3 && series::hours_between(table.times[row - 1], table.times[row]) == *step)
+      continue;
+    throw ReadError(concat(table.source, ": row ", row + 1, " (line ", table.line_of(row - 1) + 1,
+                           ") has no number in any column."));
+  }
+}
+
 // A clock change moves one stamp by an hour. Anything else is a row too few or too many.
-void check_stamps(const series::Table& table, ProfileFile& file) {
-  if (*file.step_hours < 0) throw ReadError(concat(table.source, ": the rows must run forwards in time."));
+void check_stamps(const series::Table& table, double usual, ProfileFile& file) {
+  if (usual < 0) throw ReadError(concat(table.source, ": the rows must run forwards in time."));
   for (std::size_t k = 1; k < table.times.size(); ++k) {
     const double step = series::hours_between(table.times[k - 1], table.times[k]);
-    if (std::abs(step / *file.step_hours - 1) < 0.1) continue;
-    file.warnings.push_back(
-        concat("In ", table.source, ", line ", table.line_of(k), " is ", figure(step, "h"),
-               " after the row before it. Each row was taken as one step, which is right for a "
-               "clock change but not for a missing row."));
+    if (std::abs(step / usual - 1) < 0.1) continue;
+    file.warnings.push_back(concat("In ", table.source, ", line ", table.line_of(k),
+                                   " is not one step after the row before it. Each row was taken as one "
+                                   "step, which is right for a clock change but not for a missing row."));
     return;
   }
 }
@@ -65,6 +76,7 @@ std::string_view column_of(dispatch::Source source) {
 
 ProfileFile read_profile(const std::string& path, const dispatch::Plant<>& plant) {
   const series::Table table = load_table(path);
+  refuse_skipped_rows(table);
   ProfileFile file{.warnings = table.warnings};
   file.profile.load_kw = complete_column(table, "load_kw");
   const bool has_wind = names_column(table, "wind_kw");
@@ -74,13 +86,14 @@ ProfileFile read_profile(const std::string& path, const dispatch::Plant<>& plant
   if (table.layout.has_calendar && !table.times.empty()) {
     file.first_stamp = table.times.front();
     file.step_hours = usual_step(table.times);
-    if (file.step_hours) check_stamps(table, file);
   }
+  if (const auto usual = usual_step(table.times)) check_stamps(table, *usual, file);
   return file;
 }
 
 dispatch::Schedule<> read_schedule(const std::string& path, std::size_t least_steps, std::size_t steps) {
   const series::Table table = load_table(path);
+  refuse_skipped_rows(table);
   if (table.rows < least_steps || table.rows > steps) {
     throw ReadError(concat(table.source, ": the schedule has ", table.rows, " rows, but must have ",
                            least_steps < steps ? concat(least_steps, " to ") : "", steps, ", one a step."));

@@ -30,7 +30,7 @@ struct SourceModel {
   bool relative = false;
   T floor = 0;              ///< A smaller forecast counts as this, lest dawn give huge shares.
   std::vector<T> bias{};    ///< The mean error of each step.
-  T spread = 0;             ///< The root mean square of the errors about their bias.
+  T spread = 0;             ///< The root mean square of the errors about their bias, weighted by their scale.
   math::Arma<T> process{};  ///< With ErrorStructure::arma.
 };
 

@@ -61,6 +61,10 @@ void fit_process(const PastErrors<T>& past, const math::ArmaFitOptions& options,
   }
   const math::ArmaFit<T> fit = math::fit_arma(daily_runs(past), options);
   model.sources.back().process = fit.process;
+  // The likelihood weighs all steps alike. For absolute errors this factor is one.
+  const math::Matrix<T> fitted = (past.scales.array() > past.model.floor).template cast<T>();
+  const T unweighted = weighted_spread(past.values, fitted);
+  if (unweighted > 0) model.sources.back().process.sigma *= past.model.spread / unweighted;
   if (fit.status != Status::converged) {
     model.warnings.push_back(concat("The ARMA fit of the ", name, " errors did not converge."));
   }

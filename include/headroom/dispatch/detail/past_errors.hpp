@@ -27,6 +27,14 @@ struct PastErrors {
   math::Matrix<T> scales{};
 };
 
+// The root mean square of shares, weighted so that it gives the right variance in kW. Small forecasts are off
+// by larger shares, and would otherwise inflate the errors of large ones.
+template <std::floating_point T>
+T weighted_spread(const math::Matrix<T>& values, const math::Matrix<T>& scales) {
+  const T weight = scales.norm();
+  return weight > 0 ? values.cwiseProduct(scales).norm() / weight : 0;
+}
+
 template <std::floating_point T>
 PastErrors<T> past_errors(std::span<const PastDay<T>> days, Source source, bool relative, bool remove_bias) {
   const auto count = static_cast<Eigen::Index>(days.size());
@@ -42,14 +50,18 @@ PastErrors<T> past_errors(std::span<const PastDay<T>> days, Source source, bool 
   if (relative) past.model.floor = T(relative_floor) * std::max(T(0), forecasts.maxCoeff());
   past.scales = forecasts.unaryExpr([&](T forecast) { return error_scale(past.model, forecast); });
 
-  T observed = 0;
   for (Eigen::Index k = 0; k < steps; ++k) {
     auto errors = past.values.col(k);
     const auto scales = past.scales.col(k);
     const auto n = static_cast<T>((scales.array() > 0).count());
-    for (Eigen::Index d = 0; d < count; ++d) errors(d) = scales(d) > 0 ? errors(d) / scales(d) : 0;
+    T total = 0;
+    for (Eigen::Index d = 0; d < count; ++d) {
+      if (scales(d) == 0) continue;
+      total += errors(d);
+      errors(d) /= scales(d);
+    }
     const bool centred = remove_bias && n >= 3;
-    const T bias = centred ? errors.sum() / n : 0;
+    const T bias = centred ? total / scales.sum() : 0;
     // Errors about their own mean are too small by (n - 1) / n, and a new day's are larger by (n + 1) / n.
     const T widening = centred ? std::sqrt((n + 1) / (n - 1)) : 1;
     // A forecast that is off by a constant leaves only rounding.
@@ -58,9 +70,8 @@ PastErrors<T> past_errors(std::span<const PastDay<T>> days, Source source, bool 
       errors(d) = scales(d) > 0 && std::abs(errors(d) - bias) > rounding ? widening * (errors(d) - bias) : 0;
     }
     past.model.bias.push_back(bias);
-    observed += n;
   }
-  past.model.spread = past.values.norm() / std::sqrt(std::max(observed, T(1)));
+  past.model.spread = weighted_spread(past.values, past.scales);
   return past;
 }
 
@@ -92,8 +103,7 @@ void fit_covariance(const std::vector<PastErrors<T>>& sources, ErrorModel<T>& mo
     samples.middleCols(first, steps) = source.values;
     const math::Matrix<T> correlation = math::to_correlation(math::sample_covariance(source.values));
     for (Eigen::Index k = 0; k < steps; ++k) {
-      const auto seen = static_cast<T>((source.scales.col(k).array() > 0).count());
-      deviations(first + k) = source.values.col(k).norm() / std::sqrt(std::max(seen, T(1)));
+      deviations(first + k) = weighted_spread<T>(source.values.col(k), source.scales.col(k));
       for (Eigen::Index j = first; j < first + k; ++j) {
         target(j, first + k) = target(first + k, j) = target(j, first + k - 1) * correlation(k - 1, k);
       }
