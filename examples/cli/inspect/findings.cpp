@@ -114,16 +114,18 @@ void describe_file(const series::Table& table, Answer& answer) {
 }
 
 void describe_columns(const series::Table& table, Answer& answer) {
-  Table shown{.title = "Columns", .header = {"No.", "Name", "Missing", "Min", "Mean", "Max"}};
+  Table shown{.title = "Columns", .header = {"No.", "Name", "Read as", "Missing", "Min", "Mean", "Max"}};
   for (std::size_t position = 1; position <= table.layout.names.size(); ++position) {
     std::vector<Cell>& row = shown.rows.emplace_back(
-        std::vector<Cell>{position, table.layout.names[position - 1], {}, {}, {}, {}});
+        std::vector<Cell>{position, table.layout.names[position - 1], "not read", {}, {}, {}, {}});
     const auto column = std::ranges::find(table.columns, position, &series::Column::position);
+    if (std::ranges::count(table.layout.time_columns, position) > 0) row[2] = "time";
     if (column == table.columns.end()) continue;
     const series::Summary summary = series::summarize(column->values);
-    row[2] = column->missing;
+    row[2] = "numbers";
+    row[3] = column->missing;
     if (summary.count > 0)
-      std::tie(row[3], row[4], row[5]) = std::tuple(summary.min, summary.mean, summary.max);
+      std::tie(row[4], row[5], row[6]) = std::tuple(summary.min, summary.mean, summary.max);
     Value entry;
     entry["name"] = column->name;
     put_summary(*column, summary, entry);
@@ -143,9 +145,9 @@ void describe_series(const series::Series<double>& record, const series::Repairs
   const std::string to = time_text(record, series::end_time(record));
   const series::Summary summary = series::summarize(record.values);
   answer.tables.push_back({.title = concat("Series of ", record.name),
-                           .rows = {{"Span", concat("from ", from, " to ", to)},
-                                    {"Step", "every " + series::format_duration(record.step_hours)},
-                                    {"Values", concat("in all ", record.values.size(), ", mean ",
+                           .rows = {{"Span", concat(from, " to ", to)},
+                                    {"Step", series::format_duration(record.step_hours)},
+                                    {"Values", concat(record.values.size(), ", with a mean of ",
                                                       figure(summary.mean, record.unit))}}});
   answer.json["step_hours"] = record.step_hours;
   answer.json["series.column"] = record.name;

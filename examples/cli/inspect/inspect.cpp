@@ -56,14 +56,14 @@ Answer run_inspect(const InspectOptions& options, Context& context) {
   } catch (const ReadError& error) {
     // The rows were understood, and are worth showing, although they make no series as they are.
     answer.warn({error.what()});
-    answer.headline += ", which do not yet make a series.";
+    answer.headline += ", but no series can be made yet; the warning says why.";
     return answer;
   }
   const series::Repairs repairs = records.front().repairs;
   const LoadedRecords loaded = combine_records(options.record, std::move(records));
   const series::Series<double>& record = loaded.series.front();
   answer.warn(loaded.warnings);
-  answer.headline += concat(several ? concat(". Column \"", name, "\" gives ") : ", which give ",
+  answer.headline += concat(several ? concat(". Column \"", name, "\" gives ") : ", giving ",
                             record.values.size(), record.values.size() == 1 ? " value" : " values",
                             " at steps of ", series::format_duration(record.step_hours), '.');
   describe_series(record, repairs, answer);

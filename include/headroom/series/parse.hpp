@@ -88,7 +88,7 @@ inline std::string format_time(Time time) {
 inline std::string format_duration(double hours) {
   detail::check_finite("series::format_duration", "hours", hours);
   const double size = std::abs(hours) * (1 + 1e-9);
-  if (size >= 72) return to_text(hours / 24, 4) + " d";
+  if (size >= 72) return to_text(hours / 24, size < 24 * 9999 ? 4 : 8) + " d";
   if (size >= 1) return to_text(hours, 4) + " h";
   return size * 60 >= 1 ? to_text(hours * 60, 4) + " min" : to_text(hours * 3600, 4) + " s";
 }

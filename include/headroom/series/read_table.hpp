@@ -27,12 +27,12 @@ inline Table read_stream(std::istream& input, const std::string& source, std::si
   const Sample sample = take_sample(lines, options.header_line.value_or(0));
   const Survey survey = survey_sample(sample, options, messages);
   const TimeChoice time = find_time(survey, options.time_column, messages);
-  const ReadPlan plan = plan_reading(survey, time.columns, columns, sample.whole_file, options, messages);
+  const ReadPlan plan = plan_reading(survey, time, columns, sample.whole_file, options, messages);
 
   BodyReader body(survey, plan, {.source = source, .layout = describe_layout(survey, time, messages)},
                   messages);
   // Room that is never written to costs no memory, while growing a column would for a moment double it.
-  body.reserve(size / lines.unit_bytes() / survey.data.back()->line.text.size() * 5 / 4 + 1);
+  body.reserve(size / lines.unit_bytes() / (sample.bytes / sample.lines.size()) * 3 / 2 + 1);
   for (const Row& row : std::span(survey.shape.rows).subspan(survey.first)) body.take(row.line);
   for (std::size_t count = 0; const std::optional<Line> line = lines.next(); ++count) {
     body.take(*line);
@@ -79,6 +79,7 @@ inline Table read_table(const std::filesystem::path& path, const std::vector<std
 inline std::vector<std::vector<double>> read_matrix(const std::filesystem::path& path) {
   const Table table = read_table(path, {}, {.time_column = "none", .keep_sentinels = true});
   require_complete(table);
+  if (table.layout.unread_rows > 0) throw ReadError(concat(table.source, ": a row does not fit the matrix."));
   // A data frame writes its row numbers under an empty name.
   const bool numbered =
       table.layout.header_line != 0 && table.columns.size() > 1 && table.columns[0].name == "column 1";

@@ -29,6 +29,7 @@ struct Layout {
   bool has_issue_times = false;             ///< Whether a second time column tells repeated stamps apart.
   std::optional<std::chrono::minutes> utc_offset{};  ///< Of Table::times, if the file states it.
   std::size_t skipped_lines = 0;                     ///< Titles, comments, totals and other text.
+  std::size_t unread_rows = 0;  ///< Those below the header that hold numbers. Each kind has a warning.
 };
 
 /// One column, row by row as it stands in the file.

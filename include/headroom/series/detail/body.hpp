@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "headroom/series/detail/calendar.hpp"
-#include "headroom/series/detail/find_time.hpp"
+#include "headroom/series/detail/day_slots.hpp"
 #include "headroom/series/detail/sentinels.hpp"
 #include "headroom/series/detail/values.hpp"
 
@@ -123,9 +123,9 @@ class BodyReader {
   }
 
   // Without stamps only its place gives a row its time, so a line between data rows that has no value still
-  // takes its step. Blank lines do so only in a single column, and not if one follows every row.
+  // takes its step. A blank one does so only if it has every separator, and not if one follows every row.
   void fill_held_rows() {
-    if (table_.rows == 1) spacing_ = survey_.data.size() > 2 && is_double_spaced();
+    if (table_.rows == 1) spacing_ = survey_.width() == 1 && survey_.data.size() > 2 && is_double_spaced();
     for (const auto& [number, blank] : std::exchange(held_, {})) {
       if (blank && spacing_) continue;
       start_row(number);
@@ -145,13 +145,15 @@ class BodyReader {
     const Row row = examine(line, shape.separator);
     const bool may_hold = !timed_ && held_.size() < max_held;
     if (row.blank()) {
-      if (may_hold && survey_.width() == 1) held_.emplace_back(line.number, true);
+      if (may_hold && row.cells.size() == survey_.width()) held_.emplace_back(line.number, true);
       return;
     }
     ++table_.layout.skipped_lines;
-    const bool has_values = std::ranges::any_of(plan_.columns, [&](const Column& column) {
+    const auto has_number = [&](const Column& column) {
       return row.kind_at(column.position - 1) == kind::number;
-    });
+    };
+    const bool has_values =
+        timed_ ? std::ranges::any_of(plan_.columns, has_number) : row.count(kind::number) > 0;
     if (line.number == survey_.header.line) return;
     if (repeats_header(row, survey_.header, shape)) {
       headers_.add({}, line.number);
@@ -164,7 +166,8 @@ class BodyReader {
       if (may_hold) held_.emplace_back(line.number, false);
     } else if (shape.model.size() > 1 && survey_.header.line != 0 && is_other_header(row)) {
       second_header_.add(line.text, line.number);
-    } else if (may_hold && (survey_.width() == 1 || row.count(kind::text) == 0)) {
+    } else if (may_hold &&
+               (survey_.width() == 1 || row.count(kind::text) == 0 || row.kinds.size() == survey_.width())) {
       held_.emplace_back(line.number, false);
     }
   }
@@ -180,6 +183,7 @@ class BodyReader {
 
   void report_lines() {
     const std::size_t rows = table_.rows;
+    table_.layout.unread_rows += unstamped_.count + totals_.count + rows_of_second_table_;
     if (rows_of_second_table_ > 0) {
       const std::string what =
           concat("A second table, with other columns, starts at ", second_header_.first());

@@ -10,6 +10,7 @@
 #include "headroom/series/detail/clock_rules.hpp"
 #include "headroom/series/detail/date_order.hpp"
 #include "headroom/series/detail/time_columns.hpp"
+#include "headroom/series/detail/years.hpp"
 #include "headroom/series/table.hpp"
 
 // Turns the stamps of a whole column into times, once the last row is in.
@@ -37,47 +38,6 @@ struct WrittenTimes {
 
 inline std::int64_t ticks(Time time) { return time.time_since_epoch().count(); }
 inline Time from_ticks(std::int64_t count) { return Time(std::chrono::milliseconds(count)); }
-
-// Whether the year jumps only from one month to the next, while the day of the year runs on.
-inline bool is_typical_year(std::span<const DateRun> runs) {
-  const auto day_in_year = [](const WrittenDate& date) {
-    return *day_of({date.form, 0, date.first, date.second});
-  };
-  std::size_t jumps = 0;
-  for (std::size_t i = 1; i < runs.size(); ++i) {
-    const WrittenDate& before = runs[i - 1].date;
-    const WrittenDate& after = runs[i].date;
-    const auto days = (day_in_year(after) - day_in_year(before)).count();
-    if (days < 0 && (i + 1 < runs.size() || days != -365))
-      return false;  // The last row may be the next midnight.
-    if (after.year == before.year || days < 0) continue;
-    const bool at_month_end = after.second == 1 && days <= 2 && (days > 0 || before.first > 1);
-    if (!at_month_end && (after.first != before.first + 1 || runs.size() > 60)) return false;
-    ++jumps;
-  }
-  return jumps > 0;
-}
-
-// Puts a typical year, or dates without a year, on a calendar. Returns the first year.
-inline int assign_years(std::span<DateRun> runs, std::optional<int> given, const Messages& messages) {
-  int elapsed = 0;
-  std::optional<int> leap;  // The years from the start to the first 29 February.
-  for (std::size_t i = 0; i < runs.size(); ++i) {
-    WrittenDate& date = runs[i].date;
-    const WrittenDate& before = runs[i == 0 ? 0 : i - 1].date;
-    if (before.first == 12 && date.first == 1 && before.second > date.second + 15) ++elapsed;
-    if (before.first == 1 && date.first == 12 && before.second == 1 && date.second == 31) --elapsed;
-    if (date.first == 2 && date.second == 29 && !leap) leap = elapsed;
-    date.year = std::clamp(elapsed, -500, 500);
-  }
-  const int first = given.value_or(leap ? 2004 - std::clamp(*leap, -500, 500) : 2001);
-  for (DateRun& run : runs) {
-    run.date.year += first;
-    if (!day_of(run.date))
-      messages.fail("line ", run.line, " falls on 29 February, which ", run.date.year, " lacks.");
-  }
-  return first;
-}
 
 // The number of periods in a day: the most common last period, or a usual number if no day is complete.
 inline std::int64_t periods_a_day(const std::map<std::chrono::sys_days, std::int64_t>& last_periods,
@@ -143,6 +103,17 @@ inline void settle_hours(WrittenTimes& written, const TimeColumns& columns, bool
         whole && ticks(least) >= 2 * hour_ms && columns.minute != nowhere ? 2 : 1;  // Minute 60.
     for (Time& time : written.times) time -= std::chrono::hours(hours);
   }
+}
+
+// A day that starts after midnight and ends with "00:00", one step after its last row, means 24:00.
+inline void settle_midnight(std::span<Time> day) {
+  if (day.size() < 3) return;
+  const auto closes = [](Time& last, Time before, Time earlier, Time first) {
+    if (ticks(last) == 0 && ticks(first) > 0 && day_ms - ticks(before) == (before - earlier).count())
+      last = from_ticks(day_ms);
+  };
+  closes(day.back(), day[day.size() - 2], day[day.size() - 3], day.front());
+  closes(day.front(), day[1], day[2], day.back());  // Newest first.
 }
 
 // Times of day without dates: a new day starts whenever the clock turns round.
@@ -229,6 +200,7 @@ inline void settle_times(WrittenTimes written, const TimeColumns& columns, const
     const DateRun& run = written.runs[r];
     const auto start =
         day_of(run.date)->time_since_epoch() + std::chrono::minutes(offset ? *offset - *run.offset : 0);
+    settle_midnight(written.rows_of(r));
     for (Time& time : written.rows_of(r)) time += start;
   }
   table.times = std::move(written.times);

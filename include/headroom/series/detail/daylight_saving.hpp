@@ -80,6 +80,35 @@ inline void weigh_year(std::span<const NightRow> rows, std::chrono::year year, s
   ++(stands_out ? evidence.doubled : evidence.against);
 }
 
+// How often an hour is absent, and how often one comes twice, anywhere in the file.
+struct Accidents {
+  std::size_t skipped = 0;
+  std::size_t doubled = 0;
+};
+
+inline Accidents count_accidents(std::span<const Time> times, std::chrono::milliseconds step,
+                                 const std::function<bool(std::size_t)>& is_blank_row) {
+  constexpr std::chrono::hours hour(1);
+  Accidents found;
+  for (std::size_t row = 1; row < times.size(); ++row) {
+    const auto change = times[row] - times[row - 1];
+    const bool emptied = step == hour && is_blank_row(row - 1) && !is_blank_row(row);
+    found.skipped += change == step + hour || emptied ? 1U : 0U;
+    found.doubled += change == step - hour ? 1U : 0U;
+  }
+  return found;
+}
+
+// Where hours often go missing or come twice, one that does so on the right night proves nothing.
+inline bool is_credible(const ClockEvidence& evidence, const Accidents& accidents, double hours) {
+  const auto stands_out = [&](std::size_t seen, std::size_t anywhere) {
+    return seen > 0 && 500 * (static_cast<double>(anywhere) - static_cast<double>(seen)) <= hours;
+  };
+  return evidence.margin() >= 2 ||
+         (evidence.margin() >= 0 && (stands_out(evidence.skipped, accidents.skipped) ||
+                                     stands_out(evidence.doubled, accidents.doubled)));
+}
+
 // The rule that the stamps bear out best, if any. A file that drops one of the doubled hours speaks as often
 // against its rule as for it.
 inline std::optional<ClockEvidence> find_clock_rule(std::span<const Time> times,
@@ -96,12 +125,14 @@ inline std::optional<ClockEvidence> find_clock_rule(std::span<const Time> times,
   std::ranges::sort(rows, {}, &NightRow::time);
   std::set<std::chrono::year> years;
   for (const NightRow& row : rows) years.insert(year_of(row.time));
+  const Accidents accidents = count_accidents(times, step, is_blank_row);
+  const double hours = static_cast<double>(times.size()) * hours_between({}, Time(step));
   std::optional<ClockEvidence> best;
   for (const int lag : {0, 1}) {
     for (const ClockRule& rule : clock_rules) {
       ClockEvidence evidence{.rule = rule, .lag = std::chrono::milliseconds(lag)};
       for (const std::chrono::year year : years) weigh_year(rows, year, step, evidence);
-      const bool credible = evidence.skipped + evidence.doubled > 0 && evidence.margin() >= 0;
+      const bool credible = is_credible(evidence, accidents, hours);
       if (credible && (!best || evidence.margin() > best->margin())) best = evidence;
     }
   }

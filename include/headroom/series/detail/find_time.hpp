@@ -19,6 +19,13 @@ inline bool holds_mostly(const Survey& survey, std::size_t column, char wanted) 
   return count > 0 && 2 * count >= survey.data.size() - survey.count(column, kind::empty);
 }
 
+// A spreadsheet or database writes a bare time of day on the first day of its calendar.
+inline bool holds_clocks(const Survey& survey, std::size_t column) {
+  const std::optional<Stamp> first = scan_stamp(cell_at(survey.data.front()->cells, column));
+  const bool on_first_day = first && first->clock && (first->date.year == 1899 || first->date.year == 1900);
+  return holds_mostly(survey, column, on_first_day ? kind::date : kind::clock);
+}
+
 // The number of different contents that `columns` have in the sample.
 inline std::size_t distinct_rows(const Survey& survey, const std::vector<std::size_t>& columns) {
   std::set<Cells> seen;
@@ -92,10 +99,18 @@ inline TimeColumns with_time_of_day(const Survey& survey, TimeColumns columns) {
   const std::vector<std::size_t> date = columns.used();
   if (date.empty() || columns.part != nowhere || columns.elapsed) return columns;
   const bool daily = survey.data.size() >= 5 && distinct_rows(survey, date) == survey.data.size();
-  if (daily || has_time_of_day(survey, columns)) return columns;
+  if (has_time_of_day(survey, columns)) {
+    const auto clock_in = [&](const Row* row) {
+      return scan_stamp(cell_at(row->cells, columns.stamp)).value_or(Stamp{}).clock;
+    };
+    columns.needs_clock =
+        std::ranges::any_of(survey.data, [&](const Row* row) { return clock_in(row) == 0; });
+    return columns;
+  }
+  if (daily) return columns;
   for (std::size_t k = 1; k < survey.width(); ++k) {
     const std::size_t index = (date.back() + k) % survey.width();
-    if (!holds_mostly(survey, index, kind::clock)) continue;
+    if (!holds_clocks(survey, index)) continue;
     columns.clock = index;
     return columns;
   }
@@ -104,6 +119,7 @@ inline TimeColumns with_time_of_day(const Survey& survey, TimeColumns columns) {
 }
 
 inline TimeColumns dates_in(const Survey& survey, std::size_t index, bool known) {
+  if (holds_clocks(survey, index)) return {};
   if (holds_mostly(survey, index, kind::date)) return with_time_of_day(survey, {.stamp = index});
   known = known || names_time(survey.header.names[index]) || has_word(survey.header.names[index], "t");
   const bool leads = index == 0 || (index == 1 && number_column(survey, 0).rises == 0);
@@ -112,7 +128,7 @@ inline TimeColumns dates_in(const Survey& survey, std::size_t index, bool known)
 }
 
 inline TimeColumns time_without_dates(const Survey& survey, std::size_t index, bool known) {
-  if (holds_mostly(survey, index, kind::clock)) return {.clock = index};
+  if (holds_clocks(survey, index)) return {.clock = index};
   return survey.width() > 1 && (known || index < 2) ? elapsed_time(survey, index, known) : TimeColumns{};
 }
 
@@ -129,6 +145,7 @@ inline bool names_utc(const Survey& survey, const TimeColumns& columns) {
 struct TimeChoice {
   TimeColumns columns{};
   bool has_issue_times = false;
+  std::vector<std::size_t> other_stamps{};  // Columns that could have given the time.
 };
 
 // Of several time columns, the one that tells most rows apart. Among equals UTC wins, and then the first.
@@ -170,43 +187,14 @@ inline TimeChoice find_time(const Survey& survey, std::string_view wanted, const
     }
   }
   for (const TimeColumns& other : candidates) {
+    if (other.day == nowhere && other.used() != choice.columns.used())
+      choice.other_stamps.push_back(std::min(other.stamp, other.count));
     std::vector<std::size_t> both = choice.columns.used();
     both.push_back(other.used().front());
     const bool coarser = distinct_rows(survey, other.used()) < most;
     if (coarser && 10 * distinct_rows(survey, both) > 11 * most) choice.has_issue_times = true;
   }
   return choice;
-}
-
-// One value's place in a row that holds a whole day.
-struct DaySlot {
-  std::size_t column = 0;
-  std::int64_t clock = 0;
-};
-
-// The columns of a file with one row a day, under names such as 00:30, 01:00 or H1, H2. Empty for any other
-// file.
-inline std::vector<DaySlot> find_day_slots(const Survey& survey, const TimeColumns& columns) {
-  if (survey.width() < 12 || !columns.has_date() || columns.elapsed || has_time_of_day(survey, columns))
-    return {};
-  std::vector<DaySlot> timed;
-  std::vector<DaySlot> numbered;
-  for (std::size_t i = 0; i < survey.width(); ++i) {
-    const std::string_view name = survey.header.names[i];
-    const std::size_t digits = name.find_last_not_of("0123456789") + 1;
-    const std::string prefix = fold(name.substr(0, digits));
-    if (const auto stamp = scan_stamp(name); stamp && stamp->date.form == DateForm::none) {
-      const bool next_day = !timed.empty() && *stamp->clock == 0;
-      timed.push_back({i, next_day ? day_ms : *stamp->clock});
-    } else if ((prefix.empty() || is_one_of(prefix, "h|he|hr|hh|hour|hour_|period|p")) &&
-               position_in(name.substr(digits)) == numbered.size() + 1) {
-      numbered.push_back({i, std::ssize(numbered)});
-    }
-  }
-  if (timed.size() >= 12) return timed;
-  if (numbered.size() != 24 && numbered.size() != 48 && numbered.size() != 96) return {};
-  for (DaySlot& slot : numbered) slot.clock *= day_ms / std::ssize(numbered);
-  return numbered;
 }
 
 }  // namespace headroom::series::detail

@@ -89,9 +89,11 @@ inline int naming_score(const Row& row, const Shape& shape) {
   const std::size_t width = shape.model.size();
   const std::size_t time = shape.stamp_column() == nowhere ? 0 : shape.stamp_column();
   const bool only_words = row.count(kind::number) + row.count(kind::date) == 0;
-  return (only_words ? 5 : 0) + (width > 1 && names_time(cell_at(row.cells, time)) ? 4 : 0) +
-         (row.kinds.size() >= width ? 3 : 0) + (is_units_row(row, shape) ? 0 : 3) + (row.comment ? 0 : 1) +
-         (has_distinct_names(row.cells, width) ? 1 : 0);
+  const bool has_unit =
+      std::ranges::any_of(row.cells, [](std::string_view cell) { return cell.size() > 1 && is_unit(cell); });
+  return (only_words ? 10 : 0) + (width > 1 && names_time(cell_at(row.cells, time)) ? 8 : 0) +
+         (row.kinds.size() >= width ? 6 : 0) + (is_units_row(row, shape) ? 0 : 5) + (row.comment ? 0 : 2) +
+         (has_distinct_names(row.cells, width) ? 2 : 0) + (has_unit ? 0 : 1);
 }
 
 // On one line, and with doubled quotes single again.
@@ -130,7 +132,9 @@ inline Header make_header(std::vector<Row> rows, std::size_t names_row, const Sh
   const Cells& cells = header.rows[names_row].cells;
   const std::size_t width = std::max(used_width(cells), std::min(cells.size(), shape.model.size()));
   for (std::size_t i = 0; i < width; ++i) header.names.push_back(name_in(cells[i]));
-  if (!has_distinct_names(cells, width)) join_names(header, names_row, shape);
+  const bool continues =
+      width > 1 && cells[0].empty() && names_row > 0 && header.rows[names_row - 1].cells[0].empty();
+  if (continues || !has_distinct_names(cells, width)) join_names(header, names_row, shape);
   header.units.resize(width);
   for (std::size_t i = 0; i < width; ++i) {
     header.units[i] = unit_in(header.names[i]);
@@ -138,6 +142,7 @@ inline Header make_header(std::vector<Row> rows, std::size_t names_row, const Sh
       const std::string_view cell = unbracketed(cell_at(header.rows[r].cells, i));
       header.units[i] = is_unit(cell) ? cell : unit_in(cell);
     }
+    header.units[i] = usual_spelling(header.units[i]);
   }
   return header;
 }
@@ -150,7 +155,8 @@ inline Header header_above(const Shape& shape, std::size_t first) {
   for (std::size_t i = first; i-- > 0 && rows.size() < most_rows && notes <= 3;) {
     Row row = regroup_names(shape.rows[i], shape);
     if (shape.admits(row)) break;
-    if (could_name(row, shape) && (notes == 0 || row.kinds.size() >= shape.model.size())) {
+    const bool convincing = row.kinds.size() >= shape.model.size() && row.count(kind::number) == 0;
+    if (could_name(row, shape) && (notes == 0 || convincing)) {
       rows.insert(rows.begin(), std::move(row));
     } else if (!std::ranges::all_of(rows, [&](const Row& below) { return is_units_row(below, shape); })) {
       break;

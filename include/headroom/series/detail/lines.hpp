@@ -18,6 +18,23 @@ struct Line {
   std::size_t number = 0;  // From 1.
 };
 
+inline bool is_one_quoted_cell(std::string_view line) {
+  if (line.size() < 2 || line.front() != '"' || line.back() != '"') return false;
+  for (std::size_t i = 1; i + 1 < line.size(); ++i) {
+    if (line[i] == '"' && line[++i] != '"') return false;
+  }
+  return true;
+}
+
+// Replaces a line that is one quoted cell by that cell's content.
+inline std::string_view unwrap(std::string& line) {
+  if (!is_one_quoted_cell(line)) return line;
+  std::size_t size = 0;
+  for (std::size_t i = 1; i + 1 < line.size(); i += line[i] == '"' ? 2U : 1U) line[size++] = line[i];
+  line.resize(size);
+  return line;
+}
+
 // The lines of a stream as UTF-8, read once and a block at a time. A cell in quotes may span lines.
 class LineReader {
  public:
@@ -60,8 +77,11 @@ class LineReader {
           concat(source_, ": line ", number, " is longer than the limit of ", max_line_bytes, " bytes."));
     }
     start_ += std::min(rest.size(), size + (rest.substr(size).starts_with("\r\n") ? 2 : 1));
-    return Line{plain ? rest.substr(0, size) : cleaned(rest.substr(0, size)), number};
+    return Line{plain && !wrapped_ ? rest.substr(0, size) : cleaned(rest.substr(0, size)), number};
   }
+
+  // From now on, a line that is one quoted cell stands for that cell's content.
+  void unwrap_rows() { wrapped_ = true; }
 
   std::size_t bytes_read() const { return bytes_read_; }
   std::size_t unit_bytes() const { return encoding_.width; }
@@ -125,7 +145,7 @@ class LineReader {
     legacy_ = legacy_ || legacy;
     scratch_ = legacy ? from_windows_1252(line) : std::string(line);
     std::ranges::replace_if(scratch_, is_control, ' ');
-    return scratch_;
+    return wrapped_ ? unwrap(scratch_) : std::string_view(scratch_);
   }
 
   std::istream& input_;
@@ -139,6 +159,7 @@ class LineReader {
   std::size_t bytes_read_ = 0;
   bool ended_ = false;
   bool legacy_ = false;
+  bool wrapped_ = false;
 };
 
 }  // namespace headroom::series::detail

@@ -21,8 +21,9 @@ inline void check_options(std::string_view function, const TableOptions& options
 }
 
 // The columns that hold numbers, or nothing at all so far, and are not part of the time.
-inline std::vector<std::size_t> value_columns(const Survey& survey, const TimeColumns& time) {
-  const std::vector<std::size_t> taken = time.used();
+inline std::vector<std::size_t> value_columns(const Survey& survey, const TimeChoice& time) {
+  std::vector<std::size_t> taken = time.columns.used();
+  taken.insert(taken.end(), time.other_stamps.begin(), time.other_stamps.end());
   std::vector<std::size_t> found;
   for (std::size_t i = 0; i < survey.width(); ++i) {
     const std::size_t others =
@@ -87,7 +88,27 @@ inline std::optional<DecimalMark> mark_in_sample(const Survey& survey,
   return point == comma ? std::nullopt : std::optional(point ? DecimalMark::point : DecimalMark::comma);
 }
 
-inline ReadPlan plan_reading(const Survey& survey, const TimeColumns& time,
+// Tables side by side, each with its own stamps: time, a, time, b.
+inline void warn_of_nearer_stamps(const Survey& survey, const TimeChoice& time,
+                                  const std::vector<std::size_t>& candidates, std::size_t column,
+                                  Messages& messages) {
+  const std::vector<std::size_t> used = time.columns.used();
+  for (const std::size_t other : time.other_stamps) {
+    if (used.empty() || other > column || other < used.back()) continue;
+    const bool apart =
+        std::ranges::any_of(candidates, [&](std::size_t i) { return i > used.back() && i < other; });
+    const auto differs = [&](const Row* row) {
+      return cell_at(row->cells, other) != cell_at(row->cells, used.front());
+    };
+    if (!apart || std::ranges::none_of(survey.data, differs)) continue;
+    messages.warn("Column ", in_quotes(survey.header.names[column]), " was read with the stamps of column ",
+                  used.front() + 1, ", but those of column ", other + 1,
+                  " stand nearer and differ; TableOptions::time_column decides.");
+    return;
+  }
+}
+
+inline ReadPlan plan_reading(const Survey& survey, const TimeChoice& time,
                              const std::vector<std::string>& wanted, bool whole_file,
                              const TableOptions& options, Messages& messages) {
   const Header& header = survey.header;
@@ -96,11 +117,11 @@ inline ReadPlan plan_reading(const Survey& survey, const TimeColumns& time,
     messages.fail("no column holds numbers: line ", survey.data[0]->line.number, " is ",
                   in_quotes(survey.data[0]->line.text), '.');
   }
-  ReadPlan plan{.time = time, .marks = {survey.shape.separator, mark_in_sample(survey, candidates)}};
+  ReadPlan plan{.time = time.columns, .marks = {survey.shape.separator, mark_in_sample(survey, candidates)}};
   for (const RowFilter& filter : options.where) {
     plan.filters.emplace_back(find_column(messages.source, header.names, filter.column), fold(filter.value));
   }
-  if (std::ranges::all_of(wanted, &std::string::empty)) plan.slots = find_day_slots(survey, time);
+  if (std::ranges::all_of(wanted, &std::string::empty)) plan.slots = find_day_slots(survey, time.columns);
   if (!plan.slots.empty()) {
     messages.warn("Each row was read as one day, from column ",
                   in_quotes(header.names[plan.slots.front().column]), " to column ",
@@ -115,7 +136,10 @@ inline ReadPlan plan_reading(const Survey& survey, const TimeColumns& time,
                                    : named_column(survey, candidates, name, messages));
   }
   for (const std::size_t i : indices) {
-    plan.columns.push_back({.name = header.names[i], .unit = header.units[i], .position = i + 1});
+    const bool is_duration = milliseconds_in(header.units[i]) > 0;  // "G(h)" is not in hours.
+    plan.columns.push_back(
+        {.name = header.names[i], .unit = is_duration ? "" : header.units[i], .position = i + 1});
+    if (options.time_column.empty()) warn_of_nearer_stamps(survey, time, candidates, i, messages);
   }
   return plan;
 }
@@ -130,10 +154,9 @@ inline Layout describe_layout(const Survey& survey, const TimeChoice& time, Mess
     layout.utc_offset = std::chrono::minutes(0);
   for (const Row& row : std::span(survey.shape.rows).first(survey.first)) {
     if (!row.blank() && row.line.number != survey.header.line) ++layout.skipped_lines;
-    const bool is_header = std::ranges::count(survey.header.rows, row.line.number,
-                                              [](const Row& known) { return known.line.number; }) > 0;
     if (!row.comment && !row.blank() && row.line.number > survey.header.line && survey.header.line != 0 &&
-        row.count(kind::number) > 0 && (!is_header || is_digit(row.line.text.front()))) {
+        row.count(kind::number) > 0) {
+      ++layout.unread_rows;
       messages.warn("Line ", row.line.number,
                     ", between the header and the data, was not read: ", in_quotes(row.line.text, 60), '.');
     }

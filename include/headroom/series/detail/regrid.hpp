@@ -26,7 +26,7 @@ struct CommonGrid {
 
 // A Time resolves a millisecond.
 inline void check_step(std::string_view function, std::string_view argument, double hours) {
-  if (!is_finite(hours) || hours < 0.999 / 3.6e6 || hours > 876'600) {
+  if (!is_finite(hours) || hours < 0.999 / 3.6e6 || hours > max_step_hours) {
     reject(function, argument, hours, "between a millisecond and a century");
   }
 }
@@ -148,9 +148,13 @@ CommonGrid share_clock(std::vector<Series<T>>& records) {
   for (Series<T>& record : records) {
     const double lag =
         std::remainder(hours_between(grid.origin, record.segments.front().start), record.step_hours);
-    // A stamp in the very middle of a step stands for that step.
-    const bool middle = snapped(2 * lag / record.step_hours) == -1;
-    shift(record, add_hours({}, middle ? lag : -lag).time_since_epoch());
+    double move = -lag;
+    if (std::abs(snapped(2 * lag / record.step_hours)) == 1) {
+      // A stamp in the very middle of a step stands for that step, whichever record has it.
+      const double steps = snapped(hour_of_day(record.segments.front().start) / record.step_hours);
+      move = steps == std::floor(steps) ? std::abs(lag) : -std::abs(lag);
+    }
+    shift(record, add_hours({}, move).time_since_epoch());
   }
   return grid;
 }

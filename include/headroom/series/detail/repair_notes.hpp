@@ -23,8 +23,8 @@ inline void note_stamps(const Record& record, Messages& messages) {
   const Repairs& repairs = record.repairs;
   if (repairs.reversed) messages.warn("The newest row comes first, so the rows were reversed.");
   if (repairs.out_of_order > 0)
-    messages.warn("Sorted the rows, for time runs backwards in ", counted(repairs.out_of_order, "place"),
-                  '.');
+    messages.warn("The rows are out of order in ", counted(repairs.out_of_order, "place"),
+                  ", and were sorted.");
   if (repairs.moved > 0) {
     messages.warn("Moved ", counted(repairs.moved, "stamp"), " to the nearest step of ",
                   format_duration(record.series.step_hours), '.');

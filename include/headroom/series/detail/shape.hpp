@@ -54,7 +54,7 @@ inline double weight_of(const Row& row) {
   if (row.comment || row.blank()) return 0;
   const bool labelled = row.kinds[0] == kind::text;
   const bool has_values = row.count(kind::number) > 0;
-  if (Shape::has_stamp(row)) return has_values ? 4 : (labelled ? 0.1 : 1);
+  if (Shape::has_stamp(row)) return has_values ? (labelled ? 2 : 4) : (labelled ? 0.1 : 1);
   return has_values ? (labelled ? 0.1 : 1) : 0;
 }
 

@@ -83,7 +83,8 @@ inline bool scan_tail(Cursor& text, Stamp& stamp) {
       if (sign == '-' && text.peek() == ':') return true;
       if (hours > 24 || minutes >= 60) return false;
       stamp.offset = (sign == '-' ? -1 : 1) * (60 * hours + minutes);
-    } else if (text.take('-') || text.take("\xE2\x80\x93") || text.take('~') || text.take_one_of("to|bis")) {
+    } else if (text.take("->") || text.take('-') || text.take("\xE2\x80\x93") || text.take('~') ||
+               text.take_one_of("to|bis")) {
       text.skip_spaces();
       Stamp end;
       return scan_clock(text, end, false);

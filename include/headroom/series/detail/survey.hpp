@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstddef>
-#include <deque>
 #include <span>
 #include <string>
 #include <string_view>
@@ -9,19 +8,12 @@
 
 #include "headroom/series/detail/header.hpp"
 #include "headroom/series/detail/messages.hpp"
+#include "headroom/series/detail/sample.hpp"
 #include "headroom/series/options.hpp"
 
 // What the first lines of a file say about its table: where it starts, how wide it is, what its columns are
 // called.
 namespace headroom::series::detail {
-
-// The first lines of a file. Rows point into it.
-struct Sample {
-  std::deque<std::string> texts{};
-  std::vector<Line> lines{};
-  std::size_t bytes = 0;
-  bool whole_file = false;
-};
 
 struct Survey {
   Shape shape{};
@@ -36,30 +28,6 @@ struct Survey {
         std::ranges::count_if(data, [&](const Row* row) { return row->kind_at(column) == wanted; }));
   }
 };
-
-// A thousand lines that start like data, so that a long title does not fill the sample.
-inline Sample take_sample(LineReader& reader, std::size_t after_line) {
-  Sample sample;
-  for (std::size_t likely = 0;
-       likely < 1000 && sample.lines.size() < 5000 && sample.bytes < 4 * max_line_bytes;) {
-    const std::optional<Line> line = reader.next();
-    sample.whole_file = !line;
-    if (!line) break;
-    if (line->number < after_line) continue;
-    sample.lines.push_back({sample.texts.emplace_back(line->text), line->number});
-    sample.bytes += line->text.size() + 1;
-    if (!is_comment(line->text) && std::ranges::any_of(line->text, is_digit)) ++likely;
-  }
-  return sample;
-}
-
-// The separator of a first line "sep=;".
-inline std::optional<char> declared_separator(std::span<const Line> lines) {
-  if (lines.empty()) return std::nullopt;
-  std::string_view text = lines.front().text;
-  if (text.starts_with('"')) text.remove_prefix(1);
-  return text.size() > 4 && fold(text.substr(0, 4)) == "sep=" ? std::optional(text[4]) : std::nullopt;
-}
 
 // Whether the column counts the rows.
 inline bool is_counter(const Survey& survey, std::size_t column) {
@@ -80,7 +48,16 @@ inline std::size_t first_data_row(const Shape& shape, std::size_t from) {
   for (std::size_t i = first; i-- > from && first < shape.rows.size();) {
     const Row& row = shape.rows[i];
     const bool dateless = contains(shape.model, "c") && Shape::has_stamp(row) && row.count(kind::number) > 0;
-    if (shape.admits(row) || (dateless && !row.comment && row.kinds[0] != kind::text)) {
+    // Without stamps, a row with a spoilt cell just under the names is still the first step.
+    const bool spoilt = shape.stamp_column() == nowhere && i > from && row.count(kind::number) > 0 &&
+                        row.kinds.size() == shape.model.size() && !is_totals_row(row) &&
+                        shape.rows[i - 1].kinds == std::string(shape.model.size(), kind::text) &&
+                        2 * row.count(kind::text) <= row.kinds.size() &&
+                        !std::ranges::any_of(row.cells, names_time);
+    const bool title =
+        shape.stamp_column() == nowhere && row.cells.size() < shape.model.size() && row.count(kind::text) > 0;
+    if ((shape.admits(row) && !title) ||
+        (!row.comment && (spoilt || (dateless && row.kinds[0] != kind::text)))) {
       first = i;
     } else if (!row.blank() && !row.comment) {
       break;
@@ -116,9 +93,11 @@ inline void locate_table(Survey& survey, Messages& messages) {
     if (shape.admits(row) || !is_full_header(row, shape) || repeats_header(row, survey.header, shape))
       continue;
     const std::size_t next = first_data_row(shape, i);
-    if (next == shape.rows.size()) return;
+    // Sorting a file in a spreadsheet takes its header to the end.
+    if (next == shape.rows.size() && (survey.header.line != 0 || !std::ranges::any_of(row.cells, names_time)))
+      return;
     if (survey.header.line == 0 && (shape.model.size() > 1 || before <= 10)) {
-      survey.header = header_above(shape, next);
+      survey.header = header_above(shape, next == shape.rows.size() ? i + 1 : next);
       if (survey.header.line == 0) return;
       messages.warn("The header on line ", survey.header.line, " comes after ",
                     counted(static_cast<std::size_t>(before), "row"),
@@ -186,8 +165,8 @@ inline void complete_names(Survey& survey, Messages& messages) {
     header.units.emplace(header.units.begin() + static_cast<std::ptrdiff_t>(column));
   };
   if (const std::size_t named = header.names.size(); named > 0 && named < model.size()) {
-    const bool row_names =
-        (model[0] != kind::number || is_counter(survey, 0)) && !names_time(header.names[0]);
+    const bool row_names = (model[0] != kind::number || is_counter(survey, 0)) &&
+                           (!names_time(header.names[0]) || survey.shape.stamp_column() == 1);
     if (named + 1 == model.size() && survey.shape.separator == ' ' && contains(model, "dc")) {
       insert_at(model.find("dc") + 1);
     } else if (named + 1 == model.size() && row_names && model.back() == kind::number) {

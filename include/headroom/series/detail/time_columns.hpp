@@ -34,6 +34,7 @@ struct TimeColumns {
   double epoch_ms = 0;
   int intervals_an_hour = 0;  // If set, `minute` counts these from 1.
   bool elapsed = false;       // `count` has no epoch.
+  bool needs_clock = false;   // Midnight is written out, so that a bare date marks a day's total.
   std::string format{};       // In words.
 
   bool has_date() const { return stamp != nowhere || count != nowhere || day != nowhere; }
@@ -120,7 +121,8 @@ inline std::optional<Stamp> read_stamp(const Cells& cells, const TimeColumns& co
     const std::string_view cell = cell_at(cells, columns.stamp);
     const bool has_other_part = columns.clock != nowhere || columns.part != nowhere;
     stamp = cell.empty() && has_other_part ? Stamp{.date = above} : scan_stamp(cell);
-    if (stamp && stamp->date.form == DateForm::none) return std::nullopt;
+    if (stamp && (stamp->date.form == DateForm::none || (columns.needs_clock && !stamp->clock)))
+      return std::nullopt;
   } else if (columns.count != nowhere) {
     stamp = stamp_from_count(cell_at(cells, columns.count), columns);
   } else if (columns.day != nowhere) {

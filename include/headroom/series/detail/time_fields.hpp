@@ -81,7 +81,7 @@ inline void attach_minutes(const Survey& survey, TimeColumns& columns) {
   if (next >= survey.width()) return;
   const NumberColumn minutes = number_column(survey, next);
   const std::string& name = survey.header.names[next];
-  const auto most = static_cast<int>(std::min(minutes.most, 61.0));
+  const auto most = static_cast<int>(std::clamp(minutes.most, 1.0, 61.0));
   if (names_field(name, "minute|minutes|min|mi|mm|mn|minuto") && minutes.within(0, 60)) {
     columns.minute = next;
     if (find_field(survey, "second|seconds|sec|ss|sekunde", next) == next + 1) columns.second = next + 1;
@@ -101,14 +101,17 @@ inline void attach_day_part(const Survey& survey, TimeColumns& columns, std::siz
     if (index >= survey.width() || std::ranges::count(taken, index) > 0) continue;
     const NumberColumn column = number_column(survey, index);
     const bool is_hour = names_field(survey.header.names[index], hour_names);
-    const bool is_time = names_field(survey.header.names[index], "time|zeit");
+    const bool is_time = names_field(survey.header.names[index], "time|zeit|utc|gmt|lst|est|cst|mst|pst|cet");
     const bool counts = column.whole_within(0, 90'000) && 2 * column.unit_rises >= column.values.size();
-    const bool plausible = is_hour || is_time || (column.monotone() && index + 1 < survey.width());
+    // Under an unknown name it must run through a day: sites are numbered too.
+    const bool fills_a_day =
+        column.most >= 23 && column.least <= 100 && column.falls > 0 && column.monotone();
+    const bool plausible = is_hour || is_time || (fills_a_day && index + 1 < survey.width());
     TimeColumns found = columns;
     found.part = index;
     if (index == period && column.whole_within(0, 90'000)) {
       found.part_form = DayPart::period;
-    } else if (plausible && !is_hour && !column.whole && is_time && column.within(0, 1)) {
+    } else if (is_time && !column.whole && column.within(0, 1)) {
       found.part_form = DayPart::fraction;
     } else if (column.within(0, 25) && (is_hour || (is_time && !(counts && column.least == 1)))) {
       attach_minutes(survey, found);

@@ -9,6 +9,7 @@
 #include "headroom/series/detail/daylight_saving.hpp"
 #include "headroom/series/detail/grid.hpp"
 #include "headroom/series/detail/messages.hpp"
+#include "headroom/series/limits.hpp"
 #include "headroom/series/options.hpp"
 #include "headroom/series/parse.hpp"
 #include "headroom/series/table.hpp"
@@ -59,11 +60,17 @@ inline void choose_grid(std::span<const Time> times, const RepairOptions& option
                         Messages& messages) {
   Grid& grid = timeline.grid = find_grid(times);
   const auto found = static_cast<double>(grid.step) / 3.6e6;
+  if (found > max_step_hours) messages.fail("the time stamps are more than a century apart.");
   timeline.step_hours = options.step_hours.value_or(found);
   if (!options.step_hours) {
     if (grid.step == 0) {
       messages.fail(times.size() == 1 ? "there is only one row" : "every row has the same time stamp",
                     ", so the step is unknown. Set RepairOptions::step_hours, or TableOptions::time_column.");
+    }
+    if (found > 24 * 27 && found < 24 * 32) {
+      messages.fail(
+          "the rows are months, which differ in length. Set TableOptions::time_column to none and give "
+          "RepairOptions::step_hours.");
     }
     if (grid.irregular) {
       messages.fail(

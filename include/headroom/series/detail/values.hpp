@@ -77,7 +77,7 @@ class ValueReader {
     if (other_unit_.count > 0) {
       messages.fail("column ", name, " is in ", cell_unit_, ", but has ", other_unit_.first(), '.');
     }
-    if (!cell_unit_.empty()) column_.unit = cell_unit_;
+    if (!cell_unit_.empty()) column_.unit = usual_spelling(cell_unit_);
     if (unreadable_.count > 0) {
       messages.warn("Column ", name, " has ", counted(unreadable_.count, "cell"),
                     " with text in place of a number, ", "counted as missing; the first is ",
@@ -129,7 +129,8 @@ class ValueReader {
       certain = mark == as_decimal || (largest_whole_ > 0 && largest_whole_ < 1000);
     } else {
       // Whole numbers in the hundreds and never a shorter fraction: 987 beside 1.234.
-      const bool grouped = largest_whole_ >= 100 && largest_whole_ < 1000;
+      const bool enough = !by_point || clues.separator == ';' || open.count >= 10;
+      const bool grouped = enough && largest_whole_ >= 100 && largest_whole_ < 1000;
       mark = grouped || (!by_point && clues.separator == ',') ? as_thousands : as_decimal;
       certain = mark == as_decimal ? by_point != (clues.separator == ';') && clues.separator != '\t'
                                    : !by_point && grouped && clues.separator == ',';

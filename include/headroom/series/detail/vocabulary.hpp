@@ -52,6 +52,14 @@ inline std::string_view unit_in(std::string_view name) {
   return is_unit(last) && (last.size() > 1 || is_one_of(last, "w|%")) ? last : std::string_view{};
 }
 
+// "wind_mw" is in MW. Only mW, written just so, is the milliwatt.
+inline std::string usual_spelling(std::string_view unit) {
+  for (const std::string_view usual : {"W", "kW", "MW", "GW", "Wh", "kWh", "MWh", "GWh"}) {
+    if (fold(unit) == fold(usual) && !unit.starts_with("mW")) return std::string(usual);
+  }
+  return std::string(unit);
+}
+
 inline bool names_time(std::string_view name) {
   return !name.ends_with(':') && !has_word(name, "zone") &&
          has_word(
