@@ -107,8 +107,8 @@ TEST_CASE("a command can require and refuse flags by mode", "[program]") {
 TEST_CASE("help wins over bad arguments, and shows defaults and choices", "[program]") {
   const ProgramRun run = probe::run({"--risk", "7", "--help"});
   CHECK(run.exit_code == 0);
-  CHECK_THAT(run.out, mentions("Chance of a miss [default 0.05]"));
-  CHECK_THAT(run.out, mentions("Solver [exact, simulate; default exact]"));
+  CHECK_THAT(run.out, mentions("Chance of a miss [default: 0.05]"));
+  CHECK_THAT(run.out, mentions("Solver [exact, simulate; default: exact]"));
 }
 
 TEST_CASE("only a near word is suggested", "[program]") {

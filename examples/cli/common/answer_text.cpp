@@ -12,7 +12,7 @@ bool starts_as_number(std::string_view text) {
   return first != std::string_view::npos && text[first] >= '0' && text[first] <= '9';
 }
 
-std::string table_text(const Table& table) {
+std::string table_text(const Table& table, std::size_t width) {
   constexpr std::size_t widest_cell = 120;
   const std::vector<bool> numeric = numeric_columns(table);
   std::vector<std::vector<Cell>> rows = table.rows;
@@ -33,9 +33,13 @@ std::string table_text(const Table& table) {
     for (std::size_t j = 0; j < row.size(); ++j) {
       const std::string padding(widths[j] - display_width(row[j].text), ' ');
       line += "  ";
-      line += numeric[j] ? padding + row[j].text : row[j].text + padding;
+      if (j + 1 == widths.size() && !numeric[j]) {
+        line = hanging(line, row[j].text, width);  // A last column of text may hold sentences.
+      } else {
+        line += numeric[j] ? padding + row[j].text : row[j].text + padding;
+      }
     }
-    line.erase(line.find_last_not_of(' ') + 1);
+    line.erase(line.find_last_not_of(" \n") + 1);
     text += line + '\n';
   }
   return text;
@@ -63,7 +67,7 @@ std::string answer_text(const Answer& answer, std::size_t width) {
   std::vector<std::string> blocks;
   if (!answer.headline.empty()) blocks.push_back(hanging("", printable(answer.headline), width));
   for (const Table& table : answer.tables) {
-    if (!table.report_only && !table.rows.empty()) blocks.push_back(table_text(table));
+    if (!table.report_only && !table.rows.empty()) blocks.push_back(table_text(table, width));
   }
   if (!answer.notes.empty()) blocks.emplace_back();
   for (const std::string& note : answer.notes) blocks.back() += hanging("", printable(note), width);

@@ -26,7 +26,7 @@ std::string meaning_of(const Argument& argument) {
   if (!argument.choices.empty()) remarks.push_back(join(argument.choices, ", "));
   if (argument.is_required) remarks.emplace_back("required");
   if (!argument.is_required && !argument.default_text.empty()) {
-    remarks.push_back("default " + argument.default_text);
+    remarks.push_back("default: " + argument.default_text);
   }
   return remarks.empty() ? argument.help : concat(argument.help, " [", join(remarks, "; "), ']');
 }

@@ -8,36 +8,19 @@
 
 #include "cli/common/answer_text.hpp"
 #include "cli/common/command_line.hpp"
+#include "cli/common/common_options.hpp"
 #include "cli/common/help.hpp"
 #include "cli/common/output_file.hpp"
 #include "cli/common/report.hpp"
 #include "cli/common/svg.hpp"
 #include "cli/common/terminal.hpp"
 #include "cli/common/text.hpp"
-#include "headroom/core/threads.hpp"
 #include "headroom/core/version.hpp"
 
 namespace headroom::cli {
 namespace {
 
 enum ExitCode { answered = 0, internal_fault = 1, bad_input = 2, not_met = 3 };
-
-struct CommonOptions {
-  bool json = false;
-  std::string report{};
-  std::string plots{};
-};
-
-void declare_common(Arguments& arguments, CommonOptions& options, Context& context) {
-  arguments.section("Every command");
-  arguments.add("--json", options.json, "Print one JSON object and nothing else");
-  arguments.add("--report FILE.html", options.report, "Write a self-contained page with plots").output_file();
-  arguments.add("--plots DIR", options.plots, "Write each plot as an SVG file in this folder");
-  arguments.add("--seed N", context.seed, "Seed for whatever is random; the same seed gives the same answer");
-  arguments.add("--threads N", context.threads, "Threads for parallel work; the answer does not depend on it")
-      .between(0, max_threads)
-      .default_is("0, one a core");
-}
 
 std::size_t reading_width() { return std::min<std::size_t>(output_width().value_or(100), 100); }
 
@@ -116,7 +99,7 @@ int run_command(const Command& command, const std::vector<std::string>& words) {
   Context context(arguments);
   CommonOptions options;
   const Command::Run run = command.declare(arguments);
-  declare_common(arguments, options, context);
+  add_common_options(arguments, options, context);
   if (std::any_of(words.begin(), std::ranges::find(words, "--"),
                   [](const std::string& word) { return word == "--help" || word == "-h"; })) {
     print(command_help(command.help, arguments, reading_width()));

@@ -1,5 +1,7 @@
 #include "cli/common/report.hpp"
 
+#include <algorithm>
+
 #include "cli/common/answer_text.hpp"
 #include "cli/common/svg.hpp"
 #include "cli/common/text.hpp"
@@ -29,8 +31,9 @@ th, td { text-align: left; vertical-align: top; padding: 5px 20px 5px 0; border-
 th { vertical-align: bottom; border-bottom-color: #8b949e }
 th:last-child, td:last-child { padding-right: 0 }
 .number { text-align: right }
-.list td { overflow-wrap: anywhere }
-.list td:first-child { color: #59636e; min-width: 7em }
+td { white-space: nowrap }
+td.long { white-space: normal; overflow-wrap: anywhere; min-width: 7.5em }
+.list td:first-child { color: #59636e }
 .warning, .unmet { padding: 8px 12px; margin: 8px 0; border-left: 4px solid #e08a00; background: #fff7e6 }
 .unmet { border-color: #d1352b; background: #fdeeed }
 figure { margin: 0 0 28px; break-inside: avoid }
@@ -42,6 +45,13 @@ figure > div > svg { display: block; width: 100%; height: auto }
   h1 { font-size: 1.2rem }
   table { font-size: .8125rem }
   th, td { padding-right: 10px }
+  .cards table, .cards tbody, .cards tr { display: block }
+  .cards thead, .cards td:empty { display: none }
+  .cards tr { padding: 6px 0; border-bottom: 1px solid #d0d7de }
+  .cards td { display: flex; justify-content: space-between; gap: 12px; padding: 1px 0; border: 0 }
+  .cards td::before { content: attr(data-label); color: #59636e; flex: none }
+  .cards td:first-child { font-weight: 600 }
+  .cards td.long { text-align: right }
 }
 </style>
 )";
@@ -50,20 +60,53 @@ std::string element(std::string_view tag, std::string_view text, std::string_vie
   return concat('<', tag, attributes, '>', escape_markup(text), "</", tag, '>');
 }
 
+// Longer text may wrap. Shorter may be a number, which must not.
+constexpr std::size_t longest_unbroken = 14;
+
+bool is_long(const Table& table) { return table.rows.size() > 12; }
+
+// A short table that is too wide for a phone is shown there as one card a row. A long one scrolls.
+bool needs_cards(const Table& table) {
+  constexpr std::size_t letters_on_a_phone = 46;
+  std::size_t letters = 0;
+  for (std::size_t j = 0; j < table.header.size(); ++j) {
+    std::size_t widest = 0;
+    for (const std::string& word : wrap(table.header[j], 1)) widest = std::max(widest, display_width(word));
+    for (const std::vector<Cell>& row : table.rows) {
+      if (j < row.size()) widest = std::max(widest, std::min(display_width(row[j].text), longest_unbroken));
+    }
+    letters += widest + 1;
+  }
+  return letters > letters_on_a_phone && !is_long(table);
+}
+
 std::string table_html(const Table& table) {
   if (table.rows.empty()) return {};
   const std::vector<bool> numeric = numeric_columns(table);
-  const auto row_html = [&](std::string_view tag, const std::vector<Cell>& cells) {
-    std::string html = "<tr>";
-    for (std::size_t j = 0; j < numeric.size(); ++j) {
-      html += element(tag, j < cells.size() ? cells[j].text : "", numeric[j] ? " class='number'" : "");
-    }
-    return html + "</tr>\n";
-  };
+  const bool cards = needs_cards(table);
   std::string html = table.title.empty() ? "" : element("h3", table.title);
-  html += table.header.empty() ? "<div class='table list'><table>\n" : "<div class='table'><table>\n";
-  if (!table.header.empty()) html += row_html("th", {table.header.begin(), table.header.end()});
-  for (const std::vector<Cell>& row : table.rows) html += row_html("td", row);
+  html +=
+      concat("<div class='table", table.header.empty() ? " list" : "", cards ? " cards" : "", "'><table>\n");
+  if (!table.header.empty()) {
+    html += "<thead><tr>";
+    for (std::size_t j = 0; j < table.header.size(); ++j) {
+      html += element("th", table.header[j], numeric[j] ? " class='number'" : "");
+    }
+    html += "</tr></thead>\n";
+  }
+  for (const std::vector<Cell>& row : table.rows) {
+    html += "<tr>";
+    for (std::size_t j = 0; j < numeric.size(); ++j) {
+      const std::string text = j < row.size() ? row[j].text : "";
+      std::string attributes = numeric[j] ? " class='number'" : "";
+      if (display_width(text) > longest_unbroken)
+        attributes = numeric[j] ? " class='number long'" : " class='long'";
+      if (cards && j < table.header.size())
+        attributes += concat(" data-label='", escape_markup(table.header[j]), '\'');
+      html += element("td", text, attributes);
+    }
+    html += "</tr>\n";
+  }
   return html + "</table></div>\n";
 }
 
@@ -81,8 +124,9 @@ Table inputs_table(const Arguments& arguments, const Answer& answer) {
     const bool affects_answer = argument.file != Argument::File::output && argument.name != "--json" &&
                                 argument.name != "--plots" && argument.name != "--threads";
     if (argument.given.empty() || !affects_answer) continue;
-    table.rows.push_back(
-        {argument.name, argument.words == Argument::Words::none ? "yes" : join(argument.given, ", ")});
+    table.rows.push_back({argument.name,
+                          argument.words == Argument::Words::none ? "yes" : join(argument.given, ", "),
+                          argument.help});
   }
   for (const Input& input : answer.inputs) table.rows.push_back({input.name, input.value});
   return table;
@@ -107,7 +151,10 @@ std::string report_page(std::string_view command, const Arguments& arguments, co
 
   std::string evidence;
   for (const Plot& plot : answer.plots) evidence += figure_html(plot);
-  for (const Table& table : answer.tables) (table.report_only ? evidence : page) += table_html(table);
+  for (const Table& table : answer.tables) {
+    const bool buries_plots = is_long(table) && &table != &answer.tables.front();
+    (table.report_only || buries_plots ? evidence : page) += table_html(table);
+  }
   for (const std::string& note : answer.notes) page += element("p", note) + '\n';
   std::string warnings;
   for (const std::string& warning : answer.warnings)
