@@ -63,7 +63,7 @@ void print_replay() {
   double their_rating = 0;
   output >> theirs >> their_rating;
   double rating = 0;
-  const double ours = bench::seconds([&] { rating = ramp::replay(record, {.down = 1.5}).quantile(0.99); });
+  const double ours = bench::seconds([&] { rating = ramp::replay_quantile(record, {.down = 1.5}, 0.99); });
   if (std::abs(rating / their_rating - 1) > 1e-6) throw std::runtime_error("the two replays disagree");
   bench::print_ratio("Ramp replay and its quantile, 10 million samples", {ours}, "NumPy", {theirs}, 5);
 }
@@ -74,7 +74,7 @@ void print_scalings() {
     for (const int minutes : {1, 10, 1000}) {
       const ramp::Limit limit{.down = 3, .up = 3, .interval_hours = minutes / 60.0};
       bench::print_scaling("Ramp replay", concat(steps, " samples, interval of ", minutes),
-                           bench::cost_of([&] { return ramp::replay(record, limit).quantile(0.99); }));
+                           bench::cost_of([&] { return ramp::replay_quantile(record, limit, 0.99); }));
     }
   }
   for (const std::size_t steps : {minutes_a_year / 10, minutes_a_year}) {

@@ -15,6 +15,7 @@
 #include "headroom/ramp/nystrom.hpp"
 #include "headroom/ramp/recommend.hpp"
 #include "headroom/ramp/replay.hpp"
+#include "headroom/ramp/replay_quantile.hpp"
 #include "headroom/ramp/simulate.hpp"
 #include "headroom/ramp/smooth.hpp"
 #include "headroom/ramp/stationary.hpp"

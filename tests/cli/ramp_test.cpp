@@ -70,7 +70,7 @@ TEST_CASE("ramp command: limits, a battery, its frontier and the report, on a fi
   CHECK_THAT(answered(file + " --power 7").number("/tightest_limit/record/down"), WithinRel(3, 1e-5));
 
   const std::string trace = (scratch.path() / "trace.csv").string();
-  const std::string lossless = " --min-soc 0 --max-soc 1 --discharge-efficiency 1";
+  const std::string lossless = " --soc-min 0 --soc-max 1 --discharge-efficiency 1";
   const ProgramRun run = answered(file + " --limit 2 --power 8 --energy 9 --trace " + trace + lossless);
   CHECK(run.number("/battery/violations/empty") == 1);
   CHECK_THAT(read_file(trace), mentions("2023-06-01 02:00,0,1,1,0"));
@@ -80,7 +80,7 @@ TEST_CASE("ramp command: limits, a battery, its frontier and the report, on a fi
   CHECK_THAT(sized.number("/frontier/cheapest/energy"), WithinRel(20, 0.003));
   for (const char* title : {"Steps that need more", "The worst event", "Power against energy"})
     CHECK_THAT(read_file(page), mentions(title));
-  CHECK(run_headroom("ramp " + file + " --limit 2 --compliance 1 --resting-soc 0.1").exit_code == 3);
+  CHECK(run_headroom("ramp " + file + " --limit 2 --compliance 1 --soc-rest 0.1").exit_code == 3);
 }
 
 TEST_CASE("ramp command: bad input exits 2 and names the cause") {

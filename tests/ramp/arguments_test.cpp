@@ -55,6 +55,7 @@ TEST_CASE("ramp: a number that may be zero is refused by name") {
     CHECK_REJECTS(ramp::replay(record, {.down = 1, .interval_hours = bad}), "interval_hours");
     CHECK_REJECTS(ramp::replay(record, {.down = 1}, {.lag_hours = bad}), "lag_hours");
     CHECK_REJECTS(ramp::replay(record, {.down = 1}).quantile(bad), "level");
+    CHECK_REJECTS(ramp::replay_quantile(record, {.down = 1}, bad), "level");
     CHECK_REJECTS(ramp::smooth(record, {.down = 1}, {bad, 1}), "battery.power");
     CHECK_REJECTS(ramp::smooth(record, {.down = 1}, {1, bad}), "battery.energy");
     CHECK_REJECTS(ramp::smooth(record, {.down = 1}, {1, 1}, {.gain = bad}), "gain");

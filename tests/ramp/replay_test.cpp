@@ -44,6 +44,18 @@ TEST_CASE("ramp: a replay matches a direct search of the window, in both directi
   }
 }
 
+TEST_CASE("ramp: the streamed quantile is the replay's, also when its first guess is too high") {
+  auto record = with_gap(gusty_plant(200'000, 4), 140'000);
+  // The guess samples the start of a segment.
+  for (std::size_t i = 0; i < 1000; ++i) record.values[i] = i % 2 == 0 ? 1000 : 0;
+  for (const ramp::Limit<>& limit :
+       {ramp::Limit{.down = 3}, {.up = 30}, {.down = 4, .up = 6, .interval_hours = 0.1}}) {
+    const auto replayed = ramp::replay(record, limit);
+    for (const double level : {0.0, 0.9, 0.99, 0.9999, 1.0})
+      CHECK(ramp::replay_quantile(record, limit, level) == replayed.quantile(level));
+  }
+}
+
 TEST_CASE("ramp: rises mirror falls, and a share of the rating scales") {
   const auto record = gusty_plant(2000, 2);
   auto mirrored = record;

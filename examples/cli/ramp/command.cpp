@@ -52,10 +52,9 @@ void declare_battery(Arguments& arguments, RampRequest& request) {
       .non_negative()
       .needs("--power")
       .needs("--limit");
-  arguments.add("--min-soc S", technology.min_soc, "The bottom of the window of charge").share();
-  arguments.add("--max-soc S", technology.max_soc, "The top").share();
-  arguments
-      .add("--resting-soc S", request.battery.controller.resting_soc, "Where the charge is pulled back to")
+  arguments.add("--soc-min S", technology.min_soc, "The bottom of the window of charge").share();
+  arguments.add("--soc-max S", technology.max_soc, "The top").share();
+  arguments.add("--soc-rest S", request.battery.controller.resting_soc, "Where the charge is pulled back to")
       .share()
       .default_is("top for falls, bottom for rises, middle for both");
   arguments.add("--charge-efficiency X", technology.charge_efficiency, "Energy stored over energy taken in")
@@ -113,7 +112,7 @@ Answer run_ramp(const RampRequest& request, Context& context) {
   }
   context.refuse(
       {"--column", "--direction", "--up-limit", "--confidence", "--daylight", "--trace", "--frontier",
-       "--compliance", "--power-cost", "--energy-cost", "--energy", "--min-soc", "--max-soc", "--resting-soc",
+       "--compliance", "--power-cost", "--energy-cost", "--energy", "--soc-min", "--soc-max", "--soc-rest",
        "--charge-efficiency", "--discharge-efficiency", "--gain", "--curtail"},
       "without a FILE");
   return answer_for_law(request, context);

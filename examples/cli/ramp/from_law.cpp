@@ -12,7 +12,7 @@ using Changes =
 
 void check_pair(const std::vector<double>& numbers, std::string_view flag) {
   if (numbers.size() != 2)
-    throw InvalidArgument(concat(flag, " has ", numbers.size(), " numbers, but must have 2"));
+    throw InvalidArgument(concat("the length of ", flag, " is ", numbers.size(), ", but must be 2"));
 }
 
 // A law has a step too, but nothing else of a record.
@@ -48,8 +48,8 @@ Changes law_of_changes(const RampRequest& request, const Context& context) {
                                   request.laplace};
   }
   if (request.weights.size() != terms) {
-    throw InvalidArgument(concat("--weights has ", request.weights.size(), " numbers, but must have ", terms,
-                                 ", one for each rate of --laplace"));
+    throw InvalidArgument(concat("the length of --weights is ", request.weights.size(), ", but must be ",
+                                 terms, ", one for each rate of --laplace"));
   }
   return math::LaplaceMixture<>{request.weights, request.laplace};
 }
@@ -178,6 +178,7 @@ Answer answer_for_law(const RampRequest& request, Context& context) {
                                figure(rule.exact_power), " needed.");
     }
   }
+  if (!answer.met) answer.headline = "The solver did not converge; do not rely on this. " + answer.headline;
   answer.notes.emplace_back(
       "This takes the changes to be independent. Real ones cluster and need several times more: give a "
       "record if you have one.");

@@ -132,8 +132,8 @@ bool wants_frontier(const RampRequest& request, const Context& context) {
   if (asked || request.energy) context.refuse({"--lag"}, "to a real battery, whose controller has none");
   const bool wanted = asked || (context.wants_plots && request.limit && !request.lag_hours);
   if (!wanted && !request.energy) {
-    context.refuse({"--min-soc", "--max-soc", "--resting-soc", "--charge-efficiency",
-                    "--discharge-efficiency", "--gain", "--curtail"},
+    context.refuse({"--soc-min", "--soc-max", "--soc-rest", "--charge-efficiency", "--discharge-efficiency",
+                    "--gain", "--curtail"},
                    "without --frontier or --energy");
   }
   return wanted;
@@ -153,7 +153,6 @@ Answer answer_for_record(const RampRequest& request, Context& context) {
       .replay = {.daylight_only = request.daylight, .lag_hours = request.lag_hours.value_or(0)},
       .progress = context.progress("Replaying")};
   Answer answer;
-  answer.warn(loaded.warnings);
   answer.inputs.push_back({"Record", concat(record.name, ": ", record.values.size(), " values, ",
                                             series::format_duration(record.step_hours), " apart")});
   if (const double peak = std::ranges::max(record.values);
@@ -163,6 +162,7 @@ Answer answer_for_record(const RampRequest& request, Context& context) {
   }
   if (!request.limit) {
     add_tightest(request, record, options, answer);
+    answer.warn(loaded.warnings);
     return answer;
   }
 
@@ -201,6 +201,7 @@ Answer answer_for_record(const RampRequest& request, Context& context) {
   if (with_frontier)
     add_frontier(request, record, limit, asks_for_frontier(request, context), context, answer);
   if (!with_frontier && !run) answer.notes.emplace_back("Add --frontier for the battery's energy.");
+  answer.warn(loaded.warnings);
   if (!request.trace.empty()) {
     context.write_file(request.trace, run ? trace_csv(record, run->battery, &*run)
                                           : trace_csv(record, found.replay.power, nullptr));

@@ -105,7 +105,11 @@ void add_frontier(const RampRequest& request, const series::Series<double>& reco
       design_table("The cheapest battery", best.battery, best.controller, best.performance, record.unit);
   cheapest.report_only = !asked;
   answer.tables.insert(asked ? answer.tables.begin() : answer.tables.end(), cheapest);
-  if (asked) {
+  if (asked && best.battery.power == 0) {
+    answer.headline = concat("No battery is needed: ", percent(frontier.compliance_without_battery, 4),
+                             " of the record's steps keep to a limit on ", describe(limit, record.unit),
+                             request.battery.controller.curtail ? " with curtailment." : ".");
+  } else if (asked) {
     answer.headline = concat("The cheapest battery that holds a limit on ", describe(limit, record.unit),
                              " on ", percent(options.compliance), " of the record's ",
                              request.daylight ? "daylight steps" : "steps", " has ",

@@ -58,9 +58,14 @@ namespace detail {
 // A limit over a whole number of steps. A free direction has a bound that no record reaches.
 template <std::floating_point T>
 struct StepLimit {
+  static constexpr T free = std::numeric_limits<T>::max() / 4;
+
   T down = 0;
   T up = 0;
   std::size_t steps = 1;
+
+  // A move of exactly the limit, written in decimals, must not count as one just beyond it.
+  T negligible_power() const { return std::pow(epsilon<T>(), static_cast<T>(0.6)) * std::min(down, up); }
 };
 
 template <std::floating_point T>
@@ -81,7 +86,7 @@ StepLimit<T> in_steps(std::string_view function, const Limit<T>& limit, double s
         concat("The limit's interval is ", span, " steps; it is applied pro rata over ", steps, '.'));
   }
   const Limit<T> over_steps = scaled(limit, whole ? 1 : static_cast<T>(steps / span));
-  const T free = std::numeric_limits<T>::max() / 4;
+  const T free = StepLimit<T>::free;
   return {over_steps.down.value_or(free), over_steps.up.value_or(free), static_cast<std::size_t>(steps)};
 }
 

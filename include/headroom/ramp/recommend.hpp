@@ -11,7 +11,7 @@
 #include "headroom/core/progress.hpp"
 #include "headroom/math/empirical.hpp"
 #include "headroom/math/tail_bound.hpp"
-#include "headroom/ramp/replay.hpp"
+#include "headroom/ramp/replay_quantile.hpp"
 
 namespace headroom::ramp {
 
@@ -177,7 +177,7 @@ TightestLimits<T> tightest_limit(const series::Series<T>& record, Like<T> power,
   TightestLimits<T> result{
       .record = search(
           [&](const Limit<T>& limit) {
-            return replay(record, limit, options.replay).quantile(options.level);
+            return replay_quantile(record, limit, options.level, options.replay);
           },
           detail::stage(options.progress, 0, 0.2)),
       .recommended = search([&](const Limit<T>& limit) { return recommend(record, limit, options).power; },

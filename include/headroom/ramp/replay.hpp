@@ -1,14 +1,18 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <concepts>
 #include <cstddef>
-#include <functional>
+#include <span>
 #include <string>
+#include <type_traits>
+#include <utility>
 #include <vector>
 
 #include "headroom/math/statistics.hpp"
+#include "headroom/ramp/detail/largest.hpp"
 #include "headroom/ramp/detail/recent.hpp"
 #include "headroom/ramp/limit.hpp"
 #include "headroom/series/series.hpp"
@@ -51,23 +55,11 @@ struct Replay {
   /// The least rating that covers a share `level` of the steps; 1 gives the peak. Takes one pass, and memory
   /// for the steps above it only. Throws InvalidArgument unless 0 <= level <= 1.
   T quantile(T level) const {
+    detail::check_positive("ramp::Replay", "steps", steps);
     detail::check_between("ramp::Replay::quantile", "level", level, 0, 1);
-    const std::size_t wanted = steps - math::quantile_rank(steps, level);
-    std::vector<T> largest;
-    T threshold = 0;
-    const auto prune = [&] {
-      const auto last = largest.begin() + static_cast<std::ptrdiff_t>(wanted - 1);
-      std::nth_element(largest.begin(), last, largest.end(), std::greater<>());
-      threshold = *last;
-      largest.resize(wanted);
-    };
-    for_each_size([&](T size) {
-      if (size <= threshold) return;
-      largest.push_back(size);
-      if (largest.size() > 2 * wanted + 64) prune();
-    });
-    if (largest.size() >= wanted) prune();
-    return threshold;
+    detail::KthLargest<T> largest(steps - math::quantile_rank(steps, level), 0);
+    for_each_size([&](T size) { largest.add_size(size); });
+    return largest.result().value_or(0);
   }
 
   /// The sizes, in order of time.
@@ -92,14 +84,19 @@ struct Replay {
 
 namespace detail {
 
-// Which values end a step that counts.
 template <std::floating_point T>
-std::vector<bool> counted_steps(std::string_view function, const series::Series<T>& record,
-                                bool daylight_only) {
+void check_has_steps(std::string_view function, const series::Series<T>& record) {
   check_series(function, "record", record);
   if (record.values.size() == record.segments.size()) {
     reject(function, "the number of steps in record", 0, "at least 1: two values in a row");
   }
+}
+
+// Which values end a step that counts.
+template <std::floating_point T>
+std::vector<bool> counted_steps(std::string_view function, const series::Series<T>& record,
+                                bool daylight_only) {
+  check_has_steps(function, record);
   std::vector<bool> counted(record.values.size(), true);
   if (daylight_only) {
     const T peak = std::ranges::max(record.values);
@@ -121,10 +118,44 @@ std::size_t count_steps(const series::Series<T>& record, const std::vector<bool>
   return static_cast<std::size_t>(std::count(counted.begin(), counted.end(), true));
 }
 
-// A move of exactly the limit, written in decimals, must not count as one just beyond it.
+// What rounding can add to a delivered power of this size.
 template <std::floating_point T>
 T rounding_of(T power) {
   return 8 * epsilon<T>() * std::abs(power);
+}
+
+// The battery's power for each of the plant's. The loop has no call or branch, so that only the chain of
+// dependent steps sets its pace.
+template <bool LimitsRises, std::floating_point T, class Recent>
+Recent follow_block(std::span<const T> plant, StepLimit<T> limit, Recent recent, T* battery) {
+  for (const T output : plant) {
+    T delivered = larger(output, recent.highest - limit.down);
+    if constexpr (LimitsRises) delivered = smaller(delivered, recent.lowest + limit.up);
+    *battery++ = delivered - output;
+    recent.push(delivered);
+  }
+  return recent;
+}
+
+// Calls visit(index of the first, the battery's powers) for blocks that cover the steps of the stretches.
+template <std::floating_point T, class Visit>
+void follow_limit(const std::vector<T>& values, std::span<const series::Segment> stretches,
+                  const StepLimit<T>& limit, Visit visit) {
+  std::array<T, 512> block{};
+  const auto follow = [&](auto recent, auto limits_rises) {
+    for (const series::Segment& stretch : stretches) {
+      recent.restart(values[stretch.offset]);
+      for (std::size_t first = stretch.offset + 1, end = stretch.offset + stretch.size; first < end;
+           first += block.size()) {
+        const auto plant = std::span(values).subspan(first, std::min(block.size(), end - first));
+        recent = follow_block<decltype(limits_rises)::value>(plant, limit, std::move(recent), block.data());
+        visit(first, std::span<const T>(block.data(), plant.size()));
+      }
+    }
+  };
+  // Each step waits for the last, so Lindley's own case gains a third from one operation fewer.
+  if (limit.steps == 1 && limit.up == StepLimit<T>::free) return follow(LastStep<T>{}, std::false_type{});
+  with_recent<T>(limit.steps, [&](auto recent) { follow(std::move(recent), std::true_type{}); });
 }
 
 // Turns the set points into what a battery with a first-order lag gives, and counts the violations that
@@ -162,20 +193,13 @@ Replay<T> replay(const series::Series<T>& record, const Limit<Like<T>>& limit,
   detail::check_non_negative(function, "lag_hours", options.lag_hours);
   Replay<T> result{.counted = detail::counted_steps(function, record, options.daylight_only)};
   const detail::StepLimit<T> bounds = detail::in_steps(function, limit, record.step_hours, result.warnings);
+  const T negligible = bounds.negligible_power();
   result.power.resize(record.values.size());
-  detail::with_recent<T>(bounds.steps, [&record, bounds, power = result.power.data()](auto recent) {
-    const T* plant = record.values.data();
-    for (const series::Segment& segment : record.segments) {
-      recent.restart(plant[segment.offset]);
-      for (std::size_t i = segment.offset + 1; i < segment.offset + segment.size; ++i) {
-        const T delivered = detail::smaller(detail::larger(plant[i], recent.highest - bounds.down),
-                                            recent.lowest + bounds.up);
-        const T gap = delivered - plant[i];
-        power[i] = gap * static_cast<T>(std::abs(gap) > detail::rounding_of(recent.highest));
-        recent.push(delivered);
-      }
-    }
-  });
+  detail::follow_limit(
+      record.values, record.segments, bounds, [&](std::size_t first, std::span<const T> powers) {
+        std::ranges::replace_copy_if(
+            powers, &result.power[first], [&](T power) { return std::abs(power) <= negligible; }, T(0));
+      });
   if (options.daylight_only) {
     for (std::size_t i = 0; i < result.power.size(); ++i) {
       if (result.power[i] != 0) result.counted[i] = true;

@@ -72,13 +72,14 @@ class SizeSearch {
   std::optional<Tuned<W>> bisect(W low, W high, W precision, const Lanes& gain, Count count) const {
     Lanes fails = Lanes::Constant(low);
     Lanes holds = Lanes::Constant(high);
-    const Lanes at_high = count(holds, gain);
     for (W width = std::log(high / low); width > precision; width /= 2) {
       const Lanes middle = fails.sqrt() * holds.sqrt();
       const Lanes at_middle = count(middle, gain);
       for (int lane = 0; lane < lanes; ++lane)
         (at_middle[lane] <= allowed_ ? holds : fails)[lane] = middle[lane];
     }
+    // The upper end is worth a run only if nothing below it complied.
+    const Lanes at_high = holds.minCoeff() < high ? Lanes::Constant(allowed_ + 1) : count(holds, gain);
     std::optional<Tuned<W>> best;
     for (int lane = lanes - 1; lane >= 0; --lane) {  // Of equals, the gentlest gain, which cycles least.
       const bool complies = holds[lane] < high || at_high[lane] <= allowed_;
@@ -92,7 +93,7 @@ class SizeSearch {
   std::optional<Tuned<W>> tune(W low, W high, Count count) const {
     Lanes gain;
     for (int lane = 0; lane < lanes; ++lane) gain[lane] = greatest_gain_ * std::pow(gain_ratio_, W(-lane));
-    const std::optional<Tuned<W>> rough = bisect(low, high, W(0.1), gain, count);
+    const std::optional<Tuned<W>> rough = bisect(low, high, W(0.2), gain, count);
     if (!rough) return rough;
     for (int lane = 0; lane < lanes; ++lane) {
       gain[lane] = std::min(greatest_gain_, rough->gain * std::pow(gain_ratio_, W(3 - lane) / 4));
