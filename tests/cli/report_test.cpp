@@ -2,6 +2,7 @@
 #include <limits>
 
 #include "cli/common/axis_marks.hpp"
+#include "cli/common/report.hpp"
 #include "cli/common/svg.hpp"
 #include "cli/common/svg_layer.hpp"
 #include "cli/probe.hpp"
@@ -116,6 +117,18 @@ TEST_CASE("degenerate data gives a plot without NaN", "[report]") {
     CHECK(svg.find("nan") == std::string::npos);
     CHECK(svg.find("inf") == std::string::npos);
   }
+}
+
+TEST_CASE("wide tables become cards on a phone, and long ones follow the plots", "[report]") {
+  const cli::Table narrow{.header = {"Site", "Power"}, .rows = {{"north", 0.1835}}};
+  const cli::Table wide{.header = std::vector<std::string>(8, "Demand"), .rows = {{"north", 0.1835}}};
+  const cli::Table tall{.title = "Schedule", .rows = std::vector<std::vector<cli::Cell>>(24, {"hour", 1})};
+  const auto page = [](const std::vector<cli::Table>& tables) {
+    return cli::report_page("probe", {}, {.tables = tables, .plots = {Plot{}}});
+  };
+  CHECK_THAT(page({narrow}), mentions("<td class='number'>0.1835</td>") && !mentions("data-label='"));
+  CHECK_THAT(page({wide}), mentions("<td class='number' data-label='Demand'>0.1835</td>"));
+  CHECK(page({narrow, tall}).find("Schedule") > page({narrow, tall}).find("<figure>"));
 }
 
 TEST_CASE("a report runs answer, evidence, inputs, warnings, and keeps names as text", "[report]") {

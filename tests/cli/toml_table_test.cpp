@@ -57,6 +57,22 @@ TEST_CASE("a fault in a TOML file is named with its line and key", "[program]") 
   CHECK_THROWS_WITH(TomlTable::read_file("."), mentions("cannot read ."));
 }
 
+TEST_CASE("a key nested deep enough to overflow the stack is refused", "[program]") {
+  const auto repeated = [](const std::string& part, int count) {
+    std::string text;
+    for (int i = 0; i < count; ++i) text += part;
+    return text;
+  };
+  for (const std::string part : {"a.", "1.", "1.1 . "}) {
+    CHECK_THROWS_WITH(TomlTable::parse(repeated(part, 400'000) + "a = 1", "deep"),
+                      mentions("at most 5000 dots"));
+  }
+  CHECK(TomlTable::parse(repeated("1.1 . ", 5000) + "a = 1", "deep").has("1"));
+  CHECK(
+      TomlTable::parse("a = [" + repeated("0.5,", 9000) + "]", "long").get<std::vector<double>>("a").size() ==
+      9000);
+}
+
 TEST_CASE("an unknown key suggests the nearest", "[program]") {
   const auto battery = sample().get<TomlTable>("battery");
   CHECK_NOTHROW(battery.allow_only({"cells", "share", "ocv", "matrix", "kwh"}));

@@ -32,7 +32,8 @@ th { vertical-align: bottom; border-bottom-color: #8b949e }
 th:last-child, td:last-child { padding-right: 0 }
 .number { text-align: right }
 td { white-space: nowrap }
-td.long { white-space: normal; overflow-wrap: anywhere; min-width: 7.5em }
+td.long { white-space: normal }
+td.unspaced { overflow-wrap: anywhere; min-width: 8em }
 .list td:first-child { color: #59636e }
 .warning, .unmet { padding: 8px 12px; margin: 8px 0; border-left: 4px solid #e08a00; background: #fff7e6 }
 .unmet { border-color: #d1352b; background: #fdeeed }
@@ -51,7 +52,7 @@ figure > div > svg { display: block; width: 100%; height: auto }
   .cards td { display: flex; justify-content: space-between; gap: 12px; padding: 1px 0; border: 0 }
   .cards td::before { content: attr(data-label); color: #59636e; flex: none }
   .cards td:first-child { font-weight: 600 }
-  .cards td.long { text-align: right }
+  .cards .long { text-align: right }
 }
 </style>
 )";
@@ -63,6 +64,20 @@ std::string element(std::string_view tag, std::string_view text, std::string_vie
 // Longer text may wrap. Shorter may be a number, which must not.
 constexpr std::size_t longest_unbroken = 14;
 
+std::size_t longest_word(std::string_view text) {
+  std::size_t longest = 0;
+  for (const std::string& word : wrap(text, 1)) longest = std::max(longest, display_width(word));
+  return longest;
+}
+
+std::string cell_class(const std::string& text, bool numeric) {
+  std::vector<std::string> names;
+  if (numeric) names.emplace_back("number");
+  if (display_width(text) > longest_unbroken) names.emplace_back("long");
+  if (longest_word(text) > 20) names.emplace_back("unspaced");
+  return names.empty() ? "" : concat(" class='", join(names, " "), '\'');
+}
+
 bool is_long(const Table& table) { return table.rows.size() > 12; }
 
 // A short table that is too wide for a phone is shown there as one card a row. A long one scrolls.
@@ -70,10 +85,11 @@ bool needs_cards(const Table& table) {
   constexpr std::size_t letters_on_a_phone = 46;
   std::size_t letters = 0;
   for (std::size_t j = 0; j < table.header.size(); ++j) {
-    std::size_t widest = 0;
-    for (const std::string& word : wrap(table.header[j], 1)) widest = std::max(widest, display_width(word));
+    std::size_t widest = longest_word(table.header[j]);
     for (const std::vector<Cell>& row : table.rows) {
-      if (j < row.size()) widest = std::max(widest, std::min(display_width(row[j].text), longest_unbroken));
+      // Long text reads well on up to three lines.
+      const std::size_t width = j < row.size() ? display_width(row[j].text) : 0;
+      widest = std::max({widest, std::min(width, longest_unbroken), width / 3});
     }
     letters += widest + 1;
   }
@@ -98,9 +114,7 @@ std::string table_html(const Table& table) {
     html += "<tr>";
     for (std::size_t j = 0; j < numeric.size(); ++j) {
       const std::string text = j < row.size() ? row[j].text : "";
-      std::string attributes = numeric[j] ? " class='number'" : "";
-      if (display_width(text) > longest_unbroken)
-        attributes = numeric[j] ? " class='number long'" : " class='long'";
+      std::string attributes = cell_class(text, numeric[j]);
       if (cards && j < table.header.size())
         attributes += concat(" data-label='", escape_markup(table.header[j]), '\'');
       html += element("td", text, attributes);

@@ -29,6 +29,7 @@ namespace {
 using TomlNode = TomlTable::Node;
 
 constexpr std::size_t max_toml_bytes = std::size_t{16} << 20U;
+constexpr std::size_t max_toml_dots = 5000;
 
 TomlNode member_of(const TomlNode& table, std::string_view key) {
   return {table.document, table.value->as_table()->get(key), table.file,
@@ -106,6 +107,20 @@ T converted(const TomlNode& node) {
   }
 }
 
+// toml++ recurses once for each part of a dotted key, without a limit. The dots that are not decimal points
+// bound that depth.
+void check_depth(std::string_view text, const std::string& name) {
+  std::size_t dots = 0;
+  for (std::size_t at = text.find('.', 1); at != std::string_view::npos; at = text.find('.', at + 1)) {
+    const std::size_t before = text.find_last_not_of("0123456789", at - 1);
+    const bool decimal = before != at - 1 && (before == std::string_view::npos || text[before] != '.');
+    if (!decimal && ++dots > max_toml_dots) {
+      throw ReadError(
+          concat(name, ": a TOML file may hold at most ", max_toml_dots, " dots outside numbers"));
+    }
+  }
+}
+
 std::string bytes_of(std::FILE* stream, const std::string& name) {
   std::string bytes;
   std::string block(std::size_t{1} << 16U, '\0');
@@ -132,6 +147,7 @@ TomlTable TomlTable::read_file(const std::string& path) {
 }
 
 TomlTable TomlTable::parse(std::string_view text, const std::string& name) {
+  check_depth(text, name);
   try {
     const auto document = std::make_shared<const toml::table>(toml::parse(text));
     return TomlTable(std::make_shared<const Node>(Node{document, document.get(), name, ""}));
