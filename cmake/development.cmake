@@ -15,6 +15,12 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
                                                    $<$<BOOL:${HEADROOM_WARNINGS_AS_ERRORS}>:-Werror>)
 endif()
 
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 12.3
+   AND CMAKE_CXX_FLAGS MATCHES "-march")
+  # GCC bug 105593: the compiler's own AVX-512 header sets these off.
+  target_compile_options(headroom_strict INTERFACE -Wno-uninitialized -Wno-maybe-uninitialized)
+endif()
+
 # Sets `variable` to the .cpp files of a folder.
 function(headroom_sources variable folder)
   file(GLOB sources CONFIGURE_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/*.cpp)
