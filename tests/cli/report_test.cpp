@@ -131,6 +131,14 @@ TEST_CASE("wide tables become cards on a phone, and long ones follow the plots",
   CHECK(page({narrow, tall}).find("Schedule") > page({narrow, tall}).find("<figure>"));
 }
 
+TEST_CASE("long names and headlines stay readable", "[report]") {
+  Plot plot{.x = {.categories = {"soc_range", "soc_final", "temperature_range", "temperature_final"}}};
+  plot.bars("", {0, 1, 2, 3}, {1, 1, 1, 1});
+  CHECK_THAT(cli::svg_element(plot, 350), mentions(">range<") && mentions(">final<"));
+  CHECK_THAT(cli::report_page("probe", {}, {.headline = "No plan. " + std::string(200, 'x')}),
+             mentions("<h1>No plan.</h1>\n<p>xxx"));
+}
+
 TEST_CASE("a report runs answer, evidence, inputs, warnings, and keeps names as text", "[report]") {
   const ScratchDirectory scratch;
   const std::string name = "<script>'\"&";

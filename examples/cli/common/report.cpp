@@ -47,7 +47,7 @@ figure > div > svg { display: block; width: 100%; height: auto }
   table { font-size: .8125rem }
   th, td { padding-right: 10px }
   .cards table, .cards tbody, .cards tr { display: block }
-  .cards thead, .cards td:empty { display: none }
+  #inputs + div td:nth-child(3), .cards thead, .cards td:empty { display: none }
   .cards tr { padding: 6px 0; border-bottom: 1px solid #d0d7de }
   .cards td { display: flex; justify-content: space-between; gap: 12px; padding: 1px 0; border: 0 }
   .cards td::before { content: attr(data-label); color: #59636e; flex: none }
@@ -146,6 +146,16 @@ Table inputs_table(const Arguments& arguments, const Answer& answer) {
   return table;
 }
 
+// Of a headline that runs to a paragraph, only the first sentence is set large.
+std::string headline_html(const Answer& answer) {
+  const std::string_view text = answer.headline;
+  const std::string_view style = answer.met ? "" : " class='unmet'";
+  const std::size_t stop = text.size() > 200 ? text.find(". ") : std::string_view::npos;
+  if (stop == std::string_view::npos) return element("h1", text, style) + '\n';
+  return concat(element("h1", text.substr(0, stop + 1), style), '\n', element("p", text.substr(stop + 2)),
+                '\n');
+}
+
 std::string section(std::string_view heading, const std::string& content, std::string_view attributes = "") {
   return content.empty() ? "" : concat(element("h2", heading, attributes), '\n', content);
 }
@@ -154,9 +164,8 @@ std::string section(std::string_view heading, const std::string& content, std::s
 
 std::string report_page(std::string_view command, const Arguments& arguments, const Answer& answer) {
   const std::string title = concat("headroom ", command);
-  std::string page =
-      concat(page_head, element("title", title), "\n</head>\n<body>\n", element("header", title),
-             "\n<main>\n", element("h1", answer.headline, answer.met ? "" : " class='unmet'"), '\n');
+  std::string page = concat(page_head, element("title", title), "\n</head>\n<body>\n",
+                            element("header", title), "\n<main>\n", headline_html(answer));
   if (const std::size_t count = answer.warnings.size(); count > 0) {
     page +=
         concat("<p class='warning'>Read the <a href='#warnings'>",
@@ -175,7 +184,7 @@ std::string report_page(std::string_view command, const Arguments& arguments, co
     warnings += element("p", warning, " class='warning'") + '\n';
 
   return concat(page, section("Evidence", evidence),
-                section("Inputs", table_html(inputs_table(arguments, answer))),
+                section("Inputs", table_html(inputs_table(arguments, answer)), " id='inputs'"),
                 section("Warnings", warnings, " id='warnings'"), "</main>\n<footer>Written by Headroom ",
                 version, ".</footer>\n</body>\n</html>\n");
 }

@@ -63,6 +63,14 @@ std::vector<std::string_view> layer_colours(const Plot& plot) {
   return colours;
 }
 
+// A name on one line or two. Names that share a start differ at the end, so the second line keeps that.
+std::vector<std::string> category_lines(std::string_view name, std::size_t letters) {
+  const std::string text = printable(name);
+  const std::size_t split = text.find_last_of(" _");
+  if (display_width(text) <= letters || split == std::string::npos) return {shorten(text, letters)};
+  return {shorten(text.substr(0, split), letters), shorten(text.substr(split + 1), letters)};
+}
+
 struct Extent {
   double low = std::numeric_limits<double>::max();
   double high = std::numeric_limits<double>::lowest();
@@ -116,7 +124,7 @@ class Drawing {
     y_axis();
     x_axis();
     layers();
-    y_ += canvas_.height + 22;
+    y_ += canvas_.height + marks_height_ + 5;
     paragraph(canvas_.x.title, left_ + canvas_.width / 2, " text-anchor='middle'", canvas_.width);
     y_ += 6;
     legend();
@@ -157,13 +165,18 @@ class Drawing {
       if (is_nan(x)) continue;
       const bool named = !plot_->x.categories.empty();
       if (!named) content_ += grid_line(x, y_, 'v', canvas_.height);
-      const std::string label =
-          named ? shorten(printable(mark.label), std::max<std::size_t>(letters_in(slot - 4), 6)) : mark.label;
-      const double half = text_width(label) / 2;
+      const std::vector<std::string> lines =
+          named ? category_lines(mark.label, std::max<std::size_t>(letters_in(slot - 4), 6))
+                : std::vector{mark.label};
+      const double half = std::max(text_width(lines.front()), text_width(lines.back())) / 2;
       const double centre = std::max(half, std::min(x, width_ - half));
       if (centre - half < free_from) continue;
       content_ += grid_line(x, y_ + canvas_.height, 'v', 4, "#8b949e");
-      content_ += text_element(centre, y_ + canvas_.height + line_height, label, " text-anchor='middle'");
+      for (std::size_t i = 0; i < lines.size(); ++i) {
+        const double below = line_height + 13 * static_cast<double>(i);
+        content_ += text_element(centre, y_ + canvas_.height + below, lines[i], " text-anchor='middle'");
+        marks_height_ = std::max(marks_height_, below);
+      }
       free_from = centre + half + 3;
     }
     content_ += grid_line(left_, y_ + canvas_.height, 'h', canvas_.width, "#8b949e");
@@ -233,6 +246,7 @@ class Drawing {
   double left_;
   std::vector<std::string_view> colours_;
   double y_ = 0;
+  double marks_height_ = line_height;
   std::string content_;
 };
 
