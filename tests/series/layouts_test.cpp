@@ -182,6 +182,7 @@ TEST_CASE("encodings give the same names and values", "[series]") {
       "234,5\n",
       "wärme €");
   CHECK(legacy.layout.encoding == "Windows-1252");
+  CHECK(table_of("Zeit;\"Luft\nW\xE4rme\"\n2021-06-13;1\n").layout.names[1] == "Luft Wärme");
   CHECK(legacy.columns[0].values == Values{1234.5});
   CHECK(table_of("\xEF\xBB\xBFtime,p\n2021-06-13,1\n").layout.names[0] == "time");
 }

@@ -97,6 +97,7 @@ TEST_CASE("daylight saving is told from an ordinary gap", "[series]") {
   CHECK(record_of(counting_file({"2021-03-28T00:00Z", "2021-03-28T01:00Z", "2021-03-28T03:00Z"}))
             .repairs.filled == 1);
   std::vector<std::string> patchy;
+  patchy.reserve(48);
   for (int hour = 0; hour < 48; ++hour) patchy.push_back(hour % 8 == 2 ? "" : concat(hour + 1));
   CHECK(record_of(file_of(patchy, "2021-03-28")).series.values == counting(48));
   const series::Record offsets =
@@ -142,8 +143,8 @@ TEST_CASE("a file that changes its step is read at the longer one", "[series]") 
   CHECK(Values(record.series.values.begin() + 11, record.series.values.end()) == Values{5, 3, 4, 1});
   CHECK(record.repairs == series::Repairs{.averaged = 9});
 
-  std::vector<std::string> cells;
-  for (int i = 0; i < 40; ++i) cells.push_back(i % 2 == 0 ? concat(1 + i / 2) : "");
+  std::vector<std::string> cells(40);
+  for (std::size_t i = 0; i < cells.size(); i += 2) cells[i] = concat(1 + i / 2);
   const series::Record slower = record_of(file_of(cells, "2021-06-01", 0.25));
   CHECK(slower.series.step_hours == 0.5);
   CHECK(slower.series.values == counting(20));
@@ -176,6 +177,7 @@ TEST_CASE("wild values and stuck sensors are reported and kept", "[series]") {
   values[204] = 0;
   std::fill_n(values.begin() + 300, 20, 41.5);
   std::vector<std::string> cells;
+  cells.reserve(values.size());
   for (const double value : values) cells.push_back(to_text(value, 17));
   const series::Record record = record_of(file_of(cells));
   CHECK(record.series.values == values);

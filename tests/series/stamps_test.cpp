@@ -134,6 +134,7 @@ TEST_CASE("periods are counted through days of 23 and 25 hours", "[series]") {
     CHECK(record.repairs.skipped_hours + record.repairs.doubled_hours == 1);
   }
   std::vector<std::string> stamps;
+  stamps.reserve(24);
   for (int i = 0; i < 24; ++i) stamps.push_back(concat("2021-06-13;", 23 + i / 12, ';', 1 + i % 12));
   const series::Series<double> record = record_of(counting_file(stamps, "Date;Hour;Interval;demand")).series;
   CHECK(record.step_hours == 5.0 / 60);

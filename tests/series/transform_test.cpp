@@ -15,7 +15,8 @@ series::Series<double> dated(const Values& values, double step_hours, const std:
 
 template <class T>
 double energy(const series::Series<T>& record) {
-  return std::accumulate(record.values.begin(), record.values.end(), 0.0) * record.step_hours;
+  return static_cast<double>(std::accumulate(record.values.begin(), record.values.end(), 0.0L)) *
+         record.step_hours;
 }
 
 }  // namespace transform

@@ -78,6 +78,7 @@ inline std::vector<Record> repair(Table table, const RepairOptions& options = {}
     for (Column& column : table.columns) std::ranges::reverse(column.values);
   }
   std::vector<bool> slower;
+  slower.reserve(table.columns.size());
   for (const Column& column : table.columns)
     slower.push_back(!table.times.empty() && detail::has_longer_step(column));
   const std::vector<Time> times = std::ranges::count(slower, true) > 0 ? table.times : std::vector<Time>();

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -16,6 +17,11 @@ using Cells = std::vector<std::string_view>;
 
 inline std::string_view cell_at(const Cells& cells, std::size_t index) {
   return index < cells.size() ? cells[index] : std::string_view{};
+}
+
+// From the start of one cell to the end of a later one on the same line.
+inline std::string_view spanning(std::string_view first, std::string_view last) {
+  return {std::to_address(first.begin()), std::to_address(last.end())};
 }
 
 // The number of cells up to the last one that is not empty.
@@ -53,7 +59,7 @@ inline void split(std::string_view line, char separator, Cells& cells) {
     const std::string_view cell = bare(line.substr(from, to - from));
     if (spaces && cell.size() == 2 && !cells.empty() && contains(cells.back(), ":") &&
         is_one_of(cell, "am|pm")) {
-      cells.back() = {cells.back().data(), cell.data() + cell.size()};
+      cells.back() = spanning(cells.back(), cell);
     } else {
       cells.push_back(cell);
     }

@@ -152,7 +152,8 @@ struct TimeChoice {
 inline TimeChoice find_time(const Survey& survey, std::string_view wanted, const Messages& messages) {
   if (fold(wanted) == "none") return {};
   std::vector<TimeColumns> candidates;
-  for (std::size_t i = 0; i < survey.width(); ++i) {
+  constexpr std::size_t most_candidates = 16;  // Each costs a pass over the sample.
+  for (std::size_t i = 0; i < survey.width() && candidates.size() < most_candidates; ++i) {
     if (TimeColumns columns = dates_in(survey, i, false); columns.has_date()) candidates.push_back(columns);
   }
   if (TimeColumns columns = date_fields(survey); columns.has_date()) {

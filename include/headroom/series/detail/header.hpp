@@ -30,7 +30,7 @@ inline Row regroup_names(Row row, const Shape& shape) {
                                           *(word.data() - 1) == ' '
                                     : word.starts_with('(') || word.starts_with('['));
       if (joins) {
-        names.back() = {names.back().data(), word.data() + word.size()};
+        names.back() = spanning(names.back(), word);
       } else {
         names.push_back(word);
       }

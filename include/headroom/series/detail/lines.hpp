@@ -21,7 +21,8 @@ struct Line {
 inline bool is_one_quoted_cell(std::string_view line) {
   if (line.size() < 2 || line.front() != '"' || line.back() != '"') return false;
   for (std::size_t i = 1; i + 1 < line.size(); ++i) {
-    if (line[i] == '"' && line[++i] != '"') return false;
+    if (line[i] != '"') continue;
+    if (line[++i] != '"') return false;
   }
   return true;
 }
@@ -72,6 +73,7 @@ class LineReader {
     }
     const std::size_t number = ++lines_;
     if (has_quote) size = past_quoted_breaks(rest, size);
+    plain = plain && lines_ == number;  // Only the first line of the row has been looked at.
     if (size > max_line_bytes) {
       throw ReadError(
           concat(source_, ": line ", number, " is longer than the limit of ", max_line_bytes, " bytes."));

@@ -109,16 +109,17 @@ inline void attach_day_part(const Survey& survey, TimeColumns& columns, std::siz
     const bool plausible = is_hour || is_time || (fills_a_day && index + 1 < survey.width());
     TimeColumns found = columns;
     found.part = index;
-    if (index == period && column.whole_within(0, 90'000)) {
+    const bool in_hours = column.within(0, 25) && (is_hour || (is_time && !(counts && column.least == 1)));
+    const bool in_hhmm = plausible && is_hhmm(column) && (!counts || column.most >= 100 || column.least == 0);
+    if ((index == period && column.whole_within(0, 90'000)) ||
+        (plausible && counts && !is_hour && !in_hours && !in_hhmm)) {
       found.part_form = DayPart::period;
     } else if (is_time && !column.whole && column.within(0, 1)) {
       found.part_form = DayPart::fraction;
-    } else if (column.within(0, 25) && (is_hour || (is_time && !(counts && column.least == 1)))) {
+    } else if (in_hours) {
       attach_minutes(survey, found);
-    } else if (plausible && is_hhmm(column) && (!counts || column.most >= 100 || column.least == 0)) {
+    } else if (in_hhmm) {
       found.part_form = DayPart::hhmm;
-    } else if (plausible && counts && !is_hour) {
-      found.part_form = DayPart::period;
     } else {
       continue;
     }
