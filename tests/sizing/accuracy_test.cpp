@@ -1,3 +1,7 @@
+// Boost 1.74 does not know that libc++ has dropped std::unary_function.
+#ifndef BOOST_NO_CXX98_FUNCTION_BASE
+#define BOOST_NO_CXX98_FUNCTION_BASE
+#endif
 #include <boost/multiprecision/cpp_bin_float.hpp>
 
 #include "sizing/helpers.hpp"
@@ -16,7 +20,7 @@ double relative_error(T value, const Wide& reference) {
 
 }  // namespace
 
-TEST_CASE("The closed forms keep the digits of float, double and long double", "[accuracy]") {
+TEST_CASE("The closed forms keep the digits of float, double and long double", "[accuracy][slow]") {
   std::array<double, 3> capacity_errors{};
   std::array<double, 3> risk_errors{};
   for (const double risk : accuracy_risks) {

@@ -182,3 +182,11 @@ TEST_CASE("A network on records is fitted, and replayed as its policy would run 
   CHECK(replay.recommended.estimate < replay.isolated);
   CHECK(replay.miss_rate(replay.recommended.estimate) <= 0.05);
 }
+
+TEST_CASE("Many modest lines at one site get as many steps as one strong line", "[slow]") {
+  Network<> network{.sites = std::vector<Site<>>(8, {.sigma = 1}), .horizon = 5};
+  for (std::size_t from = 0; from < 8; ++from) {
+    for (std::size_t to = 0; to < from; ++to) network.lines.push_back({from, to, 2});
+  }
+  CHECK(network_capacity(network, 0.5, {.tolerance = 0.5}).steps == 2048);
+}

@@ -35,8 +35,10 @@ class TailBound {
     const std::size_t block = std::min(block_length, values_.size());
     // Clusters and the tail's slope are measured at a level that enough values exceed.
     const auto count = static_cast<double>(values_.size());
-    measured_risk_ = std::max<double>(risk_, std::min(0.1, (static_cast<double>(block) / 4 + 10) / count));
-    quantile = sample_quantile(values_, 1 - risk);
+    measured_risk_ =
+        std::max(static_cast<double>(risk_), std::min(0.1, (static_cast<double>(block) / 4 + 10) / count));
+    keep_tail(std::min(1.0, 4 * measured_risk_));
+    quantile = at_rank(quantile_rank(values_.size(), 1 - risk));
     effective_size = static_cast<T>(count_independent(block));
   }
 
@@ -59,7 +61,7 @@ class TailBound {
       const T slope = exceeded_by(measured_risk_) - exceeded_by(std::numbers::e * measured_risk_);
       return exceeded_by(0) + slope * (std::log(least_risk(confidence)) - std::log(risk_));
     }
-    return std::max(quantile, exceeded_by(most_hits(risk_, confidence)));
+    return std::max(quantile, exceeded_by(most_hits(static_cast<double>(risk_), confidence)));
   }
 
   /// A value at or below the true quantile, with this confidence; at least the smallest value.
@@ -77,8 +79,24 @@ class TailBound {
         [] { return "at least 0.5 and below 1"; });
   }
 
+  // Nearly every bound lies in this share of the values, which is set aside so that each need not copy all.
+  void keep_tail(double share) {
+    std::vector<T> copy = values_;
+    const auto first = copy.begin() + static_cast<std::ptrdiff_t>(quantile_rank(copy.size(), 1 - share));
+    std::nth_element(copy.begin(), first, copy.end());
+    tail_.assign(first, copy.end());
+  }
+
+  T at_rank(std::size_t rank) const {
+    const std::size_t from_top = values_.size() - rank;
+    std::vector<T> copy = from_top <= tail_.size() ? tail_ : values_;
+    const auto nth = copy.end() - static_cast<std::ptrdiff_t>(from_top);
+    std::nth_element(copy.begin(), nth, copy.end());
+    return *nth;
+  }
+
   T exceeded_by(double share) const {
-    return sample_quantile(values_, static_cast<T>(1 - std::min(share, 1.0)));
+    return at_rank(quantile_rank(values_.size(), 1 - std::min(share, 1.0)));
   }
 
   // The largest share of hits in the effective trials that rules out this probability of a hit.
@@ -124,6 +142,7 @@ class TailBound {
   }
 
   std::vector<T> values_;
+  std::vector<T> tail_;
   T risk_;
   double measured_risk_ = 0;
 };

@@ -89,7 +89,7 @@ void check_battery(std::string_view function, const Battery<T>& battery) {
 // A capacity in the scaled unit. Nothing leaves a wider range than the cap, whose square fits in a float.
 template <Real T>
 T scaled_width(const T& capacity, const Like<T>& energy) {
-  const T cap(1e18);
+  const auto cap = static_cast<T>(1e18);
   return capacity / cap > energy ? cap : T(capacity / energy);
 }
 

@@ -87,7 +87,7 @@ void simulate_total(std::string_view function, const ScaledNetwork& scaled, cons
   const NetworkPaths paths = scaled.paths(graph, options.seed);
   const std::size_t wanted = options.steps > 0
                                  ? options.steps
-                                 : static_cast<std::size_t>(std::clamp(4 * paths.stiffness(), 256.0, 2048.0));
+                                 : static_cast<std::size_t>(std::clamp(8 * paths.stiffness(), 256.0, 2048.0));
   result.steps = (wanted + coarse_steps - 1) / coarse_steps * coarse_steps;
   const NeedQuantile found = simulate_quantile(function, paths, result.steps, risk, options, progress);
   result.paths = found.paths();
@@ -101,10 +101,10 @@ void simulate_total(std::string_view function, const ScaledNetwork& scaled, cons
                                      to_percent(found.relative_error()), ", not the ",
                                      to_percent(options.tolerance), " asked."));
   }
-  if (paths.stiffness() > 4 * static_cast<double>(result.steps)) {
+  if (paths.stiffness() > 8 * static_cast<double>(result.steps)) {
     result.warnings.push_back(concat(
-        "The strongest line levels its batteries within one of the simulation's ", result.steps,
-        " steps. More steps may change the total by a few percent, which the interval does not count."));
+        "The strongest lines level their batteries within one of the simulation's ", result.steps,
+        " steps. More steps may raise the total by a percent or two, which the interval does not count."));
   }
 }
 

@@ -53,10 +53,10 @@ PowerRating<T> power_rating(const series::Series<T>& record, Like<T> horizon, Li
     detail::for_each_peak(
         windows, [&](T power) { return std::max(charging * power, -discharging * power); },
         [&](T peak) {
-          largest.add(peak);
+          if (largest.admits(peak)) largest.add(peak);
           result.peak = std::max(result.peak, peak);
         });
-    return largest.items().back();
+    return largest.least();
   };
   result.discharge = enough_for(0, 1);
   result.charge = storage.one_sided ? 0 : enough_for(1, 0);

@@ -64,8 +64,10 @@ Battery<T> record_capacity(const series::Series<T>& record, Like<T> horizon, Lik
     const T fraction = detail::chosen_fraction(options);
     const detail::Need<T> need(function, fraction, options.storage);
     detail::Largest<T> largest(misses + 1);
-    windows.for_each([&](const detail::Window<T>& window) { largest.add(need(window)); });
-    return {largest.items().back(), fraction};
+    windows.for_each([&](const detail::Window<T>& window) {
+      if (const T size = need(window); largest.admits(size)) largest.add(size);
+    });
+    return {largest.least(), fraction};
   }
   auto [below, above] = detail::least_rooms(windows, misses);
   if (below + above == 0) return {0, default_initial_fraction(options.storage)};

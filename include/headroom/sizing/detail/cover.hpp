@@ -3,46 +3,14 @@
 #include <algorithm>
 #include <concepts>
 #include <cstddef>
-#include <functional>
+#include <span>
 #include <vector>
 
+#include "headroom/sizing/detail/largest.hpp"
 #include "headroom/sizing/detail/windows.hpp"
 
 // The least battery that covers all but a few of a record's windows.
 namespace headroom::sizing::detail {
-
-// The `count` largest of a stream, in memory for twice as many.
-template <class Item>
-class Largest {
- public:
-  explicit Largest(std::size_t count) : count_(count) { items_.reserve(2 * count); }
-
-  void add(const Item& item) {
-    if (trimmed_ && !(item > least_)) return;
-    items_.push_back(item);
-    if (items_.size() == 2 * count_) trim();
-  }
-
-  // The last is the least of them. At least `count` items must have been added.
-  std::vector<Item>& items() {
-    trim();
-    return items_;
-  }
-
- private:
-  void trim() {
-    const auto last = items_.begin() + static_cast<std::ptrdiff_t>(count_ - 1);
-    std::nth_element(items_.begin(), last, items_.end(), std::greater<>());
-    items_.resize(count_);
-    least_ = items_.back();
-    trimmed_ = true;
-  }
-
-  std::size_t count_;
-  std::vector<Item> items_;
-  Item least_{};
-  bool trimmed_ = false;
-};
 
 // One of a window's two excursions. Ties go to the earlier window, so that the order is strict.
 template <std::floating_point T>
@@ -73,13 +41,12 @@ Rooms<T> least_rooms(const Windows<T>& windows, std::size_t misses) {
   Largest<Excursion<T>> highest(misses + 1);
   std::size_t index = 0;
   windows.for_each([&](const Window<T>& window) {
-    deepest.add({window.fall, window.rise, index});
-    highest.add({window.rise, window.fall, index++});
+    if (deepest.admits(window.fall)) deepest.add({window.fall, window.rise, index});
+    if (highest.admits(window.rise)) highest.add({window.rise, window.fall, index});
+    ++index;
   });
-  std::vector<Excursion<T>>& falls = deepest.items();
-  std::vector<Excursion<T>>& rises = highest.items();
-  std::sort(falls.begin(), falls.end(), std::greater<>());
-  std::sort(rises.begin(), rises.end(), std::greater<>());
+  const std::span<const Excursion<T>> falls = deepest.sorted();
+  const std::span<const Excursion<T>> rises = highest.sorted();
 
   std::size_t j = misses;
   Rooms<T> best{falls[0].size, rises[j].size};

@@ -93,16 +93,6 @@ class Leveller {
                               " sweeps; the sites' batteries may differ too much in size"));
   }
 
-  // Takes `levels` back to when each line had run for half of the last step.
-  void rewind_half(std::vector<Lanes>& levels) const {
-    for (std::size_t i = 0; i < edges_.size(); ++i) {
-      const Edge edge = edges_[i];
-      const Lanes late = sent_[i] - sent_[i].min(edge.most / 2).max(-edge.most / 2);
-      levels[edge.from] += edge.per_from * late;
-      levels[edge.to] -= edge.per_to * late;
-    }
-  }
-
   // The energy that a line carried in the last step.
   const Lanes& sent(std::size_t line) const { return sent_[line]; }
 

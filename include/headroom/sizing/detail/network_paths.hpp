@@ -35,13 +35,15 @@ class NetworkPaths {
     }
   }
 
-  // The number of steps in which the strongest line closes a gap of one step's noise.
+  // The number of steps at which the lines of the best connected node just carry away one step's noise.
   double stiffness() const {
-    double most = 0;
+    std::vector<double> pulls(drifts_.size());
     for (const Line<double>& line : graph_.lines) {
-      const double pull = line.limit * (1 / graph_.shares[line.from] + 1 / graph_.shares[line.to]);
-      const double noise = std::hypot(deviations_[line.from], deviations_[line.to]);
-      if (noise > 0) most = std::max(most, square(pull / noise));
+      for (const std::size_t node : {line.from, line.to}) pulls[node] += line.limit / graph_.shares[node];
+    }
+    double most = 0;
+    for (std::size_t node = 0; node < pulls.size(); ++node) {
+      if (deviations_[node] > 0) most = std::max(most, square(pulls[node] / deviations_[node]));
     }
     return most;
   }
@@ -50,7 +52,7 @@ class NetworkPaths {
   Lanes needs(std::span<const std::size_t> paths, std::size_t split) const {
     const auto steps = static_cast<double>(coarse_steps * split);
     Noise noise(seed_, paths, sources_, split);
-    Leveller leveller(graph_, 1 / steps, 0.01 * typical_ / std::sqrt(steps), 8);
+    Leveller leveller(graph_, 0.5 / steps, 0.03 * typical_ / std::sqrt(steps), 8);
     const std::vector<Lanes> zeros(drifts_.size(), Lanes::Zero());
     std::vector<Lanes> levels = zeros;
     std::vector<Lanes> seen = zeros;
@@ -61,11 +63,11 @@ class NetworkPaths {
       const std::vector<Lanes>& changes = noise.next();
       for (const auto& [node, source, weight] : loadings_) levels[node] += weight * changes[source];
       for (std::size_t node = 0; node < levels.size(); ++node) levels[node] += drifts_[node] / steps;
+      // Noise and flow act together, not in turn. Looking half way through the flow (Strang's splitting)
+      // cancels the error of first order in the step.
       leveller.level(levels);
-      // Noise and flow act together, not in turn; looking half way through the flow cancels that to first
-      // order.
       seen = levels;
-      leveller.rewind_half(seen);
+      leveller.level(levels);
       for (std::size_t node = 0; node < levels.size(); ++node) {
         peaks[node] = peaks[node].max(seen[node].abs());
         variations[node] += (seen[node] - last_seen[node]).square();

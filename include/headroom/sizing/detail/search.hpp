@@ -47,10 +47,10 @@ T longest_horizon(std::string_view function, Risk risk_at, const Microgrid<T>& g
   // With the capacity as the unit of energy and x = sigma sqrt(horizon), the width is 1 / x.
   const T ratio = capacity / grid.sigma;
   const T pull = grid.drift / grid.sigma * ratio;
-  const T limit = max_drift_ratio * max_drift_ratio;
+  constexpr double limit = square(max_drift_ratio);
   check_between(function, "drift * capacity / sigma^2", pull, -limit, limit);
   const auto risk_by = [&](const T& x) -> T { return risk_at(scaled_width<T>(1, x), T(pull * x)); };
-  T x = max_drift_ratio / std::max<T>(abs(pull), 1);
+  T x = static_cast<T>(max_drift_ratio) / std::max<T>(abs(pull), 1);
   if (risk_by(x) > risk) x = solve_for_risk<T>(risk_by, risk, std::min<T>(x, T(0.25)), math::Slope::rising);
   T horizon = square<T>(x * ratio);
   check_finite(function, "the horizon found", horizon);
@@ -81,7 +81,7 @@ Battery<T> least_battery(std::string_view function, Risk risk_at, const Microgri
     // The search's precision is a share of its interval: find the place first, and then its digits.
     const T rough = math::find_minimum<T>(width_at, T(log(4 * epsilon<T>())), T(-0.5), 10).at;
     const T distance =
-        exp(math::find_minimum<T>(width_at, T(rough - 0.5), std::min<T>(rough + 0.5, -0.5)).at);
+        exp(math::find_minimum<T>(width_at, T(rough - T(0.5)), std::min<T>(rough + T(0.5), T(-0.5))).at);
     fraction = scaled.drift > 0 ? distance : T(1 - distance);
   }
   return {unscaled<T>(function, width_for(fraction, scaled.drift), scaled.energy), fraction};

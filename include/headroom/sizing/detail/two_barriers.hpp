@@ -47,7 +47,7 @@ T stay_between(const T& below, const T& above, const T& drift) {
   const T upper_weight = exp(drift * (above - drift / 2));
   T sum = 0;
   for (int n = 1;; ++n) {
-    const T k = n * boost::math::constants::pi<T>() / width;
+    const T k = static_cast<T>(n) * boost::math::constants::pi<T>() / width;
     const T decay = exp(-k * k / 2);
     if (decay < epsilon<T>() / 16) return 2 * sum / width;
     const T ends = n % 2 == 1 ? T(lower_weight + upper_weight) : T(lower_weight - upper_weight);
