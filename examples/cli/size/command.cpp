@@ -51,13 +51,13 @@ void declare_sources(Arguments& arguments, Request& request) {
   arguments.add("--curve P,..", request.curve, "Also give a pair's capacity at these line limits")
       .non_negative();
   arguments
-      .add("--battery-cost X", request.battery_cost,
+      .add("--energy-cost X", request.energy_cost,
            "The price of a unit of energy; finds the cheapest line and batteries")
       .positive()
       .needs("--line-cost");
   arguments.add("--line-cost Y", request.line_cost, "The price of a unit of line power")
       .positive()
-      .needs("--battery-cost");
+      .needs("--energy-cost");
 
   arguments.section("From a record");
   arguments.add("--surplus COL", request.surplus, "The column of generation minus load")
@@ -120,7 +120,7 @@ Answer run_size(const Request& request, Context& context) {
         when);
   };
   if (context.given("FILE")) {
-    context.refuse({"--sigma", "--drift", "--line", "--curve", "--battery-cost"}, "with a FILE");
+    context.refuse({"--sigma", "--drift", "--line", "--curve", "--energy-cost"}, "with a FILE");
   }
   if (names_network(request.file)) {
     refuse_columns("to a network");
@@ -132,7 +132,7 @@ Answer run_size(const Request& request, Context& context) {
   if (!request.capacity || !(request.horizon || request.risk))
     context.require({"--horizon", "--risk"}, "to size a battery");
   if (!request.wants_size())
-    context.refuse({"--unit", "--curve", "--battery-cost", "--breakdown"},
+    context.refuse({"--unit", "--curve", "--energy-cost", "--breakdown"},
                    "without both --horizon and --risk");
   context.refuse({"--tolerance"}, "without a network's .toml file");
   check_battery_flags(request);
@@ -144,7 +144,7 @@ Answer run_size(const Request& request, Context& context) {
   refuse_record_options(context, "without a record");
   context.refuse({"--confidence"}, "without a FILE");
   if (request.steps) context.require({"--paths"}, "with --steps");
-  if (!request.line && !request.battery_cost) {
+  if (!request.line && !request.energy_cost) {
     context.refuse({"--curve"}, "without --line");
     return answer_single(request, context);
   }

@@ -102,8 +102,12 @@ double installed(double usable, const Request& request) {
 }
 
 void add_curve(Answer& answer, const Request& request, const sizing::Pair<>& pair, bool wants_plots) {
-  const std::vector<double> lines =
-      request.curve.empty() ? evenly_spaced(0, pair.sigma / std::sqrt(pair.horizon) / 4, 49) : request.curve;
+  // The curve bends near sigma / sqrt(horizon). It runs on past the line asked, unless that would hide the
+  // bend.
+  const double bend = pair.sigma / std::sqrt(pair.horizon);
+  const double last = pair.line < 50 * bend ? std::max(12 * bend, 1.2 * pair.line) : 12 * bend;
+  std::vector<double> lines = request.curve;
+  for (int i = 0; request.curve.empty() && i <= 40; ++i) lines.push_back(last * square(i / 40.0));
   std::vector<double> capacities = sizing::capacity_curve(pair, lines, *request.risk);
   Table table{.title = "Capacity against line limit", .header = {"Line", "Capacity of each"}};
   for (std::size_t i = 0; i < lines.size(); ++i) {
@@ -126,15 +130,14 @@ void add_curve(Answer& answer, const Request& request, const sizing::Pair<>& pai
   const sizing::Pair<> pooled{pair.sigma, pair.horizon, std::numeric_limits<double>::infinity()};
   plot.horizontal("Unlimited line",
                   installed(sizing::exact_capacity(pooled, *request.risk).capacity, request));
-  if (request.line && pair.line <= std::ranges::max(lines)) plot.vertical("This line", pair.line);
+  if (pair.line <= std::ranges::max(lines)) plot.vertical("This line", pair.line);
   answer.plots.push_back(std::move(plot));
 }
 
 // Returns the cheapest line.
 double add_cheapest(Answer& answer, const Request& request, const sizing::Pair<>& pair) {
   const sizing::PairDesign<> design = sizing::cheapest_pair(
-      pair, *request.risk,
-      {.battery = installed(*request.battery_cost, request), .line = *request.line_cost});
+      pair, *request.risk, {.battery = installed(*request.energy_cost, request), .line = *request.line_cost});
   const double capacity = installed(design.capacity, request);
   answer.json["cheapest.line"] = design.line;
   answer.json["cheapest.capacity"] = capacity;
@@ -170,6 +173,12 @@ Answer answer_single(const Request& request, Context& context) {
                sizing::installed_battery(sizing::published_capacity(grid, *request.risk), storage));
     }
   }
+  if (answer.tables.size() == 1 && answer.tables[0].rows.size() > 1) {
+    answer.notes.emplace_back(
+        "'exact' is the least battery. 'published' is the Chernoff bound of the source paper, and 'union' "
+        "adds "
+        "the risks of the two limits; both can only be larger.");
+  }
   if (request.capacity) {
     battery = request.given_battery();
     const sizing::Battery<> usable = sizing::usable_battery(battery, storage);
@@ -180,13 +189,17 @@ Answer answer_single(const Request& request, Context& context) {
     }
     add_given(answer, request, "",
               request.horizon ? std::optional(model_risk(grid, battery, storage)) : std::nullopt, horizon);
-    if (!request.horizon) grid.horizon = *horizon;
+    if (horizon && std::abs(grid.drift) * std::sqrt(*horizon) / grid.sigma > sizing::max_drift_ratio / 2) {
+      answer.warn({"The battery outlasts the longest horizon that can be computed, which is the one given."});
+    } else if (!request.horizon) {
+      grid.horizon = *horizon;
+    }
   }
   if (request.paths) add_simulation(answer, request, context, grid, sizing::usable_battery(battery, storage));
   answer.notes.emplace_back(
       "Capacity is in the unit of power times hours. Sigma must be measured over whole horizons: "
       "one taken from single steps of a real record is far too small. Given a FILE, this command does that.");
-  if (context.wants_plots) plot_single(answer, request, grid, battery, context.seed);
+  if (context.wants_plots && grid.horizon > 0) plot_single(answer, request, grid, battery, context.seed);
   return answer;
 }
 
@@ -194,7 +207,7 @@ Answer answer_pair(const Request& request, Context& context) {
   sizing::Pair<> pair{request.sigma, request.horizon.value_or(0), request.line.value_or(0)};
   const sizing::Storage<>& storage = request.storage;
   Answer answer;
-  if (request.battery_cost) pair.line = request.line.value_or(add_cheapest(answer, request, pair));
+  if (request.energy_cost) pair.line = request.line.value_or(add_cheapest(answer, request, pair));
   sizing::Battery<> battery;
   if (request.wants_size()) {
     battery = sizing::installed_battery(sizing::exact_capacity(pair, *request.risk), storage);

@@ -1,6 +1,7 @@
 #include "cli/size/parts.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "headroom/sizing/exact.hpp"
@@ -37,13 +38,16 @@ void start_sizes(Answer& answer, const Request& request, const std::string& ener
 
 void add_size(Answer& answer, const Request& request, const std::string& key,
               const sizing::Battery<>& battery, const std::optional<Cell>& extra) {
-  std::vector<Cell> row{key, battery.capacity, percent(battery.initial_fraction)};
+  std::vector<Cell> row{key, battery.capacity, percent(std::round(1e6 * battery.initial_fraction) / 1e6)};
   answer.json[key + ".capacity"] = battery.capacity;
   answer.json[key + ".initial_fraction"] = battery.initial_fraction;
   if (request.unit) {
     const auto units = sizing::unit_count(battery.capacity, *request.unit);
     answer.json[key + ".units"] = units;
     row.emplace_back(units);
+  }
+  if (key == "published" && request.storage.one_sided) {
+    answer.notes.emplace_back("The paper has no one-sided answer: 'published' guards both limits.");
   }
   if (extra) row.push_back(*extra);
   answer.tables.back().rows.push_back(std::move(row));
@@ -58,12 +62,17 @@ void add_confidence(Answer& answer, const sizing::Recommendation<>& recommended,
   json["windows"] = recommended.windows;
   json["independent_windows"] = recommended.independent_windows;
   json["extrapolated"] = recommended.extrapolated;
-  answer.notes.push_back(concat("Trust 'recommended': it is enough with ", percent(confidence),
-                                " confidence if the future is like the record. The need itself lies between ",
-                                figure(recommended.interval.lower), " and ",
-                                figure(recommended.interval.upper, energy), "; the ", recommended.windows,
-                                " windows are worth about ", std::llround(recommended.independent_windows),
-                                " independent ones."));
+  if (recommended.extrapolated) {
+    answer.notes.emplace_back(
+        "'recommended' is a cautious guess: the record is too short to confirm any size at this risk.");
+  } else {
+    answer.notes.push_back(
+        concat("Trust 'recommended': it is enough with ", percent(confidence),
+               " confidence if the future is like the record. The need itself lies between ",
+               figure(recommended.interval.lower), " and ", figure(recommended.interval.upper, energy),
+               "; the ", recommended.windows, " windows are worth about ",
+               std::llround(recommended.independent_windows), " independent ones."));
+  }
   answer.warn(recommended.warnings);
 }
 

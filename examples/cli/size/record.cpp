@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "cli/size/parts.hpp"
+#include "headroom/series/parse.hpp"
 #include "headroom/sizing/bounds.hpp"
 #include "headroom/sizing/breakdown.hpp"
 #include "headroom/sizing/fit.hpp"
@@ -120,6 +121,12 @@ void add_hold_out(Answer& answer, const Study& study) {
   answer.warn(held->warnings);
 }
 
+std::string month_name(int month) {
+  static constexpr std::array names{"January", "February", "March",     "April",   "May",      "June",
+                                    "July",    "August",   "September", "October", "November", "December"};
+  return names.at(static_cast<std::size_t>(month - 1));
+}
+
 // `period` is "month" or "hour". Returns the group that needs the most.
 const sizing::Group<>& add_groups(Answer& answer, const Study& study,
                                   const std::vector<sizing::Group<>>& groups, const std::string& period,
@@ -128,7 +135,7 @@ const sizing::Group<>& add_groups(Answer& answer, const Study& study,
               .header = {period == "month" ? "Month" : "Hour", "Windows",
                          with_unit("Capacity needed", study.energy), "Missed by recommended"},
               .report_only = !study.request.show_breakdown};
-  std::vector<double> keys;
+  std::vector<std::string> labels;
   std::vector<double> capacities;
   for (const sizing::Group<>& group : groups) {
     Value item;
@@ -137,15 +144,15 @@ const sizing::Group<>& add_groups(Answer& answer, const Study& study,
     item["capacity"] = group.capacity;
     item["miss_rate"] = group.miss_rate;
     answer.json["by_" + period].push_back(std::move(item));
-    table.rows.push_back({group.key, group.windows, group.capacity, percent(group.miss_rate)});
-    keys.push_back(group.key);
+    labels.push_back(period == "month" ? month_name(group.key).substr(0, 3) : std::to_string(group.key));
+    table.rows.push_back({labels.back(), group.windows, group.capacity, percent(group.miss_rate)});
     capacities.push_back(group.capacity);
   }
   if (study.wants_plots) {
     Plot plot{.title = "Capacity needed by starting " + period,
-              .x = {table.header[0], period == "hour" ? "h" : ""},
+              .x = {.label = table.header[0], .categories = labels},
               .y = {"Capacity", study.energy.empty() ? "power × h" : study.energy}};
-    plot.bars("Covers this " + period, keys, capacities);
+    plot.bars("Covers this " + period, evenly_spaced(0, 1, labels.size()), capacities);
     plot.horizontal("Recommended", recommended);
     answer.plots.push_back(std::move(plot));
   }
@@ -154,20 +161,16 @@ const sizing::Group<>& add_groups(Answer& answer, const Study& study,
 }
 
 void add_breakdown(Answer& answer, const Study& study, const sizing::Battery<>& battery) {
-  static constexpr std::array month_names{"January",   "February", "March",    "April",
-                                          "May",       "June",     "July",     "August",
-                                          "September", "October",  "November", "December"};
   if (!study.record.has_calendar) return;
   const Request& request = study.request;
   const auto parts =
       sizing::breakdown(study.record, *request.horizon, *request.risk, battery, request.storage);
   const auto& month = add_groups(answer, study, parts.by_month, "month", battery.capacity);
   const auto& hour = add_groups(answer, study, parts.by_hour, "hour", battery.capacity);
-  answer.notes.push_back(
-      concat("The hardest month is ", month_names.at(static_cast<std::size_t>(month.key - 1)),
-             ", which alone needs ", figure(month.capacity, study.energy), "; the hardest start is ",
-             hour.key, ":00, which needs ", figure(hour.capacity, study.energy),
-             request.show_breakdown ? "." : ". --breakdown lists them all."));
+  answer.notes.push_back(concat("The hardest month is ", month_name(month.key), ", which alone needs ",
+                                figure(month.capacity, study.energy), "; the hardest start is ", hour.key,
+                                ":00, which needs ", figure(hour.capacity, study.energy),
+                                request.show_breakdown ? "." : ". --breakdown lists them all."));
 }
 
 void add_given_on_record(Answer& answer, const Study& study) {
@@ -226,8 +229,9 @@ void plot_record(Answer& answer, const Study& study, const sizing::Microgrid<>& 
 
 Answer answer_record(const Request& request, Context& context) {
   const bool has_load = request.load || !request.load_file.empty();
-  if (context.given("--generation") && !has_load)
-    context.require({"--constant-load"}, "with --generation, unless --load or --load-file is given");
+  if (context.given("--generation") && !has_load && !context.given("--constant-load")) {
+    context.require({"--load"}, "with --generation, unless --load-file or --constant-load is given");
+  }
   if (!has_load) context.refuse({"--load-scale"}, "without --load or --load-file");
   if (request.load && request.load_file.empty()) context.require({"--generation"}, "with --load");
   const bool is_generation = has_load || context.given("--generation");
@@ -242,6 +246,11 @@ Answer answer_record(const Request& request, Context& context) {
   Answer answer;
   const Study study{request, std::move(load_surpluses({source}, request.reading, context, answer)[0]),
                     context.wants_plots};
+  if (request.horizon && *request.horizon < 0.999 * study.record.step_hours) {
+    throw InvalidArgument(concat("--horizon is ", series::format_duration(*request.horizon),
+                                 ", but must be at least the record's step, ",
+                                 series::format_duration(study.record.step_hours)));
+  }
   answer.json["energy_unit"] = study.energy;
   if (request.horizon) {
     const sizing::Fit<> fit = sizing::fit_microgrid(study.record, *request.horizon, request.storage);

@@ -38,7 +38,7 @@ struct Request {
   double drift = 0;
   std::optional<double> line{};
   std::vector<double> curve{};
-  std::optional<double> battery_cost{};
+  std::optional<double> energy_cost{};
   std::optional<double> line_cost{};
   std::optional<std::size_t> paths{};
   std::optional<std::size_t> steps{};
