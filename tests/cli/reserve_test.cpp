@@ -24,7 +24,9 @@ TEST_CASE("reserve prints the keys of both portfolios") {
   CHECK_THAT(run.number("/shares/0/value") + run.number("/shares/1/value"), WithinAbs(1.2862903, 1e-6));
   CHECK_THAT(run.number("/shortfall/short_rate"), WithinAbs(0.5, 0.05));
   CHECK(run.at("/warnings").empty());
-  CHECK_THAT(run_headroom(paper).out, mentions("committed"));
+  const ProgramRun text = run_headroom(paper + "--rebalance 9h");
+  CHECK_THAT(text.out, mentions("committed"));
+  CHECK_THAT(text.out, mentions("no trade before the horizon"));
 }
 
 TEST_CASE("reserve --method lattice gives the paper's tree") {
@@ -71,7 +73,8 @@ TEST_CASE("reserve names bad input and exits 2") {
         Row{"reserve --power 20 --demand 20 --horizon 5", "--sigma is required"},
         Row{sites + "--horizon -1", "--horizon"},
         Row{sites + "--horizon 5 --correlation 1.5", "between -1 and 1"},
-        Row{three + "--correlation -0.9", "eigenvalue -0.8"}, Row{paper + "--steps 5", "--method lattice"},
+        Row{three + "--correlation -0.9", "eigenvalue -0.8"},
+        Row{paper + "--rebalance 1s", "at most 10000 trades"}, Row{paper + "--steps 5", "--method lattice"},
         Row{paper + "--method lattice --steps 99999", "10000000000 nodes"},
         Row{paper + "--floor 0.1", "without a FILE"}}) {
     CAPTURE(row.call);
@@ -126,6 +129,8 @@ TEST_CASE("reserve fits columns of one file or of several") {
   const ProgramRun two = run_headroom(concat("reserve ", scratch.write("north.csv", north), ' ',
                                              scratch.write("south.csv", south), " --column power", rest));
   CHECK(two.at("/backtest") == one.at("/backtest"));
+  const std::string mixed = scratch.write("mixed.csv", both.replace(0, 16, "time,north (kW),south (MW)"));
+  CHECK_THAT(run_headroom("reserve " + mixed + " --column north south" + rest).err, mentions("must be kW"));
 }
 
 TEST_CASE("reserve's buffer holds on the unseen half of public wind records", "[slow]") {

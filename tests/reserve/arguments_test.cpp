@@ -14,8 +14,9 @@ constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 constexpr double infinite = std::numeric_limits<double>::infinity();
 
 std::vector<series::Series<>> short_records(double scale = 1) {
-  std::vector<double> values;
-  for (int k = 0; k < 40; ++k) values.push_back(scale * (22 + std::sin(k * k)));
+  std::vector<double> values(40);
+  for (std::size_t k = 0; k < values.size(); ++k)
+    values[k] = scale * (22 + std::sin(static_cast<double>(k * k)));
   return {series::from_values(values, 1),
           series::from_values(std::vector(values.rbegin(), values.rend()), 1)};
 }

@@ -134,6 +134,12 @@ TEST_CASE("reserve: on gusty days the model's buffer is called too small") {
   CHECK_THAT(found.warnings.at(0), mentions("understates"));
 }
 
+TEST_CASE("reserve: a model far wilder than the record is called so") {
+  reserve::Pool<> pool = paper_pool();
+  for (reserve::Site<>& site : pool.sites) site.sigma *= 4;
+  CHECK_THAT(reserve::backtest(pool, model_days(300, false)).warnings.at(0), mentions("overstates"));
+}
+
 TEST_CASE("reserve: a hold-out sees nothing of the other half") {
   Records records = model_days(1000, false);
   const auto alike = reserve::hold_out(paper_pool(), records).value();

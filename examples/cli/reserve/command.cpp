@@ -89,6 +89,11 @@ Answer run_reserve(const ReserveRequest& request, Context& context) {
   } else {
     context.refuse({"--steps"}, "without --method lattice");
   }
+  if (request.rebalance && *request.rebalance * (reserve::max_rebalances + 0.5) < request.horizon) {
+    throw InvalidArgument(concat("--rebalance is ", series::format_duration(*request.rebalance),
+                                 ", but must leave at most ", reserve::max_rebalances,
+                                 " trades before the horizon"));
+  }
   if (context.given("FILE")) {
     context.refuse({"--sigma", "--correlation", "--nearest-correlation", "--drift"},
                    "with a FILE, from which it is fitted");

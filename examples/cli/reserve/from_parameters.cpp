@@ -116,9 +116,8 @@ Answer reserve_from_parameters(const ReserveRequest& request, Context& context) 
   subject.pool.correlation = valid_correlation(request, context, answer);
   add_portfolios(request, subject, context, answer);
   if (const auto simulation = add_simulation(request, subject, context, answer)) {
-    answer.headline +=
-        concat(" Trading every ", series::format_duration(subject.rebalance), ", a buffer of ",
-               figure(simulation->buffer), " more covers ", percent(1 - request.risk), " of paths.");
+    answer.headline += concat(" A buffer of ", figure(simulation->buffer), " more covers ",
+                              percent(1 - request.risk), " of paths, ", trading_text(subject), ".");
     answer.notes.emplace_back(
         "The shortfall holds only if generation is a geometric Brownian motion. Real wind is not: give a "
         "record.");

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <filesystem>
 #include <optional>
@@ -27,16 +28,51 @@ std::vector<ColumnSource> site_sources(const ReserveRequest& request) {
   return sources;
 }
 
-// A column's name, or the file's where the columns do not tell the sites apart.
-std::vector<std::string> site_names(const std::vector<ColumnSource>& sources,
-                                    const std::vector<series::Series<>>& records) {
-  std::vector<std::string> names;
-  for (std::size_t i = 0; i < records.size(); ++i) {
-    const bool telling = !records[i].name.empty() &&
-                         std::ranges::count(records, records[i].name, &series::Series<>::name) == 1;
-    names.push_back(telling ? records[i].name : std::filesystem::path(sources[i].file).stem().string());
+// "farm_north_2021" and "farm_south_2021" become "north" and "south".
+std::vector<std::string> without_shared_words(std::vector<std::string> names) {
+  const auto all = [&](auto holds) { return names.size() > 1 && std::ranges::all_of(names, holds); };
+  for (std::size_t end = 0; (end = names[0].find_first_of("_-")) != std::string::npos;) {
+    const std::string word = names[0].substr(0, end + 1);
+    if (!all([&](const std::string& name) { return name.starts_with(word); })) break;
+    for (std::string& name : names) name.erase(0, word.size());
+  }
+  for (std::size_t start = 0; (start = names[0].find_last_of("_-")) != std::string::npos;) {
+    const std::string word = names[0].substr(start);
+    if (!all([&](const std::string& name) { return name.ends_with(word); })) break;
+    for (std::string& name : names) name.resize(name.size() - word.size());
   }
   return names;
+}
+
+// The columns' names or else the files', if they are short and tell the sites apart.
+std::vector<std::string> site_names(const std::vector<ColumnSource>& sources,
+                                    const std::vector<series::Series<>>& records) {
+  constexpr std::size_t longest = 24;
+  std::vector<std::string> columns, files, numbers;
+  for (std::size_t i = 0; i < records.size(); ++i) {
+    columns.push_back(records[i].name);
+    files.push_back(std::filesystem::path(sources[i].file).stem().string());
+    numbers.push_back(concat("Site ", i + 1));
+  }
+  for (const std::vector<std::string>& names : {columns, without_shared_words(files)}) {
+    const auto telling = [&](const std::string& name) {
+      return !name.empty() && name.size() <= longest && std::ranges::count(names, name) == 1;
+    };
+    if (std::ranges::all_of(names, telling)) return names;
+  }
+  return numbers;
+}
+
+// Powers are added across sites, so a record in kW beside one in MW would give nonsense.
+std::string common_unit(const std::vector<series::Series<>>& records) {
+  std::string unit;
+  for (const series::Series<>& record : records) {
+    if (unit.empty()) unit = record.unit;
+    if (record.unit.empty() || record.unit == unit) continue;
+    throw InvalidArgument(concat("the unit of \"", record.name, "\" is ", record.unit, ", but must be ", unit,
+                                 " as at the other sites"));
+  }
+  return unit;
 }
 
 std::optional<double> p_value_of(const std::optional<math::FitTest<>>& test) {
@@ -75,7 +111,7 @@ void add_fit(const ReserveCase& subject, const reserve::Fit<>& fit, Answer& answ
 
 void add_backtest(const ReserveRequest& request, const ReserveCase& subject,
                   const reserve::Backtest<>& backtest, Answer& answer) {
-  Value& json = answer.json["backtest"];
+  Value json;
   json["short_rate"] = backtest.short_rate;
   json["windows"] = backtest.values.size();
   json["independent_windows"] = backtest.independent_windows;
@@ -92,8 +128,7 @@ void add_backtest(const ReserveRequest& request, const ReserveCase& subject,
   };
   answer.tables.insert(
       answer.tables.begin() + 1,
-      {.title = concat("Backtest on ", backtest.values.size(), " windows, trading every ",
-                       series::format_duration(subject.rebalance)),
+      {.title = concat("Backtest on ", backtest.values.size(), " windows, ", trading_text(subject)),
        .header = {"Buffer", with_unit("Power", subject.unit), "Windows short"},
        .rows = {row("recommended", backtest.recommended_buffer), row("the record's", backtest.buffer),
                 row("the model's", backtest.model.buffer), row("none", 0)}});
@@ -103,6 +138,13 @@ void add_backtest(const ReserveRequest& request, const ReserveCase& subject,
   answer.notes.push_back(
       concat("The recommended buffer is the record's upper bound at ", percent(request.confidence),
              " confidence. Its risk is over all the record's starting powers, not today's alone."));
+  const double surplus = -math::mean(backtest.values);
+  json["mean_surplus"] = surplus;
+  answer.notes.push_back(concat("The worst window ends ", figure(backtest.worst, subject.unit),
+                                " short. On average the portfolio ends ",
+                                figure(std::abs(surplus), subject.unit), surplus < 0 ? " under" : " over",
+                                " the deficit."));
+  answer.json["backtest"] = json;
   answer.warn(backtest.warnings);
 }
 
@@ -147,13 +189,15 @@ Answer reserve_from_records(const ReserveRequest& request, Context& context) {
   const std::vector<ColumnSource> sources = site_sources(request);
   LoadedRecords loaded = load_records(request.record, context, sources);
   std::vector<series::Series<>>& records = loaded.series;
+  const std::string unit = common_unit(records);
   const std::vector<std::string> names = site_names(sources, records);
-  for (std::size_t i = 0; i < records.size(); ++i) records[i].name = names[i];
+  for (std::size_t i = 0; i < records.size(); ++i)
+    records[i].name = names[i].starts_with("Site ") ? "" : names[i];
 
   const reserve::Fit<> fit = reserve::fit(records, {request.rebalance, request.floor});
   ReserveCase subject = fitted_case(request, fit);
   subject.names = names;
-  subject.unit = records[0].unit;
+  subject.unit = unit;
 
   Answer answer;
   answer.warn(loaded.warnings);

@@ -1,4 +1,5 @@
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <optional>
 #include <string>
@@ -11,6 +12,12 @@ namespace headroom::cli {
 namespace {
 
 constexpr std::array ending_titles{"All sufficient", "Site 1 covers", "All short"};
+
+// A share as a percentage to one decimal, so that a column of them lines up.
+std::string tenths(double share) {
+  const long long count = std::llround(1000 * std::abs(share));
+  return concat(share < 0 && count > 0 ? "-" : "", count / 10, '.', count % 10, '%');
+}
 
 Value interval_json(const math::Interval<>& interval) { return std::array{interval.lower, interval.upper}; }
 
@@ -61,6 +68,11 @@ void add_column(Table& table, const std::string& title,
 
 }  // namespace
 
+std::string trading_text(const ReserveCase& subject) {
+  if (subject.rebalance >= subject.pool.horizon) return "with no trade before the horizon";
+  return "trading every " + series::format_duration(subject.rebalance);
+}
+
 std::optional<reserve::Simulation<>> add_simulation(const ReserveRequest& request, const ReserveCase& subject,
                                                     Context& context, Answer& answer) {
   if (request.paths == 0U || subject.pool.horizon == 0) return std::nullopt;
@@ -78,8 +90,8 @@ std::optional<reserve::Simulation<>> add_simulation(const ReserveRequest& reques
   json["buffer"] = found.buffer;
   json["buffer_interval"] = interval_json(found.buffer_interval);
   answer.tables.push_back(
-      {.title = concat("Shortfall on ", found.values.size(), " paths of the model from now, trading every ",
-                       series::format_duration(subject.rebalance)),
+      {.title = concat("Shortfall on ", found.values.size(), " paths of the model from now, ",
+                       trading_text(subject)),
        .rows = {{"Paths that end short", percent(found.short_rate), ""},
                 {"Mean shortfall", figure(found.mean, subject.unit), ""},
                 {concat("Buffer for a risk of ", percent(request.risk)), figure(found.buffer, subject.unit),
@@ -112,14 +124,14 @@ void add_study(const ReserveRequest& request, const ReserveCase& subject, Contex
     std::vector<double> hours, middle, lower, upper;
     for (const reserve::StudyRow<>& row : one.rows) {
       const auto& [saving, interval] = row.battery.saving;
-      cells.push_back({figure(row.hours), concat(percent(saving), " (", percent(interval.lower), " to ",
-                                                 percent(interval.upper), ')')});
+      cells.push_back(
+          {figure(row.hours), concat(tenths(saving), " ± ", tenths((interval.upper - interval.lower) / 2))});
       hours.push_back(row.hours);
       middle.push_back(saving);
       lower.push_back(interval.lower);
       upper.push_back(interval.upper);
     }
-    cells.push_back({"mean", percent(one.overall_battery_saving)});
+    cells.push_back({"mean", tenths(one.overall_battery_saving)});
     add_column(savings, title, cells);
     plot.band(title, hours, lower, upper);
     plot.line(title, hours, middle);

@@ -25,7 +25,7 @@ reserve::QuadratureOptions quadrature_options(const ReserveRequest& request, con
 
 reserve::Portfolio<> by_quadrature(const ReserveRequest& request, const ReserveCase& subject,
                                    const Context& context, Answer& answer) {
-  const auto found = reserve::pooled(subject.pool, quadrature_options(request, context));
+  auto found = reserve::pooled(subject.pool, quadrature_options(request, context));
   Value& json = answer.json["pooled"] = portfolio_json(found);
   json["error"] = found.error;
   json["units_error"] = found.units_error;
@@ -43,7 +43,7 @@ reserve::Portfolio<> by_quadrature(const ReserveRequest& request, const ReserveC
 
 reserve::Portfolio<> by_lattice(const ReserveRequest& request, const ReserveCase& subject,
                                 const Context& context, Answer& answer) {
-  const auto found = reserve::lattice(subject.pool, {request.steps, context.progress("Valuing")});
+  auto found = reserve::lattice(subject.pool, {request.steps, context.progress("Valuing")});
   Value& json = answer.json["pooled"] = portfolio_json(found);
   json["residual"] = found.residual;
   json["steps"] = found.steps;

@@ -52,6 +52,9 @@ struct ReserveCase {
   double rebalance = 1;              ///< Hours.
 };
 
+/// "trading every 5 min", or "with no trade before the horizon".
+std::string trading_text(const ReserveCase& subject);
+
 /// Sets one field of every site from a flag's list, unless that is empty. Throws unless it has a value a
 /// site.
 void set_each_site(reserve::Pool<>& pool, double reserve::Site<>::* field, const std::string& flag,

@@ -50,7 +50,8 @@ inline void check_options(std::string_view function, const BacktestOptions& opti
   if (options.max_windows) check_between(function, "max_windows", *options.max_windows, 1, max_paths);
 }
 
-// The policy on every window of checked records, and on the model's paths too if `drift` is given.
+// The policy on the windows of checked records, and on the model's paths too if `drift` is given. Without it
+// the records are half of a hold-out, and get half the windows.
 template <std::floating_point T>
 Backtest<T> replay(std::string_view function, const Pool<T>& pool,
                    const std::vector<series::Series<T>>& records, const BacktestOptions& options,
@@ -64,8 +65,8 @@ Backtest<T> replay(std::string_view function, const Pool<T>& pool,
                   static_cast<double>(longest - 1) * records[0].step_hours, " hours"));
   }
   const Hedge<W> hedge(pool, windows.times());
-  const std::size_t count =
-      std::min(windows.available(), options.max_windows.value_or(hedge.affordable_paths(1000, max_paths)));
+  const std::size_t affordable = hedge.affordable_paths(1000, max_paths) / (drift != nullptr ? 1 : 2);
+  const std::size_t count = std::min(windows.available(), options.max_windows.value_or(affordable));
   check_valuations(function, count, hedge.periods());
   windows.choose(count);
 
@@ -103,6 +104,10 @@ Backtest<T> replay(std::string_view function, const Pool<T>& pool,
         concat("The model understates the shortfall: its buffer of ", to_text(result.model.buffer, 4),
                " leaves ", to_percent(result.model_miss_rate), " of the record's windows short, not ",
                to_percent(options.risk), ". Trust the record's."));
+  } else if (result.model.buffer > 2 * std::max(bound.upper(0.995), 0.0)) {
+    result.warnings.push_back(concat("The model overstates the shortfall: it asks for a buffer of ",
+                                     to_text(result.model.buffer, 4), " where the record asks for ",
+                                     to_text(result.buffer, 4), ". Trust the record's."));
   }
   for (std::size_t window = 0; window < count; ++window) result.starts.push_back(windows.start_time(window));
   const auto worst = static_cast<std::size_t>(std::ranges::max_element(recorded) - recorded.begin());

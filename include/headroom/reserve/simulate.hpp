@@ -9,7 +9,6 @@
 #include <string_view>
 #include <vector>
 
-#include "headroom/math/tail_bound.hpp"
 #include "headroom/reserve/detail/hedge.hpp"
 
 namespace headroom::reserve {
@@ -74,14 +73,16 @@ Simulation<T> simulate(const Pool<T>& pool, const SimulationOptions& options = {
       static_cast<std::size_t>(std::ranges::count_if(values, [](T value) { return value > 0; }));
   const auto rate = math::proportion_interval(shorts, paths, options.confidence);
   result.short_rate_interval = {static_cast<T>(rate.lower), static_cast<T>(rate.upper)};
-  const math::TailBound<double> bound({values.begin(), values.end()}, options.risk, 1);
-  const double one_sided = (1 + options.confidence) / 2;
-  result.buffer_interval = {std::max<T>(static_cast<T>(bound.lower(one_sided)), 0),
-                            std::max<T>(static_cast<T>(bound.upper(one_sided)), 0)};
-  if (bound.extrapolates(one_sided)) {
-    result.warnings.push_back(
-        concat(paths, " paths are too few for a risk of ", options.risk,
-               ": the buffer is likely too small, and its upper bound is extrapolated."));
+  // The interval of the share of paths beyond the buffer, read off the sample's quantiles.
+  const auto beyond = static_cast<std::size_t>(options.risk * static_cast<double>(paths));
+  const auto share = math::proportion_interval(beyond, paths, options.confidence);
+  const auto covering = [&](double risk) {
+    return std::max<T>(math::sample_quantile(values, static_cast<T>(1 - risk)), 0);
+  };
+  result.buffer_interval = {covering(share.upper), covering(share.lower)};
+  if (beyond < 5) {
+    result.warnings.push_back(concat(paths, " paths are too few for a risk of ", options.risk,
+                                     ": the buffer and its interval are likely too small."));
   }
   const auto nearest =
       std::ranges::min_element(values, {}, [&](T value) { return std::abs(value - result.buffer); });

@@ -30,7 +30,8 @@ struct HalfSpace {
   static constexpr T out_of_reach = 39;  // The normal tail underflows there.
 
   HalfSpace(const math::Vector<T>& level, const math::Matrix<T>& loadings, math::Vector<T> g)
-      : weights(std::move(g)), normal(loadings.transpose().lazyProduct(weights)) {
+      : weights(std::move(g)), normal(loadings.cols()) {
+    for (Eigen::Index j = 0; j < loadings.cols(); ++j) normal(j) = loadings.col(j).dot(weights);
     T offset = 0;
     for (Eigen::Index i = 0; i < level.size(); ++i) {
       if (weights(i) > 0) offset += weights(i) * (level(i) - std::log(weights(i)));
@@ -144,7 +145,7 @@ class Basket {
     for (Eigen::Index j = 0; j < rank(); ++j) {
       for (Eigen::Index k = 0; k <= j; ++k) gram(j, k) = gram(k, j) = weighted.col(j).dot(weighted.col(k));
     }
-    const math::Matrix<T> rising = loadings_ * math::symmetric_eigen(gram).vectors;
+    const math::Matrix<T> rising = multiply(loadings_, math::symmetric_eigen(gram).vectors);
     for (Eigen::Index j = 0; j < rank(); ++j) loadings_.col(j) = rising.col(rank() - 1 - j);
   }
 

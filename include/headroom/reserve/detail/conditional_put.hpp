@@ -12,6 +12,24 @@
 
 namespace headroom::reserve::detail {
 
+// a b, a column at a time. Eigen's blocked product would add seconds to a user's compile, and here little
+// speed.
+template <std::floating_point T>
+math::Matrix<T> multiply(const math::Matrix<T>& a, const math::Matrix<T>& b) {
+  math::Matrix<T> product = math::Matrix<T>::Zero(a.rows(), b.cols());
+  Eigen::Index j = 0;
+  for (; j + 4 <= a.cols(); j += 4) {  // Four at once, or storing the product would take most of the time.
+    for (Eigen::Index k = 0; k < b.cols(); ++k) {
+      product.col(k) += b(j, k) * a.col(j) + b(j + 1, k) * a.col(j + 1) + b(j + 2, k) * a.col(j + 2) +
+                        b(j + 3, k) * a.col(j + 3);
+    }
+  }
+  for (; j < a.cols(); ++j) {
+    for (Eigen::Index k = 0; k < b.cols(); ++k) product.col(k) += b(j, k) * a.col(j);
+  }
+  return product;
+}
+
 // A quadrature rule's running sums, with the room that adding a point needs.
 template <std::floating_point T>
 struct PutSums {

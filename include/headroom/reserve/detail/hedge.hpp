@@ -5,6 +5,7 @@
 #include <concepts>
 #include <cstddef>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "headroom/math/random.hpp"
@@ -28,16 +29,20 @@ std::vector<T> trading_times(std::string_view function, T horizon, double interv
   return times;
 }
 
-// The policy along a path. It needs thousands of valuations, but units only to about 1e-3: trading at
-// intervals errs by far more. So it uses coarse rules and estimates no error.
+// The policy along a path. It needs thousands of valuations, and trading at intervals errs by far more than
+// coarse rules do, so it uses those and estimates no error. An error in the units gains on one path what it
+// loses on another, but one in the opening value stays to the end, so the opening gets a finer rule.
 template <std::floating_point T>
 class Hedge {
  public:
   template <std::floating_point Given>
   Hedge(const Pool<Given>& pool, std::vector<T> times) : basket_(pool), times_(std::move(times)) {
-    if (basket_.rank() > 4) {
-      points_ = normal_batch<T>(math::ScrambledSobol(static_cast<std::size_t>(basket_.rank() - 1), 0), 0);
-    }
+    if (basket_.rank() <= 4) return;
+    const bool wide = 2 * column_of(pool, &Site<Given>::sigma).maxCoeff() * std::sqrt(times_.back()) > 1;
+    batches_ = wide && pool.sites.size() <= 32 ? 4 : 1;
+    const math::ScrambledSobol sequence(static_cast<std::size_t>(basket_.rank() - 1), 0);
+    for (std::size_t k = 0; k < opening_factor * batches_; ++k)
+      points_.push_back(normal_batch<T>(sequence, k * sobol_batch));
   }
 
   const Basket<T>& basket() const { return basket_; }
@@ -48,24 +53,14 @@ class Hedge {
   std::size_t affordable_paths(std::size_t least, std::size_t most) const {
     const auto sites = static_cast<std::size_t>(basket_.loadings().rows());
     const auto rank = static_cast<std::size_t>(basket_.rank());
-    const std::size_t points = rank <= 2 ? 16 : sobol_batch;
+    const std::size_t points = rank <= 2 ? 16 : batches_ * sobol_batch;
     return std::clamp(12'000'000 / (periods() * points * sites * (1 + rank / 200)), least, most);
   }
 
   // The valuation at times()[k].
   Holdings<T> target(const math::Vector<T>& power, std::size_t k) const {
     const auto put = basket_.condition(power, times_.back() - times_[k]);
-    if (!put) return basket_.certain(power);
-    if (put->dimension() == 1 || put->dimension() == 2) {
-      constexpr Accuracy<T> coarse{
-          .aim = 1, .units = static_cast<T>(1e-3), .cheap_points = 400, .max_points = 400};
-      return basket_.complete(integrate_by_products(*put, {}, coarse)->holdings, power);
-    }
-    if (put->dimension() <= 3)
-      return basket_.complete(put->holdings(ProductRule<T>(*put, {5, 4, 4}).sums()), power);
-    PutSums<T> sums(put->sites());
-    add_batch(*put, points_, sums);
-    return basket_.complete(put->holdings(sums), power);
+    return put ? basket_.complete(average(*put, k == 0), power) : basket_.certain(power);
   }
 
   // Follows the policy from `held` while move(k, power) takes the power to times()[k], and returns the
@@ -90,7 +85,7 @@ class Hedge {
 
   template <class Move>
   T follow(const math::Vector<T>& power, const Holdings<T>& held, Move move) const {
-    return follow(power, held, move, [](std::size_t, const auto&, const auto&, const auto&) {});
+    return follow(power, held, std::move(move), [](std::size_t, const auto&, const auto&, const auto&) {});
   }
 
   // The same, keeping every state.
@@ -98,7 +93,7 @@ class Hedge {
   std::vector<Snapshot<Given>> trace(const Pool<Given>& pool, const math::Vector<T>& start,
                                      const Holdings<T>& first, Move move) const {
     std::vector<Snapshot<Given>> states;
-    follow(start, first, move,
+    follow(start, first, std::move(move),
            [&](std::size_t k, const math::Vector<T>& power, const Holdings<T>& held, const auto&) {
              states.push_back({static_cast<Given>(times_[k]),
                                math::to_std_vector(math::Vector<Given>(power.template cast<Given>())),
@@ -108,9 +103,30 @@ class Hedge {
   }
 
  private:
+  static constexpr std::size_t opening_factor = 8;
+
+  Holdings<T> average(const ConditionalPut<T>& put, bool opening) const {
+    const std::size_t effort = opening ? opening_factor : 1;
+    if (put.dimension() == 1 || put.dimension() == 2) {
+      const Accuracy<T> coarse{.aim = 1,
+                               .units = static_cast<T>(opening ? 1e-4 : 1e-3),
+                               .cheap_points = 400 * effort,
+                               .max_points = 400 * effort};
+      return integrate_by_products(put, {}, coarse)->holdings;
+    }
+    if (put.dimension() <= 3) {
+      using Orders = typename ProductRule<T>::Orders;
+      return put.holdings(ProductRule<T>(put, opening ? Orders{11, 9, 9} : Orders{5, 4, 4}).sums());
+    }
+    PutSums<T> sums(put.sites());
+    for (std::size_t k = 0; k < effort * batches_; ++k) add_batch(put, points_[k], sums);
+    return put.holdings(sums);
+  }
+
   Basket<T> basket_;
   std::vector<T> times_;
-  math::Matrix<T> points_;
+  std::size_t batches_ = 1;
+  std::vector<math::Matrix<T>> points_;
 };
 
 // A `move` that draws exact steps of the geometric Brownian motions, under their real drift.
@@ -150,13 +166,13 @@ math::Vector<Work<T>> log_drift(std::string_view function, const Pool<T>& pool) 
   return column_of(pool, &Site<T>::drift) - column_of(pool, &Site<T>::sigma).cwiseAbs2() / 2;
 }
 
-// The holdings that every simulated path starts from, which are worth more points than the later ones.
+// The holdings that every simulated path starts from, found once.
 template <std::floating_point T>
 Holdings<T> opening_holdings(const Hedge<T>& hedge, const math::Vector<T>& power, int threads) {
   const auto put = hedge.basket().condition(power, hedge.times().back());
   if (!put) return hedge.basket().certain(power);
   const QuadratureOptions options{
-      .tolerance = 1e-6, .max_points = 2 * min_quadrature_points, .threads = threads};
+      .tolerance = 1e-6, .max_points = 4 * min_quadrature_points, .threads = threads};
   return hedge.basket().complete(integrate(*put, options).holdings, power);
 }
 
