@@ -14,7 +14,7 @@ using Fifty = boost::multiprecision::cpp_bin_float_50;
 constexpr std::array accuracy_risks{0.5, 0x1p-6, 0x1p-20, 0x1p-50};
 
 template <class T, class Wide>
-double relative_error(T value, const Wide& reference) {
+double relative_error(const T& value, const Wide& reference) {
   return std::abs(static_cast<double>(Wide(Wide(value) / reference - 1)));
 }
 
