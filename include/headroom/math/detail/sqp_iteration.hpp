@@ -63,7 +63,9 @@ class SqpIteration {
         continue;
       }
       if (is_stationary() && is_feasible()) return finish(Status::converged, "Converged");
-      if (is_stationary() && is_elastic()) return finish(Status::infeasible, "No nearby point is feasible");
+      if (is_stationary() && is_elastic() && (!can_mend() || ++mends_ > 5)) {
+        return finish(Status::infeasible, "No nearby point is feasible");
+      }
       if (iterations_ == options_.max_iterations)
         return finish(Status::not_converged, "Reached max_iterations");
       report_progress();
@@ -114,6 +116,16 @@ class SqpIteration {
   bool is_elastic() const { return largest_magnitude(multipliers_) >= penalty_; }
   bool is_stationary() const { return promise_ <= threshold(); }
   Index max_pivots() const { return 100 + 20 * (here_.x.size() + program_.constraints); }
+
+  // Whether the step would satisfy a violated constraint. Beside the penalty of one that cannot be met, that
+  // gain looks like none.
+  bool can_mend() const {
+    for (Index i = 0; i < multipliers_.size(); ++i) {
+      const T miss = i < program_.equalities ? std::abs(here_.constraints(i)) : -here_.constraints(i);
+      if (miss > options_.feasibility_tolerance && std::abs(multipliers_(i)) < penalty_) return true;
+    }
+    return false;
+  }
 
   T threshold() const {
     const T penalties = is_elastic() ? weights_.dot(violated(here_.constraints)) : 0;
@@ -301,6 +313,7 @@ class SqpIteration {
   double done_ = 0;
   int iterations_ = 0;
   int evaluations_ = 0;
+  int mends_ = 0;
 };
 
 }  // namespace headroom::math::detail
