@@ -37,33 +37,49 @@ struct Rows {
   math::Vector<T> value{};
   math::Matrix<T> by_controls{};  ///< One row an inequality.
   math::Matrix<T> by_errors{};    ///< One row an inequality.
+  /// The root mean square by which each row leaves its tangent over the errors. May be empty for rows that
+  /// are nearly linear in them.
+  math::Vector<T> residual{};
 };
 
-/// Inequalities g(u, xi) <= 0 in controls u and errors xi, grouped into events. An event holds when all of
-/// its rows do. The model runs `lanes` values of xi in step, on several threads with one workspace each.
+/// A model that runs `lanes` values of xi in step, on several threads with one workspace each.
 ///
 /// - `worst` gives the largest row of each event: a column of `values` an event. Values must be finite, and
 /// an
 ///   event without rows is negative.
 /// - `gradient` gives the largest row of one event with its derivatives.
-/// - `rows` linearises every row. It chooses directions and guides the search, and biases no probability.
 ///
 /// Blocks arrive sized but not cleared.
 template <class M>
-concept RayModel =
-    std::floating_point<typename M::Value> &&
+concept RunsInLanes =
     requires(const M& model, const math::Vector<typename M::Value>& u, Eigen::Index event,
              const Block<typename M::Value, M::lanes>& xi, typename M::Workspace& workspace,
              Lanes<typename M::Value, M::lanes>& value, Block<typename M::Value, M::lanes>& values,
              Block<typename M::Value, M::lanes>& by_controls, Block<typename M::Value, M::lanes>& by_errors) {
-      { model.controls() } -> std::convertible_to<Eigen::Index>;
-      { model.errors() } -> std::convertible_to<Eigen::Index>;
-      { model.events() } -> std::convertible_to<Eigen::Index>;
       { model.workspace() } -> std::same_as<typename M::Workspace>;
       model.worst(u, xi, workspace, values);
       model.gradient(event, u, xi, workspace, value, by_controls, by_errors);
-      { model.rows(u) } -> std::same_as<Rows<typename M::Value>>;
     };
+
+namespace detail {
+
+// A model of the library's that solves for its roots, and so is never probed.
+template <class M>
+concept SearchesItself = requires { typename M::RaySearch; };
+
+}  // namespace detail
+
+/// Inequalities g(u, xi) <= 0 in controls u and errors xi, grouped into events. An event holds when all of
+/// its rows do. `rows` linearises every row; it chooses directions and guides the search, and biases no
+/// probability.
+template <class M>
+concept RayModel = std::floating_point<typename M::Value> && (RunsInLanes<M> || detail::SearchesItself<M>) &&
+                   requires(const M& model, const math::Vector<typename M::Value>& u) {
+                     { model.controls() } -> std::convertible_to<Eigen::Index>;
+                     { model.errors() } -> std::convertible_to<Eigen::Index>;
+                     { model.events() } -> std::convertible_to<Eigen::Index>;
+                     { model.rows(u) } -> std::same_as<Rows<typename M::Value>>;
+                   };
 
 namespace detail {
 

@@ -21,8 +21,8 @@ inline constexpr int max_segments = 1000;
 /// How each ray is searched.
 template <std::floating_point T = double>
 struct RayOptions {
-  /// A ray is probed at the ends of this many segments, and an interval that lies within one is missed. Three
-  /// times as many are used for Student t errors, and again when an event fails at the mean.
+  /// A ray is probed at the ends of at least this many segments. More are used for Student t errors, when an
+  /// event fails at the mean, and while a finer search of a first batch of rays finds more intervals.
   int segments = 8;
   /// A root is taken after a Newton step shorter than this share of the radius's interquartile range.
   T root_tolerance = T(1e-3);

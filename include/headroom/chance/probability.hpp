@@ -7,6 +7,7 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <functional>
 #include <vector>
 
 #include "headroom/chance/detail/sampler.hpp"
@@ -26,7 +27,9 @@ struct Probabilities {
   math::Vector<T> standard_error{};
   math::Matrix<T> gradient{};  ///< Of the probability in u, one row an event. Empty unless asked for.
   std::size_t directions = 0;
-  Status status = Status::not_converged;  ///< Converged if every standard error is as small as asked.
+  /// Converged if every standard error is as small as asked, and a finer search of the rays finds nothing
+  /// new.
+  Status status = Status::not_converged;
 };
 
 namespace detail {
@@ -70,20 +73,21 @@ Probabilities<T> estimate(Sampler<Model>& sampler, const math::Vector<T>& u,
   for (double reported = 0;; goal *= 2) {
     while (done < goal) {
       const std::size_t count = std::min(goal - done, tasks_at_once);
-      const auto rays_of = [&](std::size_t task) {
-        return sampler.rays(source, task % replicates, done + task / replicates);
+      const auto rays_of = [&](std::size_t task, RayBuffers<T>& buffers) -> const math::Matrix<T>& {
+        return sampler.draw(source, task % replicates, done + task / replicates, buffers);
       };
       // The number of doublings is not known, so each batch takes a share of what is left.
       const double next = reported + (1 - reported) / 8;
-      const auto tallies = sampler.search(u, count * replicates, rays_of, options.gradients, options.threads,
-                                          stage(options.progress, reported, next));
+      const auto tallies = sampler.search(u, source.segments, count * replicates, rays_of, options.gradients,
+                                          options.threads, stage(options.progress, reported, next));
       for (std::size_t task = 0; task < tallies.size(); ++task) sums[task % replicates] += tallies[task];
       done += count;
       reported = next;
     }
     Probabilities<T> result = summarise(sums, done * directions_per_task);
-    if ((result.standard_error - sought).maxCoeff() <= 0) result.status = Status::converged;
-    if (result.status == Status::converged || result.directions >= options.max_directions) {
+    const bool precise = std::ranges::equal(result.standard_error, sought, std::less_equal<>());
+    if (precise && source.resolved) result.status = Status::converged;
+    if (precise || result.directions >= options.max_directions) {
       report(options.progress, 1);
       return result;
     }

@@ -22,10 +22,14 @@ struct Program {
   std::function<T(const math::Vector<T>& u, math::Vector<T>& gradient)> cost{};
   /// Adds to `hessian` a positive semidefinite estimate of the curvature of the cost and of the model itself.
   /// `pull` is the constraints' gradient, weighted by their multipliers. The curvature that comes of joining
-  /// rows into an event is there already. When empty, all curvature is learnt by BFGS.
+  /// rows into an event is there already. When empty, all curvature is learnt by BFGS. When given, the cost
+  /// must have a minimum under the rows at fixed margins, where the search then starts.
   std::function<void(const math::Vector<T>& u, const math::Vector<T>& pull, math::Matrix<T>& hessian)>
       curvature{};
-  math::Vector<T> levels{};   ///< One an event.
+  math::Vector<T> levels{};  ///< One an event.
+  /// When not every level can be met: what a deviation of shortfall in each event counts for. From 1 to 100;
+  /// empty means 1.
+  math::Vector<T> priorities{};
   math::Vector<T> lower{};    ///< Empty, or one a control.
   math::Vector<T> upper{};    ///< Empty, or one a control.
   math::Matrix<T> linear{};   ///< linear u + offsets must not be negative. May be empty.

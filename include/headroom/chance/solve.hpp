@@ -20,6 +20,10 @@ void check_program(std::string_view function, const Model& model, const Program<
   if (!program.cost) reject(function, "program.cost", "empty", "a function");
   check_size(function, "program.levels", program.levels.size(), model.events());
   check_between(function, "program.levels", program.levels, 0.999 * (1 - max_level), max_level + 1e-7);
+  if (program.priorities.size() > 0) {
+    check_size(function, "program.priorities", program.priorities.size(), model.events());
+    check_between(function, "program.priorities", program.priorities, 1, 100);
+  }
   math::detail::check_bounds(function, program.lower, program.upper, model.controls());
   check_finite(function, "program.offsets", program.offsets);
   if (program.offsets.size() > 0 || program.linear.rows() > 0) {

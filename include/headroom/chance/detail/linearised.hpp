@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "headroom/chance/detail/product.hpp"
 #include "headroom/chance/detail/sphere.hpp"
 #include "headroom/chance/model.hpp"
 #include "headroom/math/normal.hpp"
@@ -21,16 +22,14 @@ class Linearised {
 
  public:
   Linearised(const Rows<T>& rows, const math::Matrix<T>& factor, Index events)
-      : normals_(factor.transpose() * rows.by_errors.transpose()),
+      : normals_(product(rows.by_errors, factor).transpose()),
         sigma_(rows.value.size()),
         index_(rows.value.size()),
         members_(static_cast<std::size_t>(events)) {
     for (Index i = 0; i < sigma_.size(); ++i) {
-      sigma_(i) = normals_.col(i).norm();
-      // A row may vary only in the second order.
-      const T scale = std::max({sigma_(i), std::abs(rows.value(i)) / farthest, square(epsilon<T>())});
-      normals_.col(i) /= scale;
-      index_(i) = -rows.value(i) / scale;
+      sigma_(i) = std::hypot(normals_.col(i).norm(), rows.residual.size() > 0 ? rows.residual(i) : 0);
+      normals_.col(i) /= scale(i, rows);
+      index_(i) = -rows.value(i) / scale(i, rows);
       const Index event = rows.event[static_cast<std::size_t>(i)];
       if (event != certain) members_[static_cast<std::size_t>(event)].push_back(i);
     }
@@ -39,7 +38,6 @@ class Linearised {
   // Each row's standard deviation, and how many of them it is from failing.
   const math::Vector<T>& sigma() const { return sigma_; }
   const math::Vector<T>& index() const { return index_; }
-  const math::Matrix<T>& normals() const { return normals_; }
 
   const std::vector<Index>& members(Index event) const { return members_[static_cast<std::size_t>(event)]; }
 
@@ -91,77 +89,84 @@ class Linearised {
     return result;
   }
 
-  // R with R'R close to minus the Hessian in u of the event's normal quantile of probability. That quantile
-  // is a soft minimum of the rows' indices, which bends as risk shifts between them.
-  math::Matrix<T> curvature_root(Index event, const Rows<T>& rows) const {
+  // Close to minus the Hessian in u of the event's normal quantile of probability. That quantile
+  // is a soft minimum of the rows' indices, which bends as risk shifts between them. Empty if zero.
+  math::Matrix<T> curvature(Index event, const Rows<T>& rows) const {
     const Shares spread = shares(event);
     const auto count = static_cast<Index>(spread.rows.size());
-    if (count < 2) return math::Matrix<T>(0, rows.by_controls.cols());
-    math::Matrix<T> slopes(count, rows.by_controls.cols());
-    for (Index n = 0; n < count; ++n) slopes.row(n) = slope(spread.rows[static_cast<std::size_t>(n)], rows);
-    const auto share = math::as_vector(spread.share);
-    const math::Vector<T> mean = slopes.transpose() * share;
-    const T sharpness = std::clamp(index_(weakest(event)), T(1), T(4));
-    math::Matrix<T> root(2 * count - 1, slopes.cols());
-    for (Index n = 0; n < count; ++n) {
-      root.row(n) = std::sqrt(sharpness * share(n)) * (slopes.row(n) - mean.transpose());
-      if (n + 1 == count) break;
-      root.row(count + n) =
-          std::sqrt(spread.coupling[static_cast<std::size_t>(n)]) * (slopes.row(n) - slopes.row(n + 1));
+    if (count < 2) return {};
+    math::Matrix<T> slopes(rows.by_controls.cols(), count);
+    math::Vector<T> mean = math::Vector<T>::Zero(slopes.rows());
+    for (std::size_t n = 0; n < spread.rows.size(); ++n) {
+      const math::Vector<T> gradient = slope(spread.rows[n], rows);
+      slopes.col(static_cast<Index>(n)) = gradient;
+      mean += spread.share[n] * gradient;
     }
-    return root;
+    const T sharpness = std::clamp(index_(weakest(event)), T(1), T(4));
+    math::Matrix<T> root(slopes.rows(), 2 * count - 1);
+    for (Index n = 0; n < count; ++n) {
+      const T own = std::sqrt(sharpness * spread.share[static_cast<std::size_t>(n)]);
+      const T shared = std::sqrt(spread.coupling[static_cast<std::size_t>(n)]);
+      for (Index j = 0; j < slopes.rows(); ++j) {
+        root(j, n) = own * (slopes(j, n) - mean(j));
+        if (n + 1 < count) root(j, count + n) = shared * (slopes(j, n) - slopes(j, n + 1));
+      }
+    }
+    return product<T>(root, root.transpose());
   }
 
   // The gradient of index(i) in u, at a fixed deviation.
-  Eigen::RowVectorX<T> slope(Index i, const Rows<T>& rows) const {
-    const T scale = std::max({sigma_(i), std::abs(rows.value(i)) / farthest, square(epsilon<T>())});
-    return -rows.by_controls.row(i) / scale;
+  math::Vector<T> slope(Index i, const Rows<T>& rows) const {
+    math::Vector<T> gradient(rows.by_controls.cols());
+    for (Index j = 0; j < gradient.size(); ++j) gradient(j) = -rows.by_controls(i, j) / scale(i, rows);
+    return gradient;
   }
 
   // `factor` turned so that the first coordinates of z are the principal directions of the rows at risk.
   // Turning z leaves its law unchanged.
   math::Matrix<T> rotate(math::Matrix<T> factor) const {
-    math::Matrix<T> at_risk(normals_.cols(), normals_.rows());
-    Index count = 0;
+    std::vector<math::Vector<T>> at_risk;
     for (Index event = 0; event < static_cast<Index>(members_.size()); ++event) {
       const Shares spread = shares(event);
       for (std::size_t n = 0; n < spread.rows.size(); ++n) {
         const T importance = math::normal_pdf(std::min(std::abs(index_(weakest(event))), T(6)));
-        at_risk.row(count++) = std::sqrt(importance * spread.share[n]) * normals_.col(spread.rows[n]);
+        at_risk.emplace_back(normals_.col(spread.rows[n])) *= std::sqrt(importance * spread.share[n]);
       }
     }
-    at_risk.conservativeResize(count, Eigen::NoChange);
-    for (Index i = 0; count > 0 && i < std::min(leading_coordinates, factor.cols() - 1); ++i) {
-      math::Vector<T> mirror = principal_direction(at_risk, i);
-      if (mirror.squaredNorm() == 0) break;
+    for (Index i = 0; i < std::min(leading_coordinates, factor.cols() - 1); ++i) {
+      math::Vector<T> mirror = principal_direction(at_risk);
+      if (mirror.size() == 0) break;
       mirror(i) += std::copysign(T(1), mirror(i));
       mirror *= std::sqrt(2 / mirror.squaredNorm());
-      reflect(at_risk, mirror);
-      reflect(factor, mirror);
+      for (math::Vector<T>& row : at_risk) {
+        row -= row.dot(mirror) * mirror;
+        row(i) = 0;
+      }
+      const math::Vector<T> image = factor * mirror;
+      for (Index j = 0; j < factor.cols(); ++j) factor.col(j) -= mirror(j) * image;
     }
     return factor;
   }
 
  private:
-  static constexpr T farthest = 1e4;
-
-  // By the power method, among the coordinates from `first` on. Zero if nothing is left there.
-  static math::Vector<T> principal_direction(math::Matrix<T> rows, Index first) {
-    rows.leftCols(first).setZero();
-    const math::Vector<T> lengths = rows.rowwise().squaredNorm();
-    Index longest = 0;
-    if (lengths.maxCoeff(&longest) <= square(epsilon<T>())) return math::Vector<T>::Zero(rows.cols());
-    math::Vector<T> direction = rows.row(longest).normalized();
-    for (int round = 0; round < 12; ++round) {
-      const math::Vector<T> image = rows * direction;
-      direction = rows.transpose() * image.normalized();
-    }
-    return direction.normalized();
+  // The deviation of row i, kept above zero: a row may vary only in the second order.
+  T scale(Index i, const Rows<T>& rows) const {
+    return std::max({sigma_(i), std::abs(rows.value(i)) / 10'000, square(epsilon<T>())});
   }
 
-  static void reflect(math::Matrix<T>& matrix, const math::Vector<T>& mirror) {
-    const math::Vector<T> image = matrix * mirror;
-    for (Index j = 0; j < matrix.cols(); ++j) matrix.col(j) -= mirror(j) * image;
+  // By the power method, from the longest row. Empty if nothing is left of the rows.
+  static math::Vector<T> principal_direction(const std::vector<math::Vector<T>>& rows) {
+    const auto longest =
+        std::ranges::max_element(rows, {}, [](const auto& row) { return row.squaredNorm(); });
+    if (longest == rows.end() || longest->squaredNorm() <= square(epsilon<T>())) return {};
+    math::Vector<T> direction = *longest;
+    math::Vector<T> image(direction.size());
+    for (int round = 0; round < 12; ++round) {
+      image.setZero();
+      for (const math::Vector<T>& row : rows) image += row.dot(direction) * row;
+      direction = (1 / image.norm()) * image;
+    }
+    return direction;
   }
 
   math::Matrix<T> normals_;

@@ -1,35 +1,18 @@
 #pragma once
 
-#include <boost/math/interpolators/cubic_hermite.hpp>
 #include <boost/math/special_functions/beta.hpp>
 
 #include <algorithm>
 #include <cmath>
-#include <cstddef>
 #include <optional>
-#include <tuple>
 #include <utility>
-#include <vector>
 
+#include "headroom/chance/detail/spline.hpp"
 #include "headroom/math/chi.hpp"
 #include "headroom/math/policy.hpp"
 #include "headroom/math/roots.hpp"
 
 namespace headroom::chance::detail {
-
-using Spline = boost::math::interpolators::cardinal_cubic_hermite<std::vector<double>>;
-
-// The spline through `point(x)`, a value and a slope, over [from, to] and one more interval, for rounding.
-template <class Point>
-Spline tabulate(double from, double to, std::size_t intervals, Point point) {
-  const double step = (to - from) / static_cast<double>(intervals);
-  std::vector<double> values(intervals + 2);
-  std::vector<double> slopes(intervals + 2);
-  for (std::size_t i = 0; i < values.size(); ++i) {
-    std::tie(values[i], slopes[i]) = point(from + static_cast<double>(i) * step);
-  }
-  return {std::move(values), std::move(slopes), from, step};
-}
 
 // The length R of a normal or Student t vector with unit covariance. For t, R^2 / (R^2 + nu - 2) is
 // Beta(dimension / 2, nu / 2).
@@ -91,11 +74,11 @@ class RadialLaw {
         first_(position(radius.quantile(neglected_mass))),
         last_(position(radius.tail_quantile(neglected_mass))),
         spread_(radius.tail_quantile(0.25) - radius.quantile(0.25)),
-        log_tail_(tabulate(first_, last_, radius.nu ? 512 : 192, [&](double x) {
+        log_tail_(first_, last_, radius.nu ? 512 : 192, [&](double x) {
           const double r = centre_ * std::expm1(x);
           const double tail = radius.tail(r);
           return std::pair(std::log(tail), -radius.pdf(r) * (centre_ + r) / tail);
-        })) {}
+        }) {}
 
   // The radius that lies the share `along` of the way through the table.
   double knot(double along) const { return centre_ * std::expm1(first_ + along * (last_ - first_)); }
@@ -105,9 +88,9 @@ class RadialLaw {
 
   // P(R > r) and the density at r.
   std::pair<double, double> at(double r) const {
-    const double x = std::clamp(position(r), first_, last_);
-    const double tail = std::exp(log_tail_(x));
-    return {tail, -tail * log_tail_.prime(x) / (centre_ + r)};
+    const auto [log_tail, slope] = log_tail_(std::clamp(position(r), first_, last_));
+    const double tail = std::exp(log_tail);
+    return {tail, -tail * slope / (centre_ + r)};
   }
 
  private:

@@ -35,7 +35,7 @@ struct Tally {
 // Every ray is probed at the same knots. Each change of sign between two knots is a crossing, and the
 // crossings of an event are refined together, a full set of lanes at a time, by Newton's method within their
 // brackets. The adjoint sweep that gives Newton's slope gives the gradient too.
-template <RayModel Model>
+template <RunsInLanes Model>
 class RaySearch {
   using T = typename Model::Value;
   using Index = Eigen::Index;

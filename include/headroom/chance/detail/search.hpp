@@ -7,6 +7,7 @@
 #include <concepts>
 #include <cstddef>
 #include <optional>
+#include <string>
 #include <utility>
 
 #include "headroom/chance/detail/stage.hpp"
@@ -14,6 +15,9 @@
 #include "headroom/chance/program.hpp"
 
 namespace headroom::chance::detail {
+
+// Controls that grow by this factor show a cost without a minimum.
+inline constexpr double runaway = 1e12;
 
 // One solve under joint chance constraints.
 //
@@ -35,10 +39,12 @@ class Search {
         sampler_(model, uncertainty, options.probability.rays),
         nu_(uncertainty.degrees_of_freedom),
         stage_{model, program} {
-    const math::Vector<T> nearest_end = program.levels.cwiseMin((1 - program.levels.array()).matrix());
+    math::Vector<T> nearest_end = program.levels;
+    for (T& level : nearest_end) level = std::min(level, 1 - level);
     confirming_ = options.probability;
     if (confirming_.standard_errors.size() == 0) {
-      confirming_.standard_errors = (nearest_end / 25).cwiseMin(confirming_.standard_error);
+      confirming_.standard_errors = nearest_end;
+      for (T& error : confirming_.standard_errors) error = std::min(error / 25, confirming_.standard_error);
     }
     // Enough directions for some tens of them to fail.
     const auto needed = static_cast<std::size_t>(std::min(40 / nearest_end.minCoeff(), T(1 << 18)));
@@ -47,101 +53,93 @@ class Search {
 
   Solution<T> run(const math::Vector<T>& start) {
     result_.x = math::detail::within_bounds(start, program_.lower, program_.upper);
-    if (!options_.warm || !is_near()) find_start();
-    stage_.targets = program_.levels.unaryExpr([](T level) { return math::normal_quantile(level); });
+    far_ = T(runaway) * (1 + result_.x.cwiseAbs().maxCoeff());
+    if (!options_.warm || !rules().is_near()) find_start();
+    stage_.targets.resize(model_.events());
+    for (Index event = 0; event < model_.events(); ++event) {
+      stage_.targets(event) = math::normal_quantile(program_.levels(event));
+    }
     stage_.factor = &sampler_.factor();
-    aim(directions_ / 4);
-    optimise(5, 0.15, 0.35);
-    aim(directions_);
-    optimise(1, 0.35, 0.7);
+    solve_on(directions_ / 4, 5, 0.15, 0.35);
+    if (!is_unbounded()) solve_on(directions_, 1, 0.35, 0.7);
+    // The corrections stop early, and must not pass off a search that ran out as finished.
+    const bool ran_out =
+        result_.status == Status::not_converged && result_.iterations == options_.max_iterations;
+    const std::string reason = result_.message;
 
     Probabilities<T> fresh = confirm(0.7, 0.8);
-    for (int round = 0; round < 4 && correct(fresh, round); ++round) {
+    for (int round = 0; round < 4 && !is_unbounded() && correct(fresh, round); ++round) {
       const double from = 1 - 0.2 / (round + 1);
-      const double to = 1 - 0.2 / (round + 2);
-      optimise(round == 0 ? 3 : 10, from, from);
-      fresh = confirm(from, to);
+      optimise(stage_, round == 0 ? 3 : 10, from, from);
+      fresh = confirm(from, 1 - 0.2 / (round + 2));
+    }
+    if (ran_out || is_unbounded()) {
+      result_.status = Status::not_converged;
+      result_.message =
+          is_unbounded() ? "The controls grow without end: the cost may have no minimum." : reason;
     }
     report(options_.probability.progress, 1);
     return finish(std::move(fresh));
   }
 
  private:
-  static constexpr T certain_weight = 100;  // Holds a certain row to a hundredth of the stage's tolerance.
-  static constexpr T hopeless = T(1e-4);    // A probability too small to climb from.
+  static constexpr T hopeless = T(1e-4);  // A probability too small to climb from.
 
-  T quantile(T level) const { return static_cast<T>(marginal_quantile(static_cast<double>(level), nu_)); }
+  bool is_unbounded() const { return result_.x.cwiseAbs().maxCoeff() > far_; }
 
-  // Margins of `deviations(event, rows in it)` for uncertain rows. Certain ones keep clear of rounding.
-  template <class Deviations>
-  void set_margins(const Linearised<T>& linear, Deviations deviations) {
-    stage_.margins = 8 * linear.sigma().array() + 20 * stage_.feasibility_tolerance / certain_weight;
-    stage_.weights.setConstant(linear.sigma().size(), certain_weight);
-    for (Index event = 0; event < model_.events(); ++event) {
-      const T count = deviations(event, linear.members(event).size());
-      for (const Index i : linear.members(event)) {
-        stage_.margins(i) = count * linear.sigma()(i);
-        stage_.weights(i) = 1;
-      }
-    }
-  }
+  MarginRules<T> rules() const { return {model_.rows(result_.x), sampler_.factor(), program_.levels, nu_}; }
 
-  Linearised<T> linearise() const { return {model_.rows(result_.x), sampler_.factor(), model_.events()}; }
-
-  bool is_near() const {
-    const Linearised<T> linear = linearise();
-    for (Index event = 0; event < model_.events(); ++event) {
-      const Index row = linear.weakest(event);
-      if (row >= 0 && linear.index()(row) < quantile(program_.levels(event)) - 2) return false;
-    }
-    for (Index i = 0; i < linear.index().size(); ++i) {
-      if (linear.index()(i) < -10) return false;
-    }
-    return true;
-  }
-
-  // Twice, because the deviations depend on the controls.
   void find_start() {
-    for (int round = 0; round < 2; ++round) {
-      set_margins(linearise(), [&](Index event, std::size_t rows) {
-        const T level = program_.levels(event);
-        return quantile(rows > 1 ? 1 - (1 - level) / 3 : level);
-      });
-      optimise(10, 0.075 * round, 0.075 * (round + 1));
-    }
+    // Twice, because the deviations depend on the controls.
+    for (const double from : {0.0, 0.075}) reach(rules().for_start(), from, from + 0.075);
+    if (result_.status != Status::infeasible) return;
+    const MarginRules<T> before = rules();
+    const Margins<T> wide = stage_.rows;
+    if (before.failure_at_mean(wide) == 0) return;
+    const math::SqpResult<T> kept = result_;
+    reach(before.narrowed(wide), 0.15, 0.15);
+    if (rules().failure_at_mean(wide) > T(0.9) * before.failure_at_mean(wide)) result_ = kept;
   }
 
-  // Draws the directions of the next stage. No row of an event can be less reliable than the event, so a
-  // looser form of that keeps each step clear of rows too safe for the directions to have met. An event out
-  // of reach has only those rows, which keep it from getting worse.
-  void aim(std::size_t count) {
+  // Fixed margins ignore the deviations that the controls add, and so may leave the cost without a minimum.
+  // Unless the program knows its curvature, this goes to the nearest point that keeps them, not the cheapest.
+  void reach(Margins<T> margins, double from, double to) {
+    stage_.rows = std::move(margins);
+    if (program_.curvature) return optimise(stage_, 10, from, to);
+    const T distance = 1 + std::max(T(0), (model_.rows(result_.x).value + stage_.rows.margin).maxCoeff());
+    Program<T> nearest = program_;
+    nearest.cost = [origin = result_.x, distance](const math::Vector<T>& u, math::Vector<T>& gradient) {
+      gradient = u - origin;
+      gradient /= distance;
+      return distance * gradient.squaredNorm() / 2;
+    };
+    optimise({model_, nearest, stage_.rows}, 10, from, to);
+  }
+
+  // The joint problem on `count` directions aimed at the present controls.
+  void solve_on(std::size_t count, T slack, double from, double to) {
     sample_.emplace(sampler_, result_.x, count, options_.probability.seed, options_.probability.threads);
     stage_.directions = &*sample_;
-    const Linearised<T> linear = linearise();
-    set_margins(linear, [&](Index event, std::size_t) {
-      const T needed = quantile(program_.levels(event));
-      return needed - (std::abs(needed) + 1) / 4;
-    });
-    const math::Vector<T> risk = sample_->risks(result_.x).risk;
-    const math::Vector<T> attained = -model_.rows(result_.x).value;
-    for (Index i = 0; i < attained.size(); ++i) {
-      if (stage_.weights(i) == certain_weight && attained(i) < 0) stage_.margins(i) = attained(i);
-    }
-    stage_.sought = risk.unaryExpr([](T value) { return T(value < 1 - hopeless ? 1 : 0); });
-    for (Index event = 0; event < model_.events(); ++event) {
-      const auto& rows = linear.members(event);
-      const bool broken = std::ranges::any_of(rows, [&](Index i) { return attained(i) < stage_.margins(i); });
-      for (const Index i : rows) {
-        if (stage_.sought(event) == 0) stage_.margins(i) = std::min(stage_.margins(i), attained(i));
-        if (stage_.sought(event) == 1 && broken) stage_.weights(i) = 0;
-      }
+    stage_.sought = sample_->risks(result_.x).risk;
+    for (T& risk : stage_.sought) risk = risk < 1 - hopeless ? 1 : 0;
+    const MarginRules<T> here = rules();
+    stage_.rows = here.guards(stage_.sought);
+    optimise(stage_, slack, from, to);
+    T deviations = T(0.5);
+    for (int round = 0; round < 12 && !is_unbounded(); ++round, deviations *= 2) {
+      if (!here.loosen(stage_.rows, stage_.sought, row_multipliers(), deviations)) break;
+      optimise(stage_, slack, to, to);
     }
   }
 
-  void optimise(T slack, double from, double to) {
+  math::Vector<T> row_multipliers() const {
+    return result_.multipliers.segment(model_.events(), stage_.rows.margin.size());
+  }
+
+  void optimise(const Stage<Model>& problem, T slack, double from, double to) {
     SolveOptions<T> options = options_;
     options.tolerance *= slack;
-    result_ = stage_.run(result_.x, options, stage(options_.probability.progress, from, to));
+    result_ = problem.run(result_.x, options, stage(options_.probability.progress, from, to));
     iterations_ += result_.iterations;
   }
 
@@ -184,8 +182,7 @@ class Search {
         .u = result_.x,
         .cost = result_.objective,
         .multipliers = result_.multipliers.head(events),
-        .row_multipliers =
-            result_.multipliers.segment(events, rows.value.size()).cwiseProduct(stage_.weights),
+        .row_multipliers = row_multipliers().cwiseProduct(stage_.rows.weight),
         .iterations = iterations_,
         .status = result_.status == Status::not_converged ? Status::not_converged : Status::converged,
         .message = result_.message};
@@ -221,6 +218,7 @@ class Search {
   std::size_t directions_ = 0;
   std::optional<FixedDirections<Model>> sample_;
   math::SqpResult<T> result_;
+  T far_ = 0;
   int iterations_ = 0;
 };
 

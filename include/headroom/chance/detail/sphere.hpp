@@ -47,44 +47,53 @@ class Sphere {
             math::Matrix<T>& out) const {
     const auto leading = static_cast<Index>(quantiles_.size());
     const Index count = out.rows();
-    Eigen::ArrayXXd points(leading + 1, count);
-    sobol.points(first, std::span(points.data(), static_cast<std::size_t>(points.size())));
-    points.row(0) = (1 + points.row(0)) / 2;
+    std::vector<double> points(static_cast<std::size_t>((leading + 1) * count));
+    sobol.points(first, std::span(points));
+    const auto uniform = [&](Index i, Index n) {
+      const double u = points[static_cast<std::size_t>(n * (leading + 1) + i)];
+      return i == 0 ? (1 + u) / 2 : u;
+    };
 
     Eigen::ArrayXd length = Eigen::ArrayXd::Ones(count);  // Of the coordinates still to come.
-    Eigen::ArrayXd share(count);
+    Eigen::ArrayXd work(count);
     for (Index i = 0; i < leading; ++i) {
-      share = points.row(i).transpose();
-      share = (1 - (2 * share.min(1 - share)).log()).sqrt().max(1).min(last_depth);
+      for (Index n = 0; n < count; ++n) work(n) = 2 * std::min(uniform(i, n), 1 - uniform(i, n));
+      work = work.log();
       const Spline& quantile = quantiles_[static_cast<std::size_t>(i)];
       for (Index n = 0; n < count; ++n) {
-        share(n) = std::copysign(std::min(quantile(share(n)), 1.0), points(i, n) - 0.5);
+        const double t = std::min(quantile(std::min(std::sqrt(1 - work(n)), last_depth)).first, 1.0);
+        out(n, i) = static_cast<T>(std::copysign(length(n) * t, uniform(i, n) - 0.5));
+        length(n) *= std::sqrt(1 - t * t);
       }
-      out.col(i) = (length * share).template cast<T>().matrix();
-      length *= (1 - share.square()).max(0).sqrt();
     }
 
     const Index rest = dimension_ - leading;
-    if (rest == 1) {
-      out.setOnes();
-    } else if (rest == 2) {
-      for (Index n = 0; n < count; ++n) {
-        const double angle = 2 * std::numbers::pi * points(leading, n);
-        out(n, leading) = static_cast<T>(length(n) * std::sin(-angle));
-        out(n, leading + 1) = static_cast<T>(length(n) * std::cos(angle));
-      }
-    } else {
-      math::Vector<T> squares = math::Vector<T>::Zero(count);
-      for (Index i = leading; i < dimension_; ++i) {
-        for (Index n = 0; n < count; ++n) out(n, i) = static_cast<T>(random.normal());
-        squares += out.col(i).cwiseAbs2();
-      }
-      squares.array() = length.template cast<T>() / squares.array().sqrt();
-      for (Index i = leading; i < dimension_; ++i) out.col(i).array() *= squares.array();
+    if (rest == 1) out.setOnes();
+    for (Index n = 0; rest == 2 && n < count; ++n) {
+      const double angle = 2 * std::numbers::pi * uniform(leading, n);
+      out(n, leading) = static_cast<T>(length(n) * std::sin(-angle));
+      out(n, leading + 1) = static_cast<T>(length(n) * std::cos(angle));
     }
+    if (rest > 2) draw_rest(length, random, out);
   }
 
  private:
+  // Each direction takes a window of one run of normals, which is as uniform as a run of its own and far
+  // cheaper. Random signs take the correlation out of windows that overlap.
+  template <std::floating_point T>
+  static void draw_rest(const Eigen::ArrayXd& length, math::RandomStream& random, math::Matrix<T>& out) {
+    const Index rest = out.cols() - leading_coordinates;
+    math::Vector<T> normals(out.rows() + rest);
+    for (Index n = 0; n < normals.size(); ++n) normals(n) = static_cast<T>(random.normal());
+    math::Vector<T> scale(out.rows());
+    for (Index n = 0; n < out.rows(); ++n)
+      scale(n) = static_cast<T>(length(n)) / normals.segment(n, rest).norm();
+    for (Index i = 0; i < rest; ++i) {
+      const T sign = random.uniform() < 0.5 ? -1 : 1;
+      out.col(leading_coordinates + i) = sign * scale.cwiseProduct(normals.segment(i, out.rows()));
+    }
+  }
+
   static constexpr double last_depth = 4.6;  // A tail of 2e-9.
 
   // The t with P(|v[0]| > t) = exp(1 - depth^2) on the sphere in `dimension`, where v[0]^2 is
@@ -93,7 +102,7 @@ class Sphere {
     const double shape = (dimension - 1) / 2;
     const double half_area = boost::math::beta(0.5, shape, math::Policy()) / 2;
     double t = 0;
-    return tabulate(1, last_depth, 48, [&](double depth) {
+    return Spline(1, last_depth, 40, [&](double depth) {
       const double outside = std::exp(1 - depth * depth);
       const auto density = [&] { return std::pow((1 - t) * (1 + t), shape - 1) / half_area; };
       // Newton's method from the knot before. The tail is convex, so it climbs to the root.

@@ -7,6 +7,7 @@
 #include <concepts>
 #include <cstddef>
 
+#include "headroom/chance/detail/margins.hpp"
 #include "headroom/chance/detail/sampler.hpp"
 #include "headroom/chance/program.hpp"
 #include "headroom/math/normal.hpp"
@@ -26,7 +27,7 @@ T index_of(T risk) {
 
 // One nonlinear program of the search. Its constraints are, in order:
 //   index of event j >= targets(j), if there are directions and sought(j) is 1;
-//   weights(i) (row i + margins(i)) <= 0;
+//   the rows with their margins;
 //   the program's linear ones.
 template <RayModel Model>
 struct Stage {
@@ -35,9 +36,8 @@ struct Stage {
 
   const Model& model;
   const Program<T>& program;
-  math::Vector<T> margins{};
-  math::Vector<T> weights{};
-  T feasibility_tolerance = T(1e-3);
+  Margins<T> rows{};
+  T feasibility_tolerance = T(stage_tolerance);
   const FixedDirections<Model>* directions = nullptr;
   const math::Matrix<T>* factor = nullptr;
   math::Vector<T> targets{};
@@ -47,7 +47,7 @@ struct Stage {
                          const Progress& progress) const {
     math::NonlinearProgram<T> nonlinear{
         .evaluate = [&](const math::Vector<T>& u, math::Evaluation<T>& out) { return evaluate(u, out); },
-        .constraints = targets.size() + margins.size() + program.offsets.size(),
+        .constraints = targets.size() + rows.margin.size() + program.offsets.size(),
         .lower = program.lower,
         .upper = program.upper};
     if (program.curvature) {
@@ -57,63 +57,80 @@ struct Stage {
         if (directions != nullptr) add_curvature(u, multipliers, hessian);
       };
     }
-    return math::solve_sqp(nonlinear, start,
-                           {.max_iterations = options.max_iterations,
-                            .tolerance = options.tolerance,
-                            .feasibility_tolerance = feasibility_tolerance,
-                            .max_penalty = options.max_multiplier,
-                            .progress = progress});
+    math::SqpResult<T> result = math::solve_sqp(nonlinear, start,
+                                                {.max_iterations = options.max_iterations,
+                                                 .tolerance = options.tolerance,
+                                                 .feasibility_tolerance = feasibility_tolerance,
+                                                 .max_penalty = options.max_multiplier,
+                                                 .progress = progress});
+    for (Index event = 0; event < targets.size(); ++event) {
+      result.constraints(event) /= priority(event);
+      result.multipliers(event) *= priority(event);
+    }
+    return result;
   }
 
  private:
   // The linear constraints are hard: no other may be bought with them.
   static constexpr T linear_weight = 1000;
 
+  T priority(Index event) const { return program.priorities.size() > 0 ? program.priorities(event) : 1; }
+
   bool evaluate(const math::Vector<T>& u, math::Evaluation<T>& out) const {
+    if (u.cwiseAbs().maxCoeff() > T(1e30)) return false;  // Lest a runaway overflow the model.
     out.objective = program.cost(u, out.gradient);
-    const Rows<T> rows = model.rows(u);
-    if (!is_finite(rows.value.sum() + rows.by_errors.sum())) return false;
-    if (directions != nullptr) evaluate_events(u, rows, out);
-    out.constraints.segment(targets.size(), margins.size()) = -weights.cwiseProduct(rows.value + margins);
+    const Rows<T> at = model.rows(u);
+    if (!is_finite(at.value.sum() + at.by_errors.sum())) return false;
+    if (directions != nullptr) evaluate_events(u, at, out);
+    const auto& [margin, weight] = rows;
+    const Index first = targets.size();
+    const Index last = first + margin.size();
+    for (Index i = 0; i < margin.size(); ++i)
+      out.constraints(first + i) = -weight(i) * (at.value(i) + margin(i));
+    for (Index i = 0; i < program.offsets.size(); ++i)
+      out.constraints(last + i) = linear_weight * program.offsets(i);
     for (Index j = 0; j < u.size(); ++j) {
-      out.jacobian.col(j).segment(targets.size(), margins.size()) =
-          -weights.cwiseProduct(rows.by_controls.col(j));
-    }
-    if (const Index count = program.offsets.size(); count > 0) {
-      out.constraints.tail(count) = linear_weight * (program.linear * u + program.offsets);
-      out.jacobian.bottomRows(count) = linear_weight * program.linear;
+      for (Index i = 0; i < margin.size(); ++i)
+        out.jacobian(first + i, j) = -weight(i) * at.by_controls(i, j);
+      for (Index i = 0; i < program.offsets.size(); ++i) {
+        out.jacobian(last + i, j) = linear_weight * program.linear(i, j);
+        out.constraints(last + i) += out.jacobian(last + i, j) * u(j);
+      }
     }
     return true;
   }
 
-  void evaluate_events(const math::Vector<T>& u, const Rows<T>& rows, math::Evaluation<T>& out) const {
+  void evaluate_events(const math::Vector<T>& u, const Rows<T>& at, math::Evaluation<T>& out) const {
     const Tally<T> tally = directions->risks(u);
     constexpr auto last = T(last_sampled_index);
     for (Index event = 0; event < targets.size(); ++event) {
       T index = index_of(tally.risk(event));
+      math::Vector<T> gradient;
       if (sought(event) == 0) {
         index = last + 1;
       } else if (std::abs(index) < last - T(0.01)) {
-        out.jacobian.row(event) = -tally.gradient.col(event).transpose() / math::normal_pdf(index);
+        gradient = tally.gradient.col(event);
+        gradient /= -math::normal_pdf(index);
       } else if (index < 0) {
-        const Linearised<T> linear(rows, *factor, model.events());
+        const Linearised<T> linear(at, *factor, model.events());
         if (const Index row = linear.weakest(event); row >= 0) {
           index += std::min(linear.index()(row) + last, T(0));
-          out.jacobian.row(event) = linear.slope(row, rows);
+          gradient = linear.slope(row, at);
         }
       }
-      out.constraints(event) = index - targets(event);
+      out.constraints(event) = priority(event) * (index - targets(event));
+      for (Index j = 0; j < gradient.size(); ++j) out.jacobian(event, j) = priority(event) * gradient(j);
     }
   }
 
   void add_curvature(const math::Vector<T>& u, const math::Vector<T>& multipliers,
                      math::Matrix<T>& hessian) const {
-    const Rows<T> rows = model.rows(u);
-    const Linearised<T> linear(rows, *factor, model.events());
+    const Rows<T> at = model.rows(u);
+    const Linearised<T> linear(at, *factor, model.events());
     for (Index event = 0; event < targets.size(); ++event) {
       if (multipliers(event) <= 0) continue;
-      const math::Matrix<T> root = std::sqrt(multipliers(event)) * linear.curvature_root(event, rows);
-      if (root.rows() > 0) hessian.noalias() += root.transpose() * root;
+      const math::Matrix<T> curvature = linear.curvature(event, at);
+      if (curvature.size() > 0) hessian += priority(event) * multipliers(event) * curvature;
     }
   }
 };

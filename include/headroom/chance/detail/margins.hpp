@@ -1,0 +1,136 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <optional>
+
+#include "headroom/chance/detail/linearised.hpp"
+#include "headroom/chance/detail/radial_law.hpp"
+
+namespace headroom::chance::detail {
+
+// The violation that a stage of the search accepts, in deviations of an event or units of a row.
+inline constexpr double stage_tolerance = 1e-3;
+
+// The constraints weight(i) (row i + margin(i)) <= 0.
+template <std::floating_point T>
+struct Margins {
+  math::Vector<T> margin{};
+  math::Vector<T> weight{};
+};
+
+// The margins by which single rows stand in for, or back up, the events. They hold for the deviations at one
+// u.
+template <std::floating_point T>
+class MarginRules {
+  using Index = Eigen::Index;
+
+ public:
+  MarginRules(const Rows<T>& rows, const math::Matrix<T>& factor, const math::Vector<T>& levels,
+              std::optional<double> nu)
+      : value_(rows.value), linear_(rows, factor, levels.size()), levels_(levels), nu_(nu) {}
+
+  // Whether every event is within a few deviations of its level.
+  bool is_near() const {
+    for (Index event = 0; event < levels_.size(); ++event) {
+      const Index row = linear_.weakest(event);
+      if (row >= 0 && linear_.index()(row) < quantile(levels_(event)) - 2) return false;
+    }
+    return linear_.index().minCoeff() >= -10;
+  }
+
+  // Close to each level: an event's rows are so alike that about three of them count.
+  Margins<T> for_start() const {
+    return margins([&](Index event) {
+      return quantile(linear_.members(event).size() > 1 ? 1 - (1 - levels_(event)) / 3 : levels_(event));
+    });
+  }
+
+  // By how much the rows that have a margin fail even without errors.
+  T failure_at_mean(const Margins<T>& margins) const {
+    T sum = 0;
+    for (Index i = 0; i < value_.size(); ++i) sum += margins.margin(i) > 0 ? std::max(value_(i), T(0)) : 0;
+    return sum;
+  }
+
+  // Margins wider than a range pull equally both ways, which leaves the mean anywhere. This takes them from
+  // the events that fail at the mean.
+  Margins<T> narrowed(Margins<T> margins) const {
+    for (Index event = 0; event < levels_.size(); ++event) {
+      const Index row = linear_.weakest(event);
+      if (row < 0 || value_(row) <= 0) continue;
+      for (const Index i : linear_.members(event)) {
+        margins.margin(i) = std::min(margins.margin(i), T(10 * stage_tolerance));
+      }
+    }
+    return margins;
+  }
+
+  // No row can be less reliable than its event. A looser form of that keeps each step clear of rows too safe
+  // for any direction to have met. An event that is not `sought` has only its rows, which may not get worse.
+  Margins<T> guards(const math::Vector<T>& sought) const {
+    Margins<T> result = margins([&](Index event) {
+      const T needed = quantile(levels_(event));
+      if (sought(event) == 0 || linear_.members(event).empty()) return needed;
+      const T guard = needed - (std::abs(needed) + 1) / 4;
+      const T weakest = linear_.index()(linear_.weakest(event));
+      return weakest < guard ? weakest - 1 : guard;
+    });
+    for (Index i = 0; i < value_.size(); ++i) {
+      if (result.weight(i) == certain_weight && value_(i) > 0) result.margin(i) = -value_(i);
+    }
+    for (Index event = 0; event < levels_.size(); ++event) {
+      for (const Index i : linear_.members(event)) {
+        if (sought(event) == 0) result.margin(i) = std::min(result.margin(i), -value_(i));
+      }
+    }
+    return result;
+  }
+
+  // A guard rests on the linearised model, so one that binds may be wrong. Moves those of its event back by
+  // `deviations`. False if none binds.
+  bool loosen(Margins<T>& guards, const math::Vector<T>& sought, const math::Vector<T>& multipliers,
+              T deviations) const {
+    bool loosened = false;
+    for (Index event = 0; event < levels_.size(); ++event) {
+      const auto& rows = linear_.members(event);
+      if (sought(event) == 0 || std::ranges::none_of(rows, [&](Index i) { return multipliers(i) > 0; }))
+        continue;
+      for (const Index i : rows)
+        guards.margin(i) -= deviations * std::max(linear_.sigma()(i), T(stage_tolerance));
+      loosened = true;
+    }
+    return loosened;
+  }
+
+ private:
+  static constexpr T certain_weight = 100;  // Holds a certain row to a hundredth of the tolerance.
+
+  T quantile(T level) const { return static_cast<T>(marginal_quantile(static_cast<double>(level), nu_)); }
+
+  // `deviations(event)` for the rows of an event. Certain ones keep clear of the tolerance.
+  template <class Deviations>
+  Margins<T> margins(Deviations deviations) const {
+    Margins<T> result{8 * linear_.sigma(), math::Vector<T>::Constant(value_.size(), certain_weight)};
+    for (T& margin : result.margin) margin += 20 * T(stage_tolerance) / certain_weight;
+    for (Index event = 0; event < levels_.size(); ++event) {
+      const T count = deviations(event);
+      for (const Index i : linear_.members(event)) {
+        result.margin(i) = count * linear_.sigma()(i);
+        result.weight(i) = 1;
+      }
+    }
+    return result;
+  }
+
+  math::Vector<T> value_;
+  Linearised<T> linear_;
+  math::Vector<T> levels_;
+  std::optional<double> nu_;
+};
+
+}  // namespace headroom::chance::detail

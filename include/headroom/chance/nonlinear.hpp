@@ -1,0 +1,29 @@
+#pragma once
+
+#include <concepts>
+
+#include "headroom/chance/detail/function_model.hpp"
+#include "headroom/chance/detail/scaled_solve.hpp"
+#include "headroom/chance/inequalities.hpp"
+
+namespace headroom::chance {
+
+/// `probabilities` for inequalities given as a function. Throws as for a RayModel.
+template <std::floating_point T>
+Probabilities<T> probabilities(const Inequalities<T>& g, const math::Vector<Like<T>>& u,
+                               const Uncertainty<Like<T>>& uncertainty,
+                               const ProbabilityOptions<Like<T>>& options = {}) {
+  const detail::FunctionModel<T> model("chance::probabilities", g, u.size(), uncertainty.factor);
+  return detail::scaled_probabilities(model, u, uncertainty, options);
+}
+
+/// `solve` for inequalities given as a function. The program needs no scaling. Throws as for a RayModel.
+template <std::floating_point T>
+Solution<T> solve(const Inequalities<T>& g, const Program<Like<T>>& program,
+                  const Uncertainty<Like<T>>& uncertainty, const math::Vector<Like<T>>& start,
+                  const SolveOptions<Like<T>>& options = {}) {
+  const detail::FunctionModel<T> model("chance::solve", g, start.size(), uncertainty.factor);
+  return detail::scaled_solve(model, program, uncertainty, start, options);
+}
+
+}  // namespace headroom::chance

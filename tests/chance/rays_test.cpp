@@ -1,0 +1,143 @@
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <numbers>
+#include <optional>
+
+#include "headroom/chance/costs.hpp"
+#include "headroom/chance/linear.hpp"
+#include "headroom/chance/nonlinear.hpp"
+#include "support/catch.hpp"
+
+namespace headroom::test::rays {
+
+using Vector = math::Vector<>;
+using Matrix = math::Matrix<>;
+
+chance::Uncertainty<> standard(Eigen::Index size) { return {.factor = Matrix::Identity(size, size)}; }
+
+TEST_CASE("directions have the moments of the sphere") {
+  const Eigen::Index m = GENERATE(1, 2, 3, 4, 18, 19, 60);
+  CAPTURE(m);
+  const chance::detail::Sphere sphere(m);
+  const auto sobol = sphere.sequence(1, 0);
+  constexpr int tasks = 128;
+  Matrix directions(256, m);
+  Matrix second = Matrix::Zero(m, m);
+  Vector fourth = Vector::Zero(m);
+  double worst_length = 0;
+  for (std::size_t task = 0; task < tasks; ++task) {
+    sphere.draw(sobol, 256 * task, math::RandomStream(2, task), directions);
+    second += chance::detail::product<double>(directions.transpose(), directions);
+    for (Eigen::Index n = 0; n < 256; ++n) {
+      worst_length = std::max(worst_length, std::abs(directions.row(n).norm() - 1));
+      for (Eigen::Index i = 0; i < m; ++i) fourth(i) += square(square(directions(n, i)));
+    }
+  }
+  const auto size = static_cast<double>(m);
+  CHECK(worst_length < 1e-12);
+  CHECK((second * size / (256 * tasks) - Matrix::Identity(m, m)).cwiseAbs().maxCoeff() < 0.04);
+  CHECK_THAT(second(0, 0) * size / (256 * tasks), WithinAbs(1, 3e-4));
+  for (const double sum : fourth) CHECK_THAT(sum / (256 * tasks), WithinRel(3 / (size * (size + 2)), 0.1));
+}
+
+TEST_CASE("the tabulated radial law keeps the digits of the exact one") {
+  const double dimension = GENERATE(1.0, 2.0, 48.0, 1500.0);
+  const double nu = GENERATE(0.0, 2.5, 30.0);
+  CAPTURE(dimension, nu);
+  const chance::detail::Radius radius{dimension, nu > 0 ? std::optional(nu) : std::nullopt};
+  const chance::detail::RadialLaw law(radius, 1e-15);
+  CHECK_THAT(radius.cdf(law.knot(0)), WithinRel(1e-15, 0.5));
+  for (int i = 1; i < 37; ++i) {
+    const double r = law.knot(i / 37.0);
+    CHECK_THAT(law.at(r).first, WithinRel(radius.tail(r), 1e-6));
+    CHECK_THAT(law.at(r).second, WithinAbs(radius.pdf(r), 1e-4 * radius.tail(r) / law.spread()));
+  }
+}
+
+TEST_CASE("a half space has its marginal's probability, under normal and Student t errors") {
+  const Eigen::Index m = GENERATE(1, 2, 5, 40);
+  CAPTURE(m);
+  const chance::LinearInequalities<> g{Vector{{0}}, Matrix{{-1}}, Matrix::Constant(1, m, 1 / std::sqrt(m))};
+  chance::Uncertainty<> errors = standard(m);
+  const chance::ProbabilityOptions<> options{.standard_error = 2e-5, .gradients = true};
+  const auto normal = chance::probabilities(g, Vector{{-0.7}}, errors, options);
+  CHECK_THAT(normal.probability(0), WithinAbs(math::normal_cdf(-0.7), 1e-4));
+  CHECK_THAT(normal.gradient(0, 0), WithinRel(math::normal_pdf(0.7), 2e-3));
+
+  // With three degrees of freedom and unit variance the density is 2 / (pi (1 + x^2)^2).
+  errors.degrees_of_freedom = 3;
+  const auto student = chance::probabilities(g, Vector{{1.5}}, errors, options);
+  CHECK_THAT(student.risk(0), WithinAbs(0.5 - (std::atan(1.5) + 1.5 / 3.25) / std::numbers::pi, 1e-4));
+  CHECK_THAT(student.gradient(0, 0), WithinRel(2 / (std::numbers::pi * square(3.25)), 2e-3));
+}
+
+TEST_CASE("a ray with several intervals, from a mean that fails") {
+  // In the plane, cos(3 r) <= u holds on rings, and P(R > r) is exp(-r^2 / 2).
+  const chance::Inequalities<> rings{
+      .values = [](const Vector& u, const Vector& xi, Vector& g) { g(0) = std::cos(3 * xi.norm()) - u(0); }};
+  const auto exact = [](double u) {
+    double sum = 0;
+    for (int ring = 0; ring < 6; ++ring) {
+      const double from = (2 * std::numbers::pi * ring + std::acos(u)) / 3;
+      const double to = (2 * std::numbers::pi * (ring + 1) - std::acos(u)) / 3;
+      sum += std::exp(-from * from / 2) - std::exp(-to * to / 2);
+    }
+    return sum;
+  };
+  const auto result = chance::probabilities(rings, Vector{{0.2}}, standard(2), {.gradients = true});
+  CHECK_THAT(result.probability(0), WithinAbs(exact(0.2), 1e-6));
+  CHECK_THAT(result.gradient(0, 0), WithinRel((exact(0.2001) - exact(0.1999)) / 2e-4, 2e-3));
+}
+
+TEST_CASE("a singular covariance, and none at all") {
+  // The two errors are one: the event is z <= 1 and z >= -2.
+  const chance::LinearInequalities<> g{Vector{{-1, -2}}, Matrix::Zero(2, 1), Matrix{{1, 0}, {0, -1}}};
+  const double exact = math::normal_cdf(1.0) - math::normal_cdf(-2.0);
+  CHECK_THAT(chance::probabilities(g, Vector{{0}}, {.factor = Matrix{{1}, {1}}}).probability(0),
+             WithinAbs(exact, 1e-7));
+  CHECK_THAT(chance::probabilities(g, Vector{{0}}, {.factor = Matrix{{0.6, 0.8}, {0.6, 0.8}}}).probability(0),
+             WithinAbs(exact, 1e-4));
+  CHECK(chance::probabilities(g, Vector{{0}}, {.factor = Matrix(2, 0)}).probability(0) == 1);
+}
+
+TEST_CASE("the standard error is as large as the scatter about a known probability") {
+  // A random walk of n symmetric steps stays below zero with probability C(2n, n) / 4^n (Sparre Andersen).
+  constexpr int steps = 24;
+  double exact = 1;
+  for (int n = 1; n <= steps; ++n) exact *= (2 * n - 1.0) / (2 * n);
+  Matrix sums = Matrix::Zero(steps, steps);
+  for (int i = 0; i < steps; ++i) sums.row(i).head(i + 1).setOnes();
+  const chance::LinearInequalities<> g{Vector::Zero(steps), Matrix::Zero(steps, 1), sums};
+  double squares = 0;
+  for (std::uint64_t seed = 0; seed < 40; ++seed) {
+    const auto result = chance::probabilities(g, Vector{{0}}, standard(steps),
+                                              {.max_directions = 8192, .seed = seed, .threads = 1});
+    CHECK(result.status == Status::not_converged);
+    squares += square((result.probability(0) - exact) / result.standard_error(0)) / 40;
+  }
+  CHECK(squares > 0.5);
+  CHECK(squares < 2);
+}
+
+TEST_CASE("a cost without a minimum is not passed off as solved") {
+  const chance::Program<> program{.cost = chance::linear_cost(-Vector::Ones(1)), .levels = Vector{{0.9}}};
+  const chance::LinearInequalities<> linear{Vector{{0}}, Matrix{{-1}}, Matrix{{1}}};
+  const chance::Inequalities<> function{
+      .values = [](const Vector& u, const Vector& xi, Vector& g) { g = xi - u; }};
+  for (const auto& solution : {chance::solve(linear, program, standard(1), Vector{{0}}),
+                               chance::solve(function, program, standard(1), Vector{{0}})}) {
+    CHECK(solution.status == Status::not_converged);
+    CHECK_THAT(solution.message, mentions("no minimum"));
+  }
+}
+
+TEST_CASE("float probabilities agree with the closed form") {
+  const chance::LinearInequalities<float> g{math::Vector<float>{{-1, -1}}, math::Matrix<float>::Zero(2, 1),
+                                            math::Matrix<float>::Identity(2, 2)};
+  const auto result = chance::probabilities(g, math::Vector<float>{{0}}, {.factor = g.by_errors});
+  CHECK_THAT(static_cast<double>(result.probability(0)), WithinAbs(square(math::normal_cdf(1.0)), 5e-6));
+}
+
+}  // namespace headroom::test::rays
