@@ -50,7 +50,10 @@ inline PlainDay plain_day(const dispatch::Day<>& day, const dispatch::Schedule<>
     for (int round = 0; round < rounds; ++round) {
       const double volts = plain_volts(battery.ocv, soc + day.step_hours * current / battery.capacity_ah);
       const double discriminant = volts * volts + 4 * battery.resistance_ohm * p;
-      if (discriminant < 0) return {.soc = {}, .cell_c = {}, .held = {}};
+      if (discriminant < 0) {
+        const bool inverter = battery.max_charge_kw || battery.max_discharge_kw;
+        return {{}, {}, {false, !day.plant.thermal, false, !day.plant.thermal, !inverter}};
+      }
       current = 2 * p / (volts + std::sqrt(discriminant));
     }
     result.soc.push_back(soc += day.step_hours * current / battery.capacity_ah);

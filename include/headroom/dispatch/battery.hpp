@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 #include <cstddef>
 #include <optional>
@@ -57,9 +58,14 @@ void check_voltage(std::string_view function, const OpenCircuitVoltage<T>& ocv) 
     }
   }
   const VoltageCurve<T> curve(ocv);
+  T highest = 0;
   for (int percent = 0; percent <= 100; ++percent) {
-    if (const T volts = curve.at(static_cast<T>(percent) / 100); volts < T(1e-3)) {
-      reject(function, concat("battery.ocv at ", percent, "% SOC"), volts, "at least a millivolt");
+    const T volts = curve.at(static_cast<T>(percent) / 100);
+    highest = std::max(highest, volts);
+    // A fit may waver a little, but a curve given from full to empty must not pass.
+    if (volts < T(1e-3) || volts < T(0.98) * highest) {
+      reject(function, concat("battery.ocv at ", percent, "% SOC"), volts,
+             volts < T(1e-3) ? "at least a millivolt" : concat("no lower than at a lower SOC, ", highest));
     }
   }
 }

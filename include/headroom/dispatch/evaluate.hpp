@@ -24,7 +24,7 @@ math::Vector<T> event_levels(const Day<T>& day, const Model<T, Width>& model) {
   return levels;
 }
 
-// The limits are nearly linear in the errors, so few probes a ray find every interval that has any mass.
+// The limits are usually nearly linear in the errors, so the search starts from few probes a ray.
 template <std::floating_point T>
 chance::RayOptions<T> ray_options() {
   return {.segments = 2, .root_tolerance = T(0.02), .neglected_mass = T(1e-7)};
@@ -32,7 +32,9 @@ chance::RayOptions<T> ray_options() {
 
 template <std::floating_point T>
 chance::ProbabilityOptions<T> probability_options(const Options<T>& options, const math::Vector<T>& levels) {
-  return {.standard_errors = (levels.array().min(1 - levels.array()) / 25).min(options.standard_error),
+  math::Vector<T> sought = levels;
+  for (T& level : sought) level = std::min({level / 25, (1 - level) / 25, options.standard_error});
+  return {.standard_errors = sought,
           .rays = ray_options<T>(),
           .seed = options.seed,
           .threads = options.threads,
@@ -78,9 +80,10 @@ void record(const Model<T>& model, const chance::Probabilities<T>& estimate, Eva
     result.standard_error[model.requirement(event)] = estimate.standard_error(event);
   }
   if (estimate.status != Status::converged) {
-    result.warnings.push_back(
-        concat("After ", estimate.directions, " directions a standard error is still above ",
-               "the one sought; the largest is ", to_text(estimate.standard_error.maxCoeff(), 2), '.'));
+    result.warnings.push_back(concat(
+        "After ", estimate.directions,
+        " directions the probabilities are less precise than was sought; the largest standard error is ",
+        to_text(estimate.standard_error.maxCoeff(), 2), '.'));
   }
 }
 

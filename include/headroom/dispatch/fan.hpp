@@ -7,6 +7,7 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -49,16 +50,16 @@ namespace detail {
 
 // One set of errors for each lane.
 template <std::floating_point T>
-chance::Block<T> draw_errors(const chance::Uncertainty<T>& errors, math::RandomStream& random) {
-  math::Matrix<T> z(chance::default_lanes, errors.factor.cols());
+chance::Block<T> draw_errors(const math::Matrix<T>& transposed_factor,
+                             const std::optional<T>& degrees_of_freedom, math::RandomStream& random) {
+  math::Matrix<T> z(chance::default_lanes, transposed_factor.rows());
   for (Index i = 0; i < z.size(); ++i) z(i) = static_cast<T>(random.normal());
-  for (Index lane = 0; errors.degrees_of_freedom && lane < z.rows(); ++lane) {
-    const auto nu = static_cast<double>(*errors.degrees_of_freedom);
+  for (Index lane = 0; degrees_of_freedom && lane < z.rows(); ++lane) {
+    const auto nu = static_cast<double>(*degrees_of_freedom);
     z.row(lane) *=
         static_cast<T>(std::sqrt((nu - 2) / boost::random::chi_squared_distribution<>(nu)(random)));
   }
-  const math::Matrix<T> xi = z * errors.factor.transpose();
-  return xi.array();
+  return chance::detail::product(z, transposed_factor).array();
 }
 
 // A row a day: SOC after each step, then the cell temperature if there is one.
@@ -69,6 +70,7 @@ math::Matrix<T> simulate_days(const Day<T>& day, const Schedule<T>& schedule, st
   const Layout<T> layout(day, true);
   const Physics<T> physics(day, layout, expected_profile(day));
   const chance::Uncertainty<T> errors = merged_errors(day);
+  const math::Matrix<T> transposed_factor = errors.factor.transpose();
   const math::Vector<T> u = layout.pack(schedule);
   const std::size_t tasks = (days + width - 1) / width;
   math::Matrix<T> states(static_cast<Index>(tasks) * width, merged_size(day));
@@ -76,7 +78,7 @@ math::Matrix<T> simulate_days(const Day<T>& day, const Schedule<T>& schedule, st
   while (paths.size() < worker_count(threads, tasks)) paths.emplace_back(layout.steps);
   const auto run = [&](std::size_t task, std::size_t worker) {
     math::RandomStream random(seed, task);
-    const chance::Block<T> xi = draw_errors(errors, random);
+    const chance::Block<T> xi = draw_errors(transposed_factor, errors.degrees_of_freedom, random);
     physics.run_battery(u, xi, {}, paths[worker]);
     physics.run_heat(u, xi, paths[worker]);
     states.middleRows(static_cast<Index>(task) * width, width) =

@@ -85,14 +85,19 @@ chance::Program<T> economics(const Day<T>& day, const Model<T>& model) {
     gradient.head(steps) += bend * u.head(steps);
     return price.dot(u) + bend * u.head(steps).squaredNorm() / 2;
   };
-  program.curvature = [&model, &layout, bend](const math::Vector<T>& u, const math::Vector<T>& pull,
-                                              math::Matrix<T>& hessian) {
+  const T cop = day.plant.thermal ? day.plant.thermal->cooling_cop : 1;
+  program.curvature = [&model, &layout, bend, cop](const math::Vector<T>& u, const math::Vector<T>& pull,
+                                                   math::Matrix<T>& hessian) {
     for (Index k = 0; k < layout.steps; ++k) {
       hessian(k, k) += bend;
-      // Dumping does nothing but take power, so its pull is what a kW is worth.
-      const T worth = std::max(-pull(layout.at(dump, k)), T(0)) / layout.unit(dump);
+      // Dumping only takes power, so its pull prices a kW. What cooling has beyond that prices the heat.
+      const auto per_kw = [&](Index control) { return pull(layout.at(control, k)) / layout.unit(control); };
+      const T power_price = std::max(-per_kw(dump), T(0));
+      const T heat_price = layout.kinds > cooling ? std::max(per_kw(cooling) - per_kw(dump), T(0)) / cop : 0;
+      const Physics<T>& physics = model.physics();
       const T rounding = std::max(model.rounding()(k), T(least_rounding) * layout.power);
-      const T curvature = worth * model.physics().loss_curvature(model.physics().net(u, k), rounding);
+      const T curvature = power_price * physics.kink_curvature(physics.net(u, k), rounding) +
+                          (power_price + heat_price) * physics.ohmic_curvature();
       for (Index i = 0; i < layout.kinds; ++i) {
         for (Index j = 0; j < layout.kinds; ++j) {
           const T sign = (i == diesel) == (j == diesel) ? 1 : -1;

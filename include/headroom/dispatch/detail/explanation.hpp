@@ -38,14 +38,17 @@ class Explanation {
     const std::string verb = trouble.on_forecast ? " is " : " may be ";
     describe(trouble.low, concat(subject(requirement), verb, "below ", limit(requirement, false)));
     describe(trouble.high, concat(subject(requirement), verb, "above ", limit(requirement, true)));
-    describe(trouble.overloaded, "the cells cannot deliver the power");
-    if (where.empty()) where.emplace_back("the cells may be unable to deliver the power");
+    describe(trouble.overloaded,
+             concat("the cells ", trouble.on_forecast ? "cannot" : "may not", " deliver the power"));
+    if (where.empty()) where.emplace_back("the cells may not deliver the power");
 
     std::vector<std::string> help = remedies(requirement, trouble);
     if (uncertain_ && !trouble.on_forecast) help.emplace_back("a lower level");
-    const std::string head = uncertain_ ? concat(" reaches ", to_text(plan_.probability[requirement], 3),
-                                                 " where ", day_.levels[requirement], " is asked: ")
-                                        : " cannot be met: ";
+    const std::string head =
+        uncertain_
+            ? concat(" reaches ", to_text(std::round(plan_.probability[requirement] * 10'000) / 10'000),
+                     " where ", day_.levels[requirement], " is asked: ")
+            : " cannot be met: ";
     return concat(to_string(requirement), head, trouble.on_forecast ? "even on the forecast " : "",
                   join(where, "and"), ". What would help: ", join(help, "or"), '.');
   }

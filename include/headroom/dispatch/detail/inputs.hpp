@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "headroom/chance/detail/product.hpp"
 #include "headroom/chance/model.hpp"
 #include "headroom/dispatch/day.hpp"
 #include "headroom/math/arma.hpp"
@@ -107,13 +108,19 @@ math::Matrix<T> stacked_factor(const Day<T>& day, Index size, Place place) {
   return factor;
 }
 
+// The covariance that `factor` gives.
+template <std::floating_point T>
+math::Matrix<T> gram(const math::Matrix<T>& factor) {
+  return chance::detail::product<T>(factor, factor.transpose());
+}
+
 // The errors of the merged series, with independent columns.
 template <std::floating_point T>
 chance::Uncertainty<T> merged_errors(const Day<T>& day) {
   const math::Matrix<T> wide =
       stacked_factor(day, merged_size(day), [&](Source source) { return merged_placement(day, source); });
   if (wide.cols() == 0) return {wide};
-  return {math::covariance_factor<T>(wide * wide.transpose()), day.errors.degrees_of_freedom};
+  return {math::covariance_factor(gram(wide)), day.errors.degrees_of_freedom};
 }
 
 }  // namespace headroom::dispatch::detail

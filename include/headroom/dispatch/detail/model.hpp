@@ -68,8 +68,10 @@ class Model {
     const std::vector<Row<T>>& rows = searched_[static_cast<std::size_t>(event)];
     if (!rows.empty() && rows.front().quantity == cell_c) physics_.run_heat(u, xi, paths);
     value = worst_row(event, paths, worst_overload(paths));
-    seed_worst(rows, value, paths);
+    const bool overloaded = seed_worst(rows, value, paths);
     physics_.sweep(paths, by_controls, by_errors);
+    if (overloaded) paths.seeds.setZero();
+    for (const Row<T>& row : rows) paths.seed(row.quantity, row.step).setZero();
   }
 
   // Each lane sweeps back from another row.
@@ -116,22 +118,22 @@ class Model {
     return largest;
   }
 
-  // Seeds each lane with the first row that reaches `value`.
-  [[gnu::flatten]] static void seed_worst(const std::vector<Row<T>>& rows, const Lanes& value,
+  // Seeds each lane with the first row that reaches `value`. True if that is overload in some lane.
+  [[gnu::flatten]] static bool seed_worst(const std::vector<Row<T>>& rows, const Lanes& value,
                                           Workspace& paths) {
-    paths.seeds.setZero();
     const Lanes threshold = value - 8 * epsilon<T>() * (value.abs() + epsilon<T>());
     Lanes unseeded = Lanes::Ones();
     const auto seed = [&](const Row<T>& row) {
       const Lanes here =
-          unseeded *
-          chance::unit_step((paths.state(row.quantity, row.step) - row.limit) * row.scale - threshold);
+          unseeded * chance::unit_step<T, Width>(
+                         (paths.state(row.quantity, row.step) - row.limit) * row.scale - threshold);
       paths.seed(row.quantity, row.step) += row.scale * here;
       unseeded -= here;
     };
     for (const Row<T>& row : rows) seed(row);
-    if (unseeded.maxCoeff() == 0) return;
+    if (unseeded.maxCoeff() == 0) return false;
     for (Index k = 0; k < paths.steps; ++k) seed({.quantity = overload, .step = k, .scale = overload_weight});
+    return true;
   }
 
   Physics<T, Width> physics_;

@@ -24,7 +24,7 @@ struct Paths {
   explicit Paths(Index length)
       : steps(length),
         states(Width, 4 * length),
-        seeds(Width, 4 * length),
+        seeds(Block::Zero(Width, 4 * length)),
         enclosure_c(Width, length),
         current(Width, length),
         by_net(Width, length),
@@ -36,7 +36,7 @@ struct Paths {
 
   Index steps;
   Block states;
-  Block seeds;  // The derivative of the caller's function in each state.
+  Block seeds;  // The derivative of the caller's function in each state. Zero between sweeps.
   Block enclosure_c, current;
   Block by_net, by_soc, root;  // The current's derivatives are the first two over the third.
 };
@@ -82,11 +82,13 @@ class Physics {
     return per_kw * enough > 1 ? 1 / per_kw : enough;
   }
 
-  // How fast the charge stored by one more kW falls with the power, as a share. Over the kink it is the
-  // curvature of the parabola that stays below it, so that a step never overshoots.
-  T loss_curvature(T net, T rounding) const {
-    return kink_gain_ / mean_gain_ / std::max(std::abs(net), rounding) +
-           2 * resistance_ * mean_gain_ * overload_scale_;
+  // The curvature in the battery's power of the kW lost as heat in the cells.
+  T ohmic_curvature() const { return 2 * resistance_ * mean_gain_ * overload_scale_; }
+
+  // That of the kW lost in the inverter is all at the kink. This is the curvature of the parabola that
+  // touches the loss at `net` and lies above it elsewhere, so that no step overshoots the kink.
+  T kink_curvature(T net, T rounding) const {
+    return kink_gain_ / mean_gain_ / std::max(std::abs(net), rounding);
   }
 
   // The power into the battery when there is no error.
@@ -134,7 +136,8 @@ class Physics {
       paths.current.col(k) = current;
       paths.by_net.col(k) = mean_gain_ - kink_gain_ * side;
       paths.by_soc.col(k) = -slope * current;
-      paths.root.col(k) = root.max(volts / 50);
+      // At the peak power the derivatives are infinite; beyond it the current is 2 watts / volts.
+      paths.root.col(k) = root.max(volts / 50) + volts / 2 * chance::unit_step<T, Width>(-discriminant);
     }
   }
 

@@ -12,9 +12,9 @@
 
 #include "headroom/chance/solve.hpp"
 #include "headroom/dispatch/detail/economics.hpp"
-#include "headroom/dispatch/detail/explanation.hpp"
 #include "headroom/dispatch/detail/recovery.hpp"
 #include "headroom/dispatch/detail/settle.hpp"
+#include "headroom/dispatch/detail/verdict.hpp"
 #include "headroom/dispatch/evaluate.hpp"
 
 namespace headroom::dispatch::detail {
@@ -37,10 +37,15 @@ class Planner {
     program_.lower = recovery_.lower();
     program_.upper = recovery_.upper();
     program_.levels = event_levels(day, model_);
+    program_.priorities.resize(model_.events());
+    for (Index event = 0; event < model_.events(); ++event) {
+      program_.priorities(event) = is_final(model_.requirement(event)) ? 1 : T(range_priority);
+    }
   }
 
   Plan<T> run() {
-    math::Vector<T> start = layout_.pack(options_.start.value_or(Schedule<T>{}));
+    math::Vector<T> start = deliverable(layout_.pack(options_.start.value_or(Schedule<T>{})));
+    bool met_with_opposites = false;
     chance::Solution<T> solution;
     int iterations = 0;
     // A ramp, or a dump too small, can make it pay to run two opposite controls at once.
@@ -52,9 +57,15 @@ class Planner {
       iterations += solution.iterations;
       if (!separate_opposites(day_, layout_, solution.u, round >= 2, program_)) break;
       start = solution.u;
+      met_with_opposites = met_with_opposites || solution.status == Status::converged;
     }
     Plan<T> plan = read(solution);
     plan.iterations = iterations;
+    if (met_with_opposites && plan.status == Status::infeasible) {
+      plan.message +=
+          " The request could be met by running the diesel with the dump, or cooling with heating, which no "
+          "plan does.";
+    }
     report(options_.progress, 1);
     return plan;
   }
@@ -63,7 +74,7 @@ class Planner {
   // Errors below this share of the typical power, or this many kelvin, cannot be told from rounding.
   static constexpr T negligible = T(1e-6);
   // A level that costs more than this many typical hours of fuel for one deviation counts as out of reach.
-  static constexpr T max_multiplier = 200;
+  static constexpr T max_multiplier = 100;
 
   bool is_hedged() const { return hedged_.factor.cols() > 0; }
 
@@ -86,6 +97,16 @@ class Planner {
       rows.push_back({Requirement::soc_range, overload, k, T(-0.01), 10});
     }
     return rows;
+  }
+
+  // Beyond the cells' peak power the model has no slope to follow, so the search starts well within it.
+  math::Vector<T> deliverable(math::Vector<T> u) const {
+    for (Index k = 0; k < layout_.steps; ++k) {
+      const T demand = -model_.physics().net(u, k);
+      if (demand <= 0) continue;
+      u(layout_.at(diesel, k)) += (demand - model_.physics().peak_kw(2 * demand) / 2) / layout_.unit(diesel);
+    }
+    return u;
   }
 
   // A row that no error reaches would make its probability jump, so it is imposed as it stands.
@@ -124,9 +145,14 @@ class Planner {
   chance::Solution<T> solve_hedged(const math::Vector<T>& start, bool warm, const Progress& progress) {
     math::Vector<T> in_rows(layout_.steps);
     math::Vector<T> along_rays(layout_.steps);
+    T largest = 0;
+    for (Index k = 0; k < layout_.steps; ++k)
+      largest = std::max(largest, in_rows(k) = hedged_.factor.row(k).norm());
+    const T least = 2 * T(least_rounding) * layout_.power;
     for (Index k = 0; k < layout_.steps; ++k) {
-      along_rays(k) = varies(hedged_, k) ? 0 : 2 * T(least_rounding) * layout_.power;
-      in_rows(k) = along_rays(k) + T(1.6) * hedged_.factor.row(k).norm();
+      // A step without error keeps a true kink, which is rounded far below what any probability can feel.
+      along_rays(k) = varies(hedged_, k) ? 0 : std::min(least, largest / 100);
+      in_rows(k) = T(1.6) * in_rows(k) + (varies(hedged_, k) ? 0 : least);
     }
     model_.round_kink(in_rows, along_rays);
     chance::SolveOptions<T> options = solve_options(progress);
@@ -138,9 +164,11 @@ class Planner {
   // and only restores feasibility.
   chance::Solution<T> solve_on_forecast(const math::Vector<T>& start, const Progress& progress) {
     const auto count = static_cast<Index>(model_.limits().size());
-    const chance::detail::Stage<Model<T>> rows{model_, program_,
-                                               math::Vector<T>::Constant(count, T(1.4 * limit_slack)),
-                                               math::Vector<T>::Ones(count), T(0.2 * limit_slack)};
+    const chance::detail::Stage<Model<T>> rows{
+        model_,
+        program_,
+        {math::Vector<T>::Constant(count, T(1.4 * limit_slack)), math::Vector<T>::Ones(count)},
+        T(0.2 * limit_slack)};
     chance::SolveOptions<T> options = solve_options({});
     chance::Solution<T> solution{.u = start};
     double done = 0;
@@ -153,7 +181,8 @@ class Planner {
       solution.iterations += result.iterations;
       if (width == 0) break;
       solution.row_multipliers = result.multipliers.head(count);
-      solution.status = result.status;
+      solution.status =
+          solution.row_multipliers.maxCoeff() >= max_multiplier ? Status::infeasible : result.status;
       solution.message = result.message;
     }
     return solution;
@@ -168,9 +197,13 @@ class Planner {
 
     // Unlike the trajectory's own verdict, this one leaves out the limits waived for a recovery.
     PerRequirement<bool> missed;
+    PerRequirement<bool> surely_missed;
     const math::Vector<T> values = exact_.rows(u).value;
     for (Index i = 0; i < values.size(); ++i) {
-      if (values(i) > 0) missed[row(i).requirement] = true;
+      const Row<T>& row = model_.limits()[static_cast<std::size_t>(i)];
+      if (values(i) <= 0 || row.quantity == overload) continue;
+      missed[row.requirement] = true;
+      if (row.certain) surely_missed[row.requirement] = true;
     }
     for (Index event = 0; event < exact_.events(); ++event) {
       const Requirement requirement = exact_.requirement(event);
@@ -178,67 +211,21 @@ class Planner {
       plan.probability[requirement] = missed[requirement] ? 0 : 1;
     }
 
-    if (is_hedged() && std::ranges::none_of(model_.limits(), &Row<T>::certain)) {
+    if (is_hedged()) {
       record(exact_, solution.confirmed, plan);
+      for (const Requirement requirement : all_requirements) {
+        if (surely_missed[requirement]) plan.probability[requirement] = plan.standard_error[requirement] = 0;
+        missed[requirement] = !chance::confirms(plan.probability[requirement],
+                                                plan.standard_error[requirement], day_.levels[requirement]);
+      }
     } else if (errors_.factor.cols() > 0) {
-      chance::ProbabilityOptions<T> asked = solve_options(stage(options_.progress, 1, 1)).probability;
-      asked.seed = ~asked.seed;  // The search's own seed would repeat its directions.
+      const auto asked = solve_options(stage(options_.progress, 1, 1)).probability;
       record(exact_, chance::probabilities(exact_, u, errors_, asked), plan);
     }
-    for (const Requirement requirement : all_requirements) {
-      if (!is_hedged()) break;
-      missed[requirement] = !chance::confirms(plan.probability[requirement], plan.standard_error[requirement],
-                                              day_.levels[requirement]);
-    }
-    read_multipliers(solution, missed, plan);
-    conclude(solution, missed, plan);
+    read_multipliers(day_, model_, solution, missed, plan);
+    warn_of_cycling(day_, exact_, plan);
+    conclude(day_, exact_, hedged_.factor, solution, missed, plan);
     return plan;
-  }
-
-  const Row<T>& row(Index i) const { return model_.limits()[static_cast<std::size_t>(i)]; }
-
-  // A missed requirement has no finite price.
-  void read_multipliers(const chance::Solution<T>& solution, const PerRequirement<bool>& missed,
-                        Plan<T>& plan) const {
-    const T unit = plan.cost > 0 ? cost_unit(day_, layout_) : 0;
-    for (Index event = 0; event < solution.multipliers.size(); ++event) {
-      plan.multiplier[model_.requirement(event)] = unit * solution.multipliers(event);
-    }
-    for (Index i = 0; i < solution.row_multipliers.size(); ++i) {
-      const T price = unit * solution.row_multipliers(i);
-      if (price > 0) plan.binding[row(i).requirement] = true;
-      if (!is_hedged() && row(i).quantity != overload) {
-        plan.multiplier[row(i).requirement] += price * std::abs(row(i).scale);
-      }
-    }
-    for (const Requirement requirement : all_requirements) {
-      plan.binding[requirement] =
-          plan.binding[requirement] || plan.multiplier[requirement] > 0 || missed[requirement];
-      if (missed[requirement]) plan.multiplier[requirement] = 0;
-    }
-  }
-
-  void conclude(const chance::Solution<T>& solution, const PerRequirement<bool>& missed,
-                Plan<T>& plan) const {
-    const Explanation<T> explanation(day_, exact_, hedged_.factor, plan);
-    std::string reasons;
-    for (const Requirement requirement : all_requirements) {
-      if (missed[requirement]) reasons += ' ' + explanation.of(requirement);
-    }
-    if (!reasons.empty() && solution.status == Status::infeasible) {
-      plan.status = Status::infeasible;
-      plan.message = concat("No schedule was found that meets every ", is_hedged() ? "level" : "limit",
-                            "; this one comes closest.", reasons);
-    } else if (!reasons.empty() || solution.status == Status::not_converged) {
-      plan.status = Status::not_converged;
-      plan.message = reasons.empty()
-                         ? "The schedule meets the request, but a cheaper one may exist. " + solution.message
-                         : concat("The search ended before it met the request.", reasons);
-    } else {
-      plan.status = Status::converged;
-      plan.message = is_hedged() ? "Every level is met, as confirmed on fresh directions."
-                                 : "Every limit holds on the forecast.";
-    }
   }
 
   const Day<T>& day_;

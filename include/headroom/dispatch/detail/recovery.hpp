@@ -80,11 +80,11 @@ class Recovery {
   // The first step after which the limit holds with `margin` deviations to spare, or the number of steps.
   Index first_inside(const math::Vector<T>& u, Requirement requirement, bool upper, T margin) const {
     const chance::Rows<T> at = model_.rows(u);
+    const math::Matrix<T> normals = chance::detail::product(at.by_errors, errors_.factor);
     for (Index i = 0; i < at.value.size(); ++i) {
       const Row<T>& row = model_.limits()[static_cast<std::size_t>(i)];
       if (row.requirement != requirement || row.is_upper() != upper) continue;
-      const math::Vector<T> normal = errors_.factor.transpose() * at.by_errors.row(i).transpose();
-      if (at.value(i) + margin * normal.norm() + T(1e-3) <= 0) return row.step;
+      if (at.value(i) + margin * normals.row(i).norm() + T(1e-3) <= 0) return row.step;
     }
     return layout().steps;
   }

@@ -11,6 +11,13 @@ namespace headroom::dispatch::detail {
 // A limit still counts as met this many units beyond it, so that rounding cannot fail a plan that touches it.
 inline constexpr double limit_slack = 1e-6;
 
+// When not everything can hold, a range, which protects the battery, counts this many times a final limit.
+inline constexpr double range_priority = 4;
+
+constexpr bool is_final(Requirement requirement) {
+  return requirement == Requirement::soc_final || requirement == Requirement::temperature_final;
+}
+
 // One limit at one step. It holds while (state - limit) scale <= 0.
 template <std::floating_point T>
 struct Row {
@@ -37,11 +44,12 @@ std::vector<Row<T>> list_rows(const Day<T>& day, const Layout<T>& layout) {
   const Index last = layout.steps - 1;
   add(Requirement::soc_range, soc, 0, limits.soc_min, -layout.soc);
   add(Requirement::soc_range, soc, 0, limits.soc_max, layout.soc);
-  add(Requirement::soc_final, soc, last, limits.final_soc_min, -layout.soc);
+
+  add(Requirement::soc_final, soc, last, limits.final_soc_min, -T(range_priority) * layout.soc);
   if (day.plant.thermal) {
     add(Requirement::temperature_range, cell_c, 0, limits.cell_c_min, -1);
     add(Requirement::temperature_range, cell_c, 0, limits.cell_c_max, 1);
-    add(Requirement::temperature_final, cell_c, last, limits.final_cell_c_max, 1);
+    add(Requirement::temperature_final, cell_c, last, limits.final_cell_c_max, T(range_priority));
   }
   const Battery<T>& battery = day.plant.battery;
   if (battery.max_discharge_kw)

@@ -30,6 +30,7 @@ class VoltageCurve {
   void evaluate(const chance::Lanes<T, Width>& soc, chance::Lanes<T, Width>& volts,
                 chance::Lanes<T, Width>& slope) const {
     const chance::Lanes<T, Width> z = soc.max(T(0)).min(T(1));
+    const chance::Lanes<T, Width> inside = chance::unit_step<T, Width>(z * (1 - z));
     slope.setZero();
     if (!polynomial_.empty()) {
       volts.setConstant(polynomial_.back());
@@ -37,7 +38,7 @@ class VoltageCurve {
         slope = slope * z + volts;
         volts = volts * z + polynomial_[i];
       }
-      slope *= chance::unit_step(z * (1 - z));
+      slope *= inside;
       return;
     }
     // A sum of ramps needs no gather, and only those that some lane has reached count.
@@ -48,16 +49,16 @@ class VoltageCurve {
     for (const T highest = z.maxCoeff(); i + 1 < soc_.size() && soc_[i] <= highest; ++i) {
       const T rise = (volts_[i + 1] - volts_[i]) / (soc_[i + 1] - soc_[i]);
       volts += rise * (z - soc_[i]).max(T(0)).min(soc_[i + 1] - soc_[i]);
-      slope += (rise - before) * (1 - chance::unit_step(soc_[i] - z));
+      slope += (rise - before) * (1 - chance::unit_step<T, Width>(soc_[i] - z));
       before = rise;
     }
-    slope *= chance::unit_step(z * (1 - z));
+    slope *= inside;
   }
 
   T at(T soc) const {
-    chance::Lanes<T, 1> volts;
-    chance::Lanes<T, 1> slope;
-    evaluate<1>(chance::Lanes<T, 1>::Constant(soc), volts, slope);
+    chance::Lanes<T> volts;
+    chance::Lanes<T> slope;
+    evaluate<chance::default_lanes>(chance::Lanes<T>::Constant(soc), volts, slope);
     return volts(0);
   }
 
