@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <iostream>
 #include <optional>
 #include <string>
@@ -43,7 +44,7 @@ inline void print_limit(const std::string& work, double seconds, double limit_se
 /// The time and peak memory of `work` at one size.
 inline void print_scaling(const std::string& work, const std::string& size, const Cost& cost) {
   std::cout << concat("scaling| ", work, " | ", size, " | ", duration_text(cost.seconds), " | ",
-                      static_cast<long long>(cost.megabytes + 0.5), " MB |\n");
+                      std::lround(cost.megabytes), " MB |\n");
 }
 
 /// What vector lanes and a second thread add. Leave out `scalar` for work that has no scalar form.

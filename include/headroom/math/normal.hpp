@@ -40,7 +40,7 @@ T log_normal_tail(const T& x) {
   if (x < 12) return log(normal_tail(x));
   // Laplace's continued fraction, pdf / tail = x + 1/(x + 2/(x + 3/...)). From 12 on it gains a digit a term.
   T ratio = x;
-  for (int k = std::numeric_limits<T>::digits10 + 4; k > 0; --k) ratio = x + k / ratio;
+  for (int k = std::numeric_limits<T>::digits10 + 4; k > 0; --k) ratio = x + static_cast<T>(k) / ratio;
   return -x * x / 2 - boost::math::constants::log_root_two_pi<T>() - log(ratio);
 }
 

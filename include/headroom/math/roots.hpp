@@ -97,23 +97,23 @@ T find_positive_root(F f, const T& guess, Slope slope, const Tolerance<Like<T>>&
   detail::check_positive(function, "guess", guess);
   detail::check_tolerance(function, tolerance);
   const auto finite = detail::finite_valued<T>(function, f);
-  T near = guess;
-  T f_near = finite(near);
-  if (f_near == 0) return near;
-  const bool upwards = (f_near < 0) == (slope == Slope::rising);
+  T last = guess;
+  T f_last = finite(last);
+  if (f_last == 0) return last;
+  const bool upwards = (f_last < 0) == (slope == Slope::rising);
   for (std::uintmax_t step = 0; step < detail::max_search_steps; ++step) {
-    const T far = upwards ? T(near * 2) : T(near / 2);
-    if (!is_finite(far) || far < std::numeric_limits<T>::min()) break;
-    const T f_far = finite(far);
-    if (f_far == 0) return far;
-    if ((f_far < 0) != (f_near < 0)) {
-      return upwards ? detail::root_in_bracket<T>(finite, near, far, f_near, f_far, tolerance)
-                     : detail::root_in_bracket<T>(finite, far, near, f_far, f_near, tolerance);
+    T next = upwards ? T(last * 2) : T(last / 2);
+    if (!is_finite(next) || next < std::numeric_limits<T>::min()) break;
+    T f_next = finite(next);
+    if (f_next == 0) return next;
+    if ((f_next < 0) != (f_last < 0)) {
+      return upwards ? detail::root_in_bracket<T>(finite, last, next, f_last, f_next, tolerance)
+                     : detail::root_in_bracket<T>(finite, next, last, f_next, f_last, tolerance);
     }
-    near = far;
-    f_near = f_far;
+    last = std::move(next);
+    f_last = std::move(f_next);
   }
-  throw NotConverged(concat(function, ": f keeps its sign from ", guess, " to ", near));
+  throw NotConverged(concat(function, ": f keeps its sign from ", guess, " to ", last));
 }
 
 /// Where a function is least, and its value there.
