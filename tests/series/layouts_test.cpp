@@ -290,6 +290,7 @@ TEST_CASE("what is not delimited text is refused with advice", "[series]") {
   }
   CHECK_THAT(refusal_of(" \n\n"), mentions("the file is empty"));
   CHECK_THAT(refusal_of("time,power\n"), mentions("no rows of numbers"));
+  CHECK_THAT(refusal_of(std::string(6000, '\n') + "1\n"), mentions("up to line 5000"));
   CHECK_THAT(refusal_of("1\n" + std::string(series::max_line_bytes + 1, '7')),
              mentions("line 2 is longer than the limit"));
   std::string row = "1";

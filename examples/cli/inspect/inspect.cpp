@@ -48,7 +48,8 @@ Answer run_inspect(const InspectOptions& options, Context& context) {
   const bool several = keep_one_column(table);
   const std::string name = table.columns.front().name;
   if (!several) describe_rows(table, table.columns.front(), answer);
-  answer.headline = concat(table.source, " has ", table.rows, table.rows == 1 ? " row" : " rows");
+  answer.headline = concat(table.source.substr(table.source.rfind('/') + 1), " has ", table.rows,
+                           table.rows == 1 ? " row" : " rows");
   answer.json["step_hours"] = std::optional<double>();
   std::vector<series::Record> records;
   try {

@@ -200,7 +200,12 @@ inline Survey survey_sample(const Sample& sample, const TableOptions& options, M
   const std::optional<char> declared = declared_separator(sample.lines);
   const std::optional<char> separator = options.separator ? options.separator : declared;
   const auto lines = std::span(sample.lines).subspan(declared ? 1 : 0);
-  Survey survey = survey_shape(find_shape(lines, separator), options, messages);
+  Shape shape = find_shape(lines, separator);
+  if (shape.model.empty() && !sample.whole_file) {
+    messages.fail("no rows of numbers were found up to line ", sample.lines.back().number,
+                  ". If they come later, set TableOptions::header_line.");
+  }
+  Survey survey = survey_shape(std::move(shape), options, messages);
   if (!separator && has_commas_within_numbers(survey, messages)) {
     survey = survey_shape(shape_under(lines, '\t'), options, messages);
   }
