@@ -80,6 +80,7 @@ TEST_CASE("ramp command: limits, a battery, its frontier and the report, on a fi
   CHECK_THAT(sized.number("/frontier/cheapest/energy"), WithinRel(20, 0.003));
   for (const char* title : {"Steps that need more", "The worst event", "Power against energy"})
     CHECK_THAT(read_file(page), mentions(title));
+  CHECK_THAT(answered(file + " --limit 10 --frontier").out, mentions("No battery is needed"));
   CHECK(run_headroom("ramp " + file + " --limit 2 --compliance 1 --soc-rest 0.1").exit_code == 3);
 }
 

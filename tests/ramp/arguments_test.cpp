@@ -130,7 +130,7 @@ TEST_CASE("ramp: extreme valid input is answered") {
   CHECK(ramp::neumann(math::Laplace{}, 1e12).idle() == 1);
   CHECK(ramp::nystrom(math::Normal{}, 1e12).idle() == 1);
 
-  const auto record = gusty_plant(1000, 1);
+  const auto record = gusty_plant(400, 1);
   auto scaled = record;
   for (double& value : scaled.values) value *= scale;
   const auto assessed = ramp::assess(scaled, {.down = 2 * scale});

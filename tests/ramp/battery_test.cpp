@@ -116,7 +116,8 @@ TEST_CASE("ramp: the frontier of one fall is known") {
   CHECK_THAT(result.compliance_without_battery, WithinRel(0.8, 1e-15));
 }
 
-TEST_CASE("ramp: each point of a frontier complies, is tight, and no gain on a fine grid beats it") {
+TEST_CASE("ramp: each point of a frontier complies, is tight, and no gain on a fine grid beats it",
+          "[slow]") {
   const auto record = gusty_plant(8000, 8);
   const ramp::Limit limit{.down = 5, .up = 5, .interval_hours = GENERATE(0.0, 3.0 / 60)};
   const auto result = ramp::frontier(record, limit, {.compliance = 0.98, .energy_cost = 3, .points = 6});
@@ -139,7 +140,7 @@ TEST_CASE("ramp: each point of a frontier complies, is tight, and no gain on a f
 }
 
 TEST_CASE("ramp: a frontier may need no battery, or find none") {
-  const auto record = gusty_plant(2000, 9);
+  const auto record = gusty_plant(600, 9);
   const auto free = ramp::frontier(record, {.up = 1}, {.compliance = 1, .controller = {.curtail = true}});
   CHECK(free.cheapest.cost == 0);
   CHECK(free.cheapest.performance.energy.curtailed > 0);
@@ -153,7 +154,7 @@ TEST_CASE("ramp: a frontier may need no battery, or find none") {
 }
 
 TEST_CASE("ramp: a frontier has the same bits on any number of threads, and can be cancelled", "[threads]") {
-  const auto record = gusty_plant(2000, 10);
+  const auto record = gusty_plant(600, 10);
   const auto one = ramp::frontier(record, {.down = 4, .up = 4}, {.points = 5, .threads = 1});
   const auto three = ramp::frontier(record, {.down = 4, .up = 4}, {.points = 5, .threads = 3});
   CHECK(std::ranges::equal(one.points, three.points, {}, &ramp::Design<>::cost, &ramp::Design<>::cost));

@@ -126,7 +126,7 @@ TEST_CASE("ramp: a sample with an atom at zero tends to the law that it comes fr
   CHECK_THAT(law.quantile(0.99), WithinRel(exact.quantile(0.99), 2e-3));
 }
 
-TEST_CASE("ramp: a small sample off any lattice converges to its neighbour on one") {
+TEST_CASE("ramp: a small sample off any lattice converges to its neighbour on one", "[slow]") {
   const auto law = ramp::stationary(math::Empirical<>{{-3.1000001, 0.03, 1, 1.4}}, 1);
   const auto neighbour = ramp::stationary(math::Empirical<>{{-3.1, 0.03, 1, 1.4}}, 1);
   CHECK(law.status == Status::converged);

@@ -94,7 +94,7 @@ void add_tightest(const RampRequest& request, const PowerRecord& record, const r
   answer.json["tightest_limit.recommended"] = limit_json(limits.recommended);
   answer.json["tightest_limit.record"] = limit_json(limits.record);
   std::string& sentence = request.limit ? answer.notes.emplace_back() : answer.headline;
-  sentence = concat("With ", percent(request.confidence), " confidence, an inverter of ",
+  sentence = concat("With about ", percent(request.confidence), " confidence, an inverter of ",
                     figure(*request.power, record.unit), " holds a limit on ",
                     describe(limits.recommended, record.unit), " on ", percent(request.level), " of steps.");
   answer.notes.push_back(concat("On this record alone it holds ", describe(limits.record, record.unit), '.'));

@@ -101,15 +101,21 @@ void add_frontier(const RampRequest& request, const series::Series<double>& reco
 
   const ramp::Design<>& best = frontier.cheapest;
   answer.json["frontier.cheapest"] = design_json(best);
+  for (const ramp::Design<>& design : frontier.points)
+    answer.json["frontier.points"].push_back(design_json(design));
+  if (best.battery.power == 0) {
+    std::string& sentence = asked ? answer.headline : answer.notes.emplace_back();
+    sentence = concat("No battery is needed for ", percent(options.compliance),
+                      " compliance: ", percent(frontier.compliance_without_battery, 4),
+                      " of the record's steps keep to a limit on ", describe(limit, record.unit),
+                      options.controller.curtail ? " with curtailment." : ".");
+    return;
+  }
   Table cheapest =
       design_table("The cheapest battery", best.battery, best.controller, best.performance, record.unit);
   cheapest.report_only = !asked;
   answer.tables.insert(asked ? answer.tables.begin() : answer.tables.end(), cheapest);
-  if (asked && best.battery.power == 0) {
-    answer.headline = concat("No battery is needed: ", percent(frontier.compliance_without_battery, 4),
-                             " of the record's steps keep to a limit on ", describe(limit, record.unit),
-                             request.battery.controller.curtail ? " with curtailment." : ".");
-  } else if (asked) {
+  if (asked) {
     answer.headline = concat("The cheapest battery that holds a limit on ", describe(limit, record.unit),
                              " on ", percent(options.compliance), " of the record's ",
                              request.daylight ? "daylight steps" : "steps", " has ",
@@ -120,7 +126,6 @@ void add_frontier(const RampRequest& request, const series::Series<double>& reco
                          "Gain (per hour)", "Cost", "Cycles a year"},
               .report_only = !asked};
   for (const ramp::Design<>& design : frontier.points) {
-    answer.json["frontier.points"].push_back(design_json(design));
     table.rows.push_back({design.battery.power, design.battery.energy, design.controller.gain, design.cost,
                           design.performance.cycles_per_year});
   }

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "headroom/core/status.hpp"
@@ -67,7 +68,9 @@ void check_frontier_options(std::string_view function, const FrontierOptions<T>&
 // Sorts by power, and drops each design that needs no less energy than one with less power.
 template <std::floating_point T>
 void keep_efficient(std::vector<Design<T>>& designs) {
-  std::ranges::stable_sort(designs, {}, [](const Design<T>& design) { return design.battery.power; });
+  std::ranges::sort(designs, {}, [](const Design<T>& design) {
+    return std::pair(design.battery.power, design.battery.energy);
+  });
   std::vector<Design<T>> kept;
   for (const Design<T>& design : designs) {
     if (kept.empty() || design.battery.energy < kept.back().battery.energy) kept.push_back(design);
