@@ -165,6 +165,7 @@ TEST_CASE("dispatch fits a history at the case's step, plans from it and backtes
   const std::string daily = (folder.path() / "daily.csv").string();
   const ProgramRun backtest = run("step_hours = 4\n" + kept, "--backtest --daily " + daily);
   CHECK(backtest.at("/days") == 3);
+  CHECK(run("step_hours = 4\n" + kept, "--backtest --to 2024-01-30").at("/days") == 2);
   CHECK(backtest.at("/foresight/realised/soc_range") == 1);
   CHECK(std::ranges::count(read_file(daily), '\n') == 10);
 }
@@ -203,13 +204,15 @@ TEST_CASE("dispatch names the fault in a case") {
       folder.write("case.toml", "forecast = 'day.csv'\nstep_hours = 1\n[battery]\ncells = 900\n");
   check_refused(run_headroom(call), "column load_kw has no number in row 2");
   folder.write("day.csv", "pv_kw,load_kw\n0,3\n,\n1,3\n");
-  check_refused(run_headroom(call), "row 2 (line 3) has no number");
+  check_refused(run_headroom(call), "no number in row 2 (line 3)");
+  folder.write("day.csv", "pv_kw,load_kw\n0,3\n0,3\n\n1,3\n");
+  check_refused(run_headroom(call), "row 3 (line 4) has no number");
   folder.write("day.csv", "hour_ending,pv_kw,load_kw\n1,0,3\n2,0,3\n3,0,3\n5,0,3\n");
   CHECK_THAT(run_headroom(call).err, mentions("line 5 is not one step after"));
   folder.write("day.csv", "pv_kw,load_kw\n0,3\n1,3\n");
   check_refused(run_headroom(call + " --schedule " + forecast), "another file than the input");
   check_refused(run_headroom(call + " --evaluate " + folder.write("mine.csv", "diesel_kw\n1\n2\n3\n")),
-                "has 3 rows, but must have 2");
+                "rows is 3, but must be 2");
 }
 
 }  // namespace headroom::test::dispatch_command

@@ -26,6 +26,9 @@ struct Shown {
 /// The requirements that `plant` has the equipment for.
 std::vector<dispatch::Requirement> requirements_of(const dispatch::Plant<>& plant);
 
+/// A percentage, without the digits far in a tail, which tell a person nothing.
+std::string probability_text(double probability);
+
 /// The JSON's word for a plan's status.
 std::string_view status_word(Status status);
 

@@ -190,6 +190,9 @@ void read_forecast(const TomlTable& top, Case& site) {
     site.warnings = file.warnings;
     stamped_step = file.step_hours;
   } else if (top.has("forecast") || !site.history) {
+    if (!top.has("forecast"))
+      throw ReadError(
+          concat(top.where("forecast"), " is missing: name a file, or add a [forecast] section."));
     read_inline_forecast(top.get<TomlTable>("forecast"), site.day);
   }
   if (stamped_step && !top.has("step_hours")) {

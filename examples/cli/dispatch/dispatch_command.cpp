@@ -60,11 +60,14 @@ void declare_dispatch(Arguments& arguments, DispatchOptions& options) {
       .default_is("beside the case");
   arguments.add("--fit", options.fit, "Show the fitted errors and plan nothing");
   arguments.add("--backtest", options.backtest, "Plan each past day, and replay it on what happened");
-  const auto date = [](std::optional<series::Time>& target) {
-    return [&target](const std::string& text) { target = series::parse_time(text); };
+  const auto date = [](std::optional<series::Time>& target, int days_later) {
+    return [&target, days_later](const std::string& text) {
+      target =
+          std::chrono::floor<std::chrono::days>(series::parse_time(text)) + std::chrono::days(days_later);
+    };
   };
-  arguments.custom("--from DATE", date(options.from), "The first day to plan").needs("--backtest");
-  arguments.custom("--to DATE", date(options.to), "Plan only the days before this").needs("--backtest");
+  arguments.custom("--from DATE", date(options.from, 0), "The first day to plan").needs("--backtest");
+  arguments.custom("--to DATE", date(options.to, 1), "The last day to plan").needs("--backtest");
   arguments.add("--warm-up DAYS", options.warm_up_days, "The first days, which only serve the fit")
       .between(10, 100'000)
       .needs("--backtest");

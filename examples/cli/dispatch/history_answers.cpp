@@ -138,8 +138,9 @@ Answer fit_answer(const dispatch::ErrorModel<>& model) {
 Answer backtest_answer(const dispatch::Day<>& site, const dispatch::Backtest<>& result, double confidence) {
   const dispatch::Frequency<>& range = result.chance.frequency.soc_range;
   Answer answer{.headline = concat("Over ", result.days.size(), " days the plans kept SOC in range on ",
-                                   percent(range.realised), ", where they promised ", percent(range.promised),
-                                   ", and used ", figure(result.chance.diesel_kwh, "kWh"), " of diesel."),
+                                   percent(range.realised), " of them, where they promised ",
+                                   probability_text(range.promised), ", and used ",
+                                   figure(result.chance.diesel_kwh, "kWh"), " of diesel."),
                 .plots = backtest_plots(site, result)};
   answer.json["days"] = result.days.size();
   answer.json["first_day"] = series::format_time(result.days.front().start);
@@ -150,8 +151,9 @@ Answer backtest_answer(const dispatch::Day<>& site, const dispatch::Backtest<>& 
                         concat(percent(confidence), " interval"), "Deterministic"}};
   for (const dispatch::Requirement requirement : requirements_of(site.plant)) {
     const auto& [promised, realised, interval] = result.chance.frequency[requirement];
-    kept.rows.push_back({to_string(requirement), percent(site.levels[requirement]), percent(promised),
-                         percent(realised), concat(percent(interval.lower), " to ", percent(interval.upper)),
+    kept.rows.push_back({to_string(requirement), percent(site.levels[requirement]),
+                         probability_text(promised), percent(realised),
+                         concat(percent(interval.lower), " to ", percent(interval.upper)),
                          percent(result.deterministic.frequency[requirement].realised)});
   }
   Table costs{.header = {"Planning", "Diesel (kWh)", "Unserved (kWh)", "Infeasible days"}};

@@ -1,6 +1,8 @@
 #include "cli/dispatch/modes.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <set>
 #include <utility>
 
 #include "cli/dispatch/answers.hpp"
@@ -72,8 +74,6 @@ void add_day_plots(const Shown& shown, const Context& context, Answer& answer) {
   const dispatch::Fan<> fan =
       dispatch::fan(shown.day, shown.plan.schedule, {.seed = context.seed, .threads = context.threads});
   answer.plots = day_plots(shown, fan);
-  // On the page, the schedule goes under its plots.
-  if (context.given("--report")) answer.tables.back().report_only = true;
 }
 
 // Cuts `day` down to the steps that are left, and returns the plan for them.
@@ -89,8 +89,8 @@ dispatch::Plan<> plan_rest(const DispatchOptions& options, const Context& contex
   const std::size_t done = seen.profile.steps();
   const std::size_t steps = day.forecast.steps();
   if (done >= steps) {
-    throw ReadError(concat(options.seen_path, " has ", done,
-                           " rows, but must have fewer than the forecast's ", steps, '.'));
+    throw ReadError(concat(options.seen_path, ": the number of rows is ", done,
+                           ", but must be below the forecast's ", steps, '.'));
   }
   const double cell_c = options.cell_c.value_or(day.initial.cell_c);
   dispatch::State<> now{options.soc, cell_c, options.enclosure_c.value_or(cell_c), options.diesel_kw};
@@ -195,9 +195,10 @@ Answer answer_case(const DispatchOptions& options, Context& context) {
   answer.warn(study.site.warnings);
   const dispatch::Battery<>& battery = study.site.day.plant.battery;
   answer.inputs = {{"Battery", concat(figure(dispatch::energy_kwh(battery), "kWh"), " in ",
-                                      figure(dispatch::cell_count(battery), "cells", 6))},
+                                      figure(std::round(dispatch::cell_count(battery)), "cells", 12))},
                    {"Step", series::format_duration(study.site.day.step_hours)}};
-  for (const std::string& file : study.site.files) answer.inputs.push_back({"File", file});
+  for (const std::string& file : std::set(study.site.files.begin(), study.site.files.end()))
+    answer.inputs.push_back({"File", file});
   return answer;
 }
 

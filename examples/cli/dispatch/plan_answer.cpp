@@ -32,9 +32,11 @@ bool costs_more_than_diesel(const dispatch::Plant<>& plant) {
 Table probability_table(const Shown& shown) {
   Table table{.header = {"Requirement", "Limit", "Asked", "Probability", "Std. error"}};
   for (const Requirement requirement : requirements_of(shown.day.plant)) {
-    table.rows.push_back(
-        {to_string(requirement), limit_of(shown.day, requirement), percent(shown.day.levels[requirement]),
-         percent(shown.plan.probability[requirement]), percent(shown.plan.standard_error[requirement], 1)});
+    const double error = shown.plan.standard_error[requirement];
+    table.rows.push_back({to_string(requirement), limit_of(shown.day, requirement),
+                          percent(shown.day.levels[requirement]),
+                          probability_text(shown.plan.probability[requirement]),
+                          error > 0 && error < 1e-5 ? "<0.001%" : percent(error, 1)});
   }
   return table;
 }
@@ -151,6 +153,11 @@ std::vector<Requirement> requirements_of(const dispatch::Plant<>& plant) {
   if (plant.battery.max_charge_kw || plant.battery.max_discharge_kw)
     requirements.push_back(Requirement::power_range);
   return requirements;
+}
+
+std::string probability_text(double probability) {
+  if (probability > 0.99995 && probability < 1) return ">99.99%";
+  return probability > 0 && probability < 1e-5 ? "<0.001%" : percent(probability);
 }
 
 std::string_view status_word(Status status) {

@@ -61,8 +61,8 @@ cooling_cop = 2.0             # heat removed per unit of electric power
 [limits]
 soc = [0.2, 0.8]              # after every step
 final_soc_min = 0.5
-cell_c = [18.0, 27.0]
-final_cell_c_max = 25.0
+cell_c = [20.0, 25.0]
+final_cell_c_max = 23.0
 
 # The chance with which each limit must hold. A range must hold through the whole plan.
 [probability]

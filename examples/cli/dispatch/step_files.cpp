@@ -95,7 +95,7 @@ dispatch::Schedule<> read_schedule(const std::string& path, std::size_t least_st
   const series::Table table = load_table(path);
   refuse_skipped_rows(table);
   if (table.rows < least_steps || table.rows > steps) {
-    throw ReadError(concat(table.source, ": the schedule has ", table.rows, " rows, but must have ",
+    throw ReadError(concat(table.source, ": the number of rows is ", table.rows, ", but must be ",
                            least_steps < steps ? concat(least_steps, " to ") : "", steps, ", one a step."));
   }
   if (std::ranges::none_of(control_columns,
