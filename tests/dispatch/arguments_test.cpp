@@ -24,6 +24,7 @@ std::string rejection_after(const std::function<void(Day<>&)>& change) {
 
 TEST_CASE("every number of a day refuses NaN, infinity and a value out of range") {
   using Member = double& (*)(Day<>&);
+// NOLINTNEXTLINE(bugprone-macro-parentheses): a path of members takes none
 #define HEADROOM_MEMBER(path) [](Day<>& day) -> double& { return day.path; }
   const std::vector<std::pair<std::string, Member>> members{
       {"step_hours", HEADROOM_MEMBER(step_hours)},
