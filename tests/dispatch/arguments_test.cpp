@@ -5,8 +5,7 @@
 #include <vector>
 
 #include "dispatch/cases.hpp"
-#include "headroom/dispatch/fan.hpp"
-#include "headroom/dispatch/replan.hpp"
+#include "headroom/dispatch.hpp"
 #include "support/catch.hpp"
 
 namespace headroom::test::day_arguments {
@@ -149,3 +148,28 @@ TEST_CASE("extreme but valid days have finite answers") {
 }
 
 }  // namespace headroom::test::day_arguments
+
+namespace headroom::test::history_arguments {
+
+using namespace headroom::dispatch;
+
+TEST_CASE("fits, backtests and decisions refuse NaN and infinity") {
+  for (const double bad : {day_arguments::nan, day_arguments::infinity}) {
+    const Day<> day{.plant = {.battery = {.energy_kwh = 50}}, .forecast = {.load_kw = {1, 2}}};
+    PastDays<> past;
+    past.days.assign(12, {.forecast = day.forecast, .actual = day.forecast});
+    History<> history{{.actual = series::from_values(std::vector<double>(300, 1), 1)}};
+    CHECK_REJECTS(past_days(history, {.start_hour = bad}), "options.start_hour");
+    CHECK_REJECTS(backtest(day, past, {.confidence = bad}), "options.confidence");
+    CHECK_REJECTS(with_errors(Day<>{.forecast = {.load_kw = {1, bad}}}, fit_errors(past)), "load[1]");
+    CHECK_REJECTS(cost_curve(day, {bad}), "levels[0]");
+    CHECK_REJECTS(fewest_cells(std::vector{day}, bad), "diesel_budget_kwh");
+    CHECK_REJECTS(fewest_cells(std::vector{day}, 1, {.tolerance = bad}), "options.tolerance");
+    past.days[3].forecast.load_kw[1] = bad;
+    history[0].actual.values[7] = bad;
+    CHECK_REJECTS(fit_errors(past), "forecast load of past day 3[1]");
+    CHECK_REJECTS(seasonal_forecast(history), "load.actual[7]");
+  }
+}
+
+}  // namespace headroom::test::history_arguments

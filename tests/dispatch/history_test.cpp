@@ -48,13 +48,13 @@ TEST_CASE("a seasonal forecast reads only what came before its day") {
   const PastDays<> past = past_days(records, {.steps = 30, .start_hour = 6, .seasonal_days = 2});
   REQUIRE(past.days.size() == 8);
   const PastDay<>& day = past.days[1];
-  CHECK(series::hours_between({}, day.start) == 54);
+  CHECK(day.start == series::add_hours({}, 54));
   CHECK(day.actual.load_kw[29] == 83);
   CHECK(day.forecast.load_kw[23] == (53 + 29) / 2.0);
   CHECK(day.forecast.load_kw[24] == (30 + 6) / 2.0);
 
   const auto next = seasonal_forecast(History<>{{.actual = counting(72)}}, {.seasonal_days = 1});
-  CHECK(series::hours_between({}, next.start) == 72);
+  CHECK(next.start == series::add_hours({}, 72));
   CHECK(next.forecast.load_kw[5] == 53);
 }
 

@@ -189,8 +189,7 @@ PastDays<T> past_days(const History<T>& history, const HistoryOptions& options =
                    "at least 1: check that the records' dates overlap");
   }
   const auto spanned =
-      static_cast<std::size_t>(series::hours_between(past.days.front().start, past.days.back().start) / 24) +
-      1;
+      static_cast<std::size_t>((past.days.back().start - past.days.front().start) / std::chrono::days(1)) + 1;
   if (spanned > past.days.size()) {
     past.warnings.push_back(
         concat("Gaps in the history leave out ", spanned - past.days.size(), " of its ", spanned, " days."));
