@@ -8,6 +8,7 @@
 #include "headroom/dispatch/fan.hpp"
 #include "headroom/dispatch/fewest_cells.hpp"
 #include "headroom/dispatch/fit_errors.hpp"
+#include "headroom/dispatch/history.hpp"
 #include "headroom/dispatch/replan.hpp"
 #include "headroom/dispatch/simulate.hpp"
 #include "headroom/dispatch/solve.hpp"
