@@ -42,7 +42,7 @@ install_packages() {
 
 # configure PRESET [CMAKE_ARGUMENT...]
 configure() {
-  cmake -S "$root" --log-level=NOTICE --preset "$@" </dev/null >&2
+  cmake -S "$root" --preset "$@" </dev/null >/dev/null
 }
 
 # build PRESET [TARGET...]. Scripts started together take turns.

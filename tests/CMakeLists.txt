@@ -7,6 +7,8 @@ headroom_require(Catch2_FOUND Catch2 HEADROOM_BUILD_TESTS)
 add_library(headroom_test_main STATIC support/main.cpp)
 target_include_directories(headroom_test_main PUBLIC .)
 target_compile_definitions(headroom_test_main PUBLIC HEADROOM_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+# Boost 1.74's Multiprecision otherwise needs std::unary_function, which libc++ has dropped.
+target_compile_definitions(headroom_test_main PUBLIC BOOST_NO_CXX98_FUNCTION_BASE=)
 target_link_libraries(headroom_test_main PUBLIC headroom::headroom
                       $<IF:$<TARGET_EXISTS:Catch2::Catch2WithMain>,Catch2::Catch2WithMain,Catch2::Catch2>)
 
@@ -45,7 +47,7 @@ if(HEADROOM_NLOPT_INCLUDE_DIR AND HEADROOM_NLOPT_LIBRARY)
   target_include_directories(test_nlopt SYSTEM PRIVATE ${HEADROOM_NLOPT_INCLUDE_DIR})
   target_link_libraries(test_nlopt PRIVATE ${HEADROOM_NLOPT_LIBRARY})
 else()
-  message(STATUS "NLopt was not found, so the SQP is not compared with it.")
+  message(NOTICE "NLopt was not found, so the SQP is not compared with it.")
 endif()
 
 include(manual.cmake)

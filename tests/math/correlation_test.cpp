@@ -30,6 +30,20 @@ TEST_CASE("a singular correlation passes, and an indefinite one is refused with 
   CHECK_REJECTS(math::covariance_factor(math::uniform_correlation(3, -0.6)), "semidefinite");
 }
 
+TEST_CASE("symmetric_eigen solves its defining equation at any scale and rank") {
+  const Eigen::Index n = GENERATE(1, 2, 3, 25);
+  const Eigen::Index rank = GENERATE(0, 1, 30);
+  const double scale = GENERATE(1e-18, 1e24);
+  math::RandomStream random(7);
+  math::Matrix<> loadings(n, rank);
+  for (double& entry : loadings.reshaped()) entry = random.normal();
+  const math::Matrix<> matrix = scale * loadings.lazyProduct(loadings.transpose());
+  const auto [values, vectors] = math::symmetric_eigen(matrix);
+  CHECK(std::is_sorted(values.begin(), values.end()));
+  CHECK((matrix.lazyProduct(vectors) - vectors * values.asDiagonal()).norm() <= 1e-14 * matrix.norm());
+  CHECK(vectors.transpose().lazyProduct(vectors).isIdentity(1e-14));
+}
+
 TEST_CASE("nearest_correlation reproduces Higham's example (2002)") {
   const math::Matrix<> nearest = math::nearest_correlation(math::Matrix<>{{1, 1, 0}, {1, 1, 1}, {0, 1, 1}});
   CHECK_THAT(nearest(0, 1), WithinAbs(0.7607, 5e-5));

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <boost/random/sobol.hpp>
 #include <cmath>
 #include <set>
 #include <vector>
@@ -43,6 +44,26 @@ TEST_CASE("scrambled Sobol points form a net") {
   };
   for (std::size_t j = 0; j < dimension; ++j) CHECK(cells_hit(j, 256, j, 1) == 256);
   for (int across = 2; across < 256; across *= 2) CHECK(cells_hit(0, across, 1, 256 / across) == 256);
+}
+
+TEST_CASE("Sobol points share their leading digits as those of Boost's engine do") {
+  // A scramble keeps the first digit in which a point differs from the origin.
+  constexpr std::size_t dimension = math::max_sobol_dimension;
+  constexpr std::size_t first = 1'000'003;
+  const math::ScrambledSobol sobol(dimension, 1);
+  std::vector<double> origin(dimension);
+  std::vector<double> points(8 * dimension);
+  sobol.points(0, std::span(origin));
+  sobol.points(first, std::span(points));
+  boost::random::sobol_engine<std::uint32_t, 32> engine(dimension);
+  engine.seed(first - 1);
+  const auto digits = [](double x) { return static_cast<std::uint32_t>(std::ldexp(x, 32)); };
+  std::size_t unlike = 0;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    unlike +=
+        std::countl_zero(digits(points[i]) ^ digits(origin[i % dimension])) != std::countl_zero(engine());
+  }
+  CHECK(unlike == 0);
 }
 
 TEST_CASE("Sobol points do not depend on where a block starts") {

@@ -1,7 +1,3 @@
-// Boost 1.74 does not know that libc++ has dropped std::unary_function.
-#ifndef BOOST_NO_CXX98_FUNCTION_BASE
-#define BOOST_NO_CXX98_FUNCTION_BASE
-#endif
 #include <boost/multiprecision/cpp_bin_float.hpp>
 
 #include "sizing/helpers.hpp"

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <boost/random/sobol.hpp>
+// Only the table: Boost's engine brings in Multiprecision, which in 1.74 does not compile with libc++.
+#include <boost/random/detail/sobol_table.hpp>
 
 #include <algorithm>
 #include <array>
@@ -29,12 +30,7 @@ class ScrambledSobol {
     detail::check_between("math::ScrambledSobol", "dimension", dimension, 1, max_sobol_dimension);
     shift_.resize(dimension);
     directions_.resize(digits * dimension);
-    boost::random::sobol_engine<std::uint32_t, 32> engine(dimension);
-    for (std::size_t digit = 0; digit < digits; ++digit) {
-      // Point 2^(digit+1) - 1 has the Gray code 2^digit, and Boost counts from point 1.
-      engine.seed((std::uint32_t{2} << digit) - 2);
-      for (std::size_t j = 0; j < dimension; ++j) directions_[digit * dimension + j] = engine();
-    }
+    for (std::size_t j = 0; j < dimension; ++j) set_directions(j);
     RandomStream random(seed, replicate);
     for (std::size_t j = 0; j < dimension; ++j) scramble(j, random);
   }
@@ -71,6 +67,25 @@ class ScrambledSobol {
 
  private:
   static constexpr std::size_t digits = 31;
+
+  // The recurrence of Bratley and Fox on Joe and Kuo's polynomials. The first coordinate has none.
+  void set_directions(std::size_t j) {
+    using Table = boost::random::detail::qrng_tables::sobol;
+    const std::uint32_t polynomial = j == 0 ? 1 : Table::polynomial(j - 1);
+    const auto degree = static_cast<std::size_t>(std::bit_width(polynomial)) - 1;
+    std::array<std::uint32_t, digits> m{};
+    for (std::size_t digit = 0; digit < digits; ++digit) {
+      if (j == 0 || digit < degree) {
+        m[digit] = j == 0 ? 1 : Table::minit(j - 1, digit);
+      } else {
+        m[digit] = m[digit - degree];
+        for (std::size_t lag = 1; lag <= degree; ++lag) {
+          m[digit] ^= ((polynomial >> (degree - lag)) & 1U) * m[digit - lag] << lag;
+        }
+      }
+      directions_[digit * dimension() + j] = m[digit] << (digits - digit);
+    }
+  }
 
   // Multiplies coordinate j by a random unit triangular matrix: each digit alters only the finer ones.
   void scramble(std::size_t j, RandomStream& random) {
