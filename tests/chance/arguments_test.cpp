@@ -69,6 +69,20 @@ TEST_CASE("solve names a bad program") {
   CHECK_REJECTS(chance::differenced_cost([](const Vector& u) { return u(0); }, 0), "typical");
 }
 
+TEST_CASE("a model may have no controls, and its errors no variance") {
+  const chance::LinearInequalities<> below{Vector{{-1, -2}}, Matrix(2, 0), Matrix{{1, 0}, {0, 1}}};
+  const chance::Inequalities<> function{
+      .count = 2, .values = [&](const Vector&, const Vector& xi, Vector& g) { g = below.offsets + xi; }};
+  const auto check_model = [](const auto& model) {
+    const auto found =
+        chance::probabilities(model, Vector(), {.factor = Matrix::Identity(2, 2)}, {.gradients = true});
+    CHECK_THAT(found.probability(0), WithinAbs(math::normal_cdf(1.0) * math::normal_cdf(2.0), 1e-4));
+    CHECK(chance::probabilities(model, Vector(), {.factor = Matrix(2, 0)}).probability(0) == 1);
+  };
+  check_model(below);
+  check_model(function);
+}
+
 TEST_CASE("a risk of 1e-15 keeps its digits at any scale") {
   for (const double scale : {1e-9, 1e12}) {
     const Vector u{{scale * math::normal_tail_quantile(1e-15)}};

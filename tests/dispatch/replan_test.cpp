@@ -34,6 +34,14 @@ TEST_CASE("an AR(1) error decays from the last one seen, and its variance starts
   }
 }
 
+TEST_CASE("errors without variance learn nothing from what was seen") {
+  Day<> day{.plant = {.battery = {.energy_kwh = 10}}, .forecast = {.pv_kw = {1, 1}, .load_kw = {1, 1}}};
+  day.errors = {.joint_sources = {Source::pv, Source::load}, .covariance = math::Matrix<>::Zero(4, 4)};
+  const Day<> rest = remainder(day, {.load_kw = {4}}, {});
+  CHECK(rest.errors.load.mean[0] == 0);
+  CHECK(rest.errors.covariance == math::Matrix<>::Zero(2, 2));
+}
+
 TEST_CASE("one source informs another that was not measured, and a Student t surprise widens the rest") {
   // PV and load at two steps. The second PV is the first load's error, plus its own.
   Day<> day{.plant = {.battery = {.energy_kwh = 10}}, .forecast = {.pv_kw = {1, 1}, .load_kw = {1, 1}}};

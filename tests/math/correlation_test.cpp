@@ -12,13 +12,19 @@ TEST_CASE("covariance_factor finds the rank whatever the variables' units") {
   for (Eigen::Index i = 0; i < 12; ++i) {
     for (Eigen::Index j = 0; j < rank; ++j) loadings(i, j) = random.normal() * std::pow(10.0, 2 * i - 9);
   }
-  const math::Matrix<> covariance = loadings.lazyProduct(loadings.transpose());
+  const auto gram = [](const math::Matrix<>& columns) {
+    math::Matrix<> sum = math::Matrix<>::Zero(12, 12);
+    for (const auto& column : columns.colwise()) sum += column.lazyProduct(column.transpose());
+    return sum;
+  };
+  const math::Matrix<> covariance = gram(loadings);
   const math::Matrix<> factor = math::covariance_factor(covariance);
   CHECK(factor.cols() == rank);
+  const math::Matrix<> rebuilt = gram(factor);
   for (Eigen::Index i = 0; i < 12; ++i) {
     for (Eigen::Index j = 0; j <= i; ++j) {
       const double scale = std::sqrt(covariance(i, i) * covariance(j, j));
-      CHECK_THAT(factor.row(i).dot(factor.row(j)), WithinAbs(covariance(i, j), 1e-13 * scale));
+      CHECK_THAT(rebuilt(i, j), WithinAbs(covariance(i, j), 1e-13 * scale));
     }
   }
 }

@@ -39,6 +39,7 @@ Errors<T> conditional_errors(const Day<T>& day, const Profile<T>& seen) {
   const auto count = static_cast<Index>(sources.size());
   math::Matrix<T> factor =
       stacked_factor(day, count * steps, [&](Source source) { return Placement<T>{first_row(source), 1}; });
+  if (factor.cols() == 0) factor.setZero(factor.rows(), 1);  // No error at all, but rows to take.
 
   const Profile<T> expected = expected_profile(day);
   const math::Vector<T> prior = factor.rowwise().squaredNorm();

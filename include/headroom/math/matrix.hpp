@@ -34,6 +34,13 @@ std::vector<ValueOf<R>> to_std_vector(const R& range) {
 
 namespace headroom::detail {
 
+// Eigen 3.4.0 offsets a null pointer when it takes a row of a matrix without columns, such as the factor of a
+// zero covariance.
+template <std::floating_point T>
+T row_length(const math::Matrix<T>& matrix, Eigen::Index row) {
+  return matrix.cols() > 0 ? matrix.row(row).norm() : 0;
+}
+
 template <std::floating_point T>
 void check_matrix(std::string_view function, std::string_view argument, const math::Matrix<T>& matrix,
                   Eigen::Index rows, Eigen::Index columns) {

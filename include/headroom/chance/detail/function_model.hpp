@@ -39,7 +39,7 @@ class FunctionModel {
     if (typical_.size() == 0) typical_.setOnes(controls);
     check_size(function, "typical_controls", typical_.size(), controls);
     check_positive(function, "typical_controls", typical_);
-    for (Index j = 0; j < factor.rows(); ++j) deviation_(j) = factor.row(j).norm();
+    for (Index j = 0; j < factor.rows(); ++j) deviation_(j) = row_length(factor, j);
     math::RandomStream random(0);
     Vector z(factor.cols());
     for (int n = 0; n < probes / 2; ++n) {
@@ -81,7 +81,8 @@ class FunctionModel {
             [&](Index j, const Vector& slope) { work.by_errors(j) = slope(row); });
       }
       value(lane) = work.g(row) / units_.rows(row);
-      by_controls.row(lane) = work.by_controls.cwiseProduct(units_.controls) / units_.rows(row);
+      if (controls() > 0)
+        by_controls.row(lane) = work.by_controls.cwiseProduct(units_.controls) / units_.rows(row);
       by_errors.row(lane) = work.by_errors / units_.rows(row);
     }
   }
@@ -154,7 +155,7 @@ class FunctionModel {
     }
     for (Index row = 0; g_.gradient && row < g_.count; ++row) {
       call_gradient(row, work);
-      result.by_controls.row(row) = work.by_controls;
+      if (controls() > 0) result.by_controls.row(row) = work.by_controls;
       result.by_errors.row(row) = work.by_errors;
     }
     result.residual.setZero(g_.count);

@@ -67,7 +67,9 @@ Rows<T> in_units(Rows<T> rows, const Units<T>& units) {
     rows.value(i) /= units.rows(i);
     rows.by_errors.row(i) /= units.rows(i);
     if (rows.residual.size() > 0) rows.residual(i) /= units.rows(i);
-    rows.by_controls.row(i).array() *= units.controls.transpose().array() / units.rows(i);
+  }
+  for (Eigen::Index j = 0; j < units.controls.size(); ++j) {
+    rows.by_controls.col(j).array() *= units.controls(j) / units.rows.array();
   }
   return rows;
 }
@@ -97,7 +99,10 @@ Units<T> natural_units(const Rows<T>& rows, const math::Matrix<T>& factor, const
   }
   for (Eigen::Index i = 0; i < floor.size(); ++i) {
     if (units.rows(i) > floor(i)) continue;
-    units.rows(i) = rows.by_controls.row(i).cwiseAbs().dot(units.controls) + floor(i);
+    units.rows(i) = floor(i);
+    for (Eigen::Index j = 0; j < typical.size(); ++j) {
+      units.rows(i) += std::abs(rows.by_controls(i, j)) * units.controls(j);
+    }
     if (units.rows(i) == 0) units.rows(i) = 1;
   }
   return units;

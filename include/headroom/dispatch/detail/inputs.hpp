@@ -91,7 +91,7 @@ math::Matrix<T> stacked_factor(const Day<T>& day, Index size, Place place) {
   if (!errors.joint_sources.empty()) {
     const math::Matrix<T> joint = math::covariance_factor(errors.covariance);
     widen(joint.cols());
-    for (std::size_t i = 0; i < errors.joint_sources.size(); ++i) {
+    for (std::size_t i = 0; i < errors.joint_sources.size() && joint.cols() > 0; ++i) {
       add(errors.joint_sources[i], joint.middleRows(static_cast<Index>(i) * steps, steps));
     }
   }

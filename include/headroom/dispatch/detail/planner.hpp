@@ -79,7 +79,7 @@ class Planner {
   bool is_hedged() const { return hedged_.factor.cols() > 0; }
 
   bool varies(const chance::Uncertainty<T>& errors, Index input) const {
-    return errors.factor.row(input).norm() > negligible * (input < layout_.steps ? layout_.power : 1);
+    return row_length(errors.factor, input) > negligible * (input < layout_.steps ? layout_.power : 1);
   }
 
   bool is_material(const chance::Uncertainty<T>& errors) const {
@@ -147,7 +147,7 @@ class Planner {
     math::Vector<T> along_rays(layout_.steps);
     T largest = 0;
     for (Index k = 0; k < layout_.steps; ++k)
-      largest = std::max(largest, in_rows(k) = hedged_.factor.row(k).norm());
+      largest = std::max(largest, in_rows(k) = row_length(hedged_.factor, k));
     const T least = 2 * T(least_rounding) * layout_.power;
     for (Index k = 0; k < layout_.steps; ++k) {
       // A step without error keeps a true kink, which is rounded far below what any probability can feel.

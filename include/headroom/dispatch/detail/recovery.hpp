@@ -64,7 +64,7 @@ class Recovery {
       T most = std::min(upper_(i), sensible);
       if (inverter && control < cooling) {
         const T used = (control == diesel ? 1 : -1) * model_.physics().net(u, k);
-        const T reserve = margin * errors_.factor.row(k).norm() + layout().power / 1000;
+        const T reserve = margin * row_length(errors_.factor, k) + layout().power / 1000;
         most = std::min(most, u(i) + (*inverter - used - reserve) / unit);
       }
       if (ramp && control == diesel && k > 0)
@@ -84,7 +84,7 @@ class Recovery {
     for (Index i = 0; i < at.value.size(); ++i) {
       const Row<T>& row = model_.limits()[static_cast<std::size_t>(i)];
       if (row.requirement != requirement || row.is_upper() != upper) continue;
-      if (at.value(i) + margin * normals.row(i).norm() + T(1e-3) <= 0) return row.step;
+      if (at.value(i) + margin * row_length(normals, i) + T(1e-3) <= 0) return row.step;
     }
     return layout().steps;
   }

@@ -78,8 +78,10 @@ class ConditionalPut {
         level_(std::move(level)),
         leading_(std::move(slope)),
         residual_(std::move(residual)),
-        spread_(residual_.rowwise().norm()),
-        centre_(leading_.interval(level_, {})) {}
+        spread_(power_.size()),
+        centre_(leading_.interval(level_, {})) {
+    for (Eigen::Index i = 0; i < sites(); ++i) spread_(i) = row_length(residual_, i);
+  }
 
   Eigen::Index sites() const { return power_.size(); }
   Eigen::Index dimension() const { return residual_.cols(); }
