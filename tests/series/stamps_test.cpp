@@ -46,6 +46,11 @@ TEST_CASE("midnight and noon are read on both clocks", "[series]") {
   };
   const auto expected = times({"2021-06-14 00:00", "2021-06-14 12:00"});
   CHECK(times({"6/14/2021 12:00 AM", "6/14/2021 12:00 PM"}) == expected);
+  const auto split = [](const std::string& header, const std::vector<std::string>& stamps) {
+    return table_of(counting_file(stamps, header), "power").times;
+  };
+  CHECK(split("date;time;half;power", {"6/14/2021;12:00;AM", "6/14/2021;12:00;PM"}) == expected);
+  CHECK(split("time;;power", {"6/14/2021 12:00;a.m.", "6/14/2021 12:00;p.m."}) == expected);
   CHECK(times({"2021-06-13 24:00", "2021-06-14 12"}) == expected);
   CHECK(times({"14/06/2021", "14/06/2021 12:00"}) == expected);
   // A bare date beside a written midnight is that day's total.

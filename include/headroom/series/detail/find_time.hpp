@@ -94,6 +94,17 @@ inline bool has_time_of_day(const Survey& survey, const TimeColumns& columns) {
   });
 }
 
+// Adds a column of AM and PM that follows the time of day.
+inline TimeColumns with_half_day(const Survey& survey, TimeColumns columns) {
+  const std::size_t time = columns.clock != nowhere ? columns.clock : columns.stamp;
+  if (time == nowhere) return columns;
+  const auto marked = std::ranges::count_if(survey.data, [&](const Row* row) {
+    return half_day_in(cell_at(row->cells, time + 1)) != HalfDay::none;
+  });
+  if (2 * marked > std::ssize(survey.data)) columns.half_day = time + 1;
+  return columns;
+}
+
 // Adds the time of day to dates that lack it.
 inline TimeColumns with_time_of_day(const Survey& survey, TimeColumns columns) {
   const std::vector<std::size_t> date = columns.used();
@@ -105,14 +116,14 @@ inline TimeColumns with_time_of_day(const Survey& survey, TimeColumns columns) {
     };
     columns.needs_clock =
         std::ranges::any_of(survey.data, [&](const Row* row) { return clock_in(row) == 0; });
-    return columns;
+    return with_half_day(survey, columns);
   }
   if (daily) return columns;
   for (std::size_t k = 1; k < survey.width(); ++k) {
     const std::size_t index = (date.back() + k) % survey.width();
     if (!holds_clocks(survey, index)) continue;
     columns.clock = index;
-    return columns;
+    return with_half_day(survey, columns);
   }
   attach_day_part(survey, columns, date.back() + 1);
   return columns;
@@ -128,7 +139,7 @@ inline TimeColumns dates_in(const Survey& survey, std::size_t index, bool known)
 }
 
 inline TimeColumns time_without_dates(const Survey& survey, std::size_t index, bool known) {
-  if (holds_clocks(survey, index)) return {.clock = index};
+  if (holds_clocks(survey, index)) return with_half_day(survey, {.clock = index});
   return survey.width() > 1 && (known || index < 2) ? elapsed_time(survey, index, known) : TimeColumns{};
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string_view>
 #include <utility>
@@ -15,6 +16,24 @@ inline int take_milliseconds(Cursor& text) {
   for (int count = text.digits(fraction, 4); count < 4; ++count) fraction *= 10;
   while (is_digit(text.peek())) text.rest.remove_prefix(1);
   return (fraction + 5) / 10;
+}
+
+enum class HalfDay { none, morning, afternoon };
+
+inline HalfDay take_half_day(Cursor& text) {
+  if (text.take("a.m.") || text.take("a. m.") || text.take_one_of("am")) return HalfDay::morning;
+  if (text.take("p.m.") || text.take("p. m.") || text.take_one_of("pm")) return HalfDay::afternoon;
+  return HalfDay::none;
+}
+
+// Moves a time of day into that half. False if there is none, or for the likes of 13:00 AM.
+inline bool set_half_day(Stamp& stamp, HalfDay half) {
+  constexpr std::int64_t noon = 12 * hour_ms;
+  if (half == HalfDay::none || !stamp.clock) return false;
+  if (half == HalfDay::morning && *stamp.clock >= noon + hour_ms) return false;
+  stamp.clock = *stamp.clock % noon + (half == HalfDay::morning ? 0 : noon);
+  stamp.twelve_hour = true;
+  return true;
 }
 
 // A time of day. Forms that could be plain numbers (13, 1300, 13.00) count only after a date.
@@ -42,18 +61,16 @@ inline bool scan_clock(Cursor& text, Stamp& stamp, bool after_date) {
     }
     certain = true;
   }
+  stamp.clock = hour * hour_ms + minute * minute_ms + second * 1000 + millisecond;
   if (!text.rest.empty()) {
     Cursor ahead = text;
     ahead.skip_spaces();
-    const bool morning = ahead.take("a.m.") || ahead.take("a. m.") || ahead.take_one_of("am");
-    if (morning || ahead.take("p.m.") || ahead.take("p. m.") || ahead.take_one_of("pm")) {
-      if (hour > 12 && morning) return false;
-      hour = hour % 12 + (morning ? 0 : 12);
-      stamp.twelve_hour = certain = true;
+    if (const HalfDay half = take_half_day(ahead); half != HalfDay::none) {
+      if (!set_half_day(stamp, half)) return false;
+      certain = true;
       text = ahead;
     }
   }
-  stamp.clock = hour * hour_ms + minute * minute_ms + second * 1000 + millisecond;
   return certain && hour <= 24 && minute < 60 && second <= 60 && !is_digit(text.peek());
 }
 

@@ -28,6 +28,7 @@ struct TimeColumns {
   std::size_t part = nowhere;
   std::size_t minute = nowhere;
   std::size_t second = nowhere;
+  std::size_t half_day = nowhere;  // AM or PM, for the time in `stamp` or `clock`.
 
   DayPart part_form = DayPart::hours;
   double count_ms = 0;
@@ -40,7 +41,7 @@ struct TimeColumns {
   bool has_date() const { return stamp != nowhere || count != nowhere || day != nowhere; }
 
   std::vector<std::size_t> used() const {
-    std::vector<std::size_t> all{stamp, count, year, month, day, clock, part, minute, second};
+    std::vector<std::size_t> all{stamp, count, year, month, day, clock, part, minute, second, half_day};
     std::erase(all, nowhere);
     std::ranges::sort(all);
     return all;
@@ -113,6 +114,12 @@ inline std::optional<std::int64_t> clock_from_fields(const Cells& cells, const T
   return std::llround(1000 * (*part * (fraction ? 86'400 : 3600) + *minute * 60 + *second));
 }
 
+inline HalfDay half_day_in(std::string_view cell) {
+  Cursor text{cell};
+  const HalfDay half = take_half_day(text);
+  return text.rest.empty() ? half : HalfDay::none;
+}
+
 // The stamp of a row, if it has one. An empty date cell beside a time of day stands for the date `above`.
 inline std::optional<Stamp> read_stamp(const Cells& cells, const TimeColumns& columns,
                                        const WrittenDate& above) {
@@ -137,6 +144,10 @@ inline std::optional<Stamp> read_stamp(const Cells& cells, const TimeColumns& co
   } else if (stamp && columns.part != nowhere) {
     stamp->clock = clock_from_fields(cells, columns);
     if (!stamp->clock) return std::nullopt;
+  }
+  if (stamp && columns.half_day != nowhere &&
+      !set_half_day(*stamp, half_day_in(cell_at(cells, columns.half_day)))) {
+    return std::nullopt;
   }
   return stamp;
 }
