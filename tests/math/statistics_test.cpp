@@ -1,10 +1,13 @@
 #include "headroom/math/statistics.hpp"
 
+#include <algorithm>
 #include <cmath>
+#include <functional>
 #include <numeric>
 #include <vector>
 
 #include "headroom/math/bootstrap.hpp"
+#include "headroom/math/detail/largest.hpp"
 #include "headroom/math/goodness_of_fit.hpp"
 #include "support/catch.hpp"
 
@@ -68,6 +71,28 @@ TEST_CASE("tests of fit reject a true law at their nominal rate, and a wrong one
   const auto too_wide = [](double x) { return math::normal_cdf(x / 2); };
   CHECK(math::kolmogorov_smirnov_test(sample, too_wide).p_value < 1e-6);
   CHECK(math::chi_square_test(sample, too_wide).p_value < 1e-6);
+}
+
+TEST_CASE("the largest of a long stream are those of a full sort, whatever its order and ties") {
+  const int order = GENERATE(0, 1, 2, 3);
+  math::RandomStream random(7);
+  std::vector<double> sizes(60'000);
+  double level = 0;
+  for (double& size : sizes) {
+    level = 0.99 * level + random.normal();
+    size = order == 3 ? std::floor(std::abs(level) / 4) : std::abs(level);
+  }
+  if (order == 1) std::sort(sizes.begin(), sizes.end());
+  if (order == 2) std::sort(sizes.begin(), sizes.end(), std::greater<>());
+  math::detail::Largest<double> largest(2500);
+  math::detail::Largest<double> above_all(1, std::ranges::max(sizes));
+  for (const double size : sizes) {
+    largest.offer(size);
+    above_all.offer(size);
+  }
+  std::sort(sizes.begin(), sizes.end(), std::greater<>());
+  CHECK(std::ranges::equal(largest.sorted(), std::span(sizes).first(2500)));
+  CHECK_FALSE(above_all.is_full());
 }
 
 }  // namespace headroom::test

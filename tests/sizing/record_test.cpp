@@ -224,18 +224,3 @@ TEST_CASE("A surplus is scaled generation less scaled and constant load") {
               {.generation_scale = 3, .load_scale = 2, .constant_load = 1});
   CHECK(net.values == std::vector{-6.0, 3.0});
 }
-
-TEST_CASE("The largest of a long stream are those of a full sort, whatever its order and ties") {
-  for (int order = 0; order < 4; ++order) {
-    std::vector<double> sizes = autoregressive_record(60'000, 0.99, 7).values;
-    for (double& size : sizes) size = order == 3 ? std::floor(std::abs(size) / 4) : std::abs(size);
-    if (order == 1) std::sort(sizes.begin(), sizes.end());
-    if (order == 2) std::sort(sizes.begin(), sizes.end(), std::greater<>());
-    sizing::detail::Largest<double> largest(2500);
-    for (const double size : sizes) {
-      if (largest.admits(size)) largest.add(size);
-    }
-    std::sort(sizes.begin(), sizes.end(), std::greater<>());
-    CHECK(std::ranges::equal(largest.sorted(), std::span(sizes).first(2500)));
-  }
-}

@@ -11,8 +11,8 @@
 #include <utility>
 #include <vector>
 
+#include "headroom/math/detail/largest.hpp"
 #include "headroom/math/statistics.hpp"
-#include "headroom/ramp/detail/largest.hpp"
 #include "headroom/ramp/detail/recent.hpp"
 #include "headroom/ramp/limit.hpp"
 #include "headroom/series/series.hpp"
@@ -57,9 +57,9 @@ struct Replay {
   T quantile(T level) const {
     detail::check_positive("ramp::Replay", "steps", steps);
     detail::check_between("ramp::Replay::quantile", "level", level, 0, 1);
-    detail::KthLargest<T> largest(steps - math::quantile_rank(steps, level), 0);
-    for_each_size([&](T size) { largest.add_size(size); });
-    return largest.result().value_or(0);
+    math::detail::Largest<T> largest(steps - math::quantile_rank(steps, level), 0);
+    for_each_size([&](T size) { largest.offer(size); });
+    return largest.is_full() ? largest.least() : 0;
   }
 
   /// The sizes, in order of time.

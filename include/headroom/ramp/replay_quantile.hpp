@@ -19,10 +19,11 @@ namespace detail {
 template <std::floating_point T>
 std::optional<T> kth_largest_power(const std::vector<T>& values, std::span<const series::Segment> stretches,
                                    const StepLimit<T>& limit, std::size_t k, T floor) {
-  KthLargest<T> largest(k, std::max(floor, limit.negligible_power()));
-  follow_limit(values, stretches, limit,
-               [&](std::size_t, std::span<const T> powers) { largest.add_sizes(powers); });
-  return largest.result();
+  math::detail::Largest<T> largest(k, std::max(floor, limit.negligible_power()));
+  follow_limit(values, stretches, limit, [&](std::size_t, std::span<const T> powers) {
+    for (const T power : powers) largest.offer(std::abs(power));
+  });
+  return largest.is_full() ? std::optional(largest.least()) : std::nullopt;
 }
 
 // A power that half as many again as `share` of the steps exceed, from short stretches all over the record.

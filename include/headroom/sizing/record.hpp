@@ -50,7 +50,7 @@ T longest_lasting(const Windows<T>& windows, Lasts lasts) {
 
 /// The least battery, and its initial fraction, that covers a share 1 - risk of the windows. It is fitted to
 /// this record and misses more on the next: buy recommended_capacity. Takes time linear in the record's
-/// length whatever the horizon, and memory for the windows that may be missed.
+/// length whatever the horizon, and memory for the windows that may be missed plus a bit for each other.
 /// Throws InvalidArgument unless the record is valid, the horizon is from one step to the longest stretch
 /// without a gap, 0 < risk < 1, and the options are in range.
 template <std::floating_point T>
@@ -63,10 +63,8 @@ Battery<T> record_capacity(const series::Series<T>& record, Like<T> horizon, Lik
   if (options.initial_fraction || options.storage.one_sided) {
     const T fraction = detail::chosen_fraction(options);
     const detail::Need<T> need(function, fraction, options.storage);
-    detail::Largest<T> largest(misses + 1);
-    windows.for_each([&](const detail::Window<T>& window) {
-      if (const T size = need(window); largest.admits(size)) largest.add(size);
-    });
+    math::detail::Largest<T> largest(misses + 1);
+    windows.for_each([&](const detail::Window<T>& window) { largest.offer(need(window)); });
     return {largest.least(), fraction};
   }
   auto [below, above] = detail::least_rooms(windows, misses);

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "headroom/sizing/detail/largest.hpp"
+#include "headroom/math/detail/largest.hpp"
 #include "headroom/sizing/detail/windows.hpp"
 
 // The least battery that covers all but a few of a record's windows.
@@ -16,10 +16,8 @@ namespace headroom::sizing::detail {
 template <std::floating_point T>
 struct Excursion {
   T size = 0;
-  T opposite = 0;
   std::size_t window = 0;
 
-  Excursion flipped() const { return {opposite, size, window}; }
   bool operator>(const Excursion& other) const {
     return size > other.size || (size == other.size && window < other.window);
   }
@@ -37,24 +35,30 @@ struct Rooms {
 // only falls as i grows.
 template <std::floating_point T>
 Rooms<T> least_rooms(const Windows<T>& windows, std::size_t misses) {
-  Largest<Excursion<T>> deepest(misses + 1);
-  Largest<Excursion<T>> highest(misses + 1);
+  math::detail::Largest<Excursion<T>> deepest(misses + 1);
+  math::detail::Largest<Excursion<T>> highest(misses + 1);
   std::size_t index = 0;
   windows.for_each([&](const Window<T>& window) {
-    if (deepest.admits(window.fall)) deepest.add({window.fall, window.rise, index});
-    if (highest.admits(window.rise)) highest.add({window.rise, window.fall, index});
+    deepest.offer({window.fall, index});
+    highest.offer({window.rise, index});
     ++index;
   });
   const std::span<const Excursion<T>> falls = deepest.sorted();
   const std::span<const Excursion<T>> rises = highest.sorted();
 
+  // Whether a window is given up for just one of its excursions.
+  std::vector<bool> once(index);
+  const auto toggle = [&](const Excursion<T>& excursion) -> bool {
+    return once[excursion.window] = !once[excursion.window];
+  };
   std::size_t j = misses;
+  std::ranges::for_each(rises.first(j), toggle);
   Rooms<T> best{falls[0].size, rises[j].size};
   std::size_t given_up = misses;
   for (std::size_t i = 1; i <= misses; ++i) {
-    if (!(falls[i - 1].flipped() > rises[j])) ++given_up;
+    if (toggle(falls[i - 1])) ++given_up;
     while (given_up > misses) {
-      if (!(rises[--j].flipped() > falls[i])) --given_up;
+      if (!toggle(rises[--j])) --given_up;
     }
     if (falls[i].size + rises[j].size < best.below + best.above) best = {falls[i].size, rises[j].size};
   }

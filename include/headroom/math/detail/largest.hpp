@@ -10,9 +10,9 @@
 
 #include "headroom/core/detail.hpp"
 
-namespace headroom::sizing::detail {
+namespace headroom::math::detail {
 
-// The `count` largest of a stream of sizes that are not negative, or of items with such a `size`, in memory
+// The `count` largest of a stream of sizes above a floor, or of items with such a `size`, in memory
 // for twice as many. Of equal items the earlier counts as the larger.
 template <class Item>
 class Largest {
@@ -26,20 +26,21 @@ class Largest {
   using Size = decltype(size_of(Item{}));
 
  public:
-  explicit Largest(std::size_t count) : count_(count) { items_.reserve(2 * count); }
+  explicit Largest(std::size_t count, Size floor = -1) : count_(count), memory_(2 * count), floor_(floor) {}
 
-  // Most of a stream fails this test, and need not be added.
-  bool admits(Size size) const { return size > floor_; }
-
-  void add(const Item& item) {
-    items_.push_back(item);
-    if (items_.size() == items_.capacity()) thin();
+  void offer(const Item& item) {
+    if (size_of(item) <= floor_) return;
+    memory_[held_++] = item;
+    if (held_ == 2 * count_) thin();
   }
 
-  // The least of the largest. Like `sorted`, it needs `count` items to have been offered.
+  // Whether `count` items were above the floor, as `least` and `sorted` need.
+  bool is_full() const { return held_ >= count_; }
+
+  // The least of the largest.
   Item least() {
     trim();
-    return items_.back();
+    return items().back();
   }
 
   // From the largest down, in this object's memory; call it last. Dealing into narrow bins first leaves
@@ -47,43 +48,48 @@ class Largest {
   std::span<const Item> sorted() {
     trim();
     const std::size_t bins = count_ / 4 + 1;
-    const Size top = size_of(std::ranges::max(items_, {}, size_of));
+    const Size top = size_of(std::ranges::max(items(), {}, size_of));
     const Size range = top - floor_;
     const auto bin_of = [&](const Item& item) {
       const auto depth = static_cast<double>(range > 0 ? (top - size_of(item)) / range : 0);
       return static_cast<std::size_t>(depth * static_cast<double>(bins - 1));
     };
     std::vector<std::size_t> next(bins + 2);
-    for (const Item& item : items_) ++next[bin_of(item) + 2];
+    for (const Item& item : items()) ++next[bin_of(item) + 2];
     std::partial_sum(next.begin(), next.end(), next.begin());
-    items_.resize(2 * count_);
-    Item* const dealt = items_.data() + count_;
-    for (const Item& item : std::span(items_).first(count_)) dealt[next[bin_of(item) + 1]++] = item;
+    Item* const dealt = memory_.data() + count_;
+    for (const Item& item : items()) dealt[next[bin_of(item) + 1]++] = item;
     for (std::size_t bin = 0; bin < bins; ++bin)
       std::sort(dealt + next[bin], dealt + next[bin + 1], std::greater<>());
     return {dealt, count_};
   }
 
  private:
+  std::span<Item> items() { return std::span(memory_).first(held_); }
+
   void trim() {
-    std::nth_element(items_.data(), items_.data() + count_ - 1, items_.data() + items_.size(),
-                     std::greater<>());
-    items_.resize(count_);
-    floor_ = size_of(items_.back());
+    std::nth_element(memory_.data(), memory_.data() + count_ - 1, memory_.data() + held_, std::greater<>());
+    held_ = count_;
+    floor_ = size_of(items().back());
   }
 
   // Makes room without a full selection: a sample suggests a floor that a little over half of the items pass.
-  void thin() {
+  // Inlined, it would crowd the loop that adds.
+  [[gnu::noinline]] void thin() {
     constexpr std::size_t samples = 512;
     if (count_ >= 4 * samples) {
       std::vector<Size> sample(samples);
-      for (std::size_t i = 0; i < samples; ++i) sample[i] = size_of(items_[i * (items_.size() / samples)]);
+      for (std::size_t i = 0; i < samples; ++i) sample[i] = size_of(memory_[i * (held_ / samples)]);
       std::sort(sample.begin(), sample.end());
       const Size floor = sample[samples * 7 / 16];
       const auto beaten = [floor](const Item& item) { return size_of(item) <= floor; };
-      const auto kept = items_.size() - static_cast<std::size_t>(std::ranges::count_if(items_, beaten));
+      const auto kept = held_ - static_cast<std::size_t>(std::ranges::count_if(items(), beaten));
       if (kept >= count_ && kept <= count_ * 3 / 2) {
-        std::erase_if(items_, beaten);
+        held_ = 0;
+        for (const Item item : memory_) {
+          memory_[held_] = item;
+          held_ += !beaten(item);
+        }
         floor_ = floor;
         return;
       }
@@ -92,8 +98,9 @@ class Largest {
   }
 
   std::size_t count_;
-  std::vector<Item> items_;
-  Size floor_ = -1;
+  std::vector<Item> memory_;
+  Size floor_;
+  std::size_t held_ = 0;
 };
 
-}  // namespace headroom::sizing::detail
+}  // namespace headroom::math::detail
