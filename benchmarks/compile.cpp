@@ -9,8 +9,8 @@ int main() {
                                      HEADROOM_SOURCE_DIR, "/include' -isystem '", HEADROOM_EIGEN_DIR, "' ");
   for (const std::string method : {"sizing", "ramp", "reserve", "dispatch"}) {
     const std::string command = concat(compile, '\'', HEADROOM_SOURCE_DIR, "/examples/", method, ".cpp'");
+    const double limit = method == "dispatch" ? 30 : 10;
     bench::print_limit(concat("Compile `examples/", method, ".cpp` at -O2"),
-                       bench::seconds_once([&] { return bench::output_of(command); }),
-                       method == "dispatch" ? 30 : 10);
+                       bench::seconds([&] { return bench::output_of(command); }, 3 * limit), limit);
   }
 }

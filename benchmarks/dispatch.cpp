@@ -61,11 +61,10 @@ double number_after(const std::string& text, const std::string& label) {
 void lanes_and_threads() {
   const Problem problem;
   constexpr std::size_t directions = 1U << 18U;
-  const auto on = [&](int threads) { return problem.gradients<chance::default_lanes>(directions, threads); };
-  bench::print_parallel("Dispatch: four probabilities and gradients, 2^18 directions",
-                        bench::seconds([&] { return problem.gradients<1>(directions, 1); }),
-                        bench::seconds([&] { return on(1); }, 1), bench::seconds([&] { return on(2); }, 1),
-                        on(1).gradient == on(2).gradient);
+  bench::print_parallel(
+      "Dispatch: four probabilities and gradients, 2^18 directions",
+      [&](int threads) { return problem.gradients<chance::default_lanes>(directions, threads).gradient; },
+      bench::seconds([&] { return problem.gradients<1>(directions, 1); }, 3));
 }
 
 // The outside program times itself, after numba has compiled it.

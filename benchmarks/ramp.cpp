@@ -94,13 +94,11 @@ void print_scalings() {
 int main() {
   {
     const auto year = plant(minutes_a_year);
-    double one_cost = 0;
-    double two_cost = 0;
-    const double one = bench::seconds([&] { one_cost = frontier_of(year, 1).cheapest.cost; });
-    const double two = bench::seconds([&] { two_cost = frontier_of(year, 2).cheapest.cost; });
-    bench::print_parallel("Ramp frontier, a year of minutes", std::nullopt, one, two, one_cost == two_cost);
+    bench::print_parallel("Ramp frontier, a year of minutes",
+                          [&](int threads) { return frontier_of(year, threads).cheapest.cost; });
     if (bench::parallel_rows_only()) return 0;
-    bench::print_limit("Ramp frontier, a year of minutes", two, 5);
+    bench::print_limit("Ramp frontier, a year of minutes",
+                       bench::seconds([&] { return frontier_of(year, 0); }), 5);
   }
   print_scalings();
   bench::print_limit("Neumann series, order 100, with its quantile", bench::seconds([] {

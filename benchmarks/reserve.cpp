@@ -150,12 +150,10 @@ int main() {
   const auto on = [&](int threads) {
     return reserve::pooled(forty, {.tolerance = 1e-4, .threads = threads}).units;
   };
-  const double one_thread = bench::seconds([&] { return on(1); });
-  bench::print_parallel("Forty-site reserve to 1e-4", std::nullopt, one_thread,
-                        bench::seconds([&] { return on(2); }), on(1) == on(2));
+  bench::print_parallel("Forty-site reserve to 1e-4", on);
   if (bench::parallel_rows_only()) return 0;
 
-  bench::print_limit("Forty-site reserve to 1e-4, one thread", one_thread, 1);
+  bench::print_limit("Forty-site reserve to 1e-4, one thread", bench::seconds([&] { return on(1); }), 1);
   measure_scaling();
   compare_with_quantlib();
 }

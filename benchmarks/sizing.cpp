@@ -31,21 +31,6 @@ sizing::Network<> ring(std::size_t sites, double limit) {
   return network;
 }
 
-void second_thread() {
-  std::array<double, 2> totals{};
-  const auto time_on = [&](int threads) {
-    return bench::seconds(
-        [&] {
-          totals.at(static_cast<std::size_t>(threads - 1)) =
-              network_capacity(ring(20, 2), risk, {.threads = threads}).total;
-        },
-        1.5);
-  };
-  const double one = time_on(1);
-  const double two = time_on(2);
-  bench::print_parallel("Network of 20 sites to 1%", std::nullopt, one, two, totals[0] == totals[1]);
-}
-
 // The simulation is given every advantage: one run, at the right capacity, on a line weak enough for 200
 // steps, with just the paths for a standard error of 1e-3 in the capacity. Its error includes the step's
 // bias.
@@ -106,7 +91,9 @@ void scaling() {
 }  // namespace
 
 int main() {
-  second_thread();
+  bench::print_parallel("Network of 20 sites to 1%", [](int threads) {
+    return network_capacity(ring(20, 2), risk, {.threads = threads}).total;
+  });
   if (bench::parallel_rows_only()) return 0;
   scaling();
   pair_beside_simulation();

@@ -1,7 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
+#include <concepts>
 #include <iostream>
+#include <limits>
 #include <optional>
 #include <string>
 
@@ -47,12 +50,21 @@ inline void print_scaling(const std::string& work, const std::string& size, cons
                       std::lround(cost.megabytes), " MB |\n");
 }
 
-/// What vector lanes and a second thread add. Leave out `scalar` for work that has no scalar form.
-inline void print_parallel(const std::string& work, std::optional<double> scalar, double one_thread,
-                           double two_threads, bool identical_bits) {
-  std::cout << concat("parallel| ", work, " | ", setting("HEADROOM_PRESET"), " | ", duration_text(one_thread),
-                      " | ", scalar ? to_text(*scalar / one_thread, 3) : "", " | ",
-                      to_text(one_thread / two_threads, 3), " | ", identical_bits ? "yes" : "**no**", " |\n");
+/// What vector lanes and a second thread add to `work_on(threads)`, whose results must compare equal. Leave
+/// out `scalar_seconds` for work that has no scalar form.
+template <std::invocable<int> Work>
+void print_parallel(const std::string& work, Work work_on, std::optional<double> scalar_seconds = {}) {
+  // In turns, so that a slow spell of the machine hits both alike.
+  double one = std::numeric_limits<double>::max();
+  double two = one;
+  for (int turn = 0; turn < 6; ++turn) {
+    one = std::min(one, seconds([&] { return work_on(1); }));
+    two = std::min(two, seconds([&] { return work_on(2); }));
+  }
+  std::cout << concat("parallel| ", work, " | ", setting("HEADROOM_PRESET"), " | ", duration_text(one), " | ",
+                      scalar_seconds ? to_text(*scalar_seconds / one, 3) : "", " | ", to_text(one / two, 3),
+                      one / two >= 1.8 ? "" : ", **missed**", " | ",
+                      work_on(1) == work_on(2) ? "yes" : "**no**", " |\n");
 }
 
 /// Whether this run wants only the print_parallel rows, as under the portable preset.
