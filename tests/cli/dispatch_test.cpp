@@ -130,6 +130,32 @@ TEST_CASE("re-planning buys more diesel after a morning of high load") {
   CHECK_THAT(high.number("/diesel_kwh") - rest("4", "").number("/diesel_kwh"), WithinRel(10.26, 0.12));
 }
 
+TEST_CASE("a covariance, in the case or in a file, plans as the same errors given by sigma do") {
+  const double by_sigma = run_case(small_case("", "[errors.load]\nsigma = 0.5")).number("/diesel_kwh");
+  const ScratchDirectory folder;
+  const std::string file = folder.write("load.csv", "0.25,0,0,0\n0,0.25,0,0\n0,0,0.25,0\n0,0,0,0.25\n");
+  const std::string joint = "[errors]\njoint_sources = ['load']\ncovariance = ";
+  const std::string rows = "[[0.25, 0, 0, 0], [0, 0.25, 0, 0], [0, 0, 0.25, 0], [0, 0, 0, 0.25]]";
+  for (const std::string& covariance : {rows, '\'' + file + '\''}) {
+    CHECK_THAT(run_case(small_case("", joint + covariance)).number("/diesel_kwh"), WithinRel(by_sigma, 1e-6));
+  }
+  check_refused(run_case(small_case("", joint + "[[1, 0], [0, 1]]")), "4 by 4");
+}
+
+TEST_CASE("the fewest cells share one diesel budget over several days") {
+  const ScratchDirectory folder;
+  const std::string days = folder.write("bright.csv", "pv_kw,load_kw\n0,4\n9,4\n6,4\n0,7\n") + ' ' +
+                           folder.write("dull.csv", "pv_kw,load_kw\n0,4\n5,4\n5,4\n0,7\n");
+  const ProgramRun run =
+      run_case(small_case("", "[errors.load]\nsigma = 0.3"), "--fewest-cells 100 --days " + days);
+  REQUIRE(run.exit_code == 0);
+  const std::vector<double> diesel = numbers(run, "/diesel_kwh_by_day");
+  REQUIRE(diesel.size() == 2);
+  CHECK(diesel[0] < diesel[1]);
+  CHECK_THAT(diesel[0] + diesel[1], WithinRel(run.number("/diesel_kwh"), 1e-12));
+  CHECK(run.number("/diesel_kwh") <= 100);
+}
+
 TEST_CASE("dispatch draws the cost curve and finds the fewest cells") {
   const std::string text = small_case("", "[errors.load]\nsigma = 0.3");
   const ProgramRun curve = run_case(text, "--curve 0.5,90%");
