@@ -29,7 +29,7 @@ TEST_CASE("directions have the moments of the sphere") {
   double worst_length = 0;
   for (std::size_t task = 0; task < tasks; ++task) {
     sphere.draw(sobol, 256 * task, math::RandomStream(2, task), directions);
-    second += chance::detail::product<double>(directions.transpose(), directions);
+    second += math::detail::product<double>(directions.transpose(), directions);
     for (Eigen::Index n = 0; n < 256; ++n) {
       worst_length = std::max(worst_length, std::abs(directions.row(n).norm() - 1));
       for (Eigen::Index i = 0; i < m; ++i) fourth(i) += square(square(directions(n, i)));

@@ -3,8 +3,11 @@
 #include <array>
 #include <charconv>
 #include <concepts>
+#include <cstdint>
+#include <initializer_list>
 #include <string>
 #include <string_view>
+#include <type_traits>
 
 #include "headroom/core/real.hpp"
 
@@ -31,25 +34,44 @@ concept Printable = std::convertible_to<const T&, std::string_view> || std::inte
 
 namespace detail {
 
-template <Printable Part>
-void append(std::string& text, const Part& part) {
-  if constexpr (std::convertible_to<const Part&, std::string_view> || std::same_as<Part, char>) {
-    text += part;
-  } else if constexpr (std::integral<Part>) {
-    text += std::to_string(part);
-  } else {
-    text += to_text(part);
+// One argument of concat. Reducing them all to this type leaves the compiler one function to build instead of
+// one for each message.
+class Piece {
+ public:
+  explicit Piece(std::string_view text) : kind_(Kind::text), text_(text) {}
+  explicit Piece(const char& letter) : Piece(std::string_view(&letter, 1)) {}
+  template <std::integral Whole>
+  explicit Piece(Whole value)
+      : kind_(std::is_signed_v<Whole> ? Kind::integer : Kind::natural),
+        whole_(static_cast<std::uintmax_t>(value)) {}
+  template <Real T>
+  explicit Piece(const T& value) : kind_(Kind::real), real_(static_cast<double>(value)) {}
+
+  [[gnu::noinline]] static std::string join(std::initializer_list<Piece> pieces) {
+    std::string text;
+    for (const Piece& piece : pieces) {
+      if (piece.kind_ == Kind::text) text += piece.text_;
+      if (piece.kind_ == Kind::real) text += to_text(piece.real_);
+      if (piece.kind_ == Kind::natural) text += std::to_string(piece.whole_);
+      if (piece.kind_ == Kind::integer) text += std::to_string(static_cast<std::intmax_t>(piece.whole_));
+    }
+    return text;
   }
-}
+
+ private:
+  enum class Kind { text, real, natural, integer };
+  Kind kind_;
+  std::string_view text_{};
+  std::uintmax_t whole_ = 0;
+  double real_ = 0;
+};
 
 }  // namespace detail
 
 /// The parts written one after the other, reals to six digits.
 template <Printable... Parts>
 std::string concat(const Parts&... parts) {
-  std::string text;
-  (detail::append(text, parts), ...);
-  return text;
+  return detail::Piece::join({detail::Piece(parts)...});
 }
 
 }  // namespace headroom

@@ -59,7 +59,7 @@ chance::Block<T> draw_errors(const math::Matrix<T>& transposed_factor,
     z.row(lane) *=
         static_cast<T>(std::sqrt((nu - 2) / boost::random::chi_squared_distribution<>(nu)(random)));
   }
-  return chance::detail::product(z, transposed_factor).array();
+  return math::detail::product(z, transposed_factor).array();
 }
 
 // A row a day: SOC after each step, then the cell temperature if there is one.

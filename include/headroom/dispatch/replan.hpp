@@ -71,7 +71,7 @@ Errors<T> conditional_errors(const Day<T>& day, const Profile<T>& seen) {
         or_zero(result[source].mean, left) + shift.segment(first_row(source) + past, left);
     result[source].mean = math::to_std_vector(mean);
   }
-  result.covariance = gram(future);
+  result.covariance = math::detail::gram(future);
   // Under Student t, a wild morning also widens the afternoon.
   if (const auto& nu = day.errors.degrees_of_freedom) {
     result.covariance *= (*nu - 2 + distance) / (*nu - 2 + observed);

@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "headroom/core/check.hpp"
-#include "headroom/math/matrix.hpp"
+#include "headroom/math/detail/product.hpp"
 
 namespace headroom::math {
 
@@ -108,14 +108,13 @@ struct ArmaStateSpace {
     std::copy(process.ar.begin(), process.ar.end(), transition.data());
     loading = Vector<T>::Unit(size, 0);
     std::copy(process.ma.begin(), process.ma.end(), loading.data() + 1);
-    first_covariance = loading * loading.transpose();
+    first_covariance = gram<T>(loading);
     if (process.start == ArmaStart::zero) return;
     // Each pass doubles the length of the past that is summed.
     Matrix<T> power = transition;
     for (int pass = 0; pass < 64 && power.squaredNorm() > epsilon<T>(); ++pass) {
-      const Matrix<T> half = power * first_covariance;
-      first_covariance += half * power.transpose();
-      power = power * power;
+      first_covariance += product<T>(product(power, first_covariance), power.transpose());
+      power = product(power, power);
     }
   }
 };
@@ -142,9 +141,13 @@ Matrix<T> arma_factor(const Arma<T>& process, std::size_t steps) {
       for (Eigen::Index j = 0; j <= rest; ++j)
         response(j) = model.transition(j, 0) * first + (j < rest ? response(j + 1) : 0);
     }
-    const Matrix<T> unexplained = covariance - gain * gain.transpose();
-    covariance = model.loading * model.loading.transpose();
-    covariance.topLeftCorner(rest, rest) += unexplained.bottomRightCorner(rest, rest);
+    // What the innovation leaves unexplained moves up one place, and the next shock joins it.
+    for (Eigen::Index j = 0; j <= rest; ++j) {
+      for (Eigen::Index i = 0; i <= rest; ++i) {
+        covariance(i, j) = model.loading(i) * model.loading(j);
+        if (i < rest && j < rest) covariance(i, j) += covariance(i + 1, j + 1) - gain(i + 1) * gain(j + 1);
+      }
+    }
   }
   return factor;
 }

@@ -8,9 +8,9 @@
 #include <cstddef>
 #include <vector>
 
-#include "headroom/chance/detail/product.hpp"
 #include "headroom/chance/detail/sphere.hpp"
 #include "headroom/chance/model.hpp"
+#include "headroom/math/detail/product.hpp"
 #include "headroom/math/normal.hpp"
 
 namespace headroom::chance::detail {
@@ -22,7 +22,7 @@ class Linearised {
 
  public:
   Linearised(const Rows<T>& rows, const math::Matrix<T>& factor, Index events)
-      : normals_(product(rows.by_errors, factor).transpose()),
+      : normals_(math::detail::product(rows.by_errors, factor).transpose()),
         sigma_(rows.value.size()),
         index_(rows.value.size()),
         members_(static_cast<std::size_t>(events)) {
@@ -112,7 +112,7 @@ class Linearised {
         if (n + 1 < count) root(j, count + n) = shared * (slopes(j, n) - slopes(j, n + 1));
       }
     }
-    return product<T>(root, root.transpose());
+    return math::detail::gram(root);
   }
 
   // The gradient of index(i) in u, at a fixed deviation.

@@ -6,11 +6,11 @@
 #include <cstddef>
 #include <vector>
 
-#include "headroom/chance/detail/product.hpp"
 #include "headroom/chance/model.hpp"
 #include "headroom/dispatch/day.hpp"
 #include "headroom/math/arma.hpp"
 #include "headroom/math/covariance.hpp"
+#include "headroom/math/detail/product.hpp"
 
 // The plant feels the four sources only through two series: the surplus of PV and wind over load, and the
 // ambient temperature. Merging them first halves the dimension of the errors and changes no probability.
@@ -108,19 +108,13 @@ math::Matrix<T> stacked_factor(const Day<T>& day, Index size, Place place) {
   return factor;
 }
 
-// The covariance that `factor` gives.
-template <std::floating_point T>
-math::Matrix<T> gram(const math::Matrix<T>& factor) {
-  return chance::detail::product<T>(factor, factor.transpose());
-}
-
 // The errors of the merged series, with independent columns.
 template <std::floating_point T>
 chance::Uncertainty<T> merged_errors(const Day<T>& day) {
   const math::Matrix<T> wide =
       stacked_factor(day, merged_size(day), [&](Source source) { return merged_placement(day, source); });
   if (wide.cols() == 0) return {wide};
-  return {math::covariance_factor(gram(wide)), day.errors.degrees_of_freedom};
+  return {math::covariance_factor(math::detail::gram(wide)), day.errors.degrees_of_freedom};
 }
 
 }  // namespace headroom::dispatch::detail
