@@ -5,6 +5,13 @@
 
 namespace headroom::test {
 
+// columns columns', also when there are no columns.
+inline math::Matrix<> gram(const math::Matrix<>& columns) {
+  math::Matrix<> sum = math::Matrix<>::Zero(columns.rows(), columns.rows());
+  for (const auto& column : columns.colwise()) sum += column.lazyProduct(column.transpose());
+  return sum;
+}
+
 TEST_CASE("covariance_factor finds the rank whatever the variables' units") {
   const Eigen::Index rank = GENERATE(0, 1, 5, 12);
   math::RandomStream random(6);
@@ -12,11 +19,6 @@ TEST_CASE("covariance_factor finds the rank whatever the variables' units") {
   for (Eigen::Index i = 0; i < 12; ++i) {
     for (Eigen::Index j = 0; j < rank; ++j) loadings(i, j) = random.normal() * std::pow(10.0, 2 * i - 9);
   }
-  const auto gram = [](const math::Matrix<>& columns) {
-    math::Matrix<> sum = math::Matrix<>::Zero(12, 12);
-    for (const auto& column : columns.colwise()) sum += column.lazyProduct(column.transpose());
-    return sum;
-  };
   const math::Matrix<> covariance = gram(loadings);
   const math::Matrix<> factor = math::covariance_factor(covariance);
   CHECK(factor.cols() == rank);
@@ -43,7 +45,7 @@ TEST_CASE("symmetric_eigen solves its defining equation at any scale and rank") 
   math::RandomStream random(7);
   math::Matrix<> loadings(n, rank);
   for (double& entry : loadings.reshaped()) entry = random.normal();
-  const math::Matrix<> matrix = scale * loadings.lazyProduct(loadings.transpose());
+  const math::Matrix<> matrix = scale * gram(loadings);
   const auto [values, vectors] = math::symmetric_eigen(matrix);
   CHECK(std::is_sorted(values.begin(), values.end()));
   CHECK((matrix.lazyProduct(vectors) - vectors * values.asDiagonal()).norm() <= 1e-14 * matrix.norm());
