@@ -1,5 +1,7 @@
 #include "headroom/math/roots.hpp"
 
+#include <boost/math/constants/constants.hpp>
+
 #include <cmath>
 #include <numbers>
 
@@ -10,7 +12,7 @@ namespace headroom::test {
 TEMPLATE_TEST_CASE("find_root reaches the last digits", "", float, double, long double) {
   using T = TestType;
   const T root = math::find_root([](T x) { return x * x - 2; }, T(0), 2);
-  CHECK(std::abs(root - std::numbers::sqrt2_v<T>) <= 4 * epsilon<T>());
+  CHECK(std::abs(root - boost::math::constants::root_two<T>()) <= 4 * epsilon<T>());
 }
 
 TEST_CASE("find_root copes with a root at zero, at an end and at a jump") {

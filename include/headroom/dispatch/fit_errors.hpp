@@ -1,10 +1,11 @@
 #pragma once
 
+#include <boost/math/constants/constants.hpp>
+
 #include <algorithm>
 #include <cmath>
 #include <concepts>
 #include <cstddef>
-#include <numbers>
 #include <optional>
 #include <span>
 #include <string>
@@ -43,7 +44,7 @@ std::optional<T> fit_degrees_of_freedom(std::vector<T> scores) {
   if (scores.size() < min_fit_days) return std::nullopt;
   const auto n = static_cast<T>(scores.size());
   const T variance = math::as_vector(scores).squaredNorm() / n;
-  const T normal_likelihood = -n * (std::log(2 * std::numbers::pi_v<T> * variance) + 1) / 2;
+  const T normal_likelihood = -n * (std::log(2 * boost::math::constants::pi<T>() * variance) + 1) / 2;
   const auto fit = math::fit_student_t(scores);
   if (fit.log_likelihood - std::log(n) / 2 <= normal_likelihood) return std::nullopt;
   return std::max(T(3), fit.law.degrees_of_freedom);

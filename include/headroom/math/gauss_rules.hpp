@@ -1,9 +1,10 @@
 #pragma once
 
+#include <boost/math/constants/constants.hpp>
+
 #include <algorithm>
 #include <cmath>
 #include <concepts>
-#include <numbers>
 #include <type_traits>
 #include <vector>
 
@@ -73,7 +74,7 @@ GaussRule<T> symmetric_gauss_rule(int order, long double mass, Coefficient coeff
 template <std::floating_point T = double>
 GaussRule<T> gauss_legendre(int order) {
   detail::check_between("math::gauss_legendre", "order", order, 1, max_gauss_nodes);
-  const long double angle = std::numbers::pi_v<long double> / (4 * order + 2);
+  const long double angle = boost::math::constants::pi<long double>() / (4 * order + 2);
   return detail::symmetric_gauss_rule<T>(
       order, 2, [](long double k) { return k / std::sqrt(4 * k * k - 1); },
       [&](long double i) { return std::sin((2 * i + 1) * angle); });

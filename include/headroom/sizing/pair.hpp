@@ -1,9 +1,10 @@
 #pragma once
 
+#include <boost/math/constants/constants.hpp>
+
 #include <algorithm>
 #include <cmath>
 #include <concepts>
-#include <numbers>
 
 #include "headroom/sizing/detail/reflected.hpp"
 #include "headroom/sizing/detail/search.hpp"
@@ -35,7 +36,7 @@ template <std::floating_point T>
 Microgrid<T> difference_of(std::string_view function, const Pair<T>& pair) {
   check_positive(function, "sigma", pair.sigma);
   check_limit(function, "line", pair.line);
-  return {.sigma = std::numbers::sqrt2_v<T> * pair.sigma, .horizon = pair.horizon};
+  return {.sigma = boost::math::constants::root_two<T>() * pair.sigma, .horizon = pair.horizon};
 }
 
 // A scaled pull from which a line is unlimited to every digit.

@@ -1,12 +1,12 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <boost/math/constants/constants.hpp>
 
 #include <array>
 #include <cmath>
 #include <concepts>
 #include <cstddef>
-#include <numbers>
 #include <optional>
 #include <vector>
 
@@ -72,7 +72,7 @@ ArmaLikelihood<T> arma_likelihood(const Arma<T>& process, const ArmaRuns<T>& run
     }
   }
   const T variance = squares / count;
-  return {std::sqrt(variance), -(count * (std::log(2 * std::numbers::pi_v<T> * variance) + 1) +
+  return {std::sqrt(variance), -(count * (std::log(2 * boost::math::constants::pi<T>() * variance) + 1) +
                                  log_variances + std::log(variances)) /
                                    2};
 }

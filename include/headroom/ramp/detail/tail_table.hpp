@@ -1,5 +1,7 @@
 #pragma once
 
+#include <boost/math/constants/constants.hpp>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -7,7 +9,6 @@
 #include <cstddef>
 #include <deque>
 #include <functional>
-#include <numbers>
 #include <utility>
 #include <vector>
 
@@ -107,7 +108,7 @@ Panel<W> fit_panel(const std::function<W(W)>& f, W low, W high) {
   static const auto cosines = [] {
     std::array<W, 2 * n> table{};
     for (std::size_t j = 0; j < 2 * n; ++j)
-      table[j] = std::cos(std::numbers::pi_v<W> * static_cast<W>(j) / n);
+      table[j] = std::cos(boost::math::constants::pi<W>() * static_cast<W>(j) / n);
     return table;
   }();
   Panel<W> panel{.low = low, .high = high};

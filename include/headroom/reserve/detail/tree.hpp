@@ -1,10 +1,11 @@
 #pragma once
 
+#include <boost/math/constants/constants.hpp>
+
 #include <algorithm>
 #include <cmath>
 #include <concepts>
 #include <cstddef>
-#include <numbers>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -121,7 +122,7 @@ class Tree {
   // The derivative of the root's value in each site's power, for a tree of even odds.
   math::Vector<T> slopes(const math::Vector<T>& power, T demand) const {
     std::vector<T> binomial;
-    T logarithm = -static_cast<T>(steps_) * std::numbers::ln2_v<T>;
+    T logarithm = -static_cast<T>(steps_) * boost::math::constants::ln_two<T>();
     for (std::size_t k = 0; k <= steps_; ++k) {
       if (k > 0) logarithm += std::log(static_cast<T>(steps_ + 1 - k) / static_cast<T>(k));
       binomial.push_back(std::exp(logarithm));

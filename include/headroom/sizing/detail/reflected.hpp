@@ -1,10 +1,11 @@
 #pragma once
 
+#include <boost/math/constants/constants.hpp>
+
 #include <algorithm>
 #include <cmath>
 #include <complex>
 #include <concepts>
-#include <numbers>
 #include <type_traits>
 
 #include "headroom/core/detail.hpp"
@@ -50,7 +51,7 @@ T reflected_risk(T ahead, T behind, T drift) {
     const Wide term = std::real(growth * ratio * ((swift ? offset : g) / (plus * minus)));
     sum += node == 0 ? term : 2 * term;
   }
-  return static_cast<T>(std::clamp<Wide>(sum * step / std::numbers::pi_v<Wide>, 0, 1));
+  return static_cast<T>(std::clamp<Wide>(sum * step / boost::math::constants::pi<Wide>(), 0, 1));
 }
 
 }  // namespace headroom::sizing::detail

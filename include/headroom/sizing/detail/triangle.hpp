@@ -1,11 +1,12 @@
 #pragma once
 
+#include <boost/math/constants/constants.hpp>
+
 #include <algorithm>
 #include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <limits>
-#include <numbers>
 #include <type_traits>
 #include <vector>
 
@@ -43,7 +44,7 @@ struct Wave {
 // The n-th root of k L + atan(m / k) = n pi.
 template <std::floating_point T>
 Wave<T> nth_wave(int n, T length, T pull) {
-  constexpr T pi = std::numbers::pi_v<T>;
+  constexpr T pi = boost::math::constants::pi<T>();
   const T phase = static_cast<T>(n) * pi;
   const T k = math::find_root([&](T x) { return x * length + std::atan(pull / x) - phase; },
                               (phase - 3 * pi / 4) / length, (phase + pi / 4) / length);
