@@ -6,7 +6,7 @@ headroom_require(CLI11_FOUND CLI11 HEADROOM_BUILD_EXAMPLES)
 headroom_require(nlohmann_json_FOUND nlohmann-json HEADROOM_BUILD_EXAMPLES)
 headroom_require(HEADROOM_TOML_INCLUDE_DIR toml++ HEADROOM_BUILD_EXAMPLES)
 
-headroom_sources(common_sources cli/common)
+headroom_sources(common_sources cli/common/*)
 add_library(headroom_cli STATIC ${common_sources})
 target_include_directories(headroom_cli PUBLIC .)
 target_include_directories(headroom_cli SYSTEM PRIVATE ${HEADROOM_TOML_INCLUDE_DIR})

@@ -30,7 +30,7 @@ function(headroom_test folder)
 endfunction()
 
 # The slowest to compile come first.
-foreach(module dispatch math ramp chance reserve sizing series core)
+foreach(module dispatch math ramp chance reserve design operation sizing series evidence equipment core)
   headroom_test(${module})
 endforeach()
 

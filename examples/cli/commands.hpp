@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cli/common/command.hpp"
+#include "cli/common/program/command.hpp"
 
 // Each is defined in the folder of its name.
 namespace headroom::cli {

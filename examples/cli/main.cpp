@@ -1,5 +1,5 @@
 #include "cli/commands.hpp"
-#include "cli/common/program.hpp"
+#include "cli/common/program/program.hpp"
 
 int main(int argc, char** argv) {
   using namespace headroom::cli;

@@ -1,4 +1,4 @@
-#include "cli/common/format.hpp"
+#include "cli/common/answer/format.hpp"
 #include "cli/probe.hpp"
 
 namespace headroom::test::command_line_test {

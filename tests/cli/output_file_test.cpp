@@ -2,7 +2,7 @@
 
 #include <limits>
 
-#include "cli/common/csv.hpp"
+#include "cli/common/answer/csv.hpp"
 #include "cli/probe.hpp"
 
 namespace headroom::test::output_file_test {

@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "cli/common/program.hpp"
+#include "cli/common/program/program.hpp"
 #include "support/program.hpp"
 
 // A command that exists only here, so that the framework meets answers and faults that no real one gives.

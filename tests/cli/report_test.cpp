@@ -1,10 +1,10 @@
 #include <cmath>
 #include <limits>
 
-#include "cli/common/axis_marks.hpp"
-#include "cli/common/report.hpp"
-#include "cli/common/svg.hpp"
-#include "cli/common/svg_layer.hpp"
+#include "cli/common/report/axis_marks.hpp"
+#include "cli/common/report/report.hpp"
+#include "cli/common/report/svg.hpp"
+#include "cli/common/report/svg_layer.hpp"
 #include "cli/probe.hpp"
 
 namespace headroom::test::report_test {

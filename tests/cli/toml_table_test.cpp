@@ -1,4 +1,4 @@
-#include "cli/common/toml_table.hpp"
+#include "cli/common/input/toml_table.hpp"
 
 #include <limits>
 

@@ -32,8 +32,8 @@ TEST_CASE("covariance_factor finds the rank whatever the variables' units") {
 }
 
 TEST_CASE("a singular correlation passes, and an indefinite one is refused with its eigenvalue") {
-  CHECK_NOTHROW(math::detail::check_correlation("f", "rho", math::uniform_correlation(5, -0.25), 5));
-  CHECK_THROWS_WITH(math::detail::check_correlation("f", "rho", math::uniform_correlation(3, -0.6), 3),
+  CHECK_NOTHROW(detail::check_correlation("f", "rho", math::uniform_correlation(5, -0.25), 5));
+  CHECK_THROWS_WITH(detail::check_correlation("f", "rho", math::uniform_correlation(3, -0.6), 3),
                     mentions("eigenvalue of rho is -0.2,"));
   CHECK_REJECTS(math::covariance_factor(math::uniform_correlation(3, -0.6)), "semidefinite");
 }
@@ -56,7 +56,7 @@ TEST_CASE("nearest_correlation reproduces Higham's example (2002)") {
   const math::Matrix<> nearest = math::nearest_correlation(math::Matrix<>{{1, 1, 0}, {1, 1, 1}, {0, 1, 1}});
   CHECK_THAT(nearest(0, 1), WithinAbs(0.7607, 5e-5));
   CHECK_THAT(nearest(0, 2), WithinAbs(0.1573, 5e-5));
-  CHECK_NOTHROW(math::detail::check_correlation("f", "nearest", nearest, 3));
+  CHECK_NOTHROW(detail::check_correlation("f", "nearest", nearest, 3));
 }
 
 TEST_CASE("sample correlations are exact for dependent and constant columns") {

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "headroom/math/bootstrap.hpp"
-#include "headroom/math/detail/largest.hpp"
 #include "headroom/math/goodness_of_fit.hpp"
+#include "headroom/math/largest.hpp"
 #include "support/catch.hpp"
 
 namespace headroom::test {
@@ -84,8 +84,8 @@ TEST_CASE("the largest of a long stream are those of a full sort, whatever its o
   }
   if (order == 1) std::sort(sizes.begin(), sizes.end());
   if (order == 2) std::sort(sizes.begin(), sizes.end(), std::greater<>());
-  math::detail::Largest<double> largest(2500);
-  math::detail::Largest<double> above_all(1, std::ranges::max(sizes));
+  math::Largest<double> largest(2500);
+  math::Largest<double> above_all(1, std::ranges::max(sizes));
   for (const double size : sizes) {
     largest.offer(size);
     above_all.offer(size);

@@ -1,8 +1,8 @@
 #include <utility>
 
 #include "cli/commands.hpp"
-#include "cli/common/command_line.hpp"
-#include "cli/common/common_options.hpp"
+#include "cli/common/arguments/command_line.hpp"
+#include "cli/common/arguments/common_options.hpp"
 
 namespace headroom::cli {
 namespace {

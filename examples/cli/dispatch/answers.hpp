@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "cli/common/answer.hpp"
+#include "cli/common/answer/answer.hpp"
 #include "headroom/dispatch/backtest_result.hpp"
 #include "headroom/dispatch/cost_curve.hpp"
 #include "headroom/dispatch/error_model.hpp"

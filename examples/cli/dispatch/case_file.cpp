@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "cli/common/format.hpp"
-#include "cli/common/record_options.hpp"
+#include "cli/common/answer/format.hpp"
+#include "cli/common/input/record_options.hpp"
 #include "cli/dispatch/case_keys.hpp"
 #include "cli/dispatch/step_files.hpp"
 #include "headroom/math/arma.hpp"

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "cli/common/toml_table.hpp"
+#include "cli/common/input/toml_table.hpp"
 #include "headroom/dispatch/day.hpp"
 #include "headroom/series/time.hpp"
 

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "cli/common/toml_table.hpp"
+#include "cli/common/input/toml_table.hpp"
 
 namespace headroom::cli {
 

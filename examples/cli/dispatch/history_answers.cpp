@@ -1,7 +1,7 @@
 #include <array>
 #include <utility>
 
-#include "cli/common/csv.hpp"
+#include "cli/common/answer/csv.hpp"
 #include "cli/dispatch/answers.hpp"
 #include "headroom/series/parse.hpp"
 

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "cli/common/answer.hpp"
-#include "cli/common/context.hpp"
+#include "cli/common/answer/answer.hpp"
+#include "cli/common/program/context.hpp"
 #include "headroom/series/time.hpp"
 
 namespace headroom::cli {

@@ -5,8 +5,8 @@
 #include <cmath>
 #include <utility>
 
-#include "cli/common/csv.hpp"
-#include "cli/common/record_options.hpp"
+#include "cli/common/answer/csv.hpp"
+#include "cli/common/input/record_options.hpp"
 
 namespace headroom::cli {
 namespace {

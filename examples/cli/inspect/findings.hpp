@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cli/common/answer.hpp"
+#include "cli/common/answer/answer.hpp"
 #include "headroom/series/record.hpp"
 #include "headroom/series/table.hpp"
 

@@ -2,7 +2,7 @@
 #include <utility>
 
 #include "cli/commands.hpp"
-#include "cli/common/record_options.hpp"
+#include "cli/common/input/record_options.hpp"
 #include "cli/inspect/findings.hpp"
 #include "headroom/series/parse.hpp"
 

@@ -2,7 +2,7 @@
 #include <string>
 #include <vector>
 
-#include "cli/common/csv.hpp"
+#include "cli/common/answer/csv.hpp"
 #include "cli/ramp/request.hpp"
 #include "headroom/series/parse.hpp"
 

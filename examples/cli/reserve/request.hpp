@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "cli/commands.hpp"
-#include "cli/common/record_options.hpp"
+#include "cli/common/input/record_options.hpp"
 #include "headroom/reserve.hpp"
 
 namespace headroom::cli {

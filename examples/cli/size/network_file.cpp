@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "cli/common/toml_table.hpp"
+#include "cli/common/input/toml_table.hpp"
 
 namespace headroom::cli::size {
 namespace {

@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "cli/common/answer.hpp"
-#include "cli/common/context.hpp"
-#include "cli/common/record_options.hpp"
+#include "cli/common/answer/answer.hpp"
+#include "cli/common/input/record_options.hpp"
+#include "cli/common/program/context.hpp"
 #include "headroom/sizing/storage.hpp"
 #include "headroom/sizing/surplus.hpp"
 

@@ -7,6 +7,7 @@
 
 #include "headroom/core/check.hpp"
 #include "headroom/core/progress.hpp"
+#include "headroom/core/seed.hpp"
 #include "headroom/core/threads.hpp"
 #include "headroom/math/matrix.hpp"
 
@@ -39,7 +40,7 @@ struct ProbabilityOptions {
   std::size_t max_directions = std::size_t{1} << 21U;  ///< Doubling stops on reaching this.
   bool gradients = false;
   RayOptions<T> rays{};
-  std::uint64_t seed = 0;
+  std::uint64_t seed = default_seed;
   int threads = 0;  ///< 0 uses every core. The result does not depend on it.
   Progress progress{};
 };

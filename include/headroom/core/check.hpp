@@ -72,6 +72,14 @@ void check_probability(std::string_view function, std::string_view argument, con
       [] { return "strictly between 0 and 1"; });
 }
 
+// The confidence of a bound or an interval: [1/2, 1).
+template <Real T>
+void check_confidence(std::string_view function, std::string_view argument, const T& value) {
+  check_each(
+      function, argument, value, [](const T& x) { return 2 * x >= 1 && x < 1 - epsilon<T>(); },
+      [] { return "at least 0.5 and below 1"; });
+}
+
 // The interval (0, 1].
 template <Checkable Value>
 void check_efficiency(std::string_view function, std::string_view argument, const Value& value) {

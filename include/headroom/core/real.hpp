@@ -43,6 +43,10 @@ std::span<const ValueOf<R>> as_span(const R& range) {
 
 namespace detail {
 
+// The type that sums and iterations are carried in: T, or double if T is narrower.
+template <class T>
+using Wide = std::common_type_t<T, double>;
+
 inline constexpr std::uint64_t infinity_bits = 0x7ff0'0000'0000'0000;
 
 // -ffast-math lets the compiler assume that no value is NaN or infinite, and fold any test of the

@@ -134,12 +134,12 @@ Evaluation<T> evaluate_schedule(const Day<T>& day, const Schedule<T>& schedule, 
 /// day, schedule or option that breaks a rule, and Cancelled when `options.progress` says so.
 template <std::floating_point T>
 Evaluation<T> evaluate(const Day<T>& day, const Schedule<T>& schedule, const Options<T>& options = {}) {
-  using Working = detail::Working<T>;
+  using W = detail::Wide<T>;
   detail::check_day("dispatch::evaluate", day);
   detail::check_schedule("dispatch::evaluate", "schedule", schedule, day.forecast.steps());
   detail::check_options("dispatch::evaluate", options, day.forecast.steps());
-  return detail::convert<T>(detail::evaluate_schedule(
-      detail::convert<Working>(day), detail::convert<Working>(schedule), detail::convert<Working>(options)));
+  return detail::convert<T>(detail::evaluate_schedule(detail::convert<W>(day), detail::convert<W>(schedule),
+                                                      detail::convert<W>(options)));
 }
 
 }  // namespace headroom::dispatch

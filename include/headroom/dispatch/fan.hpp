@@ -12,6 +12,7 @@
 #include <string_view>
 #include <vector>
 
+#include "headroom/core/seed.hpp"
 #include "headroom/core/threads.hpp"
 #include "headroom/dispatch/detail/convert.hpp"
 #include "headroom/dispatch/detail/physics.hpp"
@@ -32,7 +33,7 @@ template <std::floating_point T = double>
 struct FanOptions {
   std::vector<T> quantiles{T(0.025), T(0.25), T(0.5), T(0.75), T(0.975)};
   std::size_t days = 8192;  ///< How many to simulate.
-  std::uint64_t seed = 0;
+  std::uint64_t seed = default_seed;
   int threads = 0;  ///< 0 uses every core. The result does not depend on it.
   Progress progress{};
 };
@@ -94,7 +95,7 @@ math::Matrix<T> simulate_days(const Day<T>& day, const Schedule<T>& schedule, st
 /// schedule or option that breaks a rule, and Cancelled when `options.progress` says so.
 template <std::floating_point T>
 Fan<T> fan(const Day<T>& day, const Schedule<T>& schedule, const FanOptions<T>& options = {}) {
-  using Working = detail::Working<T>;
+  using W = detail::Wide<T>;
   constexpr std::string_view function = "dispatch::fan";
   const std::size_t steps = day.forecast.steps();
   detail::check_day(function, day);
@@ -104,16 +105,16 @@ Fan<T> fan(const Day<T>& day, const Schedule<T>& schedule, const FanOptions<T>& 
   detail::check_between(function, "options.days", options.days, 1, max_fan_values / steps);
   detail::check_between(function, "options.threads", options.threads, 0, max_threads);
 
-  const math::Matrix<Working> states =
-      detail::simulate_days(detail::convert<Working>(day), detail::convert<Working>(schedule), options.days,
-                            options.seed, options.threads, options.progress);
+  const math::Matrix<W> states =
+      detail::simulate_days(detail::convert<W>(day), detail::convert<W>(schedule), options.days, options.seed,
+                            options.threads, options.progress);
   Fan<T> result{options.quantiles};
   for (const T quantile : options.quantiles) {
     const auto from = [&](std::size_t first) {
       std::vector<T> values;
       for (std::size_t k = first; k < first + steps; ++k) {
         const std::span days(&states(0, static_cast<Eigen::Index>(k)), options.days);
-        values.push_back(static_cast<T>(math::sample_quantile(days, Working(quantile))));
+        values.push_back(static_cast<T>(math::sample_quantile(days, W(quantile))));
       }
       return values;
     };

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "headroom/core/progress.hpp"
+#include "headroom/core/seed.hpp"
 #include "headroom/core/status.hpp"
 #include "headroom/dispatch/day.hpp"
 
@@ -63,7 +64,7 @@ struct Options {
   T tolerance = T(2e-4);               ///< The search stops when it expects to save less than this share.
   int max_iterations = 400;            ///< Of each stage of the search.
   std::optional<Schedule<T>> start{};  ///< A schedule to search from, such as an earlier plan.
-  std::uint64_t seed = 0;
+  std::uint64_t seed = default_seed;
   int threads = 0;  ///< 0 uses every core. The result does not depend on it.
   Progress progress{};
 };

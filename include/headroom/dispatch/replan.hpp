@@ -91,7 +91,7 @@ Day<T> rest_of_day(std::string_view function, const Day<T>& day, const Profile<T
   rest.initial = now;
   for (const Source source : all_sources)
     rest.forecast[source] = from_step(day.forecast[source], seen.steps());
-  rest.errors = convert<T>(conditional_errors(convert<Working<T>>(day), convert<Working<T>>(seen)));
+  rest.errors = convert<T>(conditional_errors(convert<Wide<T>>(day), convert<Wide<T>>(seen)));
   return rest;
 }
 

@@ -48,13 +48,13 @@ Trajectory<T> run_day(const Day<T>& day, const Schedule<T>& schedule, const Prof
 /// profile that breaks a rule.
 template <std::floating_point T>
 Trajectory<T> simulate(const Day<T>& day, const Schedule<T>& schedule, const Profile<T>& actual) {
-  using Working = detail::Working<T>;
+  using W = detail::Wide<T>;
   detail::check_day("dispatch::simulate", day);
   detail::check_schedule("dispatch::simulate", "schedule", schedule, day.forecast.steps());
   detail::check_profile("dispatch::simulate", "actual", actual, day.forecast.steps(),
                         day.plant.thermal.has_value());
-  return detail::convert<T>(detail::run_day(detail::convert<Working>(day), detail::convert<Working>(schedule),
-                                            detail::convert<Working>(actual)));
+  return detail::convert<T>(
+      detail::run_day(detail::convert<W>(day), detail::convert<W>(schedule), detail::convert<W>(actual)));
 }
 
 /// What `schedule` does on the forecast plus the mean of its errors. Throws InvalidArgument for a day or

@@ -15,7 +15,7 @@ template <std::floating_point T>
 Plan<T> plan_day(std::string_view function, const Day<T>& day, const Options<T>& options, bool hedge) {
   check_day(function, day);
   check_options(function, options, day.forecast.steps());
-  return convert<T>(Planner<Working<T>>(convert<Working<T>>(day), convert<Working<T>>(options), hedge).run());
+  return convert<T>(Planner<Wide<T>>(convert<Wide<T>>(day), convert<Wide<T>>(options), hedge).run());
 }
 
 }  // namespace detail

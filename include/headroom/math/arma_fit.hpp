@@ -125,19 +125,19 @@ std::vector<ArmaFit<T>> fit_arma_orders(const ArmaRuns<T>& runs, std::size_t cou
 template <std::floating_point T>
 ArmaFit<T> fit_arma(const std::vector<std::vector<T>>& runs, const ArmaFitOptions& options = {}) {
   constexpr std::string_view function = "math::fit_arma";
-  using Wide = std::common_type_t<T, double>;  // Differences of a float likelihood would be noise.
+  using W = detail::Wide<T>;  // Differences of a float likelihood would be noise.
   detail::check_between(function, "options.max_ar", options.max_ar, 0, max_fitted_arma_order);
   detail::check_between(function, "options.max_ma", options.max_ma, 0, max_fitted_arma_order);
   detail::check_between(function, "options.min_ar", options.min_ar, 0, options.max_ar);
   detail::check_between(function, "options.min_ma", options.min_ma, 0, options.max_ma);
   std::size_t count = 0;
-  Wide scale = 0;
+  W scale = 0;
   for (std::size_t i = 0; i < runs.size(); ++i) {
     for (std::size_t k = 0; k < runs[i].size(); ++k) {
       if (is_nan(runs[i][k])) continue;
       if (!is_finite(runs[i][k]))
         detail::reject(function, concat("runs[", i, "][", k, ']'), runs[i][k], "finite or NaN");
-      scale = std::max<Wide>(scale, std::abs(runs[i][k]));
+      scale = std::max<W>(scale, std::abs(runs[i][k]));
       ++count;
     }
   }
@@ -147,25 +147,25 @@ ArmaFit<T> fit_arma(const std::vector<std::vector<T>>& runs, const ArmaFitOption
     detail::reject(function, "the number of observed values", count, concat("at least ", needed));
   if (scale == 0) return {.observations = count};
 
-  detail::ArmaRuns<Wide> scaled;
+  detail::ArmaRuns<W> scaled;
   for (const std::vector<T>& run : runs) {
     scaled.emplace_back();
     for (const T value : run)
       scaled.back().push_back(is_nan(value) ? std::nullopt : std::optional(value / scale));
   }
-  const auto n = static_cast<Wide>(count);
-  std::optional<ArmaFit<Wide>> best;
+  const auto n = static_cast<W>(count);
+  std::optional<ArmaFit<W>> best;
   for (const ArmaStart start : {ArmaStart::zero, ArmaStart::stationary}) {
     if (options.start.value_or(start) != start) continue;
-    for (ArmaFit<Wide>& fit : detail::fit_arma_orders(scaled, count, start, options)) {
-      const auto parameters = static_cast<Wide>(fit.process.ar.size() + fit.process.ma.size() + 1);
+    for (ArmaFit<W>& fit : detail::fit_arma_orders(scaled, count, start, options)) {
+      const auto parameters = static_cast<W>(fit.process.ar.size() + fit.process.ma.size() + 1);
       fit.log_likelihood -= n * std::log(scale);
       fit.criterion =
           parameters * (options.criterion == Criterion::bic ? std::log(n) : 2) - 2 * fit.log_likelihood;
       if (!best || fit.criterion < best->criterion) best = fit;
     }
   }
-  const Arma<Wide>& process = best->process;
+  const Arma<W>& process = best->process;
   return {.process = {.ar = {process.ar.begin(), process.ar.end()},
                       .ma = {process.ma.begin(), process.ma.end()},
                       .sigma = static_cast<T>(process.sigma * scale),

@@ -7,6 +7,7 @@
 #include <type_traits>
 #include <vector>
 
+#include "headroom/core/seed.hpp"
 #include "headroom/core/threads.hpp"
 #include "headroom/math/random.hpp"
 #include "headroom/math/statistics.hpp"
@@ -25,7 +26,7 @@ using BlockCounts = std::span<const std::uint32_t>;
 /// How to resample.
 struct BootstrapOptions {
   std::size_t resamples = 1000;
-  std::uint64_t seed = 0;
+  std::uint64_t seed = default_seed;
   int threads = 0;  ///< Zero takes one a core.
   Progress progress{};
 };

@@ -5,11 +5,10 @@
 
 #include "headroom/math/symmetric_eigen.hpp"
 
-namespace headroom::math {
-namespace detail {
+namespace headroom::detail {
 
 template <std::floating_point T>
-void check_correlation(std::string_view function, std::string_view argument, const Matrix<T>& matrix,
+void check_correlation(std::string_view function, std::string_view argument, const math::Matrix<T>& matrix,
                        Eigen::Index size) {
   check_matrix(function, argument, matrix, size, size);
   check_symmetric(function, argument, matrix);
@@ -23,7 +22,7 @@ void check_correlation(std::string_view function, std::string_view argument, con
     }
   }
   if (size <= 2) return;  // Entries in range are then enough.
-  const Vector<T> values = symmetric_eigen(matrix).values;
+  const math::Vector<T> values = math::symmetric_eigen(matrix).values;
   if (values(0) < -rounding * values(size - 1)) {
     reject(function, concat("the least eigenvalue of ", argument), to_text(values(0)),
            "zero or more, as in every correlation matrix; math::nearest_correlation gives the closest valid "
@@ -31,7 +30,9 @@ void check_correlation(std::string_view function, std::string_view argument, con
   }
 }
 
-}  // namespace detail
+}  // namespace headroom::detail
+
+namespace headroom::math {
 
 /// The matrix with `rho` between every pair. It is a correlation matrix when rho >= -1 / (size - 1).
 /// Throws InvalidArgument unless -1 <= rho <= 1 and the size is from 1 to max_covariance_size.

@@ -11,7 +11,9 @@ namespace headroom::math {
 /// The most rows of a covariance or correlation matrix.
 inline constexpr Eigen::Index max_covariance_size = 10'000;
 
-namespace detail {
+}  // namespace headroom::math
+
+namespace headroom::detail {
 
 // What rounding may leave in the entries of a unit-scale matrix of size n.
 template <std::floating_point T>
@@ -20,8 +22,8 @@ T rounding_in_matrix(Eigen::Index n) {
 }
 
 template <std::floating_point T>
-void check_symmetric(std::string_view function, std::string_view argument, const Matrix<T>& matrix) {
-  check_size_between(function, argument, matrix.rows(), 1, max_covariance_size);
+void check_symmetric(std::string_view function, std::string_view argument, const math::Matrix<T>& matrix) {
+  check_size_between(function, argument, matrix.rows(), 1, math::max_covariance_size);
   check_matrix(function, argument, matrix, matrix.rows(), matrix.rows());
   for (Eigen::Index j = 0; j < matrix.cols(); ++j) {
     for (Eigen::Index i = 0; i < j; ++i) {
@@ -34,7 +36,9 @@ void check_symmetric(std::string_view function, std::string_view argument, const
   }
 }
 
-}  // namespace detail
+}  // namespace headroom::detail
+
+namespace headroom::math {
 
 /// L with L L' = covariance and as many columns as the covariance has rank, which may be none. Cholesky's
 /// method, pivoted on the share of each variance still unexplained, so that the variables' units do not

@@ -29,14 +29,14 @@ namespace detail {
 // scan(i) must rise, from just above 0, in steps shorter than the gaps between the roots.
 template <std::floating_point T, class Coefficient, class Scan>
 GaussRule<T> symmetric_gauss_rule(int order, long double mass, Coefficient coefficient, Scan scan) {
-  using Wide = long double;
+  using W = long double;
   const auto n = static_cast<std::size_t>(order);
-  std::vector<Wide> b(n + 1);
-  for (std::size_t k = 1; k <= n; ++k) b[k] = coefficient(static_cast<Wide>(k));
-  Wide squares = 0;
-  const auto polynomial = [&](Wide x) {
-    Wide before = 0;
-    Wide value = 1;
+  std::vector<W> b(n + 1);
+  for (std::size_t k = 1; k <= n; ++k) b[k] = coefficient(static_cast<W>(k));
+  W squares = 0;
+  const auto polynomial = [&](W x) {
+    W before = 0;
+    W value = 1;
     squares = 0;
     for (std::size_t k = 0; k < n; ++k) {
       squares += value * value;
@@ -46,20 +46,20 @@ GaussRule<T> symmetric_gauss_rule(int order, long double mass, Coefficient coeff
   };
 
   GaussRule<T> rule{std::vector<T>(n), std::vector<T>(n)};
-  const auto place = [&](std::size_t index, Wide node) {
+  const auto place = [&](std::size_t index, W node) {
     polynomial(node);
     rule.nodes[n - 1 - index] = static_cast<T>(-node);
     rule.nodes[index] = static_cast<T>(node);
     rule.weights[index] = rule.weights[n - 1 - index] = static_cast<T>(mass / squares);  // Christoffel
   };
   if (n % 2 == 1) place(n / 2, 0);
-  Wide low = scan(0);
-  Wide at_low = polynomial(low);
+  W low = scan(0);
+  W at_low = polynomial(low);
   for (std::size_t index = (n + 1) / 2, i = 1; index < n; ++i) {
-    const Wide high = scan(static_cast<Wide>(i));
-    const Wide at_high = polynomial(high);
+    const W high = scan(static_cast<W>(i));
+    const W at_high = polynomial(high);
     if ((at_low < 0) != (at_high < 0)) {
-      place(index++, root_in_bracket<Wide>(polynomial, low, high, at_low, at_high, {}));
+      place(index++, root_in_bracket<W>(polynomial, low, high, at_low, at_high, {}));
     }
     low = high;
     at_low = at_high;

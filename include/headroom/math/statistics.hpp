@@ -36,10 +36,6 @@ struct Moments {
 
 namespace detail {
 
-// A sum of millions of floats needs double.
-template <std::floating_point T>
-using Sum = std::common_type_t<T, double>;
-
 template <RealRange R>
 void check_sample(std::string_view function, const R& values, std::size_t least = 1) {
   check_size_between(function, "values", values.size(), least, std::numeric_limits<std::size_t>::max());
@@ -52,31 +48,31 @@ void check_sample(std::string_view function, const R& values, std::size_t least 
 template <RealRange R>
 ValueOf<R> mean(const R& values) {
   detail::check_sample("math::mean", values);
-  using Sum = detail::Sum<ValueOf<R>>;
-  Sum sum = 0;
-  for (const Sum x : as_span(values)) sum += x;
-  return static_cast<ValueOf<R>>(sum / static_cast<Sum>(values.size()));
+  using W = detail::Wide<ValueOf<R>>;
+  W sum = 0;
+  for (const W x : as_span(values)) sum += x;
+  return static_cast<ValueOf<R>>(sum / static_cast<W>(values.size()));
 }
 
 /// The moments, in two passes. Throws InvalidArgument unless there are values, all finite.
 template <RealRange R>
 Moments<ValueOf<R>> moments(const R& values) {
   using T = ValueOf<R>;
-  using Sum = detail::Sum<T>;
+  using W = detail::Wide<T>;
   detail::check_sample("math::moments", values);
   const auto view = as_span(values);
   if (std::all_of(view.begin(), view.end(), [&](T x) { return x == view[0]; })) return {.mean = view[0]};
   const T centre = mean(values);
-  Sum second = 0;
-  Sum third = 0;
-  Sum fourth = 0;
-  for (const Sum x : view) {
-    const Sum squared = square(x - centre);
+  W second = 0;
+  W third = 0;
+  W fourth = 0;
+  for (const W x : view) {
+    const W squared = square(x - centre);
     second += squared;
     third += squared * (x - centre);
     fourth += square(squared);
   }
-  const auto n = static_cast<Sum>(view.size());
+  const auto n = static_cast<W>(view.size());
   return {.mean = centre,
           .variance = static_cast<T>(second / (n - 1)),
           .skewness = static_cast<T>(third / second / std::sqrt(second / n)),
@@ -99,8 +95,8 @@ std::size_t quantile_rank(std::size_t count, T level) {
   detail::check_positive("math::quantile_rank", "count", count);
   detail::check_between("math::quantile_rank", "level", level, 0, 1);
   // 0.07 * 100 rounds to just above 7, which must not become 8.
-  using Sum = detail::Sum<T>;
-  const Sum needed = std::ceil(static_cast<Sum>(count) * level * (1 - static_cast<Sum>(epsilon<T>())));
+  using W = detail::Wide<T>;
+  const W needed = std::ceil(static_cast<W>(count) * level * (1 - static_cast<W>(epsilon<T>())));
   return level == 1 ? count - 1 : std::clamp<std::size_t>(static_cast<std::size_t>(needed), 1, count) - 1;
 }
 

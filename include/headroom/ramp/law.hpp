@@ -17,10 +17,6 @@ namespace headroom::ramp {
 
 namespace detail {
 
-// The type to compute in: long sums and near-singular systems need more than float.
-template <std::floating_point T>
-using Wide = std::common_type_t<T, double>;
-
 // What a solver knows of its law. The functions are called with finite powers that are not negative.
 template <Real T>
 struct LawParts {

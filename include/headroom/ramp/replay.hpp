@@ -11,7 +11,7 @@
 #include <utility>
 #include <vector>
 
-#include "headroom/math/detail/largest.hpp"
+#include "headroom/math/largest.hpp"
 #include "headroom/math/statistics.hpp"
 #include "headroom/ramp/detail/recent.hpp"
 #include "headroom/ramp/limit.hpp"
@@ -57,7 +57,7 @@ struct Replay {
   T quantile(T level) const {
     detail::check_positive("ramp::Replay", "steps", steps);
     detail::check_between("ramp::Replay::quantile", "level", level, 0, 1);
-    math::detail::Largest<T> largest(steps - math::quantile_rank(steps, level), 0);
+    math::Largest<T> largest(steps - math::quantile_rank(steps, level), 0);
     for_each_size([&](T size) { largest.offer(size); });
     return largest.is_full() ? largest.least() : 0;
   }

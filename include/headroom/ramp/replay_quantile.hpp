@@ -19,7 +19,7 @@ namespace detail {
 template <std::floating_point T>
 std::optional<T> kth_largest_power(const std::vector<T>& values, std::span<const series::Segment> stretches,
                                    const StepLimit<T>& limit, std::size_t k, T floor) {
-  math::detail::Largest<T> largest(k, std::max(floor, limit.negligible_power()));
+  math::Largest<T> largest(k, std::max(floor, limit.negligible_power()));
   follow_limit(values, stretches, limit, [&](std::size_t, std::span<const T> powers) {
     for (const T power : powers) largest.offer(std::abs(power));
   });

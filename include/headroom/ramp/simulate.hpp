@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "headroom/core/progress.hpp"
+#include "headroom/core/seed.hpp"
 #include "headroom/math/empirical.hpp"
 #include "headroom/math/laplace_mixture.hpp"
 #include "headroom/math/random.hpp"
@@ -33,7 +34,7 @@ struct SyntheticOptions {
   /// Empty: the power starts at zero and is unbounded.
   std::optional<Like<T>> rated{};
   double step_hours = 1.0 / 60;
-  std::uint64_t seed = 0;
+  std::uint64_t seed = default_seed;
   Progress progress{};
 };
 

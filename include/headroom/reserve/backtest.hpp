@@ -9,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include "headroom/core/seed.hpp"
 #include "headroom/math/tail_bound.hpp"
 #include "headroom/reserve/detail/windows.hpp"
 
@@ -23,8 +24,8 @@ struct BacktestOptions {
   /// A window starts at every step, or at this many spread over the record. When absent, from 1000 up to as
   /// many as take about a second.
   std::optional<std::size_t> max_windows{};
-  std::uint64_t seed = 0;  ///< For the model's paths.
-  int threads = 0;         ///< Zero takes one a core.
+  std::uint64_t seed = default_seed;  ///< For the model's paths.
+  int threads = 0;                    ///< Zero takes one a core.
   Progress progress{};
 };
 
@@ -55,8 +56,8 @@ inline void check_options(std::string_view function, const BacktestOptions& opti
 template <std::floating_point T>
 Backtest<T> replay(std::string_view function, const Pool<T>& pool,
                    const std::vector<series::Series<T>>& records, const BacktestOptions& options,
-                   const math::Vector<Work<T>>* drift) {
-  using W = Work<T>;
+                   const math::Vector<Wide<T>>* drift) {
+  using W = Wide<T>;
   Windows<T> windows(function, records, pool.horizon, options.rebalance.value_or(records[0].step_hours));
   if (windows.available() == 0) {
     const std::size_t longest = std::ranges::max(records[0].segments, {}, &series::Segment::size).size;

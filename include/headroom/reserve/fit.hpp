@@ -64,8 +64,8 @@ struct LogChanges {
 
 template <std::floating_point T>
 SiteFit<T> fit_site(const series::Series<T>& record, std::size_t steps, double floor,
-                    LogChanges<Work<T>>& all) {
-  using W = Work<T>;
+                    LogChanges<Wide<T>>& all) {
+  using W = Wide<T>;
   SiteFit<T> site{.mean_power = math::mean(record.values),
                   .last_power = std::max<T>(record.values.back(), 0)};
   const W least = std::max<W>(static_cast<W>(floor) * site.mean_power, 0);
@@ -113,7 +113,7 @@ SiteFit<T> fit_site(const series::Series<T>& record, std::size_t steps, double f
 
 // Each pair over the changes that both sites kept. Among many sites, few changes are kept by all.
 template <std::floating_point T>
-math::Matrix<T> pairwise_correlation(const std::vector<LogChanges<Work<T>>>& sites) {
+math::Matrix<T> pairwise_correlation(const std::vector<LogChanges<Wide<T>>>& sites) {
   math::Matrix<T> correlation = math::Matrix<T>::Identity(std::ssize(sites), std::ssize(sites));
   for (Eigen::Index j = 0; j < correlation.rows(); ++j) {
     for (Eigen::Index i = 0; i < j; ++i) {
@@ -122,8 +122,8 @@ math::Matrix<T> pairwise_correlation(const std::vector<LogChanges<Work<T>>>& sit
       const auto length = [](const auto& own, const auto& other) {
         return std::sqrt(math::as_vector(own.centred).cwiseAbs2().dot(math::as_vector(other.used)));
       };
-      const Work<T> scale = length(a, b) * length(b, a);
-      const Work<T> product = math::as_vector(a.centred).dot(math::as_vector(b.centred));
+      const Wide<T> scale = length(a, b) * length(b, a);
+      const Wide<T> product = math::as_vector(a.centred).dot(math::as_vector(b.centred));
       if (scale > 0)
         correlation(i, j) = correlation(j, i) = std::clamp<T>(static_cast<T>(product / scale), -1, 1);
     }
@@ -186,7 +186,7 @@ Fit<T> fit(const std::vector<series::Series<T>>& records, const FitOptions& opti
   const std::size_t steps = detail::whole_steps(function, "interval", options.interval.value_or(step), step);
 
   Fit<T> result{.interval = static_cast<double>(steps) * step};
-  std::vector<detail::LogChanges<detail::Work<T>>> changes(records.size());
+  std::vector<detail::LogChanges<detail::Wide<T>>> changes(records.size());
   for (std::size_t i = 0; i < records.size(); ++i) {
     result.sites.push_back(detail::fit_site(records[i], steps, options.floor, changes[i]));
     if (result.sites[i].changes < min_fit_changes) {
@@ -199,7 +199,7 @@ Fit<T> fit(const std::vector<series::Series<T>>& records, const FitOptions& opti
   detail::judge(records, result);
   result.correlation = detail::pairwise_correlation<T>(changes);
   const T least = math::symmetric_eigen(result.correlation).values(0);
-  if (least < -math::detail::rounding_in_matrix<T>(result.correlation.rows())) {
+  if (least < -detail::rounding_in_matrix<T>(result.correlation.rows())) {
     result.correlation = math::nearest_correlation(result.correlation);
     result.warnings.push_back(
         concat("The pairs' correlations, each from its own changes, had an eigenvalue of ", least,

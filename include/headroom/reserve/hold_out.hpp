@@ -56,7 +56,7 @@ std::vector<series::Series<T>> slice(const std::vector<series::Series<T>>& recor
 template <std::floating_point T>
 bool can_fit(const std::vector<series::Series<T>>& records, std::size_t steps, double floor) {
   return std::ranges::all_of(records, [&](const series::Series<T>& record) {
-    LogChanges<Work<T>> changes;
+    LogChanges<Wide<T>> changes;
     return fit_site(record, steps, floor, changes).changes >= min_fit_changes;
   });
 }

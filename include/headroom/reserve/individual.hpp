@@ -12,13 +12,13 @@ namespace headroom::reserve {
 /// Throws InvalidArgument unless the rest of the pool obeys the rules of its fields.
 template <std::floating_point T>
 Portfolio<T> individual(const Pool<T>& pool) {
-  using Work = detail::Work<T>;
+  using W = detail::Wide<T>;
   detail::check_sites("reserve::individual", pool);
-  detail::Holdings<Work> sum{.units = math::Vector<Work>(std::ssize(pool.sites))};
+  detail::Holdings<W> sum{.units = math::Vector<W>(std::ssize(pool.sites))};
   Eigen::Index i = 0;
   for (const Site<T>& site : pool.sites) {
-    const auto own = detail::lognormal_put<Work>(site.power, detail::net_demand(site),
-                                                 site.sigma * std::sqrt(static_cast<Work>(pool.horizon)));
+    const auto own = detail::lognormal_put<W>(site.power, detail::net_demand(site),
+                                              site.sigma * std::sqrt(static_cast<W>(pool.horizon)));
     sum.value += own.value;
     sum.units(i++) = own.units;
     sum.battery += own.battery;

@@ -78,7 +78,7 @@ inline bool tree_fits(int steps, Eigen::Index factors, Eigen::Index sites) {
 /// Throws InvalidArgument for a bad pool or a tree beyond the limits, and Cancelled if the callback asks.
 template <std::floating_point T>
 LatticeValuation<T> lattice(const Pool<T>& pool, const LatticeOptions& options = {}) {
-  using Work = detail::Work<T>;
+  using W = detail::Wide<T>;
   constexpr std::string_view function = "reserve::lattice";
   if (options.steps) detail::check_positive(function, "steps", *options.steps);
   detail::check_pool(function, pool);
@@ -90,24 +90,24 @@ LatticeValuation<T> lattice(const Pool<T>& pool, const LatticeOptions& options =
     if (site.power == 0 || site.sigma * std::sqrt(pool.horizon) < square(epsilon<T>())) site.sigma = 0;
     if (site.sigma > 0) moving.push_back(static_cast<Eigen::Index>(i));
   }
-  math::Matrix<Work> loadings = detail::hourly_loadings(live);
+  math::Matrix<W> loadings = detail::hourly_loadings(live);
   const Eigen::Index sites = loadings.rows();
   const Eigen::Index all = std::ssize(moving);
   const int steps =
       options.steps.value_or(detail::default_steps(all > max_lattice_factors ? loadings.cols() : all, sites));
   if (!detail::tree_fits(steps, loadings.cols(), sites))
     detail::reject_tree(function, steps, loadings.cols());
-  loadings *= std::sqrt(static_cast<Work>(pool.horizon) / static_cast<Work>(steps));
+  loadings *= std::sqrt(static_cast<W>(pool.horizon) / static_cast<W>(steps));
 
   const bool paper_fits = detail::tree_fits(steps, all, sites);
   const auto paper = paper_fits ? detail::paper_step(loadings, moving) : std::nullopt;
-  const detail::TreeStep<Work> step = paper ? *paper : detail::decorrelated_step(loadings);
+  const detail::TreeStep<W> step = paper ? *paper : detail::decorrelated_step(loadings);
   const auto fit = detail::fit_on_tree(step, steps, detail::column_of(pool, &Site<T>::power),
                                        detail::total_demand(pool), options.progress);
   LatticeValuation<T> result{detail::to_portfolio(fit.holdings, pool),
                              static_cast<T>(fit.residual),
                              steps,
-                             detail::Tree<Work>(step, steps).size(),
+                             detail::Tree<W>(step, steps).size(),
                              !paper,
                              detail::remarks_on(pool)};
   if (!paper) {
@@ -116,10 +116,9 @@ LatticeValuation<T> lattice(const Pool<T>& pool, const LatticeOptions& options =
                ", so a decorrelated tree of ", step.factors(), " independent factors was used."));
   }
   if (step.jump.size() > 0 && 2 * step.jump.cwiseAbs().maxCoeff() > 1) {
-    result.warnings.push_back(
-        concat("One step of the tree changes a site's power by a factor of ",
-               to_text(std::exp(std::min<Work>(step.jump.cwiseAbs().maxCoeff(), 700)), 3),
-               ", which is too coarse to trust: take more steps, or quadrature."));
+    result.warnings.push_back(concat("One step of the tree changes a site's power by a factor of ",
+                                     to_text(std::exp(std::min<W>(step.jump.cwiseAbs().maxCoeff(), 700)), 3),
+                                     ", which is too coarse to trust: take more steps, or quadrature."));
   }
   detail::report(options.progress, 1);
   return result;

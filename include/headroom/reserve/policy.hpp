@@ -40,8 +40,8 @@ namespace detail {
 template <std::floating_point T>
 Rebalanced<T> trade(const Pool<T>& now, const Portfolio<T>& held, const Portfolio<T>& target) {
   const auto power = column_of(now, &Site<T>::power);
-  Holdings<Work<T>> after{.units = math::as_vector(target.units).template cast<Work<T>>()};
-  after.value = held.battery + math::as_vector(held.units).template cast<Work<T>>().dot(power);
+  Holdings<Wide<T>> after{.units = math::as_vector(target.units).template cast<Wide<T>>()};
+  after.value = held.battery + math::as_vector(held.units).template cast<Wide<T>>().dot(power);
   after.battery = after.value - after.units.dot(power);
   return {to_portfolio(after, now), target.value};
 }

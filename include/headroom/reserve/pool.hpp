@@ -39,10 +39,6 @@ struct Portfolio {
 
 namespace detail {
 
-// The type of the arithmetic. A reserve is a small difference of two large sums, which float would lose.
-template <std::floating_point T>
-using Work = std::common_type_t<T, double>;
-
 // Everything but the correlation, whose check costs an eigendecomposition.
 template <std::floating_point T>
 void check_sites(std::string_view function, const Pool<T>& pool) {
@@ -63,7 +59,7 @@ template <std::floating_point T>
 void check_pool(std::string_view function, const Pool<T>& pool) {
   check_sites(function, pool);
   if (pool.correlation.size() > 0) {
-    math::detail::check_correlation(function, "correlation", pool.correlation, std::ssize(pool.sites));
+    detail::check_correlation(function, "correlation", pool.correlation, std::ssize(pool.sites));
   }
 }
 
@@ -95,22 +91,22 @@ std::vector<std::string> remarks_on(const Pool<T>& pool) {
 
 // One field of every site.
 template <std::floating_point T>
-math::Vector<Work<T>> column_of(const Pool<T>& pool, T Site<T>::* field) {
-  math::Vector<Work<T>> column(std::ssize(pool.sites));
+math::Vector<Wide<T>> column_of(const Pool<T>& pool, T Site<T>::* field) {
+  math::Vector<Wide<T>> column(std::ssize(pool.sites));
   std::ranges::transform(pool.sites, column.data(), [&](const Site<T>& site) { return site.*field; });
   return column;
 }
 
 template <std::floating_point T>
-Work<T> total_demand(const Pool<T>& pool) {
-  Work<T> total = 0;
+Wide<T> total_demand(const Pool<T>& pool) {
+  Wide<T> total = 0;
   for (const Site<T>& site : pool.sites) total += net_demand(site);
   return total;
 }
 
 // L, a row a site, with L L' the covariance of ln P over an hour and as many columns as that has rank.
 template <std::floating_point T>
-math::Matrix<Work<T>> hourly_loadings(const Pool<T>& pool) {
+math::Matrix<Wide<T>> hourly_loadings(const Pool<T>& pool) {
   const auto n = std::ssize(pool.sites);
   const auto sigma = column_of(pool, &Site<T>::sigma);
   math::Matrix<T> correlation = pool.correlation;
@@ -120,7 +116,7 @@ math::Matrix<Work<T>> hourly_loadings(const Pool<T>& pool) {
     correlation.row(i).setZero();
     correlation.col(i).setZero();
   }
-  math::Matrix<Work<T>> loadings = math::covariance_factor(correlation).template cast<Work<T>>();
+  math::Matrix<Wide<T>> loadings = math::covariance_factor(correlation).template cast<Wide<T>>();
   for (Eigen::Index i = 0; i < n; ++i) {
     if (sigma(i) > 0) loadings.row(i) *= sigma(i) / loadings.row(i).norm();
   }
@@ -136,7 +132,7 @@ struct Holdings {
 };
 
 template <std::floating_point T>
-Portfolio<T> to_portfolio(const Holdings<Work<T>>& holdings, const Pool<T>& pool) {
+Portfolio<T> to_portfolio(const Holdings<Wide<T>>& holdings, const Pool<T>& pool) {
   Portfolio<T> portfolio{.value = static_cast<T>(holdings.value),
                          .battery = static_cast<T>(holdings.battery),
                          .battery_units = static_cast<T>(holdings.battery / pool.battery_unit)};

@@ -9,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include "headroom/core/seed.hpp"
 #include "headroom/core/status.hpp"
 #include "headroom/reserve/detail/basket.hpp"
 #include "headroom/reserve/detail/product_rules.hpp"
@@ -26,7 +27,7 @@ struct QuadratureOptions {
   /// and to 1e-4 while the points last, and it fails only above both 1e-3 of the value and 1e-9 of demand.
   std::optional<double> tolerance{};
   std::optional<std::size_t> max_points{};  ///< When absent, a few seconds' worth.
-  std::uint64_t seed = 0;                   ///< Scrambles the Sobol points.
+  std::uint64_t seed = default_seed;        ///< Scrambles the Sobol points.
   int threads = 0;                          ///< Zero takes one a core.
   Progress progress{};
 };
@@ -96,7 +97,7 @@ RuleResult<T> integrate(const ConditionalPut<T>& put, const QuadratureOptions& o
 }
 
 template <std::floating_point T>
-Valuation<T> value_pool(const Pool<T>& pool, const Basket<Work<T>>& basket,
+Valuation<T> value_pool(const Pool<T>& pool, const Basket<Wide<T>>& basket,
                         const QuadratureOptions& options) {
   const auto power = column_of(pool, &Site<T>::power);
   const auto put = basket.condition(power, pool.horizon);
@@ -107,7 +108,7 @@ Valuation<T> value_pool(const Pool<T>& pool, const Basket<Work<T>>& basket,
   result.error = std::max(static_cast<T>(found.errors.value), epsilon<T>() * result.value);
   result.units_error = std::max(static_cast<T>(found.errors.units), epsilon<T>());
   result.points = found.points;
-  const auto required = static_cast<Work<T>>(options.tolerance.value_or(1e-3));
+  const auto required = static_cast<Wide<T>>(options.tolerance.value_or(1e-3));
   const auto floor =
       options.tolerance ? put->rounding(found.holdings, found.points).value : basket.demand() / 1e9;
   if (found.errors.value > std::max(required * found.holdings.value, floor)) {
@@ -128,7 +129,7 @@ template <std::floating_point T>
 Valuation<T> pooled(const Pool<T>& pool, const QuadratureOptions& options = {}) {
   detail::check_options("reserve::pooled", options);
   detail::check_pool("reserve::pooled", pool);
-  Valuation<T> result = detail::value_pool(pool, detail::Basket<detail::Work<T>>(pool), options);
+  Valuation<T> result = detail::value_pool(pool, detail::Basket<detail::Wide<T>>(pool), options);
   for (std::string& remark : detail::remarks_on(pool)) result.warnings.push_back(std::move(remark));
   detail::report(options.progress, 1);
   return result;

@@ -58,12 +58,12 @@ Shortfall<T> summarise(std::vector<T> values, double risk) {
   Shortfall<T> result{.values = std::move(values)};
   result.short_rate = miss_rate(result, 0);
   result.buffer = std::max<T>(math::sample_quantile(result.values, static_cast<T>(1 - risk)), 0);
-  Work<T> sum = 0;
+  Wide<T> sum = 0;
   for (const T value : result.values) {
     sum += std::max<T>(value, 0);
     result.worst = std::max(result.worst, value);
   }
-  result.mean = static_cast<T>(sum / static_cast<Work<T>>(result.values.size()));
+  result.mean = static_cast<T>(sum / static_cast<Wide<T>>(result.values.size()));
   return result;
 }
 

@@ -9,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include "headroom/core/seed.hpp"
 #include "headroom/reserve/detail/hedge.hpp"
 
 namespace headroom::reserve {
@@ -19,7 +20,7 @@ struct SimulationOptions {
   double risk = 0.05;                  ///< The share of paths that the buffer may leave short.
   double confidence = 0.95;            ///< Of the intervals.
   std::optional<std::size_t> paths{};  ///< When absent 10,000, or down to 200 where that would take seconds.
-  std::uint64_t seed = 0;
+  std::uint64_t seed = default_seed;
   int threads = 0;  ///< Zero takes one a core.
   Progress progress{};
 };
@@ -39,7 +40,7 @@ struct Simulation : Shortfall<T> {
 /// within max_paths, max_rebalances and max_valuations; and Cancelled if the progress callback asks.
 template <std::floating_point T>
 Simulation<T> simulate(const Pool<T>& pool, const SimulationOptions& options = {}) {
-  using Work = detail::Work<T>;
+  using W = detail::Wide<T>;
   constexpr std::string_view function = "reserve::simulate";
   detail::check_probability(function, "risk", options.risk);
   detail::check_probability(function, "confidence", options.confidence);
@@ -47,15 +48,14 @@ Simulation<T> simulate(const Pool<T>& pool, const SimulationOptions& options = {
   if (options.paths) detail::check_between(function, "paths", *options.paths, 1, max_paths);
   detail::check_pool(function, pool);
   const auto drift = detail::log_drift(function, pool);
-  const detail::Hedge<Work> hedge(pool,
-                                  detail::trading_times<Work>(function, pool.horizon, options.rebalance));
+  const detail::Hedge<W> hedge(pool, detail::trading_times<W>(function, pool.horizon, options.rebalance));
   const std::size_t paths = options.paths.value_or(hedge.affordable_paths(200, 10'000));
   detail::check_valuations(function, paths, hedge.periods());
 
   const auto start = detail::column_of(pool, &Site<T>::power);
   const auto opening = detail::opening_holdings(hedge, start, options.threads);
   const auto path = [&](std::size_t index) {
-    return detail::ModelPath<Work>(hedge, drift, options.seed, index);
+    return detail::ModelPath<W>(hedge, drift, options.seed, index);
   };
   std::vector<T> values(paths);
   detail::parallel_for(

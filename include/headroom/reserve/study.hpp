@@ -9,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include "headroom/core/seed.hpp"
 #include "headroom/math/bootstrap.hpp"
 #include "headroom/reserve/detail/hedge.hpp"
 #include "headroom/reserve/shares.hpp"
@@ -29,7 +30,7 @@ struct StudyOptions {
   std::size_t resamples = 1000;
   double confidence = 0.95;
   double misallocation = 0.2;  ///< The share of the opening battery that is withheld or added, 0 to 1.
-  std::uint64_t seed = 0;
+  std::uint64_t seed = default_seed;
   int threads = 0;  ///< Zero takes one a core.
   Progress progress{};
 };
@@ -37,7 +38,7 @@ struct StudyOptions {
 namespace detail {
 
 template <std::floating_point T>
-std::optional<Ending> ending_of(const Pool<T>& pool, const math::Vector<Work<T>>& power) {
+std::optional<Ending> ending_of(const Pool<T>& pool, const math::Vector<Wide<T>>& power) {
   const auto sufficient = [&](Eigen::Index i) {
     return power(i) >= net_demand(pool.sites[static_cast<std::size_t>(i)]);
   };
@@ -148,7 +149,7 @@ void run_case(const Pool<T>& pool, const Hedge<W>& hedge, const math::Vector<W>&
 /// the pool and options obey the rules of their fields; and Cancelled if the progress callback asks.
 template <std::floating_point T>
 Study<T> study(const Pool<T>& pool, const StudyOptions& options = {}) {
-  using Work = detail::Work<T>;
+  using W = detail::Wide<T>;
   constexpr std::string_view function = "reserve::study";
   detail::check_size_between(function, "sites", pool.sites.size(), 2, max_study_sites);
   detail::check_between(function, "paths", options.paths, 1, max_paths);
@@ -158,8 +159,7 @@ Study<T> study(const Pool<T>& pool, const StudyOptions& options = {}) {
   detail::check_between(function, "threads", options.threads, 0, max_threads);
   detail::check_pool(function, pool);
   const auto drift = detail::log_drift(function, pool);
-  const detail::Hedge<Work> hedge(pool,
-                                  detail::trading_times<Work>(function, pool.horizon, options.rebalance));
+  const detail::Hedge<W> hedge(pool, detail::trading_times<W>(function, pool.horizon, options.rebalance));
   detail::check_between(function, "paths or resamples times trading times",
                         std::max(options.paths, options.resamples) * hedge.times().size(), 1,
                         max_study_states);
@@ -172,7 +172,7 @@ Study<T> study(const Pool<T>& pool, const StudyOptions& options = {}) {
     if (drawn % 1024 == 0)
       detail::report(options.progress, 0.1 * static_cast<double>(drawn) / static_cast<double>(most));
     auto power = detail::column_of(pool, &Site<T>::power);
-    detail::ModelPath<Work> move(hedge, drift, options.seed, drawn);
+    detail::ModelPath<W> move(hedge, drift, options.seed, drawn);
     for (std::size_t k = 1; k <= hedge.periods(); ++k) move(k, power);
     if (const auto ending = detail::ending_of(pool, power)) {
       const auto index = static_cast<std::size_t>(*ending);

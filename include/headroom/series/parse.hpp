@@ -7,8 +7,8 @@
 #include <string_view>
 
 #include "headroom/core/check.hpp"
-#include "headroom/series/detail/number.hpp"
-#include "headroom/series/detail/stamp.hpp"
+#include "headroom/series/detail/stamps/stamp.hpp"
+#include "headroom/series/detail/text/number.hpp"
 #include "headroom/series/time.hpp"
 
 namespace headroom::series {

@@ -7,9 +7,9 @@
 #include <utility>
 #include <vector>
 
-#include "headroom/series/detail/assemble.hpp"
-#include "headroom/series/detail/regrid.hpp"
-#include "headroom/series/detail/repair_notes.hpp"
+#include "headroom/series/detail/repair/assemble.hpp"
+#include "headroom/series/detail/repair/regrid.hpp"
+#include "headroom/series/detail/repair/repair_notes.hpp"
 #include "headroom/series/options.hpp"
 #include "headroom/series/record.hpp"
 #include "headroom/series/table.hpp"

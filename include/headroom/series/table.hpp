@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "headroom/core/check.hpp"
-#include "headroom/series/detail/column_names.hpp"
+#include "headroom/series/detail/layout/column_names.hpp"
 #include "headroom/series/time.hpp"
 
 namespace headroom::series {

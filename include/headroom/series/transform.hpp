@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "headroom/series/detail/regrid.hpp"
+#include "headroom/series/detail/repair/regrid.hpp"
 #include "headroom/series/series.hpp"
 
 namespace headroom::series {

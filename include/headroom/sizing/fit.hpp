@@ -22,22 +22,22 @@ namespace detail {
 
 template <std::floating_point T>
 Fit<T> fit_windows(std::string_view function, const Windows<T>& windows) {
-  using Sum = typename Windows<T>::Sum;
-  const auto count = static_cast<Sum>(windows.count());
-  Sum mean = 0;
-  Sum swing = 0;
+  using W = typename Windows<T>::W;
+  const auto count = static_cast<W>(windows.count());
+  W mean = 0;
+  W swing = 0;
   windows.for_each([&](const Window<T>& window) {
     mean += window.net;
-    swing = std::max<Sum>(swing, window.fall + window.rise);
+    swing = std::max<W>(swing, window.fall + window.rise);
   });
   if (swing == 0) reject(function, "record", "zero throughout", "a surplus or a deficit at some time");
   mean /= count;
-  Sum squares = 0;
+  W squares = 0;
   windows.for_each([&](const Window<T>& window) { squares += square((window.net - mean) / swing); });
   // A constant record, or one whose period divides the horizon, has equal sums; a model needs some noise.
-  const Sum deviation = swing * std::max<Sum>(std::sqrt(squares / count), 1e-9);
+  const W deviation = swing * std::max<W>(std::sqrt(squares / count), 1e-9);
   const T hours = windows.hours();
-  const Sum root = std::sqrt(static_cast<Sum>(hours));
+  const W root = std::sqrt(static_cast<W>(hours));
   return {.model = {static_cast<T>(deviation / root), hours, static_cast<T>(mean / hours)},
           .driftless = {static_cast<T>(std::hypot(deviation, mean) / root), hours, 0}};
 }

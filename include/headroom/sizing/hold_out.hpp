@@ -54,7 +54,7 @@ std::optional<HoldOut<T>> hold_out(const series::Series<T>& record, Like<T> hori
                                    RecordOptions<Like<T>> options = {}) {
   constexpr std::string_view function = "sizing::hold_out";
   detail::check_probability(function, "risk", risk);
-  detail::check_confidence(function, options.confidence);
+  detail::check_confidence(function, "confidence", options.confidence);
   const detail::Windows<T> windows(function, record, horizon, options.storage);
   const std::size_t size = record.values.size();
   const std::array halves{detail::slice(record, 0, size / 2), detail::slice(record, size / 2, size)};

@@ -83,9 +83,9 @@ math::Matrix<T> correlation_factor(std::string_view function, const Network<T>& 
   const auto n = static_cast<Eigen::Index>(network.sites.size());
   if (network.correlation.size() == 0) return math::Matrix<T>::Identity(n, n);
   check_matrix(function, "correlation", network.correlation, n, n);
-  math::detail::check_symmetric(function, "correlation", network.correlation);
+  detail::check_symmetric(function, "correlation", network.correlation);
   for (Eigen::Index i = 0; i < n; ++i) {
-    if (std::abs(network.correlation(i, i) - 1) > math::detail::rounding_in_matrix<T>(n)) {
+    if (std::abs(network.correlation(i, i) - 1) > detail::rounding_in_matrix<T>(n)) {
       reject(function, concat("correlation(", i, ", ", i, ')'), network.correlation(i, i), "1");
     }
   }

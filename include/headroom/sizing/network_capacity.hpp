@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "headroom/core/seed.hpp"
 #include "headroom/core/status.hpp"
 #include "headroom/sizing/detail/network_quantile.hpp"
 #include "headroom/sizing/detail/scaled_network.hpp"
@@ -26,9 +27,9 @@ struct NetworkOptions {
   double tolerance = 0.01;   ///< How far the interval may reach from the total, as a share of it.
   double confidence = 0.95;  ///< Of the interval.
   std::size_t max_paths = 4'000'000;
-  std::size_t steps = 0;   ///< In the horizon, rounded up to a multiple of 32. Zero chooses from 256 to 2048.
-  std::uint64_t seed = 0;  ///< Networks of the same sites see the same weather under one seed.
-  int threads = 0;         ///< Zero takes one a core.
+  std::size_t steps = 0;  ///< In the horizon, rounded up to a multiple of 32. Zero chooses from 256 to 2048.
+  std::uint64_t seed = default_seed;  ///< Networks of the same sites see the same weather under one seed.
+  int threads = 0;                    ///< Zero takes one a core.
   Progress progress{};
 };
 

@@ -128,7 +128,7 @@ NetworkReplay<T> replay_network(const Network<T>& network, const std::vector<ser
   constexpr std::string_view function = "sizing::replay_network";
   detail::check_network(function, network);
   detail::check_risk(function, risk);
-  detail::check_confidence(function, options.confidence);
+  detail::check_confidence(function, "confidence", options.confidence);
   detail::check_size(function, "records", records.size(), network.sites.size());
   const detail::Windows<T> windows = detail::site_windows(function, records, network.horizon)[0];
   const std::size_t stride = std::max<std::size_t>(1, windows.steps() / 48);

@@ -49,7 +49,7 @@ PowerRating<T> power_rating(const series::Series<T>& record, Like<T> horizon, Li
   const detail::Windows<T> windows(function, record, horizon, storage);
   PowerRating<T> result;
   const auto enough_for = [&](T charging, T discharging) {
-    math::detail::Largest<T> largest(detail::allowed_misses(windows.count(), risk) + 1);
+    math::Largest<T> largest(detail::allowed_misses(windows.count(), risk) + 1);
     detail::for_each_peak(
         windows, [&](T power) { return std::max(charging * power, -discharging * power); },
         [&](T peak) {

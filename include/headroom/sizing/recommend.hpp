@@ -32,13 +32,6 @@ struct Recommendation {
 
 namespace detail {
 
-template <std::floating_point T>
-void check_confidence(std::string_view function, T confidence) {
-  check_each(
-      function, "confidence", confidence, [](T x) { return 2 * x >= 1 && x < 1 - epsilon<T>(); },
-      [] { return "at least 0.5 and below 1"; });
-}
-
 // Weather lasts for days, and windows overlap for a horizon: a block is a week, or seven horizons.
 template <std::floating_point T>
 std::size_t block_steps(const Windows<T>& windows) {
@@ -107,7 +100,7 @@ Recommendation<T> recommended_capacity(const series::Series<T>& record, Like<T> 
                                        const RecordOptions<Like<T>>& options = {}) {
   constexpr std::string_view function = "sizing::recommended_capacity";
   detail::check_probability(function, "risk", risk);
-  detail::check_confidence(function, options.confidence);
+  detail::check_confidence(function, "confidence", options.confidence);
   const detail::Windows<T> windows(function, record, horizon, options.storage);
   const T fraction = detail::chosen_fraction(options);
   const detail::Need<T> need(function, fraction, options.storage);

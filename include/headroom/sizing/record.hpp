@@ -63,7 +63,7 @@ Battery<T> record_capacity(const series::Series<T>& record, Like<T> horizon, Lik
   if (options.initial_fraction || options.storage.one_sided) {
     const T fraction = detail::chosen_fraction(options);
     const detail::Need<T> need(function, fraction, options.storage);
-    math::detail::Largest<T> largest(misses + 1);
+    math::Largest<T> largest(misses + 1);
     windows.for_each([&](const detail::Window<T>& window) { largest.offer(need(window)); });
     return {largest.least(), fraction};
   }

@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "headroom/core/seed.hpp"
 #include "headroom/core/threads.hpp"
 #include "headroom/math/random.hpp"
 #include "headroom/math/statistics.hpp"
@@ -25,7 +26,7 @@ inline constexpr std::size_t max_simulated_steps = 1'000'000;
 struct SimulationOptions {
   std::size_t paths = 100'000;
   std::size_t steps = 600;  ///< In the horizon. A pair's flow is chosen anew at each.
-  std::uint64_t seed = 0;
+  std::uint64_t seed = default_seed;
   int threads = 0;  ///< Zero takes one a core.
   Progress progress{};
 };

@@ -16,6 +16,7 @@
 #include "headroom/chance/detail/ray_search.hpp"
 #include "headroom/chance/detail/sphere.hpp"
 #include "headroom/chance/options.hpp"
+#include "headroom/core/seed.hpp"
 #include "headroom/core/threads.hpp"
 
 namespace headroom::chance::detail {
@@ -24,7 +25,7 @@ namespace headroom::chance::detail {
 template <std::floating_point T>
 struct RaySource {
   math::Matrix<T> turned{};  // The factor, rotated and transposed.
-  std::uint64_t seed = 0;
+  std::uint64_t seed = default_seed;
   std::uint64_t first_replicate = 0;
   std::vector<math::ScrambledSobol> sequences{};
   int segments = 1;       // Of each ray.

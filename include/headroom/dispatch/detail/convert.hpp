@@ -10,10 +10,6 @@
 
 namespace headroom::dispatch::detail {
 
-// The type that the work is done in. The search's subproblems are too ill-conditioned for float.
-template <std::floating_point T>
-using Working = std::common_type_t<T, double>;
-
 // Copies each aggregate with U for its real type. The bindings stop compiling when one gains a member.
 template <std::floating_point U>
 struct Convert {

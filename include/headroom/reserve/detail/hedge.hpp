@@ -155,7 +155,7 @@ class ModelPath {
 
 // The drift of each ln P.
 template <std::floating_point T>
-math::Vector<Work<T>> log_drift(std::string_view function, const Pool<T>& pool) {
+math::Vector<Wide<T>> log_drift(std::string_view function, const Pool<T>& pool) {
   constexpr int max_growth = 50;  // exp(50) times any power on Earth is still a float.
   for (std::size_t i = 0; i < pool.sites.size(); ++i) {
     if (std::abs(pool.sites[i].drift) * pool.horizon > max_growth) {

@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "headroom/core/steps.hpp"
 #include "headroom/reserve/pool.hpp"
 #include "headroom/series/series.hpp"
 
@@ -23,18 +24,6 @@ void check_records(std::string_view function, const std::vector<series::Series<T
              "on the same, as series::align leaves them");
     }
   }
-}
-
-// `hours` as a count of the record's steps.
-inline std::size_t whole_steps(std::string_view function, std::string_view argument, double hours,
-                               double step_hours) {
-  check_positive(function, argument, hours);
-  const double steps = std::round(hours / step_hours);
-  if (steps < 1 || steps > 1e15 || std::abs(hours / step_hours - steps) > 1e-4) {
-    reject(function, argument, hours,
-           concat("a whole number of the record's steps of ", step_hours, " hours"));
-  }
-  return static_cast<std::size_t>(steps);
 }
 
 template <std::floating_point T>

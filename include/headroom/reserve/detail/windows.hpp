@@ -17,7 +17,7 @@ namespace headroom::reserve::detail {
 template <std::floating_point T>
 class Windows {
  public:
-  using W = Work<T>;
+  using W = Wide<T>;
 
   Windows(std::string_view function, const std::vector<series::Series<T>>& records, T horizon,
           double rebalance)

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "headroom/math/detail/largest.hpp"
+#include "headroom/math/largest.hpp"
 #include "headroom/sizing/detail/windows.hpp"
 
 // The least battery that covers all but a few of a record's windows.
@@ -35,8 +35,8 @@ struct Rooms {
 // only falls as i grows.
 template <std::floating_point T>
 Rooms<T> least_rooms(const Windows<T>& windows, std::size_t misses) {
-  math::detail::Largest<Excursion<T>> deepest(misses + 1);
-  math::detail::Largest<Excursion<T>> highest(misses + 1);
+  math::Largest<Excursion<T>> deepest(misses + 1);
+  math::Largest<Excursion<T>> highest(misses + 1);
   std::size_t index = 0;
   windows.for_each([&](const Window<T>& window) {
     deepest.offer({window.fall, index});

@@ -22,24 +22,24 @@ namespace headroom::sizing::detail {
 // small as the answer, and so a tiny probability keeps its digits.
 template <std::floating_point T>
 T reflected_risk(T ahead, T behind, T drift) {
-  using Wide = std::common_type_t<T, double>;
-  using Complex = std::complex<Wide>;
+  using W = detail::Wide<T>;
+  using Complex = std::complex<W>;
   if (ahead == 0) return 1;
-  const Wide distance = ahead;
-  const Wide back = behind;
-  const Wide speed = std::abs(drift);
-  const Wide lead = speed - distance;
+  const W distance = ahead;
+  const W back = behind;
+  const W speed = std::abs(drift);
+  const W lead = speed - distance;
   // 2s = z^2 for a drift that crosses the distance at once; otherwise g itself runs up a vertical line.
-  const bool swift = speed > 4 * std::max<Wide>(distance, 1);
+  const bool swift = speed > 4 * std::max<W>(distance, 1);
   if (!swift && lead > 40) return drift > 0 ? 1 : 0;
-  const Wide pole_gap = swift ? 2 : std::max(-lead, 2 / std::max<Wide>(lead, 2));
-  const Wide digits = 8 - std::log(epsilon<Wide>());
-  const Wide step = 5 * std::min<Wide>(pole_gap, 3) / digits;
+  const W pole_gap = swift ? 2 : std::max(-lead, 2 / std::max<W>(lead, 2));
+  const W digits = 8 - std::log(epsilon<W>());
+  const W step = 5 * std::min<W>(pole_gap, 3) / digits;
   const auto nodes = static_cast<int>(std::sqrt((swift ? 4 : 2) * digits) / step);
 
-  Wide sum = 0;
+  W sum = 0;
   for (int node = 0; node <= nodes; ++node) {
-    const Complex offset(pole_gap, step * static_cast<Wide>(node));
+    const Complex offset(pole_gap, step * static_cast<W>(node));
     const Complex g = swift ? std::sqrt(speed * speed + offset * offset) : speed + offset;
     const Complex large = g + speed;
     const Complex small = swift ? offset * offset / large : offset;  // g - |m|, without cancellation
@@ -47,11 +47,11 @@ T reflected_risk(T ahead, T behind, T drift) {
     const Complex minus = drift > 0 ? small : large;
     const Complex ratio =
         (plus + minus * std::exp(-2 * back * g)) / (plus + minus * std::exp(-2 * (back + distance) * g));
-    const Complex growth = std::exp(minus * (plus / Wide(2) - distance));
-    const Wide term = std::real(growth * ratio * ((swift ? offset : g) / (plus * minus)));
+    const Complex growth = std::exp(minus * (plus / W(2) - distance));
+    const W term = std::real(growth * ratio * ((swift ? offset : g) / (plus * minus)));
     sum += node == 0 ? term : 2 * term;
   }
-  return static_cast<T>(std::clamp<Wide>(sum * step / boost::math::constants::pi<Wide>(), 0, 1));
+  return static_cast<T>(std::clamp<W>(sum * step / boost::math::constants::pi<W>(), 0, 1));
 }
 
 }  // namespace headroom::sizing::detail

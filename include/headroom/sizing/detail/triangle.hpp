@@ -146,15 +146,15 @@ T leave_wedge(T length, T pull) {
 // of about risk / 8 of those that reach one, which is less than one minus the series would lose.
 template <std::floating_point T>
 T leave_triangle(T length, T pull) {
-  using Wide = std::common_type_t<T, double>;
+  using W = detail::Wide<T>;
   if (length < T(0.1)) return 1;
   if (length > 2 * std::sqrt(-std::log(std::numeric_limits<T>::min()))) return 0;
-  const Wide bounded_pull = std::clamp<Wide>(pull, square(epsilon<Wide>()), 1 / epsilon<Wide>());
+  const W bounded_pull = std::clamp<W>(pull, square(epsilon<W>()), 1 / epsilon<W>());
   if (length < 12) {
-    const Wide risk = 1 - stay_in_triangle<Wide>(length, bounded_pull);
-    if (square(risk) > 32 * epsilon<Wide>()) return static_cast<T>(std::min<Wide>(risk, 1));
+    const W risk = 1 - stay_in_triangle<W>(length, bounded_pull);
+    if (square(risk) > 32 * epsilon<W>()) return static_cast<T>(std::min<W>(risk, 1));
   }
-  return static_cast<T>(2 * leave_wedge<Wide>(length, bounded_pull));
+  return static_cast<T>(2 * leave_wedge<W>(length, bounded_pull));
 }
 
 }  // namespace headroom::sizing::detail

@@ -57,7 +57,7 @@ std::size_t steps_in(std::string_view function, const series::Series<T>& record,
 template <std::floating_point T>
 class Windows {
  public:
-  using Sum = math::detail::Sum<T>;
+  using W = Wide<T>;
 
   Windows(std::string_view function, const series::Series<T>& record, T horizon, const Storage<T>& storage)
       : record_(&record), storage_(storage) {
@@ -65,11 +65,11 @@ class Windows {
     check_series(function, "record", record);
     check_storage(function, storage);
     steps_ = steps_in(function, record, horizon);
-    charge_ = static_cast<Sum>(record.step_hours) * storage.charge_efficiency;
-    discharge_ = static_cast<Sum>(record.step_hours) / storage.discharge_efficiency;
+    charge_ = static_cast<W>(record.step_hours) * storage.charge_efficiency;
+    discharge_ = static_cast<W>(record.step_hours) / storage.discharge_efficiency;
     // The energy of the whole record, and in double its square, must not overflow.
-    const Sum most_energy = std::same_as<T, float> ? 1e36 : 1e140;
-    const Sum limit = most_energy / std::max<Sum>(1, discharge_ * static_cast<Sum>(record.values.size()));
+    const W most_energy = std::same_as<T, float> ? 1e36 : 1e140;
+    const W limit = most_energy / std::max<W>(1, discharge_ * static_cast<W>(record.values.size()));
     for (const T value : record.values) {
       if (std::abs(value) > limit)
         reject(function, "a value of record", value, concat("within ", limit, " of 0"));
@@ -99,7 +99,7 @@ class Windows {
   }
 
   // The energy that one step of this power adds to the battery. Losses only ever take away.
-  Sum stored(T power) const { return std::min(power * charge_, power * discharge_); }
+  W stored(T power) const { return std::min(power * charge_, power * discharge_); }
 
   // Calls visit(window) for each window in order of time, at a cost that does not depend on the horizon.
   // Every window holds exactly one multiple of the horizon, so it is a walk back from that anchor joined to
@@ -119,12 +119,12 @@ class Windows {
  private:
   // Levels relative to the anchor: at the far end, and the extremes on the way.
   struct Stretch {
-    Sum end = 0;
-    Sum low = 0;
-    Sum high = 0;
-    Sum drawdown = 0;
+    W end = 0;
+    W low = 0;
+    W high = 0;
+    W drawdown = 0;
 
-    void extend(Sum change) {
+    void extend(W change) {
       end += change;
       low = std::min(low, end);
       high = std::max(high, end);
@@ -156,8 +156,8 @@ class Windows {
   const series::Series<T>* record_;
   Storage<T> storage_;
   std::size_t steps_ = 0;
-  Sum charge_ = 0;
-  Sum discharge_ = 0;
+  W charge_ = 0;
+  W discharge_ = 0;
 };
 
 // How many of `count` windows a battery may miss.

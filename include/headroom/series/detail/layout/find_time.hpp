@@ -1,0 +1,212 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <set>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "headroom/series/detail/layout/column_names.hpp"
+#include "headroom/series/detail/layout/time_fields.hpp"
+#include "headroom/series/parse.hpp"
+
+// Chooses, from the sample, the columns that give the time.
+namespace headroom::series::detail {
+
+inline bool holds_mostly(const Survey& survey, std::size_t column, char wanted) {
+  const std::size_t count = survey.count(column, wanted);
+  return count > 0 && 2 * count >= survey.data.size() - survey.count(column, kind::empty);
+}
+
+// A spreadsheet or database writes a bare time of day on the first day of its calendar.
+inline bool holds_clocks(const Survey& survey, std::size_t column) {
+  const std::optional<Stamp> first = scan_stamp(cell_at(survey.data.front()->cells, column));
+  const bool on_first_day = first && first->clock && (first->date.year == 1899 || first->date.year == 1900);
+  return holds_mostly(survey, column, on_first_day ? kind::date : kind::clock);
+}
+
+// The number of different contents that `columns` have in the sample.
+inline std::size_t distinct_rows(const Survey& survey, const std::vector<std::size_t>& columns) {
+  std::set<Cells> seen;
+  for (const Row* row : survey.data) {
+    Cells key;
+    for (const std::size_t column : columns) key.push_back(cell_at(row->cells, column));
+    seen.insert(std::move(key));
+  }
+  return seen.size();
+}
+
+// Numbers that are stamps: 202301010000, Unix time or spreadsheet days. Unless the column is `known` to hold
+// time, they must also be evenly spaced, as a meter reading is not.
+inline TimeColumns numeric_stamps(const Survey& survey, std::size_t index, bool known) {
+  const NumberColumn column = number_column(survey, index);
+  if (column.values.empty()) return {};
+  const auto compact = std::ranges::count_if(survey.data, [&](const Row* row) {
+    const std::string_view cell = cell_at(row->cells, index);
+    return all_digits(cell) && scan_stamp(cell).has_value();
+  });
+  if (static_cast<std::size_t>(compact) == column.values.size() &&
+      (known || column.rises + column.falls == 0 || column.monotone())) {
+    return {.stamp = index};
+  }
+  std::size_t even = 0;
+  for (std::size_t i = 2; i < column.values.size(); ++i) {
+    const double step = column.values[i] - column.values[i - 1];
+    if (std::abs(step - (column.values[i - 1] - column.values[i - 2])) < 0.05 * std::abs(step)) ++even;
+  }
+  if (!known && (even == 0 || 4 * even < 3 * (column.values.size() - 2))) return {};
+  for (const double scale : {1e3, 1.0, 1e-3, 1e-6}) {
+    if (column.within(3e11 / scale, 4.2e12 / scale))
+      return {.count = index, .count_ms = scale, .format = "Unix time"};
+  }
+  if (!column.within(25'569, 73'051) || (!known && column.whole)) return {};  // 1970 to 2100
+  return {.count = index, .count_ms = day_ms, .epoch_ms = -25'569.0 * day_ms, .format = "spreadsheet days"};
+}
+
+// "Time (s)" or "Hour": a count of time in a stated unit, from an unstated start.
+inline TimeColumns elapsed_time(const Survey& survey, std::size_t index, bool known) {
+  const std::string& name = survey.header.names[index];
+  double unit = milliseconds_in(survey.header.units[index]);
+  const std::vector<std::string> words = words_of(name);
+  for (const std::string& word : words) {
+    if (unit == 0 && !is_one_of(word, "m|d|w")) unit = milliseconds_in(word);
+  }
+  const bool is_hour = names_field(name, hour_names) || fold(name) == "hour of year";
+  if (is_hour) unit = hour_ms;
+  known =
+      known || is_hour || has_word(name, "time|t|elapsed|zeit") || (words.size() == 1 && words[0].size() > 2);
+  const NumberColumn column = number_column(survey, index);
+  if (unit == 0 || !known || !column.monotone()) return {};
+  if (is_hour && column.falls > 0 && column.rises > 0 && column.within(0, 25)) return {.part = index};
+  const bool from_one = column.whole && column.least == 1;
+  return {.count = index,
+          .count_ms = unit,
+          .epoch_ms = from_one ? -unit : 0,
+          .elapsed = true,
+          .format = "elapsed time"};
+}
+
+inline bool has_time_of_day(const Survey& survey, const TimeColumns& columns) {
+  return std::ranges::any_of(survey.data, [&](const Row* row) {
+    const std::optional<Stamp> stamp = read_stamp(row->cells, columns, {});
+    return stamp && stamp->clock.value_or(0) != 0;
+  });
+}
+
+// Adds a column of AM and PM that follows the time of day.
+inline TimeColumns with_half_day(const Survey& survey, TimeColumns columns) {
+  const std::size_t time = columns.clock != nowhere ? columns.clock : columns.stamp;
+  if (time == nowhere) return columns;
+  const auto marked = std::ranges::count_if(survey.data, [&](const Row* row) {
+    return half_day_in(cell_at(row->cells, time + 1)) != HalfDay::none;
+  });
+  if (2 * marked > std::ssize(survey.data)) columns.half_day = time + 1;
+  return columns;
+}
+
+// Adds the time of day to dates that lack it.
+inline TimeColumns with_time_of_day(const Survey& survey, TimeColumns columns) {
+  const std::vector<std::size_t> date = columns.used();
+  if (date.empty() || columns.part != nowhere || columns.elapsed) return columns;
+  const bool daily = survey.data.size() >= 5 && distinct_rows(survey, date) == survey.data.size();
+  if (has_time_of_day(survey, columns)) {
+    const auto clock_in = [&](const Row* row) {
+      return scan_stamp(cell_at(row->cells, columns.stamp)).value_or(Stamp{}).clock;
+    };
+    columns.needs_clock =
+        std::ranges::any_of(survey.data, [&](const Row* row) { return clock_in(row) == 0; });
+    return with_half_day(survey, columns);
+  }
+  if (daily) return columns;
+  for (std::size_t k = 1; k < survey.width(); ++k) {
+    const std::size_t index = (date.back() + k) % survey.width();
+    if (!holds_clocks(survey, index)) continue;
+    columns.clock = index;
+    return with_half_day(survey, columns);
+  }
+  attach_day_part(survey, columns, date.back() + 1);
+  return columns;
+}
+
+inline TimeColumns dates_in(const Survey& survey, std::size_t index, bool known) {
+  if (holds_clocks(survey, index)) return {};
+  if (holds_mostly(survey, index, kind::date)) return with_time_of_day(survey, {.stamp = index});
+  known = known || names_time(survey.header.names[index]) || has_word(survey.header.names[index], "t");
+  const bool leads = index == 0 || (index == 1 && number_column(survey, 0).rises == 0);
+  if (survey.width() < 2 || (!known && !leads)) return {};
+  return with_time_of_day(survey, numeric_stamps(survey, index, known));
+}
+
+inline TimeColumns time_without_dates(const Survey& survey, std::size_t index, bool known) {
+  if (holds_clocks(survey, index)) return with_half_day(survey, {.clock = index});
+  return survey.width() > 1 && (known || index < 2) ? elapsed_time(survey, index, known) : TimeColumns{};
+}
+
+inline bool names_utc(const Survey& survey, const TimeColumns& columns) {
+  return std::ranges::any_of(columns.used(), [&](std::size_t index) {
+    const std::string name = fold(survey.header.names[index]);
+    const bool shifted =
+        std::ranges::any_of(std::array{"utc+", "utc-", "utc +", "utc -", "gmt+", "gmt-", "bst"},
+                            [&](std::string_view part) { return contains(name, part); });
+    return !shifted && has_word(survey.header.names[index], "utc|gmt");
+  });
+}
+
+struct TimeChoice {
+  TimeColumns columns{};
+  bool has_issue_times = false;
+  std::vector<std::size_t> other_stamps{};  // Columns that could have given the time.
+};
+
+// Of several time columns, the one that tells most rows apart. Among equals UTC wins, and then the first.
+inline TimeChoice find_time(const Survey& survey, std::string_view wanted, const Messages& messages) {
+  if (fold(wanted) == "none") return {};
+  std::vector<TimeColumns> candidates;
+  constexpr std::size_t most_candidates = 16;  // Each costs a pass over the sample.
+  for (std::size_t i = 0; i < survey.width() && candidates.size() < most_candidates; ++i) {
+    if (TimeColumns columns = dates_in(survey, i, false); columns.has_date()) candidates.push_back(columns);
+  }
+  if (TimeColumns columns = date_fields(survey); columns.has_date()) {
+    candidates.push_back(with_time_of_day(survey, columns));
+  }
+  TimeChoice choice;
+  std::size_t most = 0;
+  if (!wanted.empty()) {
+    const std::size_t index = find_column(messages.source, survey.header.names, wanted);
+    const auto uses = [&](const TimeColumns& columns) {
+      return std::ranges::count(columns.used(), index) > 0;
+    };
+    const auto found = std::ranges::find_if(candidates, uses);
+    choice.columns = found != candidates.end() ? *found : dates_in(survey, index, true);
+    if (!choice.columns.has_date()) choice.columns = time_without_dates(survey, index, true);
+    if (choice.columns.used().empty()) {
+      messages.fail("column ", in_quotes(survey.header.names[index]), " holds no time stamps: line ",
+                    survey.data[0]->line.number, " has ", in_quotes(cell_at(survey.data[0]->cells, index)),
+                    '.');
+    }
+    most = distinct_rows(survey, choice.columns.used());
+  } else {
+    for (const TimeColumns& columns : candidates) {
+      const std::size_t count = distinct_rows(survey, columns.used());
+      const bool better_zone = names_utc(survey, columns) && !names_utc(survey, choice.columns);
+      if (50 * count <= 51 * most && !(better_zone && count >= most)) continue;
+      choice.columns = columns;
+      most = count;
+    }
+    for (std::size_t i = 0; i < survey.width() && choice.columns.used().empty(); ++i) {
+      choice.columns = time_without_dates(survey, i, false);
+    }
+  }
+  for (const TimeColumns& other : candidates) {
+    if (other.day == nowhere && other.used() != choice.columns.used())
+      choice.other_stamps.push_back(std::min(other.stamp, other.count));
+    std::vector<std::size_t> both = choice.columns.used();
+    both.push_back(other.used().front());
+    const bool coarser = distinct_rows(survey, other.used()) < most;
+    if (coarser && 10 * distinct_rows(survey, both) > 11 * most) choice.has_issue_times = true;
+  }
+  return choice;
+}
+
+}  // namespace headroom::series::detail

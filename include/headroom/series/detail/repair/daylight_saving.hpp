@@ -1,0 +1,173 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <functional>
+#include <map>
+#include <optional>
+#include <set>
+#include <span>
+#include <vector>
+
+#include "headroom/series/detail/repair/clock_rules.hpp"
+#include "headroom/series/record.hpp"
+
+// Recognises a clock that keeps daylight saving, and sets its stamps to standard time. No value is lost or
+// made up.
+namespace headroom::series::detail {
+
+// The stamp given to a row that stands for an hour which did not take place.
+inline constexpr Time no_time = Time::min();
+
+// The rows in the early hours of Sundays, where alone clocks change, in order of time.
+struct NightRow {
+  Time time{};
+  bool blank = false;
+};
+
+struct ClockEvidence {
+  ClockRule rule{};
+  std::chrono::milliseconds
+      lag{};  // 1 ms if stamps name the end of their step, which moves each hour's edges.
+  std::size_t skipped = 0;
+  std::size_t doubled = 0;
+  std::size_t against = 0;  // Nights on which the rows run on as if nothing had happened.
+
+  Time forward(std::chrono::year year) const {
+    return change_days(rule.region, year).forward + std::chrono::hours(rule.skipped_hour) + lag;
+  }
+  Time back(std::chrono::year year) const {
+    return change_days(rule.region, year).back + std::chrono::hours(rule.doubled_hour) + lag;
+  }
+  std::ptrdiff_t margin() const {
+    return static_cast<std::ptrdiff_t>(skipped + doubled) - static_cast<std::ptrdiff_t>(against);
+  }
+};
+
+inline std::span<const NightRow> rows_in_hour(std::span<const NightRow> rows, Time from) {
+  return {std::ranges::lower_bound(rows, from, {}, &NightRow::time),
+          std::ranges::lower_bound(rows, from + std::chrono::hours(1), {}, &NightRow::time)};
+}
+
+inline std::size_t repeats_in(std::span<const NightRow> rows) {
+  std::size_t repeats = 0;
+  for (std::size_t i = 1; i < rows.size(); ++i) repeats += rows[i].time == rows[i - 1].time ? 1U : 0U;
+  return repeats;
+}
+
+inline void weigh_year(std::span<const NightRow> rows, std::chrono::year year, std::chrono::milliseconds step,
+                       ClockEvidence& evidence) {
+  constexpr std::chrono::hours hour(1);
+  const Time forward = evidence.forward(year);
+  const auto before = rows_in_hour(rows, forward - hour);
+  const auto skipped = rows_in_hour(rows, forward);
+  const auto after = rows_in_hour(rows, forward + hour);
+  if (!std::ranges::all_of(skipped, &NightRow::blank)) {
+    ++evidence.against;
+  } else if (!before.empty() && !after.empty() && after.front().time - before.back().time <= hour + step &&
+             (skipped.empty() || (!before.back().blank && !after.front().blank))) {
+    ++evidence.skipped;
+  }
+  const Time back = evidence.back(year);
+  const auto doubled = rows_in_hour(rows, back);
+  const auto earlier = rows_in_hour(rows, back - hour);
+  const auto later = rows_in_hour(rows, back + hour);
+  if (doubled.empty()) return;
+  // Where every stamp comes twice, it comes four times in this hour.
+  const bool stands_out = 3 * repeats_in(doubled) >= doubled.size() &&
+                          ((repeats_in(earlier) == 0 && repeats_in(later) == 0) ||
+                           (doubled.size() == 2 * earlier.size() && doubled.size() == 2 * later.size()));
+  ++(stands_out ? evidence.doubled : evidence.against);
+}
+
+// How often an hour is absent, and how often one comes twice, anywhere in the file.
+struct Accidents {
+  std::size_t skipped = 0;
+  std::size_t doubled = 0;
+};
+
+inline Accidents count_accidents(std::span<const Time> times, std::chrono::milliseconds step,
+                                 const std::function<bool(std::size_t)>& is_blank_row) {
+  constexpr std::chrono::hours hour(1);
+  Accidents found;
+  for (std::size_t row = 1; row < times.size(); ++row) {
+    const auto change = times[row] - times[row - 1];
+    const bool emptied = step == hour && is_blank_row(row - 1) && !is_blank_row(row);
+    found.skipped += change == step + hour || emptied ? 1U : 0U;
+    found.doubled += change == step - hour ? 1U : 0U;
+  }
+  return found;
+}
+
+// Where hours often go missing or come twice, one that does so on the right night proves nothing.
+inline bool is_credible(const ClockEvidence& evidence, const Accidents& accidents, double hours) {
+  const auto stands_out = [&](std::size_t seen, std::size_t anywhere) {
+    return seen > 0 && 500 * (static_cast<double>(anywhere) - static_cast<double>(seen)) <= hours;
+  };
+  return evidence.margin() >= 2 ||
+         (evidence.margin() >= 0 && (stands_out(evidence.skipped, accidents.skipped) ||
+                                     stands_out(evidence.doubled, accidents.doubled)));
+}
+
+// The rule that the stamps bear out best, if any. A file that drops one of the doubled hours speaks as often
+// against its rule as for it.
+inline std::optional<ClockEvidence> find_clock_rule(std::span<const Time> times,
+                                                    std::chrono::milliseconds step,
+                                                    const std::function<bool(std::size_t)>& is_blank_row) {
+  using std::chrono::days;
+  std::vector<NightRow> rows;
+  for (std::size_t row = 0; row < times.size(); ++row) {
+    const auto day = std::chrono::floor<days>(times[row]);
+    if (std::chrono::weekday(day) == std::chrono::Sunday && times[row] - day <= std::chrono::hours(5)) {
+      rows.push_back({times[row], is_blank_row(row)});
+    }
+  }
+  std::ranges::sort(rows, {}, &NightRow::time);
+  std::set<std::chrono::year> years;
+  for (const NightRow& row : rows) years.insert(year_of(row.time));
+  const Accidents accidents = count_accidents(times, step, is_blank_row);
+  const double hours = static_cast<double>(times.size()) * hours_between({}, Time(step));
+  std::optional<ClockEvidence> best;
+  for (const int lag : {0, 1}) {
+    for (const ClockRule& rule : clock_rules) {
+      ClockEvidence evidence{.rule = rule, .lag = std::chrono::milliseconds(lag)};
+      for (const std::chrono::year year : years) weigh_year(rows, year, step, evidence);
+      const bool credible = is_credible(evidence, accidents, hours);
+      if (credible && (!best || evidence.margin() > best->margin())) best = evidence;
+    }
+  }
+  return best;
+}
+
+// Sets `times`, which run forward, to standard time, and returns the periods of summer time.
+inline std::vector<Period> to_standard_time(std::span<Time> times, const ClockEvidence& clock,
+                                            const std::function<bool(std::size_t)>& is_blank_row) {
+  constexpr std::chrono::hours hour(1);
+  const auto [first, last] = std::ranges::minmax(times);
+  std::vector<Period> summers;
+  for (auto year = --year_of(first); year <= year_of(last); ++year) {
+    const bool southern = clock.back(year) < clock.forward(year);
+    summers.push_back({clock.forward(year), clock.back(southern ? year + std::chrono::years(1) : year)});
+  }
+  std::map<Time, std::size_t> to_come;  // How often each stamp of a doubled hour occurs.
+  const auto summer_at = [&](Time time) {
+    return std::ranges::upper_bound(summers, time - hour, {}, &Period::to);
+  };
+  for (const Time time : times) {
+    if (const auto summer = summer_at(time); summer != summers.end() && time >= summer->to) ++to_come[time];
+  }
+  std::map<Time, std::size_t> passed;
+  for (std::size_t row = 0; row < times.size(); ++row) {
+    Time& time = times[row];
+    const auto summer = summer_at(time);
+    if (summer == summers.end() || time < summer->from) continue;
+    if (time < summer->from + hour) {
+      if (is_blank_row(row)) time = no_time;
+    } else if (time < summer->to || 2 * passed[time]++ < to_come[time]) {
+      time -= hour;
+    }
+  }
+  return summers;
+}
+
+}  // namespace headroom::series::detail

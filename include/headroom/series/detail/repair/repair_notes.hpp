@@ -1,0 +1,97 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "headroom/series/detail/text/messages.hpp"
+#include "headroom/series/options.hpp"
+#include "headroom/series/parse.hpp"
+#include "headroom/series/record.hpp"
+#include "headroom/series/suspects.hpp"
+
+// Repairs and doubts, as sentences.
+namespace headroom::series::detail {
+
+inline std::string place_of(const Series<double>& series, Time time) {
+  return series.has_calendar ? format_time(time) : format_duration(hours_between({}, time));
+}
+
+// What holds for every column of the file.
+inline void note_stamps(const Record& record, Messages& messages) {
+  const Repairs& repairs = record.repairs;
+  if (repairs.reversed) messages.warn("The newest row comes first, so the rows were reversed.");
+  if (repairs.out_of_order > 0)
+    messages.warn("The rows are out of order in ", counted(repairs.out_of_order, "place"),
+                  ", and were sorted.");
+  if (repairs.moved > 0) {
+    messages.warn("Moved ", counted(repairs.moved, "stamp"), " to the nearest step of ",
+                  format_duration(record.series.step_hours), '.');
+  }
+  if (!record.summers.empty()) {
+    messages.warn("The clock keeps daylight saving (", counted(repairs.skipped_hours, "hour"), " skipped, ",
+                  repairs.doubled_hours,
+                  " doubled), so summer stamps were set back an hour to standard time.");
+  }
+}
+
+inline void note_gaps(const Record& record, Repeats rule, Messages& messages) {
+  const Series<double>& series = record.series;
+  const Repairs& repairs = record.repairs;
+  const std::string column = "In column " + in_quotes(series.name);
+  if (repairs.repeated > 0) {
+    const std::string kept = rule == Repeats::mean ? "mean" : (rule == Repeats::first ? "first" : "last");
+    messages.warn(column, ", merged ", counted(repairs.repeated, "row"), " with a repeated time stamp",
+                  repairs.conflicting == 0 ? " and the same value."
+                                           : concat("; the ", kept, " was taken for the ",
+                                                    repairs.conflicting, " whose value differed."));
+  }
+  if (repairs.averaged > 0) {
+    messages.warn(column, ", averaged ", counted(repairs.averaged, "further row"), " into steps of ",
+                  format_duration(series.step_hours), '.');
+  }
+  if (repairs.filled > 0) {
+    messages.warn(column, ", filled ", counted(repairs.short_gaps, "short gap"), " (",
+                  counted(repairs.filled, "missing value"), ") by interpolation.");
+  }
+  if (repairs.trimmed > 0)
+    messages.warn(column, ", left out ", counted(repairs.trimmed, "step"), " without a value at the ends.");
+  if (repairs.long_gaps == 0) return;
+  const Period longest =
+      std::ranges::max(gaps(series), {}, [](const Period& gap) { return gap.to - gap.from; });
+  messages.warn(column, ", split the series at ", counted(repairs.long_gaps, "long gap"),
+                repairs.leap_days > 0
+                    ? concat(" (", counted(repairs.leap_days, "absent leap day"), " among them)")
+                    : "",
+                "; the longest lasts ", format_duration(hours_between(longest.from, longest.to)), " from ",
+                place_of(series, longest.from), '.');
+}
+
+inline void note_suspects(const Series<double>& series, Messages& messages) {
+  const std::string column = "Column " + in_quotes(series.name);
+  if (const std::vector<Suspect> wild = wild_values(series); !wild.empty()) {
+    const Suspect worst =
+        std::ranges::max(wild, {}, [&](const Suspect& one) { return std::abs(series.values[one.offset]); });
+    messages.warn(column, " has ", counted(wild.size(), "isolated wild value"), ", such as ",
+                  series.values[worst.offset], " at ", place_of(series, worst.start),
+                  ". Nothing was dropped.");
+  }
+  if (const std::vector<Suspect> stuck = stuck_runs(series); !stuck.empty()) {
+    const Suspect longest = std::ranges::max(stuck, {}, &Suspect::size);
+    messages.warn(column, " has ", counted(stuck.size(), "run"),
+                  " of one value, as from a stuck sensor or an outage; the longest stays at ",
+                  series.values[longest.offset], " for ",
+                  format_duration(static_cast<double>(longest.size) * series.step_hours), " from ",
+                  place_of(series, longest.start), ". Nothing was dropped.");
+  }
+  const bool may_be_meter =
+      is_energy_unit(series.unit) || has_word(series.name, "energy|meter|reading|cumulative|counter");
+  if (may_be_meter && series.values.size() >= 24 && std::ranges::is_sorted(series.values) &&
+      series.values.front() < series.values.back()) {
+    messages.warn(column,
+                  " never falls. If it is a meter's running total, it is neither power nor energy per step.");
+  }
+}
+
+}  // namespace headroom::series::detail

@@ -1,0 +1,236 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "headroom/series/detail/layout/day_slots.hpp"
+#include "headroom/series/detail/rows/sentinels.hpp"
+#include "headroom/series/detail/rows/values.hpp"
+#include "headroom/series/detail/stamps/calendar.hpp"
+
+namespace headroom::series::detail {
+
+// What is to be read from each row.
+struct ReadPlan {
+  TimeColumns time{};
+  std::vector<DaySlot> slots{};  // If any, a row is a day, and its cells become the one column.
+  std::vector<Column> columns{};
+  std::vector<std::pair<std::size_t, std::string>> filters{};  // A column and its folded content.
+  MarkClues marks{};
+};
+
+// Takes the lines from the first data row on, and accounts for each: as data, or as something it can name.
+class BodyReader {
+ public:
+  BodyReader(const Survey& survey, const ReadPlan& plan, Table table, Messages& messages)
+      : survey_(survey),
+        plan_(plan),
+        messages_(messages),
+        table_(std::move(table)),
+        timed_(!plan.time.used().empty()) {
+    for (const Column& column : plan.columns) readers_.emplace_back(column);
+    for (const std::size_t column : plan.time.used()) times_.clues.name += survey.header.names[column] + ' ';
+  }
+
+  void reserve(std::size_t rows) {
+    rows = std::min(rows, max_values / readers_.size());
+    if (timed_) times_.times.reserve(rows);
+    for (ValueReader& reader : readers_) reader.reserve(rows);
+  }
+
+  void take(const Line& line) {
+    if (is_comment(line.text)) {
+      ++table_.layout.skipped_lines;
+      return;
+    }
+    split(line.text, survey_.shape.separator, cells_);
+    if (cells_.size() > max_columns) {
+      messages_.fail("line ", line.number, " has more columns than the limit of ", max_columns, '.');
+    }
+    const std::size_t width = used_width(cells_);
+    std::optional<Stamp> stamp;
+    if (timed_ && width > 0) stamp = read_stamp(cells_, plan_.time, date_above_);
+    if (timed_ ? !stamp : !is_untimed_row(line)) return take_other(line);
+    if (stamp) date_above_ = stamp->date;
+    if (second_header_.count > 0) {
+      ++rows_of_second_table_;
+      return;
+    }
+    for (const auto& [column, content] : plan_.filters) {
+      if (fold(cell_at(cells_, column)) != content) return;
+    }
+    if (!timed_) fill_held_rows();
+    add_rows(line, stamp, is_aligned(line, width));
+  }
+
+  Table finish(const TableOptions& options) && {
+    if (table_.rows == 0) {
+      messages_.fail(plan_.filters.empty() ? "no rows of data were found."
+                                           : "no row passes TableOptions::where.");
+    }
+    report_lines();
+    if (timed_) settle_times(std::move(times_), plan_.time, options, table_, messages_);
+    for (ValueReader& reader : readers_) {
+      table_.columns.push_back(std::move(reader).finish(options.decimal, plan_.marks, messages_));
+      mark_sentinels(table_.columns.back(), options, messages_);
+    }
+    return std::move(table_);
+  }
+
+ private:
+  bool is_untimed_row(const Line& line) const {
+    const Shape& shape = survey_.shape;
+    if (shape.model[0] == kind::number && scan_number(cells_[0])) {
+      return cells_.size() >= shape.model.size() || shape.admits(examine(line, shape.separator));
+    }
+    return shape.admits(examine(line, shape.separator));
+  }
+
+  // Whether each cell is certain to stand under its own column.
+  bool is_aligned(const Line& line, std::size_t width) {
+    const std::size_t expected = survey_.shape.model.size();
+    bool aligned = true;
+    for (std::size_t i = survey_.width(); i < width; ++i)
+      aligned = aligned && std::ranges::none_of(cells_[i], is_digit);
+    if (!aligned) wide_.add(line.text, line.number);
+    if (cells_.size() >= expected || !scan_number(cells_.back()) || plan_.time.used().size() >= width)
+      return aligned;
+    short_.add(line.text, line.number);
+    return survey_.shape.separator != ' ';
+  }
+
+  void start_row(std::size_t line) {
+    if ((table_.rows + 1) * readers_.size() > max_values) {
+      messages_.fail("line ", line, " takes the columns read past the limit of ", max_values, " values.");
+    }
+    if (line != last_line_ + 1 || table_.rows == 0) table_.lines.push_back({table_.rows, line});
+    last_line_ = line;
+    ++table_.rows;
+  }
+
+  void add_rows(const Line& line, std::optional<Stamp>& stamp, bool aligned) {
+    for (std::size_t k = 0; k < std::max<std::size_t>(plan_.slots.size(), 1); ++k) {
+      start_row(line.number);
+      if (!plan_.slots.empty()) stamp->clock = plan_.slots[k].clock;
+      if (stamp) times_.add(*stamp, line.number);
+      for (ValueReader& reader : readers_) {
+        const std::size_t column = plan_.slots.empty() ? reader.index() : plan_.slots[k].column;
+        reader.add(aligned ? cell_at(cells_, column) : std::string_view{}, line.number);
+      }
+    }
+  }
+
+  // Without stamps only its place gives a row its time, so a line between data rows that has no value still
+  // takes its step. A blank one does so only if it has every separator, and not if one follows every row.
+  void fill_held_rows() {
+    if (table_.rows == 1) spacing_ = survey_.width() == 1 && survey_.data.size() > 2 && is_double_spaced();
+    for (const auto& [number, blank] : std::exchange(held_, {})) {
+      if (blank && spacing_) continue;
+      start_row(number);
+      for (ValueReader& reader : readers_) reader.add_missing();
+      valueless_.add({}, number);
+      table_.layout.skipped_lines -= blank ? 0U : 1U;
+    }
+  }
+
+  bool is_double_spaced() const {
+    const auto adjacent = [](const Row* a, const Row* b) { return b->line.number == a->line.number + 1; };
+    return std::ranges::adjacent_find(survey_.data, adjacent) == survey_.data.end();
+  }
+
+  void take_other(const Line& line) {
+    const Shape& shape = survey_.shape;
+    const Row row = examine(line, shape.separator);
+    const bool may_hold = !timed_ && held_.size() < max_held;
+    if (row.blank()) {
+      if (may_hold && row.cells.size() == survey_.width()) held_.emplace_back(line.number, true);
+      return;
+    }
+    ++table_.layout.skipped_lines;
+    const auto has_number = [&](const Column& column) {
+      return row.kind_at(column.position - 1) == kind::number;
+    };
+    const bool has_values =
+        timed_ ? std::ranges::any_of(plan_.columns, has_number) : row.count(kind::number) > 0;
+    if (line.number == survey_.header.line) return;
+    if (repeats_header(row, survey_.header, shape)) {
+      headers_.add({}, line.number);
+      held_.clear();
+      if (rows_of_second_table_ == 0) second_header_ = {};
+    } else if (is_totals_row(row)) {
+      totals_.add(line.text, line.number);
+    } else if (has_values && second_header_.count == 0 && (timed_ || shape.model.size() > 1)) {
+      unstamped_.add(line.text, line.number);
+      if (may_hold) held_.emplace_back(line.number, false);
+    } else if (shape.model.size() > 1 && survey_.header.line != 0 && is_other_header(row)) {
+      second_header_.add(line.text, line.number);
+    } else if (may_hold &&
+               (survey_.width() == 1 || row.count(kind::text) == 0 || row.kinds.size() == survey_.width())) {
+      held_.emplace_back(line.number, false);
+    }
+  }
+
+  // As opposed to a note that happens to hold a separator.
+  bool is_other_header(const Row& row) const {
+    const auto is_known = [&](std::string_view cell) {
+      return std::ranges::count(survey_.header.names, cell) > 0;
+    };
+    return is_full_header(row, survey_.shape) &&
+           (std::ranges::any_of(row.cells, is_known) || std::ranges::any_of(row.cells, names_time));
+  }
+
+  void report_lines() {
+    const std::size_t rows = table_.rows;
+    table_.layout.unread_rows += unstamped_.count + totals_.count + rows_of_second_table_;
+    if (rows_of_second_table_ > 0) {
+      const std::string what =
+          concat("A second table, with other columns, starts at ", second_header_.first());
+      if (10 * rows_of_second_table_ > rows) messages_.fail(what, ". Save each table as a file of its own.");
+      messages_.warn(what, ", and was not read.");
+    }
+    if (100 * wide_.count > rows) {
+      messages_.fail(wide_.first(), " has more cells than the ", counted(survey_.width(), "column"),
+                     ". A number that holds the separator must be in quotes.");
+    }
+    if (unstamped_.count > 12 && 10 * unstamped_.count > rows) {
+      messages_.fail(counted(unstamped_.count, "row"),
+                     " with numbers have no time stamp that can be read; the first is ", unstamped_.first(),
+                     ". TableOptions::time_column chooses another column, or none.");
+    }
+    const auto report = [&](const Tally& tally, std::string_view noun, std::string_view what) {
+      if (tally.count > 0)
+        messages_.warn("Found ", counted(tally.count, noun), what, " (first: line ", tally.line, ").");
+    };
+    report(wide_, "row", " with more cells than there are columns, and counted their values as missing");
+    report(short_, "row",
+           survey_.shape.separator == ' ' ? " with too few cells, and counted their values as missing"
+                                          : " with too few cells, and took the last ones to be absent");
+    report(unstamped_, "line",
+           timed_ ? " with numbers but no readable time stamp, which the table leaves out"
+                  : " with numbers that do not fit the columns, which were not read");
+    report(valueless_, "line", " without a value between the rows, and counted each as a missing step");
+    report(headers_, "line", " repeating the header, which the table leaves out");
+    report(totals_, "row", " of totals, which the table leaves out");
+  }
+
+  static constexpr std::size_t max_held = 1'000'000;
+
+  const Survey& survey_;
+  const ReadPlan& plan_;
+  Messages& messages_;
+  Table table_;
+  bool timed_ = false;
+  bool spacing_ = false;
+  std::vector<ValueReader> readers_;
+  WrittenTimes times_;
+  WrittenDate date_above_;
+  Cells cells_;
+  std::vector<std::pair<std::size_t, bool>> held_;  // Lines without a value, and whether each is blank.
+  std::size_t last_line_ = 0;
+  std::size_t rows_of_second_table_ = 0;
+  Tally second_header_, headers_, totals_, unstamped_, valueless_, wide_, short_;
+};
+
+}  // namespace headroom::series::detail

@@ -1,0 +1,156 @@
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <limits>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "headroom/series/detail/text/messages.hpp"
+#include "headroom/series/detail/text/number.hpp"
+#include "headroom/series/options.hpp"
+#include "headroom/series/table.hpp"
+
+namespace headroom::series::detail {
+
+// Counts the cases of something, and keeps the first to show.
+struct Tally {
+  std::size_t count = 0;
+  std::size_t line = 0;
+  std::string text{};
+
+  void add(std::string_view cell, std::size_t at) {
+    if (count++ > 0) return;
+    line = at;
+    text = in_quotes(cell, 60);
+  }
+
+  std::string first() const { return concat(text, " on line ", line); }
+};
+
+// What the rest of the file suggests for "1.234" and "1,234".
+struct MarkClues {
+  char separator = ',';
+  std::optional<DecimalMark> other_columns{};
+};
+
+// Collects one column. Numbers with an open mark are read as decimals, and scaled at the end if that was
+// wrong.
+class ValueReader {
+ public:
+  explicit ValueReader(Column column) : column_(std::move(column)) {}
+
+  std::size_t index() const { return column_.position - 1; }
+  void reserve(std::size_t rows) { column_.values.reserve(rows); }
+
+  void add_missing() {
+    column_.values.push_back(std::numeric_limits<double>::quiet_NaN());
+    ++column_.missing;
+  }
+
+  void add(std::string_view cell, std::size_t line) {
+    std::optional<Number> number = scan_number(cell);
+    if (!number) {
+      if (is_missing_word(cell)) return add_missing();
+      std::string_view unit;
+      number = scan_dressed_number(cell, unit);
+      if (!number) {
+        unreadable_.add(cell, line);
+        return add_missing();
+      }
+      if (cell_unit_.empty()) cell_unit_ = unit;
+      if (!unit.empty() && unit != cell_unit_) other_unit_.add(cell, line);
+    }
+    seen(number->mark).add(cell, line);
+    if (number->mark == Mark::none) largest_whole_ = std::max(largest_whole_, std::abs(number->value));
+    // Once a mark has been seen as a decimal mark, its open cases stay decimals.
+    if (number->mark == Mark::open_point && seen(Mark::point).count == 0) note(open_points_);
+    if (number->mark == Mark::open_comma && seen(Mark::comma).count == 0) note(open_commas_);
+    column_.values.push_back(number->value);
+  }
+
+  Column finish(std::optional<DecimalMark> given, const MarkClues& clues, Messages& messages) && {
+    const std::string name = in_quotes(column_.name);
+    if (other_unit_.count > 0) {
+      messages.fail("column ", name, " is in ", cell_unit_, ", but has ", other_unit_.first(), '.');
+    }
+    if (!cell_unit_.empty()) column_.unit = usual_spelling(cell_unit_);
+    if (unreadable_.count > 0) {
+      messages.warn("Column ", name, " has ", counted(unreadable_.count, "cell"),
+                    " with text in place of a number, ", "counted as missing; the first is ",
+                    unreadable_.first(), '.');
+    }
+    if (given) {
+      const Tally& wrong = seen(*given == DecimalMark::point ? Mark::comma : Mark::point);
+      if (wrong.count > 0) messages.fail(wrong.first(), " contradicts TableOptions::decimal.");
+    }
+    if (const std::optional<DecimalMark> mark = given ? given : settle_mark(clues, messages)) {
+      const std::vector<bool>& thousands = *mark == DecimalMark::point ? open_commas_ : open_points_;
+      for (std::size_t row = 0; row < thousands.size(); ++row) {
+        if (thousands[row]) column_.values[row] = std::round(1000 * column_.values[row]);
+      }
+    }
+    return std::move(column_);
+  }
+
+ private:
+  Tally& seen(Mark mark) { return seen_[static_cast<std::size_t>(mark)]; }
+
+  void note(std::vector<bool>& rows) const {
+    if (rows.size() <= column_.values.size()) rows.resize(column_.values.size() + 4096);
+    rows[column_.values.size()] = true;
+  }
+
+  // The column's decimal mark. Empty if it uses both.
+  std::optional<DecimalMark> settle_mark(const MarkClues& clues, Messages& messages) {
+    const Tally& points = seen(Mark::point);
+    const Tally& commas = seen(Mark::comma);
+    if (points.count > 0 && commas.count > 0) {
+      messages.warn("Column ", in_quotes(column_.name), " has both decimal marks: ", points.first(), " and ",
+                    commas.first(), ". Each number was read as it is written.");
+      return std::nullopt;
+    }
+    const bool by_point = seen(Mark::open_point).count >= seen(Mark::open_comma).count;
+    const DecimalMark as_decimal = by_point ? DecimalMark::point : DecimalMark::comma;
+    const DecimalMark as_thousands = by_point ? DecimalMark::comma : DecimalMark::point;
+    const Tally& open = seen(by_point ? Mark::open_point : Mark::open_comma);
+    DecimalMark mark = points.count > 0 ? DecimalMark::point : DecimalMark::comma;
+    bool certain = true;
+    if (const std::size_t proofs = points.count + commas.count; proofs > 0) {
+      certain = mark == as_decimal || 10 * proofs >= open.count;
+    } else if (by_point && clues.separator == ',' && clues.other_columns != DecimalMark::comma) {
+      mark = DecimalMark::point;
+      certain = seen(Mark::open_comma).count == 0;
+    } else if (clues.other_columns) {
+      mark = *clues.other_columns;
+      certain = mark == as_decimal || (largest_whole_ > 0 && largest_whole_ < 1000);
+    } else {
+      // Whole numbers in the hundreds and never a shorter fraction: 987 beside 1.234.
+      const bool enough = !by_point || clues.separator == ';' || open.count >= 10;
+      const bool grouped = enough && largest_whole_ >= 100 && largest_whole_ < 1000;
+      mark = grouped || (!by_point && clues.separator == ',') ? as_thousands : as_decimal;
+      certain = mark == as_decimal ? by_point != (clues.separator == ';') && clues.separator != '\t'
+                                   : !by_point && grouped && clues.separator == ',';
+    }
+    if (!certain && open.count > 0) {
+      messages.warn("In column ", in_quotes(column_.name), ", numbers such as ", open.first(),
+                    " are ambiguous. The ", by_point ? "point" : "comma", " was read as a ",
+                    mark == as_decimal ? "decimal" : "thousands", " mark; TableOptions::decimal decides.");
+    }
+    return mark;
+  }
+
+  Column column_;
+  std::array<Tally, 5> seen_{};
+  std::vector<bool> open_points_;
+  std::vector<bool> open_commas_;
+  double largest_whole_ = 0;
+  Tally unreadable_;
+  Tally other_unit_;
+  std::string cell_unit_;
+};
+
+}  // namespace headroom::series::detail
