@@ -64,6 +64,7 @@ TEST_CASE("a bad argument is named with its value and the rule", "[program]") {
       {{"--risk", "0,02"}, "--risk is 0,02, but must be one number, with a point"},
       {{"--risk", ""}, "--risk is empty"},
       {{"--risk"}, "--risk needs a value"},
+      {{"--report=", "a.csv"}, "--report needs a value"},
       {{"--report", "--fast"}, "--report needs a value"},
       {{"--risk", "0.1", "--risk", "0.2"}, "--risk is given 2 times"},
       {{"--sigma", "inf"}, "--sigma is inf, but must be a finite number"},
@@ -109,6 +110,8 @@ TEST_CASE("help wins over bad arguments, and shows defaults and choices", "[prog
   CHECK(run.exit_code == 0);
   CHECK_THAT(run.out, mentions("Chance of a miss [default: 0.05]"));
   CHECK_THAT(run.out, mentions("Solver [exact, simulate; default: exact]"));
+  CHECK_THAT(run.out,
+             mentions("--horizon T") && mentions("Time to last [default: 1h]") && mentions("Every command:"));
 }
 
 TEST_CASE("only a near word is suggested", "[program]") {

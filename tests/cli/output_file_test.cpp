@@ -65,7 +65,9 @@ TEST_CASE("a path that cannot be written is refused before the work", "[program]
       {"--plots", folder + "/absent/plots"}};
   for (const auto& words : calls) {
     CAPTURE(words);
-    CHECK(probe::run(words, must_not_run).exit_code == 2);
+    const ProgramRun run = probe::run(words, must_not_run);
+    CHECK(run.exit_code == 2);
+    CHECK_THAT(run.err, mentions("cannot write") || mentions("but must be a f"));
   }
   CHECK(entries_in(scratch) == 1);
 }

@@ -1,3 +1,5 @@
+#include <sys/resource.h>
+
 #include <array>
 #include <csignal>
 #include <limits>
@@ -121,8 +123,14 @@ TEST_CASE("a closed pipe is no crash, and a full disk is an error", "[program]")
   CHECK(piped.exit_code == 0);
   CHECK(piped.err.empty());
 
-  if (!std::filesystem::exists("/dev/full")) return;
-  const ProgramRun full = probe::run({}, {}, [] { dup2(open("/dev/full", O_WRONLY), STDOUT_FILENO); });
+  // A limit on the size of files stands for a full disk on every system; the message fits within it.
+  const auto long_answer = [](const Options&, Context&, Answer& answer) {
+    answer.document.assign(4096, 'x');
+  };
+  const ProgramRun full = probe::run({}, long_answer, [] {
+    const rlimit limit{1024, 1024};
+    setrlimit(RLIMIT_FSIZE, &limit);
+  });
   CHECK(full.exit_code == 2);
   CHECK_THAT(full.err, mentions("cannot write to standard output"));
 }
@@ -155,10 +163,7 @@ TEST_CASE("a bar is drawn on a terminal only, and erased afterwards", "[program]
   CHECK(probe::run({}, slow).err.empty());
 
   const int screen = posix_openpt(O_RDWR | O_NOCTTY);
-  if (screen < 0) {
-    WARN("skipped: this system has no pseudo-terminals");
-    return;
-  }
+  REQUIRE(screen >= 0);
   REQUIRE((grantpt(screen) == 0 && unlockpt(screen) == 0));
   probe::run({}, slow, [screen] { dup2(open(ptsname(screen), O_WRONLY | O_NOCTTY), STDERR_FILENO); });
   std::string shown;

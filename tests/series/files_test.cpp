@@ -34,7 +34,7 @@ TEST_CASE("a matrix is read with or without labels", "[series]") {
   }
 }
 
-TEST_CASE("the public records match the facts listed with them", "[series][slow]") {
+TEST_CASE("the public records match the facts listed with them", "[series][records][slow]") {
   const auto facts = public_record("facts.tsv");
   if (!facts) return;
   std::istringstream lines(read_file(*facts));

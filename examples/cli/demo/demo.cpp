@@ -2,7 +2,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/common/arguments/command_line.hpp"
-#include "cli/common/arguments/common_options.hpp"
+#include "cli/common/program/program.hpp"
 
 namespace headroom::cli {
 namespace {

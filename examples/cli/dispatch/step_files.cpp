@@ -20,7 +20,7 @@ constexpr std::array<ControlColumn, 4> control_columns{{{"cooling_kw", &dispatch
 
 // Unlike Table::has_column, true also for a column without a single number, which must not pass for absent.
 bool names_column(const series::Table& table, std::string_view name) {
-  return !series::detail::match_columns(table.layout.names, name).empty();
+  return !table.layout.match_columns(name).empty();
 }
 
 std::vector<double> complete_column(const series::Table& table, std::string_view name) {

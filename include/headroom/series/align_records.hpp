@@ -14,8 +14,8 @@ namespace headroom::series {
 
 /// Series on their common times, with all that was said in reading and aligning them.
 struct AlignedRecords {
-  std::vector<Series<double>> series{};  ///< With equal steps and segments.
-  std::vector<std::string> warnings{};
+  std::vector<Series<double>> series{};  ///< In the order given, with equal steps and segments.
+  std::vector<std::string> warnings{};   ///< Those of the records, then those of aligning; each once.
 };
 
 namespace detail {

@@ -21,32 +21,36 @@ enum class Repeats { mean, first, last };
 
 /// Keeps the rows in which `column` holds `value`. Case and repeated spaces are ignored.
 struct RowFilter {
-  std::string column{};
-  std::string value{};
+  std::string column{};  ///< A name, a unique part of one, or a position from 1.
+  std::string value{};   ///< The cell's text, without quotes.
 };
 
 /// How to understand a file. What is left empty is worked out from the file.
 struct TableOptions {
-  std::optional<char> separator{};           ///< A space stands for runs of spaces and tabs.
+  /// The character between cells: no letter, digit, sign, point or quote. A space stands for runs of spaces
+  /// and tabs.
+  std::optional<char> separator{};
   std::optional<std::size_t> header_line{};  ///< The line of the column names, from 1; 0 if there is none.
-  std::optional<DecimalMark> decimal{};
-  std::optional<DateOrder> date_order{};
-  std::string time_column{};       ///< A name or a position; "none" ignores the file's stamps.
-  std::optional<int> year{};       ///< For a typical year, and for stamps without a year.
-  std::vector<double> missing{};   ///< Further numbers that stand for a missing value.
-  bool keep_sentinels = false;     ///< Takes codes such as -9999 as values.
-  std::vector<RowFilter> where{};  ///< For files that list several sites or sources under one another.
-  Progress progress{};
+  std::optional<DecimalMark> decimal{};      ///< Settles "1.234". A number that contradicts it is an error.
+  std::optional<DateOrder> date_order{};     ///< Settles "01/02/03".
+  std::string time_column{};      ///< The stamps' column, by name or position; "none" ignores the stamps.
+  std::optional<int> year{};      ///< For a typical year, and for stamps without a year; 1000 to 9000.
+  std::vector<double> missing{};  ///< Further numbers, all finite, that stand for a missing value.
+  bool keep_sentinels = false;    ///< Takes codes such as -9999 as values.
+  std::vector<RowFilter>
+      where{};          ///< A row must pass all. For files that list several sites under one another.
+  Progress progress{};  ///< Gets the share of the file read. Returning false throws Cancelled.
 };
 
 /// How rows become a series.
 struct RepairOptions {
-  /// Needed without stamps. With irregular stamps, the step over which rows are averaged. With regular ones
-  /// it replaces their step, and the series loses its calendar.
+  /// The step in hours, from a millisecond to a century. Needed without stamps. With irregular stamps, the
+  /// step over which rows are averaged. With regular ones it replaces their step, and the series loses its
+  /// calendar.
   std::optional<double> step_hours{};
   std::optional<Time> start{};            ///< The time of the first row, for a file without dates.
   std::size_t max_gap = 3;                ///< The most missing values in a row that are interpolated.
-  std::optional<double> max_gap_hours{};  ///< The same as a duration; replaces `max_gap`.
+  std::optional<double> max_gap_hours{};  ///< The same in hours, 0 or more; replaces `max_gap`.
   /// If empty: the last of several forecasts, otherwise the mean, but a file in which over a third of the
   /// stamps have differing values is refused, for it holds more than one series.
   std::optional<Repeats> repeats{};
@@ -54,8 +58,8 @@ struct RepairOptions {
 
 /// The options of both stages of reading.
 struct ReadOptions {
-  TableOptions table{};
-  RepairOptions repair{};
+  TableOptions table{};    ///< For read_table, which turns text into rows.
+  RepairOptions repair{};  ///< For repair, which turns rows into series.
 };
 
 }  // namespace headroom::series

@@ -14,6 +14,7 @@
 namespace headroom::series {
 
 /// The finite number that `text` spells with a decimal point and no thousands marks, in every locale.
+/// Spaces around it and an exponent are allowed. Empty for any other text, "inf" and "nan" included.
 inline std::optional<double> parse_number(std::string_view text) {
   text = detail::trim(text);
   if (text.find_first_not_of("0123456789+-.eE") != std::string_view::npos) return std::nullopt;
@@ -70,7 +71,7 @@ inline Time parse_time(std::string_view text) {
                  "a date such as 2023-06-01 or 2023-06-01T12:00, without an offset");
 }
 
-/// "2023-06-01 12:00", with seconds and milliseconds where they are not zero.
+/// `time` as "2023-06-01 12:00", with seconds and milliseconds where they are not zero.
 inline std::string format_time(Time time) {
   using detail::padded;
   const auto day = std::chrono::floor<std::chrono::days>(time);
@@ -84,7 +85,8 @@ inline std::string format_time(Time time) {
   return text;
 }
 
-/// "30 s", "5 min", "1.5 h" or "4.3 d", to four digits. Throws InvalidArgument unless `hours` is finite.
+/// `hours` as "30 s", "5 min", "1.5 h" or "4.3 d", to four digits. Throws InvalidArgument unless `hours` is
+/// finite.
 inline std::string format_duration(double hours) {
   detail::check_finite("series::format_duration", "hours", hours);
   const double size = std::abs(hours) * (1 + 1e-9);

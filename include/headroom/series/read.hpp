@@ -10,7 +10,8 @@
 
 namespace headroom::series {
 
-/// Several columns of a file, each as a series with its own gaps: read_table, then repair. Throws as they do.
+/// The `columns` of a file in that order, each as a series of the file's own values with its own gaps. This
+/// is read_table, then repair, and throws as they do. An empty list reads every column of numbers.
 inline std::vector<Record> read_columns(const std::filesystem::path& path,
                                         const std::vector<std::string>& columns,
                                         const ReadOptions& options = {}) {

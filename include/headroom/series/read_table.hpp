@@ -8,7 +8,7 @@
 #include <system_error>
 #include <vector>
 
-#include "headroom/series/detail/layout/plan.hpp"
+#include "headroom/series/detail/rows/body.hpp"
 #include "headroom/series/limits.hpp"
 #include "headroom/series/options.hpp"
 #include "headroom/series/table.hpp"

@@ -24,16 +24,18 @@ struct Repairs {
   std::size_t long_gaps = 0;      ///< Gaps that split the series.
   std::size_t trimmed = 0;        ///< Steps without a value at the start and the end.
 
+  /// Whether all counts agree.
   bool operator==(const Repairs&) const = default;
 };
 
 /// The time [from, to).
 struct Period {
-  Time from{};
-  Time to{};
+  Time from{};  ///< The first instant.
+  Time to{};    ///< The first instant after it.
 };
 
-/// The times between the segments of `record`.
+/// The long gaps of `record` in order of time, each from the end of one segment's last step to the start of
+/// the next segment. Empty for a series in one piece.
 template <std::floating_point T>
 std::vector<Period> gaps(const Series<T>& record) {
   std::vector<Period> found;
@@ -46,11 +48,11 @@ std::vector<Period> gaps(const Series<T>& record) {
 
 /// A series with the account of how it was read.
 struct Record {
-  Series<double> series{};
-  std::string source{};
-  Repairs repairs{};
+  Series<double> series{};        ///< The repaired values.
+  std::string source{};           ///< The file's name in messages.
+  Repairs repairs{};              ///< How many repairs of each kind were made.
   std::vector<Period> summers{};  ///< When the file's clock was an hour ahead of the series' standard time.
-  std::vector<std::string> warnings{};
+  std::vector<std::string> warnings{};  ///< A sentence for each repair and doubt, led by `source`.
 };
 
 }  // namespace headroom::series

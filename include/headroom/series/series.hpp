@@ -18,6 +18,7 @@ struct Segment {
   std::size_t size = 0;    ///< Number of values, at least one.
   Time start{};            ///< Time of its first value.
 
+  /// Whether place, size and time agree.
   bool operator==(const Segment&) const = default;
 };
 
@@ -27,18 +28,18 @@ template <std::floating_point T = double>
 struct Series {
   std::vector<T> values{};          ///< The segments' values, one segment after the other.
   std::vector<Segment> segments{};  ///< In order of time; together they cover `values`.
-  double step_hours = 1;
+  double step_hours = 1;            ///< Positive. Each value holds from its time for this long.
   bool has_calendar = false;  ///< False when the source had no stamps, so that months and hours mean nothing.
-  std::string name{};
-  std::string unit{};                                ///< As the source wrote it; may be empty.
-  std::optional<std::chrono::minutes> utc_offset{};  ///< Of the series' clock, if the source states it.
+  std::string name{};         ///< The column's name; may be empty.
+  std::string unit{};         ///< As the source wrote it; may be empty.
+  std::optional<std::chrono::minutes> utc_offset{};  ///< How far its clock is ahead of UTC, if known.
 
-  /// The values of one segment.
+  /// The values of `segment`, which must be one of `segments`. The view lasts until `values` changes.
   std::span<const T> values_of(const Segment& segment) const {
     return std::span(values).subspan(segment.offset, segment.size);
   }
 
-  /// The time of the value `index` steps into `segment`.
+  /// The time of the value `index` steps into `segment`; with the segment's size, the time at which it ends.
   Time time_at(const Segment& segment, std::size_t index) const {
     return add_hours(segment.start, static_cast<double>(index) * step_hours);
   }
@@ -72,8 +73,8 @@ void check_series(std::string_view function, std::string_view argument, const se
 
 namespace headroom::series {
 
-/// A series without gaps or calendar. Throws InvalidArgument unless there are values, all finite, and the
-/// step is positive.
+/// A copy of `values`, `step_hours` apart, as a series without gaps or calendar. Throws InvalidArgument
+/// unless there are values, all finite, and the step is positive.
 template <RealRange R>
 Series<ValueOf<R>> from_values(const R& values, double step_hours) {
   const auto view = as_span(values);

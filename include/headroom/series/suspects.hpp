@@ -15,8 +15,8 @@ namespace headroom::series {
 /// Values that are probably not what the plant did.
 struct Suspect {
   std::size_t offset = 0;  ///< Index of the first in Series::values.
-  std::size_t size = 0;
-  Time start{};
+  std::size_t size = 0;    ///< How many follow one another; at least one.
+  Time start{};            ///< The time of the first.
 };
 
 namespace detail {

@@ -19,9 +19,9 @@ namespace headroom::series {
 
 /// What was understood of a file as a whole.
 struct Layout {
-  std::string encoding{};
-  char separator = ',';                     ///< A space stands for runs of spaces and tabs.
-  std::size_t header_line = 0;              ///< From 1; 0 if there is none.
+  std::string encoding{};                   ///< "UTF-8", "Windows-1252", "UTF-16LE" and the like.
+  char separator = ',';                     ///< Between cells. A space stands for runs of spaces and tabs.
+  std::size_t header_line = 0;              ///< The line of the names, from 1; 0 if there is none.
   std::vector<std::string> names{};         ///< Of every column; "column 3" where the file gives none.
   std::vector<std::size_t> time_columns{};  ///< Positions, from 1, of the columns that give the time.
   std::string time_format{};                ///< In words, such as "day-first dates".
@@ -30,32 +30,39 @@ struct Layout {
   std::optional<std::chrono::minutes> utc_offset{};  ///< Of Table::times, if the file states it.
   std::size_t skipped_lines = 0;                     ///< Titles, comments, totals and other text.
   std::size_t unread_rows = 0;  ///< Those below the header that hold numbers. Each kind has a warning.
+
+  /// The indices into `names` of the columns that `wanted` may mean, whether or not they hold numbers. The
+  /// first rule that finds any decides: the whole name, a position from 1, the name up to its unit, a part of
+  /// the name. Case and repeated spaces are ignored.
+  std::vector<std::size_t> match_columns(std::string_view wanted) const {
+    return detail::match_columns(names, wanted);
+  }
 };
 
 /// One column, row by row as it stands in the file.
 struct Column {
-  std::string name{};
+  std::string name{};            ///< As in Layout::names.
   std::string unit{};            ///< Empty if the file gives none.
   std::size_t position = 0;      ///< In the file, from 1.
   std::vector<double> values{};  ///< NaN where a value is missing; test with is_nan.
-  std::size_t missing = 0;
+  std::size_t missing = 0;       ///< How many of `values` are NaN.
 };
 
 /// A data row that starts a run of rows on consecutive lines.
 struct LineMark {
-  std::size_t row = 0;   ///< From 0.
-  std::size_t line = 0;  ///< From 1.
+  std::size_t row = 0;   ///< Among the data rows, from 0.
+  std::size_t line = 0;  ///< In the file, from 1.
 };
 
 /// The data rows of a file, in its order and unrepaired.
 struct Table {
-  std::string source{};  ///< The file's name in messages.
-  Layout layout{};
-  std::size_t rows = 0;
-  std::vector<Column> columns{};  ///< In the order asked for.
-  std::vector<Time> times{};      ///< One a row; empty if the file has no stamps.
-  std::vector<LineMark> lines{};
-  std::vector<std::string> warnings{};
+  std::string source{};                 ///< The file's name in messages.
+  Layout layout{};                      ///< What was understood of the file.
+  std::size_t rows = 0;                 ///< The number of data rows; every column has as many values.
+  std::vector<Column> columns{};        ///< In the order asked for.
+  std::vector<Time> times{};            ///< One a row; empty if the file has no stamps.
+  std::vector<LineMark> lines{};        ///< In order of rows; line_of looks a row up.
+  std::vector<std::string> warnings{};  ///< A sentence for each guess and each kind of line left out.
 
   /// The line of the file, from 1, that holds `row`, from 0.
   std::size_t line_of(std::size_t row) const {
@@ -65,7 +72,7 @@ struct Table {
 
   /// Whether `wanted`, a name, a unique part of one or a position, means a column that was read.
   bool has_column(std::string_view wanted) const {
-    const std::vector<std::size_t> found = detail::match_columns(layout.names, wanted);
+    const std::vector<std::size_t> found = layout.match_columns(wanted);
     return found.size() == 1 && std::ranges::count(columns, found.front() + 1, &Column::position) > 0;
   }
 
@@ -97,14 +104,15 @@ inline void require_complete(const Table& table) {
 
 /// Figures over the values that a column has. All are 0 when `count` is.
 struct Summary {
-  std::size_t count = 0;
-  double sum = 0;
-  double mean = 0;
-  double min = 0;
-  double max = 0;
+  std::size_t count = 0;  ///< The values that are not missing.
+  double sum = 0;         ///< Their sum, accumulated in long double.
+  double mean = 0;        ///< `sum` over `count`.
+  double min = 0;         ///< The least.
+  double max = 0;         ///< The greatest.
 };
 
-/// Sums up the values that are not missing. Throws InvalidArgument if their sum is not finite.
+/// Sums up those of `values` that are not NaN, in their own unit. Throws InvalidArgument if their sum is not
+/// finite.
 inline Summary summarize(std::span<const double> values) {
   Summary summary;
   long double sum = 0;

@@ -8,20 +8,20 @@ namespace headroom::series {
 /// A reading of the record's clock. It carries no time zone.
 using Time = std::chrono::sys_time<std::chrono::milliseconds>;
 
-/// `time` moved by `hours`, to the nearest millisecond.
+/// `time` moved by `hours`, to the nearest millisecond. `hours` must be finite, and may be negative.
 inline Time add_hours(Time time, double hours) {
   return time + std::chrono::milliseconds(std::llround(hours * 3.6e6));
 }
 
-/// The hours from `from` to `to`.
+/// The hours from `from` to `to`; negative if `to` is the earlier.
 inline double hours_between(Time from, Time to) { return static_cast<double>((to - from).count()) / 3.6e6; }
 
-/// The hours since midnight, in [0, 24).
+/// The hours from the last midnight to `time`, in [0, 24).
 inline double hour_of_day(Time time) {
   return hours_between(std::chrono::floor<std::chrono::days>(time), time);
 }
 
-/// The month, 1 to 12.
+/// The month of `time` in the Gregorian calendar, from 1 for January to 12.
 inline int month_of(Time time) {
   const std::chrono::year_month_day date(std::chrono::floor<std::chrono::days>(time));
   return static_cast<int>(static_cast<unsigned>(date.month()));

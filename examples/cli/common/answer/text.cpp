@@ -1,8 +1,8 @@
 #include "cli/common/answer/text.hpp"
 
+#include <boost/locale/utf.hpp>
+
 #include <algorithm>
-#include <array>
-#include <bit>
 
 namespace headroom::cli {
 namespace {
@@ -16,19 +16,10 @@ struct Letter {
 
 // The first code point of `text`, by RFC 3629.
 Letter first_letter(std::string_view text) {
-  const auto lead = static_cast<unsigned char>(text[0]);
-  const auto bytes = static_cast<std::size_t>(std::countl_one(lead));
-  if (bytes == 0) return {lead, 1};
-  if (bytes == 1 || bytes > 4 || bytes > text.size()) return {};
-  char32_t code = lead & (0x7FU >> bytes);
-  for (std::size_t i = 1; i < bytes; ++i) {
-    const auto next = static_cast<unsigned char>(text[i]);
-    if ((next & 0xC0U) != 0x80U) return {};
-    code = (code << 6U) | (next & 0x3FU);
-  }
-  constexpr std::array<char32_t, 5> least{0, 0, 0x80, 0x800, 0x10000};
-  if (code < least[bytes] || code > 0x10FFFF || (code >= 0xD800 && code <= 0xDFFF)) return {};
-  return {code, bytes};
+  auto end = text.begin();
+  const char32_t code = boost::locale::utf::utf_traits<char>::decode(end, text.end());
+  if (!boost::locale::utf::is_valid_codepoint(code)) return {};
+  return {code, static_cast<std::size_t>(end - text.begin())};
 }
 
 bool is_harmless(char32_t code) {

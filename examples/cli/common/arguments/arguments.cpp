@@ -12,13 +12,13 @@
 
 namespace headroom::cli {
 
-Argument& Argument::required() {
-  is_required = true;
+Argument& Argument::must_be(std::string wording, std::function<bool(double)> holds) {
+  rules.emplace_back(std::move(wording), std::move(holds));
   return *this;
 }
 
-Argument& Argument::must_be(std::string wording, std::function<bool(double)> holds) {
-  rules.push_back({std::move(holds), std::move(wording)});
+Argument& Argument::append(std::vector<std::string>& list, std::string entry) {
+  list.push_back(std::move(entry));
   return *this;
 }
 
@@ -50,60 +50,21 @@ Argument& Argument::between(double low, double high) {
                  [low, high](double x) { return x >= low && x <= high; });
 }
 
-Argument& Argument::allow_infinity() {
-  takes_infinity = true;
-  return *this;
-}
-
-Argument& Argument::one_of(std::vector<std::string> allowed) {
-  choices = std::move(allowed);
-  return *this;
-}
-
-Argument& Argument::needs(std::string other) {
-  needed.push_back(std::move(other));
-  return *this;
-}
-
-Argument& Argument::excludes(std::string other) {
-  excluded.push_back(std::move(other));
-  return *this;
-}
-
-Argument& Argument::input_file() {
-  file = File::input;
-  return *this;
-}
-
-Argument& Argument::output_file() {
-  file = File::output;
-  return *this;
-}
-
-Argument& Argument::default_is(std::string text) {
-  default_text = std::move(text);
-  return *this;
-}
-
 void Argument::reject(const std::string& word, std::string_view rule) const {
   throw InvalidArgument(concat(given.size() > 1 ? "an entry of " : "", name, " is ",
                                word.empty() ? "empty" : word, ", but must be ", rule));
 }
 
-namespace {
-
-double meeting_rules(const Argument& argument, const std::string& word, double number) {
-  for (const Argument::Rule& rule : argument.rules) {
-    if (!rule.holds(number)) argument.reject(word, rule.wording);
+double Argument::meeting_rules(const std::string& word, double number) const {
+  for (const auto& [wording, holds] : rules) {
+    if (!holds(number)) reject(word, wording);
   }
   return number;
 }
 
-}  // namespace
-
 double Argument::to_number(const std::string& word) const {
   if (takes_infinity && (word == "inf" || word == "infinity")) {
-    return meeting_rules(*this, word, std::numeric_limits<double>::infinity());
+    return meeting_rules(word, std::numeric_limits<double>::infinity());
   }
   const bool in_percent = takes_percent && word.ends_with('%');
   const std::optional<double> number =
@@ -112,7 +73,7 @@ double Argument::to_number(const std::string& word) const {
     if (word.find(',') != std::string::npos) reject(word, "one number, with a point for its decimals");
     reject(word, takes_infinity ? "a number or inf" : "a finite number");
   }
-  return meeting_rules(*this, word, in_percent ? *number / 100 : *number);
+  return meeting_rules(word, in_percent ? *number / 100 : *number);
 }
 
 long long Argument::to_integer(const std::string& word, long long least, long long most) const {
@@ -122,71 +83,45 @@ long long Argument::to_integer(const std::string& word, long long least, long lo
     // Counts such as 1e6, as far as a double holds them exactly.
     const std::optional<double> number = series::parse_number(word);
     if (!number || *number != std::floor(*number)) reject(word, "a whole number");
-    if (std::abs(meeting_rules(*this, word, *number)) > 0x1p53) {
+    if (std::abs(meeting_rules(word, *number)) > 0x1p53) {
       reject(word, concat("written out in full, and between ", least, " and ", most));
     }
     whole = static_cast<long long>(*number);
   }
-  meeting_rules(*this, word, static_cast<double>(whole));
+  meeting_rules(word, static_cast<double>(whole));
   if (whole < least) reject(word, concat("at least ", least));
   if (whole > most) reject(word, concat("at most ", most));
   return whole;
 }
 
 double Argument::to_hours(const std::string& word) const {
-  constexpr std::string_view rule =
-      "a positive time: hours, or a number and a unit such as 30s, 90min, 5h or 2d";
   double hours = 0;
   try {
     hours = series::parse_duration(word);
   } catch (const InvalidArgument&) {
-    reject(word, rule);
+    reject(word, "a positive time: hours, or a number and a unit such as 30s, 90min, 5h or 2d");
   }
-  if (!is_finite(hours) || hours <= 0) reject(word, rule);
-  return meeting_rules(*this, word, hours);
+  return meeting_rules(word, hours);
 }
 
 Argument& Arguments::declare(std::string_view usage, std::string_view help) {
-  const std::size_t space = std::min(usage.find(' '), usage.size());
-  std::string name(usage.substr(0, space));
-  while (name.ends_with('.')) name.pop_back();
-  if (std::ranges::find(all_, name, &Argument::name) != all_.end()) {
-    throw std::logic_error(concat(name, " is declared twice"));
-  }
+  const std::string_view name = usage.substr(0, usage.find(' '));
   return all_.emplace_back(
-      Argument{.name = name,
-               .value_name = std::string(usage.substr(std::min(space + 1, usage.size()))),
+      Argument{.name = std::string(name.substr(0, name.find_last_not_of('.') + 1)),
+               .value_name = std::string(usage.substr(std::min(name.size() + 1, usage.size()))),
                .help = std::string(help),
                .section = section_});
-}
-
-void Arguments::bind(Argument& argument, bool& target) {
-  argument.words = Argument::Words::none;
-  argument.store = [&target](const Argument&, const Words&) { target = true; };
-}
-
-Argument& Arguments::duration(std::string_view usage, double& hours, std::string_view help) {
-  Argument& argument = declare(usage, help);
-  if (hours > 0) argument.default_text = concat(hours, 'h');
-  argument.store = [&hours](const Argument& self, const Words& words) { hours = self.to_hours(words[0]); };
-  return argument;
-}
-
-Argument& Arguments::duration(std::string_view usage, std::optional<double>& hours, std::string_view help) {
-  Argument& argument = declare(usage, help);
-  argument.store = [&hours](const Argument& self, const Words& words) { hours = self.to_hours(words[0]); };
-  return argument;
 }
 
 Argument& Arguments::custom(std::string_view usage, std::function<void(const std::string&)> read,
                             std::string_view help) {
   Argument& argument = declare(usage, help);
-  argument.store = [read = std::move(read)](const Argument& self, const Words& words) {
+  argument.store = [read = std::move(read)](const Argument& self, const std::string& word) {
     try {
-      read(words[0]);
+      read(word);
     } catch (const InvalidArgument& error) {
       if (std::string_view(error.what()).starts_with(self.name)) throw;
-      throw InvalidArgument(concat(self.name, ' ', words[0], ": ", error.what()));
+      throw InvalidArgument(concat(self.name, ' ', word, ": ", error.what()));
     }
   };
   return argument;
@@ -200,24 +135,28 @@ bool Arguments::given(std::string_view name) const {
 
 void Arguments::store() const {
   for (const Argument& argument : all_) {
-    if (argument.given.empty()) continue;
+    if (argument.words == Argument::Words::one && argument.given.size() > 1) {
+      throw InvalidArgument(concat(argument.name, " is given ", argument.given.size(), " times (",
+                                   join(argument.given, ", "), "), but takes one value"));
+    }
     for (const std::string& word : argument.given) {
       if (argument.file != Argument::File::none && word.empty()) argument.reject(word, "a file's name");
       if (!argument.choices.empty() && std::ranges::count(argument.choices, word) == 0) {
         argument.reject(word, "one of " + join(argument.choices, ", "));
       }
-    }
-    argument.store(argument, argument.given);
-    for (const std::string& other : argument.needed) {
-      if (!given(other)) throw InvalidArgument(concat(argument.name, " needs ", other, " as well"));
-    }
-    for (const std::string& other : argument.excluded) {
-      if (given(other)) throw InvalidArgument(concat("give ", argument.name, " or ", other, ", not both"));
+      argument.store(argument, word);
     }
   }
   for (const Argument& argument : all_) {
-    if (argument.is_required && argument.given.empty()) {
-      throw InvalidArgument(concat(argument.name, " is required (", argument.help, ')'));
+    const std::string& name = argument.name;
+    if (argument.is_required && !given(name))
+      throw InvalidArgument(concat(name, " is required (", argument.help, ')'));
+    for (const std::string& other : argument.needed) {
+      if (given(name) && !given(other)) throw InvalidArgument(concat(name, " needs ", other, " as well"));
+    }
+    for (const std::string& other : argument.excluded) {
+      if (given(name) && given(other))
+        throw InvalidArgument(concat("give ", name, " or ", other, ", not both"));
     }
   }
 }

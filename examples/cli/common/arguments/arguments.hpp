@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 #include <deque>
 #include <functional>
@@ -7,6 +8,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "headroom/core/text.hpp"
@@ -19,29 +21,52 @@ struct Argument {
   enum class Words { none, one, comma_list, several };
   /// What the program does with the file that it names.
   enum class File { none, input, output };
-  /// A condition on each number, and its wording after "must be".
-  struct Rule {
-    std::function<bool(double)> holds{};
-    std::string wording{};
-  };
 
-  Argument& required();
-  Argument& positive();
-  Argument& non_negative();
-  Argument& probability();  ///< Strictly between 0 and 1; "2%" reads as 0.02.
-  Argument& share();        ///< From 0 to 1, ends included; "90%" reads as 0.9.
-  Argument& efficiency();   ///< Above 0 and at most 1; "95%" reads as 0.95.
-  Argument& between(double low, double high);
+  /// Each number must satisfy `holds`. In the message, `wording` follows "must be".
   Argument& must_be(std::string wording, std::function<bool(double)> holds);
-  Argument& allow_infinity();  ///< Takes "inf" too.
-  Argument& one_of(std::vector<std::string> allowed);
-  Argument& needs(std::string other);
-  Argument& excludes(std::string other);
-  Argument& input_file();                  ///< No output of this run may replace it.
-  Argument& output_file();                 ///< Refused before the command runs unless it can be written.
-  Argument& default_is(std::string text);  ///< For --help, where the target's first value does not tell.
+  Argument& positive();                        ///< Above 0.
+  Argument& non_negative();                    ///< 0 or above.
+  Argument& between(double low, double high);  ///< Ends included.
+  Argument& probability();                     ///< Strictly between 0 and 1; "2%" reads as 0.02.
+  Argument& share();                           ///< From 0 to 1, ends included; "90%" reads as 0.9.
+  Argument& efficiency();                      ///< Above 0 and at most 1; "95%" reads as 0.95.
+  /// It must be given.
+  Argument& required() { return set(is_required, true); }
+  /// It takes "inf" too.
+  Argument& allow_infinity() { return set(takes_infinity, true); }
+  /// Its word must be one of `allowed`, which --help lists.
+  Argument& one_of(std::vector<std::string> allowed) { return set(choices, std::move(allowed)); }
+  /// It may be given only together with the flag `other`.
+  Argument& needs(std::string other) { return append(needed, std::move(other)); }
+  /// It may not be given together with the flag `other`.
+  Argument& excludes(std::string other) { return append(excluded, std::move(other)); }
+  /// It names a file that no output of this run may replace.
+  Argument& input_file() { return set(file, File::input); }
+  /// It names a file that is refused before the command runs unless it can be written.
+  Argument& output_file() { return set(file, File::output); }
+  /// The default that --help shows, where the target's first value does not tell.
+  Argument& default_is(std::string text) { return set(default_text, std::move(text)); }
 
-  /// `word` as a number that meets the rules. Throws InvalidArgument, as do the next three.
+  /// Reads `word` by the rules into a flag, number or text, or into a new element of an optional or a vector.
+  /// Throws InvalidArgument, as do the next four.
+  template <class T>
+  void read(const std::string& word, T& target) const {
+    if constexpr (std::same_as<T, bool>) {
+      target = word != "false";
+    } else if constexpr (std::integral<T>) {
+      constexpr auto most = std::min<unsigned long long>(std::numeric_limits<T>::max(), longest);
+      target = static_cast<T>(to_integer(word, std::numeric_limits<T>::min(), static_cast<long long>(most)));
+    } else if constexpr (std::floating_point<T>) {
+      target = to_number(word);
+    } else if constexpr (std::same_as<T, std::string>) {
+      target = word;
+    } else if constexpr (std::same_as<T, std::optional<typename T::value_type>>) {
+      read(word, target.emplace());
+    } else {
+      if (&word == given.data()) target.clear();  // The first word replaces the default.
+      read(word, target.emplace_back());
+    }
+  }
   double to_number(const std::string& word) const;
   long long to_integer(const std::string& word, long long least, long long most) const;
   double to_hours(const std::string& word) const;
@@ -50,20 +75,25 @@ struct Argument {
 
   std::string name{};        ///< "--risk", or "FILE" for a positional.
   std::string value_name{};  ///< "D"
-  std::string help{};
-  std::string section{};
-  std::string default_text{};
+  std::string help{}, section{}, default_text{};
   Words words = Words::one;
   File file = File::none;
-  bool is_required = false;
-  bool takes_percent = false;
-  bool takes_infinity = false;
-  std::vector<Rule> rules{};
-  std::vector<std::string> choices{};
-  std::vector<std::string> needed{};
-  std::vector<std::string> excluded{};
-  std::function<void(const Argument&, const std::vector<std::string>&)> store{};
+  bool is_required = false, takes_percent = false, takes_infinity = false;
+  std::vector<std::pair<std::string, std::function<bool(double)>>> rules{};  ///< From must_be.
+  std::vector<std::string> choices{}, needed{}, excluded{};
+  std::function<void(const Argument&, const std::string&)> store{};  ///< Called with each word of `given`.
   std::vector<std::string> given{};  ///< The words on the command line; "true" for a flag.
+
+ private:
+  static constexpr long long longest = std::numeric_limits<long long>::max();
+
+  double meeting_rules(const std::string& word, double number) const;
+  Argument& append(std::vector<std::string>& list, std::string entry);
+  template <class T>
+  Argument& set(T& field, T value) {
+    field = std::move(value);
+    return *this;
+  }
 };
 
 /// The arguments of one command, each bound to a variable whose first value is its default.
@@ -73,16 +103,29 @@ class Arguments {
  public:
   /// Binds a bool (a flag), a double, an integer or a std::string, or a std::optional or std::vector of the
   /// last three. Numbers in a list are separated by commas, texts by spaces; a list's flag may be repeated.
-  template <class Target>
-  Argument& add(std::string_view usage, Target& target, std::string_view help) {
+  template <class T>
+  Argument& add(std::string_view usage, T& target, std::string_view help) {
     Argument& argument = declare(usage, help);
-    bind(argument, target);
+    argument.store = [&target](const Argument& self, const std::string& word) { self.read(word, target); };
+    if constexpr (std::same_as<T, bool>) {
+      argument.words = Argument::Words::none;
+    } else if constexpr (Printable<T>) {
+      if (target != T{}) argument.default_text = concat(target);
+    } else if constexpr (std::same_as<T, std::vector<typename T::value_type>>) {
+      const bool texts = std::same_as<typename T::value_type, std::string>;
+      argument.words = texts ? Argument::Words::several : Argument::Words::comma_list;
+    }
     return argument;
   }
 
-  /// Binds a positive time in hours, given as a bare number of hours or with a unit: 90min, 5h, 2d.
-  Argument& duration(std::string_view usage, double& hours, std::string_view help);
-  Argument& duration(std::string_view usage, std::optional<double>& hours, std::string_view help);
+  /// Binds a double, or a std::optional of one, to a positive time in hours. It is given as a bare number of
+  /// hours or with a unit: 90min, 5h, 2d.
+  template <class T>
+  Argument& duration(std::string_view usage, T& hours, std::string_view help) {
+    Argument& argument = add(usage, hours, help);
+    argument.store = [&hours](const Argument& self, const std::string& word) { hours = self.to_hours(word); };
+    return argument.default_text.empty() ? argument : argument.default_is(argument.default_text + 'h');
+  }
 
   /// An option with a syntax of its own. The message of what `read` throws gains the flag and its value.
   Argument& custom(std::string_view usage, std::function<void(const std::string&)> read,
@@ -91,59 +134,18 @@ class Arguments {
   /// Puts the arguments declared from here on under a heading in --help.
   void section(std::string_view heading) { section_ = heading; }
 
-  /// Whether the command line holds "--risk" or "FILE".
+  /// Whether the command line holds "--risk" or "FILE". Throws std::logic_error if that is not declared.
   bool given(std::string_view name) const;
 
-  /// Checks the words in each Argument::given and stores them in their targets.
+  /// Checks the words in each Argument::given and stores them in their targets. Throws InvalidArgument.
   void store() const;
 
+  /// The arguments, in the order of their declaration.
   std::deque<Argument>& all() { return all_; }
   const std::deque<Argument>& all() const { return all_; }
 
  private:
-  using Words = std::vector<std::string>;
-
   Argument& declare(std::string_view usage, std::string_view help);
-
-  template <class T>
-  static T convert(const Argument& argument, const std::string& word) {
-    if constexpr (std::integral<T>) {
-      constexpr auto most = sizeof(T) < sizeof(long long)
-                                ? static_cast<long long>(std::numeric_limits<T>::max())
-                                : std::numeric_limits<long long>::max();
-      return static_cast<T>(argument.to_integer(word, std::numeric_limits<T>::min(), most));
-    } else if constexpr (std::floating_point<T>) {
-      return argument.to_number(word);
-    } else {
-      return word;
-    }
-  }
-
-  static void bind(Argument& argument, bool& target);
-
-  template <Printable T>
-  static void bind(Argument& argument, T& target) {
-    if (target != T{}) argument.default_text = concat(target);
-    argument.store = [&target](const Argument& self, const Words& words) {
-      target = convert<T>(self, words[0]);
-    };
-  }
-
-  template <Printable T>
-  static void bind(Argument& argument, std::optional<T>& target) {
-    argument.store = [&target](const Argument& self, const Words& words) {
-      target = convert<T>(self, words[0]);
-    };
-  }
-
-  template <Printable T>
-  static void bind(Argument& argument, std::vector<T>& target) {
-    argument.words = std::same_as<T, std::string> ? Argument::Words::several : Argument::Words::comma_list;
-    argument.store = [&target](const Argument& self, const Words& words) {
-      target.clear();
-      for (const std::string& word : words) target.push_back(convert<T>(self, word));
-    };
-  }
 
   std::deque<Argument> all_;
   std::string section_ = "Options";

@@ -111,17 +111,14 @@ void add_layout_flags(Arguments& arguments, RecordOptions& options) {
   arguments.add("--header-line N", table.header_line, "Line of the column names; 0 if there is none");
   arguments.add("--missing X,..", table.missing, "Further numbers that stand for a missing value");
   arguments.add("--keep-sentinels", table.keep_sentinels, "Take codes such as -9999 as values");
-  Argument& where =
-      arguments.custom("--where COL=VALUE", {}, "Use only these rows, as of one site among several");
-  where.words = Argument::Words::several;
-  where.store = [&table](const Argument& self, const std::vector<std::string>& words) {
-    for (const std::string& word : words) {
-      const std::size_t sign = word.find('=');
-      if (sign == std::string::npos || sign == 0)
-        self.reject(word, "a column, = and a value, such as site=North");
-      table.where.push_back({word.substr(0, sign), word.substr(sign + 1)});
-    }
+  const auto read_where = [&table](const std::string& word) {
+    const std::size_t sign = word.find('=');
+    if (sign == std::string::npos || sign == 0)
+      throw InvalidArgument("it must be a column, = and a value, such as site=North");
+    table.where.push_back({word.substr(0, sign), word.substr(sign + 1)});
   };
+  arguments.custom("--where COL=VALUE", read_where, "Use only these rows, as of one site among several")
+      .words = Argument::Words::several;
   add_named_choice<Repeats>(arguments, "--repeats RULE", options.read.repair.repeats,
                             {{"mean", Repeats::mean}, {"first", Repeats::first}, {"last", Repeats::last}},
                             "Value for a stamp that has several");

@@ -8,6 +8,7 @@
 
 #include "cli/common/arguments/arguments.hpp"
 #include "headroom/core/progress.hpp"
+#include "headroom/core/seed.hpp"
 
 namespace headroom::cli {
 
@@ -22,9 +23,9 @@ class Context {
 
   explicit Context(const Arguments& arguments) : arguments_(&arguments) {}
 
-  std::uint64_t seed = 1;    ///< --seed
-  int threads = 0;           ///< --threads; 0 is one a core.
-  bool wants_plots = false;  ///< Whether anyone will see Answer::plots.
+  std::uint64_t seed = default_seed;  ///< --seed
+  int threads = 0;                    ///< --threads; 0 is one a core.
+  bool wants_plots = false;           ///< Whether anyone will see Answer::plots.
 
   /// The callback for a long library call. It draws a bar on a terminal and stops the call after Ctrl-C.
   Progress progress(std::string label) const;

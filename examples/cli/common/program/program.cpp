@@ -9,12 +9,11 @@
 #include "cli/common/answer/answer_text.hpp"
 #include "cli/common/answer/text.hpp"
 #include "cli/common/arguments/command_line.hpp"
-#include "cli/common/arguments/common_options.hpp"
-#include "cli/common/arguments/help.hpp"
 #include "cli/common/program/output_file.hpp"
 #include "cli/common/program/terminal.hpp"
 #include "cli/common/report/report.hpp"
 #include "cli/common/report/svg.hpp"
+#include "headroom/core/threads.hpp"
 #include "headroom/core/version.hpp"
 
 namespace headroom::cli {
@@ -160,6 +159,17 @@ int fail(int exit_code, std::string_view message) {
 }
 
 }  // namespace
+
+void add_common_options(Arguments& arguments, CommonOptions& options, Context& context) {
+  arguments.section("Every command");
+  arguments.add("--json", options.json, "Print one JSON object and nothing else");
+  arguments.add("--report FILE.html", options.report, "Write a self-contained page with plots").output_file();
+  arguments.add("--plots DIR", options.plots, "Write each plot as an SVG file in this folder");
+  arguments.add("--seed N", context.seed, "Seed for whatever is random; the same seed gives the same answer");
+  arguments.add("--threads N", context.threads, "Threads for parallel work; the answer does not depend on it")
+      .between(0, max_threads)
+      .default_is("0, one a core");
+}
 
 int run_program(const std::vector<Command>& commands, int argc, char** argv) {
   handle_signals();

@@ -14,6 +14,21 @@
 // Chooses, from the sample, the columns that give the time.
 namespace headroom::series::detail {
 
+// A count is Unix time if it falls between mid-1979 and 2103. The span is narrower than a factor of 1000, so
+// that it also tells seconds from milli-, micro- and nanoseconds.
+inline constexpr double first_unix_ms = 3e11, last_unix_ms = 4.2e12;
+// Spreadsheets count days from the end of 1899. These are their numbers for the first days of 1970 and 2100.
+inline constexpr double spreadsheet_1970 = 25'569, spreadsheet_2100 = 73'051;
+// Numbers under an unknown name are stamps if this share of their steps equal the one before, to within the
+// jitter of a logger's clock. The steps of a meter reading vary far more.
+inline constexpr double least_even_share = 0.75, step_jitter = 0.05;
+// Fewer rows than this may each have a date of their own by chance, and not for being daily.
+inline constexpr std::size_t least_daily_rows = 5;
+// A later time column must tell this many times more rows apart to win: one doubled hour is not enough.
+inline constexpr double clearly_finer = 1.02;
+// A coarser time column that tells this many times more rows apart, with the chosen one, dates forecasts.
+inline constexpr double least_issue_gain = 1.1;
+
 inline bool holds_mostly(const Survey& survey, std::size_t column, char wanted) {
   const std::size_t count = survey.count(column, wanted);
   return count > 0 && 2 * count >= survey.data.size() - survey.count(column, kind::empty);
@@ -50,21 +65,26 @@ inline TimeColumns numeric_stamps(const Survey& survey, std::size_t index, bool 
       (known || column.rises + column.falls == 0 || column.monotone())) {
     return {.stamp = index};
   }
-  std::size_t even = 0;
+  double even = 0;
   for (std::size_t i = 2; i < column.values.size(); ++i) {
     const double step = column.values[i] - column.values[i - 1];
-    if (std::abs(step - (column.values[i - 1] - column.values[i - 2])) < 0.05 * std::abs(step)) ++even;
+    if (std::abs(step - (column.values[i - 1] - column.values[i - 2])) < step_jitter * std::abs(step)) ++even;
   }
-  if (!known && (even == 0 || 4 * even < 3 * (column.values.size() - 2))) return {};
-  for (const double scale : {1e3, 1.0, 1e-3, 1e-6}) {
-    if (column.within(3e11 / scale, 4.2e12 / scale))
+  if (!known && (even == 0 || even < least_even_share * static_cast<double>(column.values.size() - 2)))
+    return {};
+  for (const double scale : {1e3, 1.0, 1e-3, 1e-6}) {  // Milliseconds in the count's unit.
+    if (column.within(first_unix_ms / scale, last_unix_ms / scale))
       return {.count = index, .count_ms = scale, .format = "Unix time"};
   }
-  if (!column.within(25'569, 73'051) || (!known && column.whole)) return {};  // 1970 to 2100
-  return {.count = index, .count_ms = day_ms, .epoch_ms = -25'569.0 * day_ms, .format = "spreadsheet days"};
+  if (!column.within(spreadsheet_1970, spreadsheet_2100) || (!known && column.whole)) return {};
+  return {.count = index,
+          .count_ms = day_ms,
+          .epoch_ms = -spreadsheet_1970 * day_ms,
+          .format = "spreadsheet days"};
 }
 
-// "Time (s)" or "Hour": a count of time in a stated unit, from an unstated start.
+// "Time (s)" or "Hour": a count of time in a stated unit, from an unstated start. A name that is only a unit
+// must be longer than "h" or "ms", which may be labels.
 inline TimeColumns elapsed_time(const Survey& survey, std::size_t index, bool known) {
   const std::string& name = survey.header.names[index];
   double unit = milliseconds_in(survey.header.units[index]);
@@ -78,7 +98,8 @@ inline TimeColumns elapsed_time(const Survey& survey, std::size_t index, bool kn
       known || is_hour || has_word(name, "time|t|elapsed|zeit") || (words.size() == 1 && words[0].size() > 2);
   const NumberColumn column = number_column(survey, index);
   if (unit == 0 || !known || !column.monotone()) return {};
-  if (is_hour && column.falls > 0 && column.rises > 0 && column.within(0, 25)) return {.part = index};
+  if (is_hour && column.falls > 0 && column.rises > 0 && column.within(0, most_hours_a_day))
+    return {.part = index};
   const bool from_one = column.whole && column.least == 1;
   return {.count = index,
           .count_ms = unit,
@@ -109,7 +130,8 @@ inline TimeColumns with_half_day(const Survey& survey, TimeColumns columns) {
 inline TimeColumns with_time_of_day(const Survey& survey, TimeColumns columns) {
   const std::vector<std::size_t> date = columns.used();
   if (date.empty() || columns.part != nowhere || columns.elapsed) return columns;
-  const bool daily = survey.data.size() >= 5 && distinct_rows(survey, date) == survey.data.size();
+  const bool daily =
+      survey.data.size() >= least_daily_rows && distinct_rows(survey, date) == survey.data.size();
   if (has_time_of_day(survey, columns)) {
     const auto clock_in = [&](const Row* row) {
       return scan_stamp(cell_at(row->cells, columns.stamp)).value_or(Stamp{}).clock;
@@ -171,7 +193,8 @@ inline TimeChoice find_time(const Survey& survey, std::string_view wanted, const
     candidates.push_back(with_time_of_day(survey, columns));
   }
   TimeChoice choice;
-  std::size_t most = 0;
+  const auto distinct = [&](const auto& used) { return static_cast<double>(distinct_rows(survey, used)); };
+  double most = 0;
   if (!wanted.empty()) {
     const std::size_t index = find_column(messages.source, survey.header.names, wanted);
     const auto uses = [&](const TimeColumns& columns) {
@@ -185,12 +208,12 @@ inline TimeChoice find_time(const Survey& survey, std::string_view wanted, const
                     survey.data[0]->line.number, " has ", in_quotes(cell_at(survey.data[0]->cells, index)),
                     '.');
     }
-    most = distinct_rows(survey, choice.columns.used());
+    most = distinct(choice.columns.used());
   } else {
     for (const TimeColumns& columns : candidates) {
-      const std::size_t count = distinct_rows(survey, columns.used());
+      const double count = distinct(columns.used());
       const bool better_zone = names_utc(survey, columns) && !names_utc(survey, choice.columns);
-      if (50 * count <= 51 * most && !(better_zone && count >= most)) continue;
+      if (count <= clearly_finer * most && !(better_zone && count >= most)) continue;
       choice.columns = columns;
       most = count;
     }
@@ -203,8 +226,8 @@ inline TimeChoice find_time(const Survey& survey, std::string_view wanted, const
       choice.other_stamps.push_back(std::min(other.stamp, other.count));
     std::vector<std::size_t> both = choice.columns.used();
     both.push_back(other.used().front());
-    const bool coarser = distinct_rows(survey, other.used()) < most;
-    if (coarser && 10 * distinct_rows(survey, both) > 11 * most) choice.has_issue_times = true;
+    const bool coarser = distinct(other.used()) < most;
+    if (coarser && distinct(both) > least_issue_gain * most) choice.has_issue_times = true;
   }
   return choice;
 }

@@ -5,10 +5,20 @@
 #include <string>
 #include <vector>
 
-#include "headroom/series/detail/rows/body.hpp"
+#include "headroom/series/detail/layout/day_slots.hpp"
+#include "headroom/series/detail/rows/values.hpp"
 
 // Decides what to read from each row, given the sample and the caller's wishes.
 namespace headroom::series::detail {
+
+// What is to be read from each row.
+struct ReadPlan {
+  TimeColumns time{};
+  std::vector<DaySlot> slots{};  // If any, a row is a day, and its cells become the one column.
+  std::vector<Column> columns{};
+  std::vector<std::pair<std::size_t, std::string>> filters{};  // A column and its folded content.
+  MarkClues marks{};
+};
 
 inline void check_options(std::string_view function, const TableOptions& options) {
   if (const char c = options.separator.value_or(',');

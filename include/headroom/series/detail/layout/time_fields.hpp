@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "headroom/series/detail/layout/survey.hpp"
-#include "headroom/series/detail/layout/time_columns.hpp"
+#include "headroom/series/detail/stamps/time_columns.hpp"
 
 // Recognises the columns of plain numbers that hold a part of the time: Year, Month, Day, Hour, Period and
 // the like.
@@ -109,7 +109,8 @@ inline void attach_day_part(const Survey& survey, TimeColumns& columns, std::siz
     const bool plausible = is_hour || is_time || (fills_a_day && index + 1 < survey.width());
     TimeColumns found = columns;
     found.part = index;
-    const bool in_hours = column.within(0, 25) && (is_hour || (is_time && !(counts && column.least == 1)));
+    const bool in_hours =
+        column.within(0, most_hours_a_day) && (is_hour || (is_time && !(counts && column.least == 1)));
     const bool in_hhmm = plausible && is_hhmm(column) && (!counts || column.most >= 100 || column.least == 0);
     if ((index == period && column.whole_within(0, 90'000)) ||
         (plausible && counts && !is_hour && !in_hours && !in_hhmm)) {

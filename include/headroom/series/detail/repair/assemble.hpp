@@ -8,6 +8,7 @@
 #include <span>
 #include <vector>
 
+#include "headroom/core/steps.hpp"
 #include "headroom/series/detail/repair/timeline.hpp"
 #include "headroom/series/limits.hpp"
 
@@ -116,10 +117,10 @@ inline Record assemble(Column column, const Timeline& timeline, const Layout& la
                    .name = column.name,
                    .unit = column.unit,
                    .utc_offset = timeline.has_calendar ? layout.utc_offset : std::nullopt};
-  const std::size_t max_gap =
-      options.max_gap_hours ? static_cast<std::size_t>(std::min(
-                                  *options.max_gap_hours / timeline.step_hours + 1e-9, double{max_values}))
-                            : options.max_gap;
+  const double gap_steps = steps_in(options.max_gap_hours.value_or(0), timeline.step_hours);
+  const std::size_t max_gap = options.max_gap_hours
+                                  ? static_cast<std::size_t>(std::min(gap_steps, double{max_values}))
+                                  : options.max_gap;
   const std::vector<SlotRun> stretches = stretches_of(timeline.runs, max_gap);
   if (stretches.back().row + stretches.back().size > max_values) {
     messages.fail("filling its gaps would take the series past the limit of ", max_values, " values.");

@@ -9,7 +9,7 @@
 #include <span>
 #include <vector>
 
-#include "headroom/series/detail/repair/clock_rules.hpp"
+#include "headroom/series/detail/stamps/clock_rules.hpp"
 #include "headroom/series/record.hpp"
 
 // Recognises a clock that keeps daylight saving, and sets its stamps to standard time. No value is lost or

@@ -5,21 +5,12 @@
 #include <utility>
 #include <vector>
 
-#include "headroom/series/detail/layout/day_slots.hpp"
+#include "headroom/series/detail/layout/plan.hpp"
 #include "headroom/series/detail/rows/sentinels.hpp"
 #include "headroom/series/detail/rows/values.hpp"
 #include "headroom/series/detail/stamps/calendar.hpp"
 
 namespace headroom::series::detail {
-
-// What is to be read from each row.
-struct ReadPlan {
-  TimeColumns time{};
-  std::vector<DaySlot> slots{};  // If any, a row is a day, and its cells become the one column.
-  std::vector<Column> columns{};
-  std::vector<std::pair<std::size_t, std::string>> filters{};  // A column and its folded content.
-  MarkClues marks{};
-};
 
 // Takes the lines from the first data row on, and accounts for each: as data, or as something it can name.
 class BodyReader {

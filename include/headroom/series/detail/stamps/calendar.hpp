@@ -7,9 +7,9 @@
 #include <span>
 #include <vector>
 
-#include "headroom/series/detail/layout/time_columns.hpp"
-#include "headroom/series/detail/repair/clock_rules.hpp"
+#include "headroom/series/detail/stamps/clock_rules.hpp"
 #include "headroom/series/detail/stamps/date_order.hpp"
+#include "headroom/series/detail/stamps/time_columns.hpp"
 #include "headroom/series/detail/stamps/years.hpp"
 #include "headroom/series/table.hpp"
 

@@ -12,6 +12,7 @@ namespace headroom::series::detail {
 inline constexpr std::int64_t minute_ms = 60'000;
 inline constexpr std::int64_t hour_ms = 60 * minute_ms;
 inline constexpr std::int64_t day_ms = 24 * hour_ms;
+inline constexpr int most_hours_a_day = 25;  // On the day that clocks go back.
 
 enum class DateForm {
   none,

@@ -1,14 +1,19 @@
 #pragma once
 
+#include <boost/locale/utf.hpp>
+
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <iterator>
 #include <string>
 #include <string_view>
 
 #include "headroom/series/detail/text/words.hpp"
 
 namespace headroom::series::detail {
+
+namespace utf = boost::locale::utf;
 
 struct Encoding {
   std::size_t width = 1;  // Bytes in a code unit.
@@ -60,14 +65,8 @@ inline std::string_view foreign_format(std::string_view head) {
 }
 
 inline void append_utf8(std::string& text, std::uint32_t code) {
-  if (code > 0x10FFFF || (code >= 0xD800 && code <= 0xDFFF)) code = 0xFFFD;
-  if (code < 0x80) {
-    text += static_cast<char>(code);
-    return;
-  }
-  const unsigned tail = code < 0x800 ? 1 : (code < 0x10000 ? 2 : 3);
-  text += static_cast<char>((0xFF80U >> tail) | (code >> (6 * tail)));
-  for (unsigned i = tail; i-- > 0;) text += static_cast<char>(0x80U | ((code >> (6 * i)) & 0x3FU));
+  constexpr std::uint32_t replacement = 0xFFFD;
+  utf::utf_traits<char>::encode(utf::is_valid_codepoint(code) ? code : replacement, std::back_inserter(text));
 }
 
 // Moves the whole characters of `bytes`, in UTF-16 or UTF-32, to the end of `text`.
@@ -96,19 +95,8 @@ inline void decode_wide(std::string& bytes, const Encoding& encoding, std::strin
 }
 
 inline bool is_utf8(std::string_view text) {
-  for (std::size_t i = 0; i < text.size();) {
-    const auto lead = static_cast<unsigned char>(text[i++]);
-    if (lead < 0x80) continue;
-    const unsigned tail = lead < 0xE0 ? 1 : (lead < 0xF0 ? 2 : 3);
-    if (lead < 0xC2 || lead > 0xF4 || i + tail > text.size()) return false;
-    std::uint32_t code = lead & (0x3FU >> tail);
-    for (unsigned k = 0; k < tail; ++k) {
-      const auto byte = static_cast<unsigned char>(text[i++]);
-      if (byte >> 6U != 2) return false;
-      code = code << 6U | (byte & 0x3FU);
-    }
-    const bool overlong = (tail == 2 && code < 0x800) || (tail == 3 && code < 0x10000);
-    if (overlong || code > 0x10FFFF || code >> 11U == 0x1B) return false;
+  for (auto at = text.begin(); at != text.end();) {
+    if (!utf::is_valid_codepoint(utf::utf_traits<char>::decode(at, text.end()))) return false;
   }
   return true;
 }

@@ -106,7 +106,7 @@ inline std::optional<std::int64_t> clock_from_fields(const Cells& cells, const T
   const auto field = [&](std::size_t column) {
     return column == nowhere ? 0.0 : number_between(cell_at(cells, column), 0, 60);
   };
-  const std::optional<double> part = number_between(cell, 0, fraction ? 1 : 25);
+  const std::optional<double> part = number_between(cell, 0, fraction ? 1 : most_hours_a_day);
   std::optional<double> minute = field(columns.minute);
   const std::optional<double> second = field(columns.second);
   if (!part || !minute || !second) return std::nullopt;
