@@ -4,6 +4,7 @@
 #include "headroom/chance.hpp"
 #include "headroom/core/version.hpp"
 #include "headroom/dispatch.hpp"
+#include "headroom/evidence.hpp"
 #include "headroom/ramp.hpp"
 #include "headroom/reserve.hpp"
 #include "headroom/series.hpp"

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <initializer_list>
 #include <numbers>
 #include <vector>
 
@@ -28,28 +29,29 @@ class TailBound {
   /// the most cautious counts. Takes linear time. Throws InvalidArgument unless there are values, all finite,
   /// 0 < risk < 1, and the block length is positive.
   TailBound(std::vector<T> values, T risk, std::size_t block_length)
-      : values_(std::move(values)), risk_(risk) {
+      : values_(std::move(values)), risk_(risk), block_(std::min(block_length, values_.size())) {
     detail::check_sample(function, values_);
     detail::check_probability(function, "risk", risk);
     detail::check_positive(function, "block_length", block_length);
-    const std::size_t block = std::min(block_length, values_.size());
     // Clusters and the tail's slope are measured at a level that enough values exceed.
     const auto count = static_cast<double>(values_.size());
     measured_risk_ =
-        std::max(static_cast<double>(risk_), std::min(0.1, (static_cast<double>(block) / 4 + 10) / count));
+        std::max(static_cast<double>(risk_), std::min(0.1, (static_cast<double>(block_) / 4 + 10) / count));
     keep_tail(std::min(1.0, 4 * measured_risk_));
     quantile = at_rank(quantile_rank(values_.size(), 1 - risk));
-    effective_size = static_cast<T>(count_independent(block));
+    independent_samples = effective_size =
+        static_cast<T>(count_independent(measured_risk_, {block_, 2 * block_, 4 * block_}));
   }
 
-  T quantile = 0;        ///< The least value that at most a share `risk` of the sequence exceeds.
-  T effective_size = 0;  ///< How many independent values would tell as much about the tail.
+  T quantile = 0;             ///< The least value that at most a share `risk` of the sequence exceeds.
+  T independent_samples = 0;  ///< How many independent values would tell as much about the tail.
+  T effective_size = 0;       ///< The earlier name of independent_samples.
 
   /// The least risk that the largest value bounds with this confidence.
   /// Like the functions below, throws InvalidArgument unless 1/2 <= confidence < 1.
   T least_risk(T confidence) const {
-    check_confidence(confidence);
-    return -std::expm1(std::log1p(-confidence) / effective_size);
+    detail::check_confidence(function, "confidence", confidence);
+    return -std::expm1(std::log1p(-confidence) / independent_samples);
   }
 
   /// Whether `upper` lies beyond the largest value, where it assumes an exponential tail.
@@ -64,20 +66,33 @@ class TailBound {
     return std::max(quantile, exceeded_by(most_hits(static_cast<double>(risk_), confidence)));
   }
 
+  /// As `upper`, for a tail that thins out smoothly beyond the quantile. `upper` is read off the few largest
+  /// values, so that one storm can add half to it. This adds to the quantile the tail's slope, in value per
+  /// e-fold of rarity, times exp(z s) - 1, where z is the normal quantile of the confidence and s the
+  /// relative standard error of the count of exceedances. The exponential allows for the count's skew: a
+  /// sequence with too few clusters understates both the quantile and its error. Equals `upper` where that
+  /// extrapolates.
+  T smooth_upper(T confidence) const {
+    constexpr double slope_span = 8;  // The slope is taken out to values this many times rarer.
+    // Clusters are counted at a level this many times commoner, which even a calm sequence reaches often.
+    constexpr double cluster_span = 4;
+    if (extrapolates(confidence)) return upper(confidence);
+    const auto risk = static_cast<double>(risk_);
+    const double trials = count_independent(std::min(cluster_span * risk, std::max(risk, 0.5)), {block_});
+    const double margin =
+        normal_tail_quantile(1 - static_cast<double>(confidence)) * std::sqrt((1 - risk) / (risk * trials));
+    const T rise = exceeded_by(risk / slope_span) - quantile;
+    return quantile + rise * static_cast<T>(std::expm1(margin) / std::log(slope_span));
+  }
+
   /// A value at or below the true quantile, with this confidence; at least the smallest value.
   T lower(T confidence) const {
-    check_confidence(confidence);
+    detail::check_confidence(function, "confidence", confidence);
     return std::min(quantile, exceeded_by(1 - most_hits(1 - static_cast<double>(risk_), confidence)));
   }
 
  private:
   static constexpr std::string_view function = "math::TailBound";
-
-  static void check_confidence(T confidence) {
-    detail::check_each(
-        function, "confidence", confidence, [](T x) { return 2 * x >= 1 && x < 1; },
-        [] { return "at least 0.5 and below 1"; });
-  }
 
   // Nearly every bound lies in this share of the values, which is set aside so that each need not copy all.
   void keep_tail(double share) {
@@ -101,7 +116,7 @@ class TailBound {
 
   // The largest share of hits in the effective trials that rules out this probability of a hit.
   double most_hits(double probability, T confidence) const {
-    const auto trials = static_cast<double>(effective_size);
+    const auto trials = static_cast<double>(independent_samples);
     const auto excess = [&](double hits) {
       return boost::math::ibeta(hits + 1, trials - hits, probability, Policy()) -
              static_cast<double>(confidence);
@@ -111,10 +126,12 @@ class TailBound {
     return excess(all) >= 0 ? 1 : find_root(excess, 0.0, all, {.relative = 1e-10}) / trials;
   }
 
-  double count_independent(std::size_t block) const {
+  // The size over the largest design effect: the variance of the count of values in the top `top_share`, in
+  // sliding blocks of each length, over what independent values would give.
+  double count_independent(double top_share, std::initializer_list<std::size_t> blocks) const {
     const std::size_t size = values_.size();
     const auto count = static_cast<double>(size);
-    const T level = exceeded_by(measured_risk_);
+    const T level = exceeded_by(top_share);
     const bool tied_at_top = std::ranges::max(values_) == level;
     const auto hit = [&](std::size_t i) {
       return values_[i] > level || (tied_at_top && values_[i] == level);
@@ -124,8 +141,8 @@ class TailBound {
     share /= count;
 
     double design_effect = 1;
-    for (const std::size_t multiple : {1U, 2U, 4U}) {
-      const std::size_t length = std::min(multiple * block, size / 4);
+    for (const std::size_t block : blocks) {
+      const std::size_t length = std::min(block, size / 4);
       if (length == 0 || share == 1) break;
       const auto width = static_cast<double>(length);
       double hits = 0;
@@ -144,6 +161,7 @@ class TailBound {
   std::vector<T> values_;
   std::vector<T> tail_;
   T risk_;
+  std::size_t block_;
   double measured_risk_ = 0;
 };
 
