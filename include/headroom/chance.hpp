@@ -5,4 +5,5 @@
 #include "headroom/chance/linear.hpp"
 #include "headroom/chance/nonlinear.hpp"
 #include "headroom/chance/probability.hpp"
+#include "headroom/chance/reliability.hpp"
 #include "headroom/chance/solve.hpp"

@@ -8,6 +8,7 @@
 #include "headroom/chance/costs.hpp"
 #include "headroom/chance/linear.hpp"
 #include "headroom/chance/nonlinear.hpp"
+#include "headroom/chance/reliability.hpp"
 #include "support/catch.hpp"
 
 namespace headroom::test::rays {
@@ -29,7 +30,7 @@ TEST_CASE("directions have the moments of the sphere") {
   double worst_length = 0;
   for (std::size_t task = 0; task < tasks; ++task) {
     sphere.draw(sobol, 256 * task, math::RandomStream(2, task), directions);
-    second += math::detail::product<double>(directions.transpose(), directions);
+    second += directions.transpose() * directions;
     for (Eigen::Index n = 0; n < 256; ++n) {
       worst_length = std::max(worst_length, std::abs(directions.row(n).norm() - 1));
       for (Eigen::Index i = 0; i < m; ++i) fourth(i) += square(square(directions(n, i)));
@@ -71,6 +72,17 @@ TEST_CASE("a half space has its marginal's probability, under normal and Student
   const auto student = chance::probabilities(g, Vector{{1.5}}, errors, options);
   CHECK_THAT(student.risk(0), WithinAbs(0.5 - (std::atan(1.5) + 1.5 / 3.25) / std::numbers::pi, 1e-4));
   CHECK_THAT(student.gradient(0, 0), WithinRel(2 / (std::numbers::pi * square(3.25)), 2e-3));
+}
+
+TEST_CASE("a row's deviation, index and quantile follow from its tangent") {
+  const chance::Rows<> rows{{0, chance::certain}, Vector{{-10, 2}}, Matrix(2, 0), Matrix{{3, 2}, {0, 0}}};
+  const Matrix factor{{1, 0}, {0, 2}};
+  CHECK(chance::deviations(rows, factor) == Vector{{5, 0}});
+  CHECK(chance::reliability_indices(rows, factor).isApprox(Vector{{2, -10'000}}, 1e-14));
+  CHECK_THAT(chance::marginal_quantile(0.975, {}), WithinAbs(1.959964, 1e-6));
+  CHECK_THAT(chance::marginal_quantile(0.25, 3), WithinAbs(-0.764892 / std::sqrt(3), 1e-6));
+  CHECK_REJECTS(chance::deviations(rows, Matrix(3, 1)), "a column of factor is 3");
+  CHECK_REJECTS(chance::marginal_quantile(1, {}), "level is 1");
 }
 
 TEST_CASE("a ray with several intervals, from a mean that fails") {
@@ -136,7 +148,8 @@ TEST_CASE("a cost without a minimum is not passed off as solved") {
 TEST_CASE("float probabilities agree with the closed form") {
   const chance::LinearInequalities<float> g{math::Vector<float>{{-1, -1}}, math::Matrix<float>::Zero(2, 1),
                                             math::Matrix<float>::Identity(2, 2)};
-  const auto result = chance::probabilities(g, math::Vector<float>{{0}}, {.factor = g.by_errors});
+  const auto result = chance::probabilities(g, math::Vector<float>{{0}}, {.factor = g.by_errors},
+                                            {.min_directions = 1U << 16U});
   CHECK_THAT(static_cast<double>(result.probability(0)), WithinAbs(square(math::normal_cdf(1.0)), 5e-6));
 }
 

@@ -153,13 +153,15 @@ TEST_CASE("the fewest cells share one diesel budget over several days") {
   REQUIRE(diesel.size() == 2);
   CHECK(diesel[0] < diesel[1]);
   CHECK_THAT(diesel[0] + diesel[1], WithinRel(run.number("/diesel_kwh"), 1e-12));
-  CHECK(run.number("/diesel_kwh") <= 100);
+  // The answer is chosen to be within the budget, so only a battery that is too large can show here.
+  CHECK_THAT(run.number("/diesel_kwh"), WithinRel(100, 0.01));
 }
 
 TEST_CASE("dispatch draws the cost curve and finds the fewest cells") {
   const std::string text = small_case("", "[errors.load]\nsigma = 0.3");
   const ProgramRun curve = run_case(text, "--curve 0.5,90%");
   CHECK(curve.number("/curve/0/diesel_kwh") < curve.number("/curve/1/diesel_kwh"));
+  CHECK(run_case(text, "--risk 0.1").at("/diesel_kwh") == curve.at("/curve/1/diesel_kwh"));
   const ProgramRun cells = run_case(text, "--fewest-cells 35");
   CHECK(cells.exit_code == 0);
   CHECK(cells.number("/diesel_kwh") <= 35);
@@ -191,6 +193,7 @@ TEST_CASE("dispatch fits a history at the case's step, plans from it and backtes
   const std::string daily = (folder.path() / "daily.csv").string();
   const ProgramRun backtest = run("step_hours = 4\n" + kept, "--backtest --daily " + daily);
   CHECK(backtest.at("/days") == 3);
+  CHECK(backtest.at("/evidence/months_covered") == 1);
   CHECK(run("step_hours = 4\n" + kept, "--backtest --to 2024-01-30").at("/days") == 2);
   CHECK(backtest.at("/foresight/realised/soc_range") == 1);
   CHECK(std::ranges::count(read_file(daily), '\n') == 10);

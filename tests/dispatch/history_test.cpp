@@ -140,6 +140,20 @@ TEST_CASE("a forecast that is off by a constant has bias and no spread") {
   }
 }
 
+TEST_CASE("the evidence of a history sees a second half with wilder errors") {
+  // Each day's load is too high for two steps of 3 hours, and PV then makes up for it.
+  PastDays<> past{.step_hours = 3};
+  for (int d = 0; d < 200; ++d) {
+    const double kw = (d < 100 ? 1 : 3) + 0.001 * (d % 10);
+    past.days.push_back(
+        {series::Time{} + std::chrono::days(d), {{0, 0, 0}, {0, 0, 0}}, {{0, 0, 9}, {kw, kw, 0}}});
+  }
+  const evidence::Evidence<> found = weigh_history(past, 0.05);
+  CHECK_THAT(found.estimate, WithinAbs(6 * 3.008, 1e-9));  // Ten days in 200 need more.
+  CHECK(found.hold_out.value()[0].miss_rate == 1);
+  CHECK(found.seasons.months_covered == 7);
+}
+
 TEST_CASE("fitting names what is wrong with a history") {
   series::Series<> fine = counting(500);
   fine.step_hours = 0.25;

@@ -173,7 +173,7 @@ TEST_CASE("a covariance and a mean describe the same errors as ARMA and a shifte
   Day<> day = run.day;
   const math::Matrix<> factor = math::arma_factor<double>({{0.5}, {0.2}, 0.3}, 24);
   day.errors.joint_sources = {Source::load};
-  day.errors.covariance = math::detail::gram(factor);
+  day.errors.covariance = factor * factor.transpose();
   day.errors.load = {.mean = std::vector<double>(24, 1)};
   for (double& load : day.forecast.load_kw) load -= 1;
   const Evaluation<> result = evaluate(day, run.schedule);

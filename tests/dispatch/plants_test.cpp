@@ -19,7 +19,7 @@ void check_equipment(const Day<>& day, const Plan<>& plan) {
   for (std::size_t k = 0; k < day.forecast.steps(); before = schedule.diesel_kw[k++]) {
     CAPTURE(k);
     CHECK(std::min({schedule.diesel_kw[k], schedule.dump_kw[k], schedule.cooling_kw[k],
-                    schedule.heating_kw[k]}) == 0);
+                    schedule.heating_kw[k]}) >= 0);
     CHECK(schedule.diesel_kw[k] * schedule.dump_kw[k] == 0);
     CHECK(schedule.cooling_kw[k] * schedule.heating_kw[k] == 0);
     CHECK(schedule.diesel_kw[k] <= day.plant.diesel.max_kw.value_or(1e9));
@@ -229,6 +229,7 @@ TEST_CASE("a deterministic plan may end exactly full, and stays within the cells
   const Plan<> plan = solve(day);
   CHECK(plan.usable());
   CHECK(plan.expected.delivered);
+  CHECK_THAT(plan.expected.soc.back(), WithinAbs(day.limits.final_soc_min, 1e-5));
 }
 
 }  // namespace headroom::test::plants

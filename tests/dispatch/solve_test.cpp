@@ -141,6 +141,25 @@ TEST_CASE("a float day is planned as a double one is") {
   const Plan<float> plan = solve(sunny_day<float>());
   CHECK(plan.usable());
   CHECK_THAT(static_cast<double>(plan.diesel_kwh), WithinRel(22.47, 0.003));
+  CHECK(plan.binding.soc_range);
+  CHECK(plan.iterations > 0);
+  CHECK(plan.expected.final.diesel_kw == plan.schedule.diesel_kw.back());
+}
+
+template <std::floating_point T>
+struct Grown {
+  Dump<T> dump{.max_kw = T(1)};
+  std::vector<T> added{};
+  bool flag = false;
+};
+
+TEST_CASE("a change of real type copies fields that it was never told of") {
+  const Grown<float> from{.dump = {.penalty_per_kwh = 2}, .added = {0.5F}, .flag = true};
+  const Grown<double> to = dispatch::detail::convert<double>(from);
+  CHECK_FALSE(to.dump.max_kw);
+  CHECK(to.dump.penalty_per_kwh == 2);
+  CHECK(to.added == std::vector{0.5});
+  CHECK(to.flag);
 }
 
 TEST_CASE("plans and fans have the same bits on any number of threads", "[threads]") {
@@ -161,6 +180,7 @@ TEST_CASE("progress rises to one, can cancel, and running out is not silent") {
           seen.push_back(done);
           return true;
         }});
+  REQUIRE(seen.size() > 10);
   CHECK(std::ranges::adjacent_find(seen, [](double a, double b) { return b < a - 1e-12; }) == seen.end());
   CHECK(seen.back() == 1);
   CHECK_THROWS_AS(solve(sunny_day(), {.progress = [](double done) { return done < 0.3; }}), Cancelled);

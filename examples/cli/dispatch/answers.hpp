@@ -23,9 +23,6 @@ struct Shown {
   bool deterministic = false;
 };
 
-/// The requirements that `plant` has the equipment for.
-std::vector<dispatch::Requirement> requirements_of(const dispatch::Plant<>& plant);
-
 /// A percentage, without the digits far in a tail, which tell a person nothing.
 std::string probability_text(double probability);
 

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "cli/common/answer/format.hpp"
+#include "cli/common/input/number_keys.hpp"
 #include "cli/common/input/record_options.hpp"
-#include "cli/dispatch/case_keys.hpp"
 #include "cli/dispatch/step_files.hpp"
 #include "headroom/math/arma.hpp"
 

@@ -10,13 +10,6 @@ std::vector<double> step_edges(const Shown& shown) {
                        shown.day.forecast.steps() + 1);
 }
 
-std::vector<double> forecast_with_bias(const dispatch::Day<>& day, dispatch::Source source) {
-  std::vector<double> values = day.forecast[source];
-  const std::vector<double>& bias = day.errors[source].mean;
-  for (std::size_t k = 0; k < std::min(values.size(), bias.size()); ++k) values[k] += bias[k];
-  return values;
-}
-
 Plot balance_plot(const Shown& shown) {
   Plot plot{.title = "Power balance",
             .caption =
@@ -30,10 +23,11 @@ Plot balance_plot(const Shown& shown) {
     plot.area(name, step_edges(shown), values).colour(colour);
   };
   const dispatch::Day<>& day = shown.day;
-  add("PV", forecast_with_bias(day, dispatch::Source::pv), day.plant.pv_efficiency, Colour::yellow);
-  add("Wind", forecast_with_bias(day, dispatch::Source::wind), day.plant.wind_efficiency, Colour::green);
+  const dispatch::Profile<> expected = dispatch::expected_profile(day);
+  add("PV", expected.pv_kw, day.plant.pv_efficiency, Colour::yellow);
+  add("Wind", expected.wind_kw, day.plant.wind_efficiency, Colour::green);
   add("Diesel", shown.plan.schedule.diesel_kw, 1, Colour::orange);
-  add("Load", forecast_with_bias(day, dispatch::Source::load), -1, Colour::grey);
+  add("Load", expected.load_kw, -1, Colour::grey);
   add("Cooling", shown.plan.schedule.cooling_kw, -1, Colour::teal);
   add("Heating", shown.plan.schedule.heating_kw, -1, Colour::red);
   add("Dump", shown.plan.schedule.dump_kw, -1, Colour::purple);

@@ -16,6 +16,9 @@ void declare_dispatch(Arguments& arguments, DispatchOptions& options) {
       .excludes("--init");
   arguments.add("--schedule OUT.csv", options.schedule_path, "Write the schedule and its expected states")
       .output_file();
+  arguments.add("--risk D", options.risk, "The chance of leaving each range, in place of the case's levels")
+      .probability()
+      .between(dispatch::min_level, dispatch::max_level);
   arguments.add("--deterministic", options.deterministic, "Plan as if the forecast were certain");
   arguments
       .add("--evaluate SCHEDULE.csv", options.evaluate_path,
@@ -96,8 +99,9 @@ void refuse_two_modes(const Context& context) {
     mode = flag;
     context.refuse({"--deterministic", "--replan", "--schedule"}, concat("with ", mode));
   }
+  if (mode == "--curve") context.refuse({"--risk"}, "with --curve");
   if (mode == "--init" || mode == "--fit") {
-    context.refuse({"--directions", "--standard-error", "--max-iterations"}, concat("with ", mode));
+    context.refuse({"--risk", "--directions", "--standard-error", "--max-iterations"}, concat("with ", mode));
   }
 }
 

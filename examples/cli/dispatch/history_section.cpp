@@ -3,7 +3,7 @@
 #include <cmath>
 #include <filesystem>
 
-#include "cli/dispatch/case_keys.hpp"
+#include "cli/common/input/number_keys.hpp"
 #include "headroom/series/parse.hpp"
 #include "headroom/series/read.hpp"
 #include "headroom/series/transform.hpp"

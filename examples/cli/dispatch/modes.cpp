@@ -1,4 +1,5 @@
 #include "cli/dispatch/modes.hpp"
+#include "cli/common/answer/evidence.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -182,6 +183,7 @@ Answer answer_study(const DispatchOptions& options, Context& context, Study& stu
 Answer answer_case(const DispatchOptions& options, Context& context) {
   Study study{.site = read_case(options.example ? TomlTable::parse(starter_case(), "the example case")
                                                 : TomlTable::read_file(options.case_path))};
+  if (options.risk) study.site.day.levels = dispatch::with_level(study.site.day.levels, 1 - *options.risk);
   if (study.site.history) {
     add_history(options, study);
   } else {
@@ -191,6 +193,9 @@ Answer answer_case(const DispatchOptions& options, Context& context) {
 
   Answer answer = answer_study(options, context, study);
   if (study.model) answer.json["errors"] = model_json(*study.model);
+  if (study.past)
+    answer.json["evidence"] =
+        evidence_json(dispatch::weigh_history(*study.past, 1 - study.site.day.levels.soc_range));
   answer.notes.insert(answer.notes.end(), study.notes.begin(), study.notes.end());
   answer.warn(study.site.warnings);
   const dispatch::Battery<>& battery = study.site.day.plant.battery;

@@ -19,6 +19,7 @@ struct DispatchOptions {
   bool init = false;
   bool example = false;
   bool deterministic = false;
+  std::optional<double> risk{};
   std::string evaluate_path{};
   std::optional<std::size_t> directions{};
   std::optional<double> standard_error{};

@@ -146,15 +146,6 @@ void add_prices(const Shown& shown, Answer& answer) {
 
 }  // namespace
 
-std::vector<Requirement> requirements_of(const dispatch::Plant<>& plant) {
-  std::vector<Requirement> requirements{Requirement::soc_range, Requirement::soc_final};
-  if (plant.thermal)
-    requirements.insert(requirements.end(), {Requirement::temperature_range, Requirement::temperature_final});
-  if (plant.battery.max_charge_kw || plant.battery.max_discharge_kw)
-    requirements.push_back(Requirement::power_range);
-  return requirements;
-}
-
 std::string probability_text(double probability) {
   if (probability > 0.99995 && probability < 1) return ">99.99%";
   return probability > 0 && probability < 1e-5 ? "<0.001%" : percent(probability);

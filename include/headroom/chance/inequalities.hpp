@@ -12,9 +12,9 @@ namespace headroom::chance {
 /// several threads at once. Their outputs arrive sized and zeroed.
 template <std::floating_point T = double>
 struct Inequalities {
-  using Vector = math::Vector<T>;
+  using Vector = math::Vector<T>;  ///< The type of u, xi, g and the derivatives.
 
-  Eigen::Index count = 1;  ///< The number of inequalities, or rows.
+  Eigen::Index count = 1;  ///< The number of inequalities, or rows: 1 to max_errors.
   /// Fills g. It must be finite however large the errors: where the model breaks down, give a positive value.
   std::function<void(const Vector& u, const Vector& xi, Vector& g)> values{};
   /// Fills the derivatives of one row. When empty, finite differences take its place.

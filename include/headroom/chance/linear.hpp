@@ -11,9 +11,9 @@ namespace headroom::chance {
 /// The inequalities offsets + by_controls u + by_errors xi <= 0, one a row, in any units.
 template <std::floating_point T = double>
 struct LinearInequalities {
-  math::Vector<T> offsets{};
-  math::Matrix<T> by_controls{};
-  math::Matrix<T> by_errors{};
+  math::Vector<T> offsets{};          ///< The value of each row at u = 0 and xi = 0.
+  math::Matrix<T> by_controls{};      ///< One row an inequality, one column a control.
+  math::Matrix<T> by_errors{};        ///< One row an inequality, one column an error.
   std::vector<Eigen::Index> event{};  ///< The event of each row, or `certain`. Empty joins all in one event.
 };
 

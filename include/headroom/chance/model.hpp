@@ -22,7 +22,9 @@ inline constexpr double max_degrees_of_freedom = 1e6;
 /// Errors xi = factor z, where z has mean zero and the identity for its covariance.
 template <std::floating_point T = double>
 struct Uncertainty {
-  math::Matrix<T> factor{};               ///< One row an error. Independent columns are the most efficient.
+  /// One row an error, in its unit; math::covariance_factor gives one. Independent columns are the most
+  /// efficient, and no column at all is no error.
+  math::Matrix<T> factor{};
   std::optional<T> degrees_of_freedom{};  ///< Above 2. Makes z multivariate Student t instead of normal.
 };
 
@@ -34,9 +36,9 @@ inline constexpr Eigen::Index certain = -1;
 template <std::floating_point T = double>
 struct Rows {
   std::vector<Eigen::Index> event{};  ///< The event that each row belongs to, or `certain`.
-  math::Vector<T> value{};
-  math::Matrix<T> by_controls{};  ///< One row an inequality.
-  math::Matrix<T> by_errors{};    ///< One row an inequality.
+  math::Vector<T> value{};            ///< g of each row. The row holds where it is not positive.
+  math::Matrix<T> by_controls{};      ///< The derivatives in u: one row an inequality, one column a control.
+  math::Matrix<T> by_errors{};        ///< The derivatives in xi: one row an inequality, one column an error.
   /// The root mean square by which each row leaves its tangent over the errors. May be empty for rows that
   /// are nearly linear in them.
   math::Vector<T> residual{};
@@ -44,9 +46,8 @@ struct Rows {
 
 /// A model that runs `lanes` values of xi in step, on several threads with one workspace each.
 ///
-/// - `worst` gives the largest row of each event: a column of `values` an event. Values must be finite, and
-/// an
-///   event without rows is negative.
+/// - `worst` gives the largest row of each event: a column of `values` an event. Values must be finite,
+///   and an event without rows is negative.
 /// - `gradient` gives the largest row of one event with its derivatives.
 ///
 /// Blocks arrive sized but not cleared.
@@ -81,28 +82,19 @@ concept RayModel = std::floating_point<typename M::Value> && (RunsInLanes<M> || 
                      { model.rows(u) } -> std::same_as<Rows<typename M::Value>>;
                    };
 
-namespace detail {
+}  // namespace headroom::chance
+
+namespace headroom::detail {
 
 template <std::floating_point T>
 void check_degrees_of_freedom(std::string_view function, std::string_view argument,
                               const std::optional<T>& value) {
   if (!value) return;
   check_each(
-      function, argument, *value, [](T x) { return x > 2 && x <= T(max_degrees_of_freedom); },
-      [] { return concat("above 2, for a covariance to exist, and at most ", max_degrees_of_freedom); });
+      function, argument, *value, [](T x) { return x > 2 && x <= T(chance::max_degrees_of_freedom); },
+      [] {
+        return concat("above 2, for a covariance to exist, and at most ", chance::max_degrees_of_freedom);
+      });
 }
 
-template <RayModel Model, std::floating_point T>
-void check_point(std::string_view function, const Model& model, const math::Vector<T>& u,
-                 const Uncertainty<T>& uncertainty) {
-  check_size(function, "u", u.size(), model.controls());
-  check_finite(function, "u", u);
-  check_between(function, "the number of events", model.events(), 1, max_errors);
-  check_between(function, "the number of errors", model.errors(), 1, max_errors);
-  check_between(function, "the number of columns of factor", uncertainty.factor.cols(), 0, max_errors);
-  check_matrix(function, "factor", uncertainty.factor, model.errors(), uncertainty.factor.cols());
-  check_degrees_of_freedom(function, "degrees_of_freedom", uncertainty.degrees_of_freedom);
-}
-
-}  // namespace detail
-}  // namespace headroom::chance
+}  // namespace headroom::detail

@@ -34,15 +34,16 @@ struct RayOptions {
 /// Options of `probabilities`.
 template <std::floating_point T = double>
 struct ProbabilityOptions {
-  T standard_error = T(1e-4);         ///< Directions are doubled until every event has this.
+  /// Directions are doubled until every probability's standard error is at most this.
+  T standard_error = T(1e-4);
   math::Vector<T> standard_errors{};  ///< One an event, in place of standard_error. May be empty.
   std::size_t min_directions = 8192;  ///< Rounded up to a power of two, and to at least 8192.
   std::size_t max_directions = std::size_t{1} << 21U;  ///< Doubling stops on reaching this.
-  bool gradients = false;
-  RayOptions<T> rays{};
-  std::uint64_t seed = default_seed;
-  int threads = 0;  ///< 0 uses every core. The result does not depend on it.
-  Progress progress{};
+  bool gradients = false;             ///< Whether to find each probability's gradient in u as well.
+  RayOptions<T> rays{};               ///< How finely each direction is searched.
+  std::uint64_t seed = default_seed;  ///< The same seed and build give the same result, bit for bit.
+  int threads = 0;                    ///< 0 uses every core. The result does not depend on it.
+  Progress progress{};  ///< Told the share that is done. Returning false makes the call throw Cancelled.
 };
 
 namespace detail {

@@ -21,18 +21,30 @@ namespace headroom::chance {
 /// Estimates for each event of a model.
 template <std::floating_point T = double>
 struct Probabilities {
-  math::Vector<T> probability{};
-  math::Vector<T>
-      risk{};  ///< One less the probability, summed directly so that a small one keeps its digits.
-  math::Vector<T> standard_error{};
-  math::Matrix<T> gradient{};  ///< Of the probability in u, one row an event. Empty unless asked for.
-  std::size_t directions = 0;
+  math::Vector<T> probability{};  ///< That all rows of the event hold, from 0 to 1.
+  /// One less the probability, summed directly so that a small one keeps its digits.
+  math::Vector<T> risk{};
+  math::Vector<T> standard_error{};  ///< Of both, from the scatter of 16 independent samples.
+  math::Matrix<T> gradient{};        ///< Of the probability in u, one row an event. Empty unless asked for.
+  std::size_t directions = 0;        ///< How many were used in all.
   /// Converged if every standard error is as small as asked, and a finer search of the rays finds nothing
   /// new.
   Status status = Status::not_converged;
 };
 
 namespace detail {
+
+template <RayModel Model, std::floating_point T>
+void check_point(std::string_view function, const Model& model, const math::Vector<T>& u,
+                 const Uncertainty<T>& uncertainty) {
+  check_size(function, "u", u.size(), model.controls());
+  check_finite(function, "u", u);
+  check_between(function, "the number of events", model.events(), 1, max_errors);
+  check_between(function, "the number of errors", model.errors(), 1, max_errors);
+  check_between(function, "the number of columns of factor", uncertainty.factor.cols(), 0, max_errors);
+  check_matrix(function, "factor", uncertainty.factor, model.errors(), uncertainty.factor.cols());
+  check_degrees_of_freedom(function, "degrees_of_freedom", uncertainty.degrees_of_freedom);
+}
 
 // Independent scrambles of the Sobol points, whose scatter gives the standard error.
 inline constexpr std::size_t replicates = 16;

@@ -26,12 +26,12 @@ struct Program {
   /// must have a minimum under the rows at fixed margins, where the search then starts.
   std::function<void(const math::Vector<T>& u, const math::Vector<T>& pull, math::Matrix<T>& hessian)>
       curvature{};
-  math::Vector<T> levels{};  ///< One an event.
+  math::Vector<T> levels{};  ///< The probability that each event must reach: 1 - max_level to max_level.
   /// When not every level can be met: what a deviation of shortfall in each event counts for. From 1 to 100;
   /// empty means 1.
   math::Vector<T> priorities{};
-  math::Vector<T> lower{};    ///< Empty, or one a control.
-  math::Vector<T> upper{};    ///< Empty, or one a control.
+  math::Vector<T> lower{};    ///< The least of each control. Empty, or minus infinity, is no bound.
+  math::Vector<T> upper{};    ///< The most of each control. Empty, or infinity, is no bound.
   math::Matrix<T> linear{};   ///< linear u + offsets must not be negative. May be empty.
   math::Vector<T> offsets{};  ///< One a row of `linear`.
 };
@@ -39,9 +39,10 @@ struct Program {
 /// Options of `solve`.
 template <std::floating_point T = double>
 struct SolveOptions {
-  std::size_t directions = 4096;  ///< For the search. More are used for levels near 0 or 1.
-  T tolerance = T(2e-4);          ///< The search stops when it expects to save less than this share.
-  int max_iterations = 400;       ///< Of each stage.
+  /// Sampled in the search, at most max_directions. More are used for levels near 0 or 1.
+  std::size_t directions = 4096;
+  T tolerance = T(2e-4);     ///< The search stops when it expects to save less than this share.
+  int max_iterations = 400;  ///< Of each stage. Running out gives Status::not_converged.
   /// The most that the search pays for one standard deviation of reliability or one unit of a row. A level
   /// that costs more counts as out of reach.
   T max_multiplier = 1000;
@@ -53,17 +54,26 @@ struct SolveOptions {
 /// The controls found, and what they achieve.
 template <std::floating_point T = double>
 struct Solution {
-  math::Vector<T> u{};
-  T cost = 0;
-  Probabilities<T> confirmed{};       ///< On directions that played no part in choosing u.
-  math::Vector<T> multipliers{};      ///< Cost per unit of each level.
-  math::Vector<T> row_multipliers{};  ///< Cost per unit of each row, where a row itself binds.
-  int iterations = 0;
-  Status status = Status::not_converged;  ///< When infeasible, u is what comes closest.
+  math::Vector<T> u{};  ///< The controls, within their bounds.
+  T cost = 0;           ///< The program's cost at u.
+  /// The probabilities at u, on directions that played no part in choosing it.
+  Probabilities<T> confirmed{};
+  math::Vector<T> multipliers{};          ///< Cost per unit of each level.
+  math::Vector<T> row_multipliers{};      ///< Cost per unit of each row, where a row itself binds.
+  int iterations = 0;                     ///< Of the optimiser, over all stages.
+  Status status = Status::not_converged;  ///< How the search ended. When infeasible, u is what comes closest.
   std::string message{};                  ///< Why the search stopped.
 };
 
-/// Whether an estimate is consistent with its level, given the sampling error of the search and its own.
+/// The standard error to seek for each of `levels`: a 25th of its distance from 0 or 1, so that the estimate
+/// resolves the risk to 4%, and no more than `largest`.
+template <std::floating_point T>
+math::Vector<T> standard_errors_for(const math::Vector<T>& levels, Like<T> largest) {
+  return (levels.array().min(1 - levels.array()) / 25).min(largest);
+}
+
+/// Whether an estimated `probability` is consistent with `level`: it may fall short by three of its standard
+/// errors, and by level (1 - level) / 500 for the sampling error of the search.
 template <std::floating_point T>
 bool confirms(T probability, T standard_error, T level) {
   return probability >= level - 3 * standard_error - level * (1 - level) / 500;

@@ -52,4 +52,21 @@ Solution<T> solve(const Model& model, const Program<Like<T>>& program,
   return detail::Search<Model>(model, program, uncertainty, options).run(start);
 }
 
+/// A local minimum of the program's cost at which every row of `model` holds when there is no error, with
+/// `margin` of its units to spare, give or take a seventh of that. The levels play no part, and the
+/// solution has no `confirmed` and no `multipliers`. Throws as `solve` does, and for a margin that is not
+/// positive.
+template <RayModel Model, std::floating_point T = typename Model::Value>
+Solution<T> solve_at_mean(const Model& model, const Program<Like<T>>& program,
+                          const math::Vector<Like<T>>& start, Like<T> margin,
+                          const SolveOptions<Like<T>>& options = {}) {
+  detail::check_size("chance::solve_at_mean", "start", start.size(), model.controls());
+  detail::check_program("chance::solve_at_mean", model, program, options);
+  const math::Vector<T> ones = math::Vector<T>::Ones(model.rows(start).value.size());
+  const auto found = detail::Stage<Model>{model, program, {margin * ones, ones}, margin / 7}.run(
+      start, options, options.probability.progress);
+  return {found.x,          found.objective, {},           {}, found.multipliers.head(ones.size()),
+          found.iterations, found.status,    found.message};
+}
+
 }  // namespace headroom::chance

@@ -21,14 +21,15 @@ namespace headroom::dispatch {
 /// Options of backtest.
 template <std::floating_point T = double>
 struct BacktestOptions {
-  ErrorFitOptions fit{};
-  std::size_t warm_up_days = 28;       ///< A day is planned once this many have ended before it.
+  ErrorFitOptions fit{};  ///< How each day's errors are fitted to the days before it.
+  /// A day is planned once this many have ended before it. At least min_fit_days.
+  std::size_t warm_up_days = 28;
   std::optional<series::Time> from{};  ///< Plan only days that start at or after this.
   std::optional<series::Time> to{};    ///< Plan only days that start before this.
   /// Start each day where that way of planning left the plant the day before. Otherwise, and after a gap, a
   /// day starts from the initial state. Applies to plans of 24 hours.
   bool carry_state = true;
-  T confidence = T(0.95);  ///< Of the intervals.
+  T confidence = T(0.95);  ///< Of the intervals of the realised frequencies: at least 0.5, below 1.
   /// For each plan. Its `progress` is told about the whole backtest. A year of days cannot resolve a
   /// probability to better than 0.01, so the default is coarser than that of one plan.
   Options<T> plan{.standard_error = T(2e-3), .directions = 1024, .tolerance = T(1e-3)};
@@ -63,7 +64,8 @@ Replay<T> replay(const Day<T>& day, const Plan<T>& plan, const Profile<T>& actua
 template <std::floating_point T>
 math::Interval<T> frequency_interval(const std::vector<T>& misses, T realised, T confidence) {
   constexpr std::size_t spell_days = 4;
-  const T worth = std::max(T(1), std::round(math::TailBound<T>(misses, T(0.05), spell_days).effective_size));
+  const T worth =
+      std::max(T(1), std::round(math::TailBound<T>(misses, T(0.05), spell_days).independent_samples));
   const auto interval_of = [&](T hits) {
     return math::proportion_interval(static_cast<std::size_t>(hits), static_cast<std::size_t>(worth),
                                      confidence);
@@ -158,7 +160,7 @@ Backtest<T> backtest(const Day<T>& site, const PastDays<T>& past, const Backtest
   detail::check_positive(function, "past.step_hours", past.step_hours);
   detail::check_between(function, "options.warm_up_days", options.warm_up_days, min_fit_days,
                         max_history_values);
-  detail::check_probability(function, "options.confidence", options.confidence);
+  detail::check_confidence(function, "options.confidence", options.confidence);
   const double hours = past.step_hours * static_cast<double>(detail::check_past_days<T>(function, past.days));
   for (const Source source : all_sources) {
     const bool forecast = std::ranges::any_of(site.forecast[source], [](T value) { return value != 0; });

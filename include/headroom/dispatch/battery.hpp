@@ -1,16 +1,29 @@
 #pragma once
 
-#include <algorithm>
 #include <concepts>
-#include <cstddef>
 #include <optional>
 #include <string_view>
 
 #include "headroom/core/check.hpp"
-#include "headroom/dispatch/detail/voltage.hpp"
-#include "headroom/dispatch/plant.hpp"
+#include "headroom/equipment/cell.hpp"
 
 namespace headroom::dispatch {
+
+using equipment::max_ocv_coefficients, equipment::max_ocv_rows, equipment::OpenCircuitVoltage;
+
+/// Identical cells behind one inverter. Give `cells` or `energy_kwh`, not both. The default cell is a new
+/// Sanyo UR18650E. Each is a voltage source behind a resistance, as in Kliche, Henrion and Hoemberg (2025).
+template <std::floating_point T = double>
+struct Battery {
+  T cells = 0;       ///< The number of cells; it need not be whole.
+  T energy_kwh = 0;  ///< The energy from SOC 0 to 1 at open-circuit voltage, which sets the number of cells.
+  T capacity_ah = T(2.05);           ///< The charge of one cell from SOC 0 to 1. Positive.
+  T resistance_ohm = T(0.1);         ///< The internal resistance of one cell. Not negative.
+  T efficiency = T(0.95);            ///< The share of power that passes the inverter, each way: 0.01 to 1.
+  OpenCircuitVoltage<T> ocv{};       ///< The open-circuit voltage of one cell.
+  std::optional<T> max_charge_kw{};  ///< The most that the inverter takes from the grid. Absent is no limit.
+  std::optional<T> max_discharge_kw{};  ///< The most that it gives to the grid. Absent is no limit.
+};
 
 /// The largest size of any power, energy, capacity or other quantity of a day, and one over the smallest
 /// that must be positive.
@@ -36,41 +49,6 @@ void check_amount(std::string_view function, std::string_view argument, const st
 }
 
 template <std::floating_point T>
-void check_voltage(std::string_view function, const OpenCircuitVoltage<T>& ocv) {
-  check_size_between(function, "battery.ocv.polynomial", ocv.polynomial.size(), 0, max_ocv_coefficients);
-  check_between(function, "battery.ocv.polynomial", ocv.polynomial, -1e9, 1e9);
-  if (!ocv.volts.empty() || !ocv.soc.empty()) {
-    if (!ocv.polynomial.empty()) reject(function, "battery.ocv", "a polynomial and a table", "one of them");
-    check_size_between(function, "battery.ocv.volts", ocv.volts.size(), 2, max_ocv_rows);
-    check_scale(function, "battery.ocv.volts", ocv.volts);
-  }
-  if (!ocv.soc.empty()) {
-    check_size(function, "battery.ocv.soc", ocv.soc.size(), ocv.volts.size());
-    check_between(function, "battery.ocv.soc", ocv.soc, 0, 1);
-    for (std::size_t i = 1; i < ocv.soc.size(); ++i) {
-      if (ocv.soc[i] < ocv.soc[i - 1] + T(1e-6)) {
-        reject(function, concat("battery.ocv.soc[", i, ']'), ocv.soc[i], "above the one before");
-      }
-    }
-    if (ocv.soc.front() != 0 || ocv.soc.back() != 1) {
-      reject(function, "battery.ocv.soc", concat("from ", ocv.soc.front(), " to ", ocv.soc.back()),
-             "from 0 to 1");
-    }
-  }
-  const VoltageCurve<T> curve(ocv);
-  T highest = 0;
-  for (int percent = 0; percent <= 100; ++percent) {
-    const T volts = curve.at(static_cast<T>(percent) / 100);
-    highest = std::max(highest, volts);
-    // A fit may waver a little, but a curve given from full to empty must not pass.
-    if (volts < T(1e-3) || volts < T(0.98) * highest) {
-      reject(function, concat("battery.ocv at ", percent, "% SOC"), volts,
-             volts < T(1e-3) ? "at least a millivolt" : concat("no lower than at a lower SOC, ", highest));
-    }
-  }
-}
-
-template <std::floating_point T>
 void check_battery(std::string_view function, const Battery<T>& battery) {
   check_amount(function, "battery.cells", battery.cells);
   check_amount(function, "battery.energy_kwh", battery.energy_kwh);
@@ -90,12 +68,12 @@ void check_battery(std::string_view function, const Battery<T>& battery) {
   check_between(function, "battery.efficiency", battery.efficiency, 0.01, 1);
   check_amount(function, "battery.max_charge_kw", battery.max_charge_kw);
   check_amount(function, "battery.max_discharge_kw", battery.max_discharge_kw);
-  check_voltage(function, battery.ocv);
+  equipment::VoltageCurve<T>{battery.ocv, function};
 }
 
 template <std::floating_point T>
 T cell_kwh(const Battery<T>& battery) {
-  return battery.capacity_ah * VoltageCurve<T>(battery.ocv).mean() / 1000;
+  return battery.capacity_ah * equipment::VoltageCurve<T>(battery.ocv).mean() / 1000;
 }
 
 }  // namespace detail

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <concepts>
 #include <cstddef>
 #include <string_view>
@@ -17,14 +16,16 @@ inline constexpr std::size_t max_curve_levels = 200;
 /// The cheapest plan at one level of reliability.
 template <std::floating_point T = double>
 struct CurvePoint {
-  T level = 0;
+  T level = 0;         ///< The probability asked of every range.
   Levels<T> levels{};  ///< What was asked of each requirement.
   Plan<T> plan{};      ///< Its status says whether the level can be reached.
 };
 
-/// Cost against reliability: a plan for each of `levels`, in their order. The level is asked of every range.
-/// The two final states get the lesser of it and their own level in `day`, as in figure 7 of Kliche, Henrion
-/// and Hoemberg. Throws InvalidArgument for a bad day, options or level, and Cancelled.
+/// Cost against reliability: a plan for each of `levels`, in their order, with each asked as `with_level`
+/// says.
+///
+/// Throws InvalidArgument for a bad day or options, or unless there are 1 to max_curve_levels levels from
+/// min_level to max_level; and Cancelled when `options.progress` says so.
 template <std::floating_point T>
 std::vector<CurvePoint<T>> cost_curve(const Day<T>& day, const std::vector<Like<T>>& levels,
                                       const Options<T>& options = {}) {
@@ -38,9 +39,7 @@ std::vector<CurvePoint<T>> cost_curve(const Day<T>& day, const std::vector<Like<
   Options<T> each = options;
   const double share = 1 / static_cast<double>(levels.size());
   for (const T level : levels) {
-    for (const Requirement requirement : all_requirements) asked.levels[requirement] = level;
-    asked.levels.soc_final = std::min(level, day.levels.soc_final);
-    asked.levels.temperature_final = std::min(level, day.levels.temperature_final);
+    asked.levels = with_level(day.levels, level);
     const double done = share * static_cast<double>(curve.size());
     each.progress = detail::stage(options.progress, done, done + share);
     curve.push_back({level, asked.levels, solve(asked, each)});

@@ -19,9 +19,10 @@ inline constexpr std::size_t max_steps = 768;
 /// source may be empty, which means zero, but a plant with a thermal section needs `ambient_c`.
 template <std::floating_point T = double>
 struct Profile {
-  std::vector<T> pv_kw{};
-  std::vector<T> load_kw{};
-  std::vector<T> ambient_c{};
+  std::vector<T> pv_kw{};      ///< Solar power, before Plant::pv_efficiency.
+  std::vector<T> load_kw{};    ///< Demand, without the battery's cooling and heating.
+  std::vector<T> ambient_c{};  ///< The temperature of the air around the enclosure, in Celsius.
+  /// Wind power, before Plant::wind_efficiency. An idle turbine's may be negative.
   std::vector<T> wind_kw{};
 
   /// The number of steps.
@@ -29,6 +30,7 @@ struct Profile {
 
   /// The member for `source`.
   std::vector<T>& operator[](Source source) { return this->*member(source); }
+  /// The member for `source`, to read.
   const std::vector<T>& operator[](Source source) const { return this->*member(source); }
 
  private:
@@ -41,31 +43,56 @@ struct Profile {
 /// The plant at one instant.
 template <std::floating_point T = double>
 struct State {
-  T soc = T(0.5);
-  T cell_c = T(22.5);
-  T enclosure_c = T(22.5);
-  std::optional<T> diesel_kw{};  ///< Over the step just ended. Without it the first step has no ramp limit.
+  T soc = T(0.5);           ///< The state of charge, from 0 (empty) to 1 (full).
+  T cell_c = T(22.5);       ///< The cells' temperature in Celsius. Unused without a thermal section.
+  T enclosure_c = T(22.5);  ///< The enclosure's temperature in Celsius. Likewise.
+  /// The diesel's power over the step just ended. Without it the first step has no ramp limit.
+  std::optional<T> diesel_kw{};
 };
 
 /// Everything that a plan depends on. A "day" is any number of equal steps.
 template <std::floating_point T = double>
 struct Day {
-  Plant<T> plant{};
-  State<T> initial{};
-  T step_hours = 1;
-  Profile<T> forecast{};
-  Errors<T> errors{};
-  Limits<T> limits{};
-  Levels<T> levels{};
+  Plant<T> plant{};       ///< The equipment.
+  State<T> initial{};     ///< Just before the first step. It may lie outside the limits.
+  T step_hours = 1;       ///< The length of every step, from 0.0001 to 1000.
+  Profile<T> forecast{};  ///< 1 to max_steps steps.
+  Errors<T> errors{};     ///< How far the forecast may be off. By default it is certain.
+  Limits<T> limits{};     ///< What the battery must keep to.
+  Levels<T> levels{};     ///< With what probability it must do so.
 };
 
 /// The controls, in kW for each step, none negative. As an argument, an empty one means zero.
 template <std::floating_point T = double>
 struct Schedule {
-  std::vector<T> cooling_kw{};
-  std::vector<T> diesel_kw{};
-  std::vector<T> dump_kw{};
-  std::vector<T> heating_kw{};
+  std::vector<T> cooling_kw{};  ///< Electric power into the cooler.
+  std::vector<T> diesel_kw{};   ///< Power from the generator.
+  std::vector<T> dump_kw{};     ///< Power into the dump load.
+  std::vector<T> heating_kw{};  ///< Electric power into the heater.
 };
+
+/// The forecast of `day` plus the mean of its errors, with a value for every source and step.
+template <std::floating_point T>
+Profile<T> expected_profile(const Day<T>& day) {
+  Profile<T> profile = day.forecast;
+  for (const Source source : all_sources) {
+    const std::vector<T>& mean = day.errors[source].mean;
+    profile[source].resize(day.forecast.steps());
+    for (std::size_t k = 0; k < mean.size() && k < profile.steps(); ++k) profile[source][k] += mean[k];
+  }
+  return profile;
+}
+
+/// The requirements that `plant` has anything for: those on SOC always, those on temperature with a thermal
+/// section, and `power_range` with a limit on the inverter. The others always count as met.
+template <std::floating_point T>
+std::vector<Requirement> requirements_of(const Plant<T>& plant) {
+  std::vector<Requirement> applying{Requirement::soc_range, Requirement::soc_final};
+  if (plant.thermal)
+    applying.insert(applying.end(), {Requirement::temperature_range, Requirement::temperature_final});
+  if (plant.battery.max_charge_kw || plant.battery.max_discharge_kw)
+    applying.push_back(Requirement::power_range);
+  return applying;
+}
 
 }  // namespace headroom::dispatch

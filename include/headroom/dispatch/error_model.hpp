@@ -26,25 +26,26 @@ enum class ErrorStructure {
 /// unit.
 template <std::floating_point T = double>
 struct SourceModel {
-  Source source = Source::load;
-  bool relative = false;
-  T floor = 0;              ///< A smaller forecast counts as this, lest dawn give huge shares.
+  Source source = Source::load;  ///< Whose error this is.
+  bool relative = false;         ///< Whether the figures below are shares of the forecast.
+  T floor = 0;  ///< For a relative error, a smaller forecast counts as this, lest dawn give huge shares.
   std::vector<T> bias{};    ///< The mean error of each step.
   T spread = 0;             ///< The root mean square of the errors about their bias, weighted by their scale.
-  math::Arma<T> process{};  ///< With ErrorStructure::arma.
+  math::Arma<T> process{};  ///< The errors about their bias. Only with ErrorStructure::arma.
 };
 
 /// Forecast errors fitted to a history, for plans with its step, start hour and number of steps.
 template <std::floating_point T = double>
 struct ErrorModel {
+  /// Which of `process` and `covariance` describes the errors.
   ErrorStructure structure = ErrorStructure::arma;
-  std::vector<SourceModel<T>> sources{};
+  std::vector<SourceModel<T>> sources{};  ///< One for each source on record, in the order of all_sources.
   math::Matrix<T> covariance{};           ///< With ErrorStructure::covariance: the sources' steps, stacked.
-  T shrinkage = 0;                        ///< The weight that its correlations give to their simple target.
+  T shrinkage = 0;  ///< The weight, from 0 to 1, that its correlations give to a first-order autoregression.
   std::optional<T> degrees_of_freedom{};  ///< Of Student's t; empty for Gaussian errors.
-  double step_hours = 1;
-  std::size_t days = 0;  ///< How many it was fitted to.
-  std::vector<std::string> warnings{};
+  double step_hours = 1;                  ///< The step that the errors belong to.
+  std::size_t days = 0;                   ///< How many days it was fitted to.
+  std::vector<std::string> warnings{};    ///< Caveats, each a whole sentence.
 };
 
 namespace detail {

@@ -11,7 +11,7 @@
 
 namespace headroom::dispatch {
 
-/// What is forecast.
+/// What is forecast: solar power, demand, the air's temperature and wind power.
 enum class Source { pv, load, ambient, wind };
 
 /// Every Source.
@@ -27,9 +27,9 @@ constexpr std::string_view to_string(Source source) {
 /// e[k] = sum ar[j] e[k-1-j] + w[k] + sum ma[j] w[k-1-j], from zero before the first step.
 template <std::floating_point T = double>
 struct SourceError {
-  std::vector<T> ar{};      ///< Must be causal.
-  std::vector<T> ma{};      ///< Any values.
-  T sigma = 0;              ///< The standard deviation of w.
+  std::vector<T> ar{};      ///< The autoregressive coefficients. They must be causal: errors must not grow.
+  std::vector<T> ma{};      ///< The moving-average coefficients, of any size up to 1e6.
+  T sigma = 0;              ///< The standard deviation of the white noise w. Zero is no error.
   bool relative = false;    ///< Whether e is multiplied by the forecast.
   std::vector<T> mean{};    ///< A bias for each step, in the forecast's unit, never relative. May be empty.
   bool stationary = false;  ///< Start with the variance of a long run instead of from zero.
@@ -38,10 +38,10 @@ struct SourceError {
 /// The errors of a day's forecasts. The default is no error.
 template <std::floating_point T = double>
 struct Errors {
-  SourceError<T> pv{};
-  SourceError<T> load{};
-  SourceError<T> ambient{};
-  SourceError<T> wind{};
+  SourceError<T> pv{};       ///< Of Profile::pv_kw. The four are independent, unless joined below.
+  SourceError<T> load{};     ///< Of Profile::load_kw.
+  SourceError<T> ambient{};  ///< Of Profile::ambient_c, in kelvin.
+  SourceError<T> wind{};     ///< Of Profile::wind_kw.
 
   /// The sources that `covariance` describes. Their `sigma` must be zero; their `mean` applies.
   std::vector<Source> joint_sources{};
@@ -53,6 +53,7 @@ struct Errors {
 
   /// The member for `source`.
   SourceError<T>& operator[](Source source) { return this->*member(source); }
+  /// The member for `source`, to read.
   const SourceError<T>& operator[](Source source) const { return this->*member(source); }
 
  private:

@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include "headroom/chance/probability.hpp"
+#include "headroom/chance/program.hpp"
 #include "headroom/dispatch/detail/hours.hpp"
 #include "headroom/dispatch/detail/model.hpp"
 #include "headroom/dispatch/simulate.hpp"
@@ -32,9 +32,7 @@ chance::RayOptions<T> ray_options() {
 
 template <std::floating_point T>
 chance::ProbabilityOptions<T> probability_options(const Options<T>& options, const math::Vector<T>& levels) {
-  math::Vector<T> sought = levels;
-  for (T& level : sought) level = std::min({level / 25, (1 - level) / 25, options.standard_error});
-  return {.standard_errors = sought,
+  return {.standard_errors = chance::standard_errors_for(levels, options.standard_error),
           .rays = ray_options<T>(),
           .seed = options.seed,
           .threads = options.threads,
@@ -101,13 +99,8 @@ void check_equipment(const Day<T>& day, const Schedule<T>& schedule, std::vector
                               hours_text(over, day.step_hours), "; it is evaluated as given."));
   };
   const Plant<T>& plant = day.plant;
-  const math::Vector<T> diesel_kw = or_zero(schedule.diesel_kw, steps);
-  math::Vector<T> before(steps);
-  before(0) = day.initial.diesel_kw.value_or(diesel_kw(0));
-  before.tail(steps - 1) = diesel_kw.head(steps - 1);
-  warn("diesel.max_kw", diesel_kw, plant.diesel.max_kw);
-  warn("diesel.max_ramp_kw_per_hour", (diesel_kw - before).cwiseAbs() / day.step_hours,
-       plant.diesel.max_ramp_kw_per_hour);
+  warn("diesel.max_kw", or_zero(schedule.diesel_kw, steps), plant.diesel.max_kw);
+  warn("diesel.max_ramp_kw_per_hour", ramps_of(day, schedule.diesel_kw), plant.diesel.max_ramp_kw_per_hour);
   warn("dump.max_kw", or_zero(schedule.dump_kw, steps), plant.dump.max_kw);
   warn("thermal.max_cooling_kw", or_zero(schedule.cooling_kw, steps),
        plant.thermal ? plant.thermal->max_cooling_kw : T(0));

@@ -31,43 +31,45 @@ inline constexpr std::size_t max_fan_quantiles = 101;
 /// Options of `fan`.
 template <std::floating_point T = double>
 struct FanOptions {
+  /// Which to find: 1 to max_fan_quantiles shares, each strictly between 0 and 1.
   std::vector<T> quantiles{T(0.025), T(0.25), T(0.5), T(0.75), T(0.975)};
-  std::size_t days = 8192;  ///< How many to simulate.
-  std::uint64_t seed = default_seed;
-  int threads = 0;  ///< 0 uses every core. The result does not depend on it.
-  Progress progress{};
+  std::size_t days = 8192;            ///< How many days to simulate. Times the steps, at most max_fan_values.
+  std::uint64_t seed = default_seed;  ///< The same seed and build give the same result, bit for bit.
+  int threads = 0;                    ///< 0 uses every core. The result does not depend on it.
+  Progress progress{};  ///< Told the share that is done. Returning false makes the call throw Cancelled.
 };
 
 /// Quantiles of the state after each step, over simulated days: soc[q][k] belongs to quantiles[q]. They hold
 /// step by step, so fewer days stay within a band throughout.
 template <std::floating_point T = double>
 struct Fan {
-  std::vector<T> quantiles{};
-  std::vector<std::vector<T>> soc{};
-  std::vector<std::vector<T>> cell_c{};  ///< Empty without a thermal section.
+  std::vector<T> quantiles{};         ///< As they were asked for.
+  std::vector<std::vector<T>> soc{};  ///< The state of charge, not clipped to 0 and 1.
+  /// The cells' temperature in Celsius. Empty without a thermal section.
+  std::vector<std::vector<T>> cell_c{};
 };
 
 namespace detail {
 
 // One set of errors for each lane.
 template <std::floating_point T>
-chance::Block<T> draw_errors(const math::Matrix<T>& transposed_factor,
-                             const std::optional<T>& degrees_of_freedom, math::RandomStream& random) {
-  math::Matrix<T> z(chance::default_lanes, transposed_factor.rows());
+Block<T> draw_errors(const math::Matrix<T>& transposed_factor, const std::optional<T>& degrees_of_freedom,
+                     math::RandomStream& random) {
+  math::Matrix<T> z(default_lanes, transposed_factor.rows());
   for (Index i = 0; i < z.size(); ++i) z(i) = static_cast<T>(random.normal());
   for (Index lane = 0; degrees_of_freedom && lane < z.rows(); ++lane) {
     const auto nu = static_cast<double>(*degrees_of_freedom);
     z.row(lane) *=
         static_cast<T>(std::sqrt((nu - 2) / boost::random::chi_squared_distribution<>(nu)(random)));
   }
-  return math::detail::product(z, transposed_factor).array();
+  return (z * transposed_factor).array();
 }
 
 // A row a day: SOC after each step, then the cell temperature if there is one.
 template <std::floating_point T>
 math::Matrix<T> simulate_days(const Day<T>& day, const Schedule<T>& schedule, std::size_t days,
                               std::uint64_t seed, int threads, const Progress& progress) {
-  constexpr int width = chance::default_lanes;
+  constexpr int width = default_lanes;
   const Layout<T> layout(day, true);
   const Physics<T> physics(day, layout, expected_profile(day));
   const chance::Uncertainty<T> errors = merged_errors(day);
@@ -79,7 +81,7 @@ math::Matrix<T> simulate_days(const Day<T>& day, const Schedule<T>& schedule, st
   while (paths.size() < worker_count(threads, tasks)) paths.emplace_back(layout.steps);
   const auto run = [&](std::size_t task, std::size_t worker) {
     math::RandomStream random(seed, task);
-    const chance::Block<T> xi = draw_errors(transposed_factor, errors.degrees_of_freedom, random);
+    const Block<T> xi = draw_errors(transposed_factor, errors.degrees_of_freedom, random);
     physics.run_battery(u, xi, {}, paths[worker]);
     physics.run_heat(u, xi, paths[worker]);
     states.middleRows(static_cast<Index>(task) * width, width) =

@@ -29,9 +29,9 @@ struct CellSearchOptions {
 /// One battery tried on the days.
 template <std::floating_point T = double>
 struct CellTrial {
-  T cells = 0;
-  T energy_kwh = 0;
-  T diesel_kwh = 0;                         ///< Over the days up to the failed one, or all.
+  T cells = 0;       ///< The number of cells, a whole number.
+  T energy_kwh = 0;  ///< Their energy from SOC 0 to 1.
+  T diesel_kwh = 0;  ///< The energy generated over the days up to the failed one, or over all.
   std::optional<std::size_t> failed_day{};  ///< The index of a day whose levels were not met.
   bool passed = false;                      ///< The levels were met within the budget.
 };
@@ -39,11 +39,12 @@ struct CellTrial {
 /// The smallest battery found. If infeasible, the one that came closest.
 template <std::floating_point T = double>
 struct CellSearch : CellTrial<T> {
+  /// Converged if a battery passed; not converged if none did and some plan did not converge.
   Status status = Status::not_converged;
-  std::string message{};
-  std::vector<Plan<T>> plans{};        ///< One a day, up to any failed one.
-  std::vector<CellTrial<T>> trials{};  ///< By rising count.
-  std::vector<std::string> warnings{};
+  std::string message{};                ///< The answer in a sentence, or what would help.
+  std::vector<Plan<T>> plans{};         ///< With that battery: one a day, up to any failed one.
+  std::vector<CellTrial<T>> trials{};   ///< Every battery tried, by rising count.
+  std::vector<std::string> warnings{};  ///< Caveats, each a whole sentence.
 };
 
 namespace detail {

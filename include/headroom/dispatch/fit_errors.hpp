@@ -15,6 +15,7 @@
 #include "headroom/dispatch/detail/past_errors.hpp"
 #include "headroom/dispatch/error_model.hpp"
 #include "headroom/dispatch/history.hpp"
+#include "headroom/evidence/weigh.hpp"
 #include "headroom/math/arma_fit.hpp"
 #include "headroom/math/law_fit.hpp"
 
@@ -25,12 +26,15 @@ inline constexpr std::size_t min_fit_days = 10;
 
 /// How errors are fitted to past days.
 struct ErrorFitOptions {
+  /// A covariance also links the sources, but needs more days.
   ErrorStructure structure = ErrorStructure::arma;
-  std::size_t window_days =
-      56;  ///< Only the latest days count, because errors change with the season. 0 is all.
+  /// Only this many of the latest days count, because errors change with the season. 0 is all; otherwise at
+  /// least min_fit_days.
+  std::size_t window_days = 56;
   std::vector<Source> relative{Source::pv};  ///< The sources whose errors are shares of their forecast.
-  bool remove_bias = true;                   ///< Without it, a bias counts as random error.
-  bool student_t = false;  ///< Fit degrees of freedom to the errors in the days' net energy.
+  bool remove_bias = true;  ///< Fit the mean error of each step. Without it, a bias counts as random error.
+  bool student_t = false;   ///< Fit degrees of freedom to the errors in the days' net energy.
+  /// The orders tried, and how one is chosen. By default both starts are tried.
   math::ArmaFitOptions arma{.start = std::nullopt};
 };
 
@@ -150,6 +154,33 @@ ErrorModel<T> fit_errors(const PastDays<T>& past, const ErrorFitOptions& options
   detail::check_positive(function, "past.step_hours", past.step_hours);
   detail::check_past_days<T>(function, past.days);
   return detail::fit_latest<T>(past.days, past.step_hours, options);
+}
+
+/// How far `past` supports plans that take this `risk` of leaving the SOC range. A day's need is the deepest
+/// that its errors, before any bias or losses, drew the stored energy below the forecast. So the sizes in the
+/// result are reserves in kWh. Throws as fit_errors does, and unless 0 < risk < 1.
+template <std::floating_point T>
+evidence::Evidence<T> weigh_history(const PastDays<T>& past, Like<T> risk) {
+  const std::size_t steps = detail::check_past_days<T>("dispatch::weigh_history", past.days);
+  series::Series<T> needs = series::from_values(std::vector<T>(past.days.size()), 24);
+  needs.has_calendar = true;
+  needs.segments.clear();
+  for (std::size_t d = 0; d < past.days.size(); ++d) {
+    const PastDay<T>& day = past.days[d];
+    if (d == 0 || day.start != series::add_hours(past.days[d - 1].start, 24))
+      needs.segments.push_back({d, 0, day.start});
+    ++needs.segments.back().size;
+    T drawn = 0;
+    for (std::size_t k = 0; k < steps; ++k) {
+      const auto error = [&](Source source) {
+        return day.actual[source].empty() ? 0 : day.actual[source][k] - day.forecast[source][k];
+      };
+      drawn +=
+          static_cast<T>(past.step_hours) * (error(Source::load) - error(Source::pv) - error(Source::wind));
+      needs.values[d] = std::max(needs.values[d], drawn);
+    }
+  }
+  return evidence::weigh(needs.values, needs, {.risk = risk});
 }
 
 }  // namespace headroom::dispatch

@@ -12,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "headroom/core/steps.hpp"
 #include "headroom/dispatch/day.hpp"
 #include "headroom/series/series.hpp"
 
@@ -26,8 +27,8 @@ inline constexpr int max_seasonal_days = 366;
 /// What one source did, in kW or Celsius.
 template <std::floating_point T = double>
 struct SourceRecord {
-  Source source = Source::load;
-  series::Series<T> actual{};
+  Source source = Source::load;  ///< Which source this is.
+  series::Series<T> actual{};    ///< The mean over each step, as it was measured.
   /// As it was known before each day began. Without it, forecasts are seasonal.
   std::optional<series::Series<T>> forecast{};
 };
@@ -38,8 +39,9 @@ using History = std::vector<SourceRecord<T>>;
 
 /// How a history is cut into days.
 struct HistoryOptions {
-  std::size_t steps = 0;  ///< Of one plan; 0 is 24 hours. Longer plans overlap, since one starts every day.
-  double start_hour = 0;  ///< When a plan starts, on the records' clock.
+  /// The steps of one plan; 0 is 24 hours. Longer plans overlap, since one starts every day.
+  std::size_t steps = 0;
+  double start_hour = 0;  ///< When a plan starts, from 0 to 24 on the records' clock.
   /// A seasonal forecast is the mean at the same time of day over this many days before the plan starts, of
   /// which at least half must be on record. 1 is persistence.
   int seasonal_days = 7;
@@ -48,17 +50,17 @@ struct HistoryOptions {
 /// One plan's span of a history. A source without a record is empty.
 template <std::floating_point T = double>
 struct PastDay {
-  series::Time start{};
-  Profile<T> forecast{};
-  Profile<T> actual{};
+  series::Time start{};   ///< When its first step begins.
+  Profile<T> forecast{};  ///< What was known before then.
+  Profile<T> actual{};    ///< What happened.
 };
 
 /// The days of a history on which every source is complete, oldest first.
 template <std::floating_point T = double>
 struct PastDays {
-  std::vector<PastDay<T>> days{};
-  double step_hours = 1;
-  std::vector<std::string> warnings{};
+  std::vector<PastDay<T>> days{};       ///< All have the same sources and number of steps.
+  double step_hours = 1;                ///< The length of each step.
+  std::vector<std::string> warnings{};  ///< Caveats, each a whole sentence.
 };
 
 namespace detail {
@@ -85,8 +87,8 @@ std::size_t check_history(std::string_view function, const History<T>& history,
       reject(function, to_string(record.source), "in the history twice", "there once");
     }
   }
-  const double per_day = std::round(24 / step);
-  if (std::abs(per_day * step - 24) > 1e-4 || per_day > 86'400) {
+  const double per_day = steps_in(24, step);
+  if (per_day != std::floor(per_day) || per_day > 86'400) {
     reject(function, "the history's step_hours", step, "a second or more, and divide 24 hours");
   }
   const auto steps_per_day = static_cast<std::size_t>(per_day);
@@ -200,8 +202,8 @@ PastDays<T> past_days(const History<T>& history, const HistoryOptions& options =
 /// A seasonal forecast and the time of its first step.
 template <std::floating_point T = double>
 struct SeasonalForecast {
-  series::Time start{};
-  Profile<T> forecast{};
+  series::Time start{};   ///< When the first step begins.
+  Profile<T> forecast{};  ///< The mean of the last days at each time of day.
 };
 
 /// The seasonal forecast for the first plan that starts once the history has ended. Throws InvalidArgument

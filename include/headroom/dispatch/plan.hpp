@@ -17,9 +17,9 @@ namespace headroom::dispatch {
 /// What a schedule does on one profile. States are those after each step.
 template <std::floating_point T = double>
 struct Trajectory {
-  std::vector<T> soc{};          ///< Not clipped: below 0, load would have gone unserved.
-  std::vector<T> cell_c{};       ///< Empty without a thermal section.
-  std::vector<T> enclosure_c{};  ///< Empty without a thermal section.
+  std::vector<T> soc{};     ///< The state of charge. Not clipped: below 0, load would have gone unserved.
+  std::vector<T> cell_c{};  ///< The cells' temperature in Celsius. Empty without a thermal section.
+  std::vector<T> enclosure_c{};  ///< The enclosure's. Empty without a thermal section.
   std::vector<T> battery_kw{};   ///< On the grid's side, positive when charging.
   PerRequirement<bool> held{};   ///< Which requirements were met. One that does not apply is met.
   bool delivered = true;         ///< False if the cells could not deliver the power, which fails them all.
@@ -29,27 +29,29 @@ struct Trajectory {
 /// A schedule's cost and reliability.
 template <std::floating_point T = double>
 struct Evaluation {
-  T diesel_kwh = 0;
-  T dump_kwh = 0;
-  T fuel = 0;                          ///< From the fuel curve.
-  T cost = 0;                          ///< Fuel and the penalty on dumping: what a plan minimises.
-  PerRequirement<T> probability{};     ///< 1 for a requirement that does not apply.
-  PerRequirement<T> standard_error{};  ///< Of each probability.
-  Trajectory<T> expected{};            ///< On the forecast plus the errors' mean.
-  std::vector<std::string> warnings{};
+  T diesel_kwh = 0;                     ///< The energy generated over all steps.
+  T dump_kwh = 0;                       ///< The energy dumped over all steps.
+  T fuel = 0;                           ///< By the diesel's fuel curve, in its unit.
+  T cost = 0;                           ///< Fuel and the penalty on dumping: what a plan minimises.
+  PerRequirement<T> probability{};      ///< That each requirement holds; 1 for one that does not apply.
+  PerRequirement<T> standard_error{};   ///< The sampling error of each probability.
+  Trajectory<T> expected{};             ///< What happens on the forecast plus the errors' mean.
+  std::vector<std::string> warnings{};  ///< Caveats, each a whole sentence.
 };
 
 /// A schedule, how its search ended, and its evaluation on directions that the search never saw.
 template <std::floating_point T = double>
 struct Plan : Evaluation<T> {
-  Status status = Status::not_converged;  ///< If infeasible, the schedule is the one that comes closest.
-  std::string message{};                  ///< If infeasible: the requirement, the hours and what would help.
-  Schedule<T> schedule{};
+  /// How the search ended. If infeasible, the schedule is the one that comes closest.
+  Status status = Status::not_converged;
+  /// The status in words. If infeasible: the requirement, the hours and what would help.
+  std::string message{};
+  Schedule<T> schedule{};          ///< Every control at every step, within the equipment's limits.
   PerRequirement<bool> binding{};  ///< Which requirements hold the cost up.
   /// Cost per unit of each level: 0.01 more probability costs a hundredth of this. Without forecast errors:
   /// cost per unit (SOC, kelvin, kW) by which the requirement's limits are tightened.
   PerRequirement<T> multiplier{};
-  int iterations = 0;
+  int iterations = 0;  ///< Of the optimiser, over all stages.
 
   /// Whether the schedule meets the request.
   bool usable() const { return status == Status::converged; }
@@ -60,13 +62,14 @@ template <std::floating_point T = double>
 struct Options {
   /// The standard error sought for each probability, or a 25th of its level's distance from 0 or 1 if less.
   T standard_error = T(4e-4);
-  std::size_t directions = 4096;       ///< For the search. Rounded up to a power of two.
-  T tolerance = T(2e-4);               ///< The search stops when it expects to save less than this share.
-  int max_iterations = 400;            ///< Of each stage of the search.
+  /// Sampled in the search, at most chance::max_directions. Rounded up to a power of two.
+  std::size_t directions = 4096;
+  T tolerance = T(2e-4);     ///< The search stops when it expects to save less than this share.
+  int max_iterations = 400;  ///< Of each stage of the search. Running out gives Status::not_converged.
   std::optional<Schedule<T>> start{};  ///< A schedule to search from, such as an earlier plan.
-  std::uint64_t seed = default_seed;
-  int threads = 0;  ///< 0 uses every core. The result does not depend on it.
-  Progress progress{};
+  std::uint64_t seed = default_seed;   ///< The same seed and build give the same result, bit for bit.
+  int threads = 0;                     ///< 0 uses every core. The result does not depend on it.
+  Progress progress{};  ///< Told the share that is done. Returning false makes the call throw Cancelled.
 };
 
 }  // namespace headroom::dispatch

@@ -56,7 +56,7 @@ Errors<T> conditional_errors(const Day<T>& day, const Profile<T>& seen) {
       const T surprise = math::as_vector(seen[source])(k) - math::as_vector(expected[source])(k) - shift(i);
       const math::Vector<T> gain = factor * row / variance;
       shift += surprise * gain;
-      for (Index j = 0; j < factor.cols(); ++j) factor.col(j) -= row(j) * gain;
+      factor.noalias() -= gain * row.transpose();
       observed += 1;
       distance += square(surprise) / variance;
     }
@@ -71,7 +71,7 @@ Errors<T> conditional_errors(const Day<T>& day, const Profile<T>& seen) {
         or_zero(result[source].mean, left) + shift.segment(first_row(source) + past, left);
     result[source].mean = math::to_std_vector(mean);
   }
-  result.covariance = math::detail::gram(future);
+  result.covariance = future * future.transpose();
   // Under Student t, a wild morning also widens the afternoon.
   if (const auto& nu = day.errors.degrees_of_freedom) {
     result.covariance *= (*nu - 2 + distance) / (*nu - 2 + observed);

@@ -16,8 +16,8 @@ Trajectory<T> run_day(const Day<T>& day, const Schedule<T>& schedule, const Prof
   const Layout<T> layout(day, true);
   const Physics<T> physics(day, layout, profile);
   const math::Vector<T> u = layout.pack(schedule);
-  const chance::Block<T> none = chance::Block<T>::Zero(chance::default_lanes, physics.inputs().size());
-  Paths<T, chance::default_lanes> paths(layout.steps);
+  const Block<T> none = Block<T>::Zero(default_lanes, physics.inputs().size());
+  Paths<T, default_lanes> paths(layout.steps);
   physics.run_battery(u, none, {}, paths);
   physics.run_heat(u, none, paths);
 
@@ -32,9 +32,9 @@ Trajectory<T> run_day(const Day<T>& day, const Schedule<T>& schedule, const Prof
   }
   result.final.soc = std::clamp(result.final.soc, T(0), T(1));
   result.final.diesel_kw = schedule.diesel_kw.empty() ? 0 : schedule.diesel_kw.back();
-  for (const Requirement requirement : all_requirements) {
-    result.held[requirement] = result.delivered || !applies(day, requirement);
-  }
+  result.held = {true, true, true, true, true};
+  for (const Requirement requirement : requirements_of(day.plant))
+    result.held[requirement] = result.delivered;
   for (const Row<T>& row : list_rows(day, layout)) {
     if ((paths.state(row.quantity, row.step)(0) - row.limit) * row.scale > 0)
       result.held[row.requirement] = false;
@@ -44,8 +44,9 @@ Trajectory<T> run_day(const Day<T>& day, const Schedule<T>& schedule, const Prof
 
 }  // namespace detail
 
-/// What `schedule` does if the sources turn out as `actual`. Throws InvalidArgument for a day, schedule or
-/// profile that breaks a rule.
+/// What `schedule` does if the sources turn out as `actual`, which has the day's number of steps. The errors
+/// and levels of `day` play no part. Throws InvalidArgument for a day, schedule or profile that breaks a
+/// rule.
 template <std::floating_point T>
 Trajectory<T> simulate(const Day<T>& day, const Schedule<T>& schedule, const Profile<T>& actual) {
   using W = detail::Wide<T>;
@@ -62,7 +63,7 @@ Trajectory<T> simulate(const Day<T>& day, const Schedule<T>& schedule, const Pro
 template <std::floating_point T>
 Trajectory<T> simulate(const Day<T>& day, const Schedule<T>& schedule) {
   detail::check_day("dispatch::simulate", day);
-  return simulate(day, schedule, detail::expected_profile(day));
+  return simulate(day, schedule, expected_profile(day));
 }
 
 }  // namespace headroom::dispatch

@@ -21,7 +21,8 @@ Plan<T> plan_day(std::string_view function, const Day<T>& day, const Options<T>&
 }  // namespace detail
 
 /// The cheapest schedule under which each requirement holds with at least its level's probability. When none
-/// does, the plan is infeasible and holds the closest. Without errors it is the deterministic plan.
+/// does, the plan is infeasible and holds the closest. Without errors it is the deterministic plan. The
+/// method is that of Kliche, Henrion and Hoemberg (2025), with adjoint gradients; the optimum is a local one.
 ///
 /// Throws InvalidArgument for a day or option that breaks a rule, and Cancelled when `options.progress` says
 /// so.

@@ -90,7 +90,7 @@ void check_errors(std::string_view function, const Errors<T>& errors, std::size_
   const auto size = static_cast<Eigen::Index>(errors.joint_sources.size() * steps);
   check_matrix(function, "errors.covariance", errors.covariance, size, size);
   if (size > 0) detail::check_symmetric(function, "errors.covariance", errors.covariance);
-  chance::detail::check_degrees_of_freedom(function, "errors.degrees_of_freedom", errors.degrees_of_freedom);
+  check_degrees_of_freedom(function, "errors.degrees_of_freedom", errors.degrees_of_freedom);
 }
 
 template <std::floating_point T>

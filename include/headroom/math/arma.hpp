@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "headroom/core/check.hpp"
-#include "headroom/math/detail/product.hpp"
+#include "headroom/math/matrix.hpp"
 
 namespace headroom::math {
 
@@ -108,13 +108,13 @@ struct ArmaStateSpace {
     std::copy(process.ar.begin(), process.ar.end(), transition.data());
     loading = Vector<T>::Unit(size, 0);
     std::copy(process.ma.begin(), process.ma.end(), loading.data() + 1);
-    first_covariance = gram<T>(loading);
+    first_covariance = loading * loading.transpose();
     if (process.start == ArmaStart::zero) return;
     // Each pass doubles the length of the past that is summed.
     Matrix<T> power = transition;
     for (int pass = 0; pass < 64 && power.squaredNorm() > epsilon<T>(); ++pass) {
-      first_covariance += product<T>(product(power, first_covariance), power.transpose());
-      power = product(power, power);
+      first_covariance += power * first_covariance * power.transpose();
+      power = power * power;
     }
   }
 };

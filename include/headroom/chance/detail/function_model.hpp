@@ -44,9 +44,7 @@ class FunctionModel {
     Vector z(factor.cols());
     for (int n = 0; n < probes / 2; ++n) {
       for (T& entry : z) entry = static_cast<T>(random.normal());
-      const Vector xi = factor * z;
-      probes_.push_back(xi);
-      probes_.emplace_back(-xi);
+      probes_.insert(probes_.end(), {Vector(factor * z), Vector(-factor * z)});
     }
   }
 
@@ -63,8 +61,10 @@ class FunctionModel {
     for (Index lane = 0; lane < lanes; ++lane) {
       evaluate_lane(u, xi, lane, work);
       const auto scaled = work.g.cwiseQuotient(units_.rows);
-      for (Index event = 0; event < events(); ++event)
-        values(lane, event) = events_.worst_value(event, scaled);
+      for (Index event = 0; event < events(); ++event) {
+        const Index row = events_.worst(event, scaled);
+        values(lane, event) = row < 0 ? -1 : scaled(row);
+      }
     }
   }
 
@@ -162,11 +162,9 @@ class FunctionModel {
     for (const Vector& xi : probes_) {
       call(u, xi, work.g);
       check_finite(function_, "g", work.g);
-      const Vector tangent = result.by_errors * xi;
-      for (Index i = 0; i < g_.count; ++i)
-        result.residual(i) += square(work.g(i) - result.value(i) - tangent(i));
+      result.residual += (work.g - result.value - result.by_errors * xi).cwiseAbs2();
     }
-    for (T& residual : result.residual) residual = std::sqrt(residual / probes);
+    result.residual = (result.residual / probes).cwiseSqrt();
     return result;
   }
 

@@ -78,7 +78,7 @@ class LinearSearch {
                bool gradients) {
     const Rows<T>& rows = model_.at_zero();
     const math::Vector<T> value = model_.values(u);
-    rates_ = math::detail::product<T>(rows.by_errors, rays.transpose());
+    rates_.noalias() = rows.by_errors * rays.transpose();
     Tally<T> tally{math::Vector<T>::Zero(model_.events()),
                    math::Matrix<T>::Zero(gradients ? model_.controls() : 0, model_.events())};
     math::Vector<T> pull(value.size());  // The risk's derivative in each row's value.

@@ -10,7 +10,6 @@
 
 #include "headroom/chance/detail/sphere.hpp"
 #include "headroom/chance/model.hpp"
-#include "headroom/math/detail/product.hpp"
 #include "headroom/math/normal.hpp"
 
 namespace headroom::chance::detail {
@@ -22,16 +21,15 @@ class Linearised {
 
  public:
   Linearised(const Rows<T>& rows, const math::Matrix<T>& factor, Index events)
-      : normals_(math::detail::product(rows.by_errors, factor).transpose()),
-        sigma_(rows.value.size()),
-        index_(rows.value.size()),
-        members_(static_cast<std::size_t>(events)) {
+      : sigma_(rows.value.size()), index_(rows.value.size()), members_(static_cast<std::size_t>(events)) {
+    check_size("chance", "a column of factor", factor.rows(), rows.by_errors.cols());
+    normals_.noalias() = factor.transpose() * rows.by_errors.transpose();
     for (Index i = 0; i < sigma_.size(); ++i) {
       sigma_(i) = std::hypot(normals_.col(i).norm(), rows.residual.size() > 0 ? rows.residual(i) : 0);
       normals_.col(i) /= scale(i, rows);
       index_(i) = -rows.value(i) / scale(i, rows);
       const Index event = rows.event[static_cast<std::size_t>(i)];
-      if (event != certain) members_[static_cast<std::size_t>(event)].push_back(i);
+      if (event != certain && event < events) members_[static_cast<std::size_t>(event)].push_back(i);
     }
   }
 
@@ -96,77 +94,56 @@ class Linearised {
     const auto count = static_cast<Index>(spread.rows.size());
     if (count < 2) return {};
     math::Matrix<T> slopes(rows.by_controls.cols(), count);
-    math::Vector<T> mean = math::Vector<T>::Zero(slopes.rows());
-    for (std::size_t n = 0; n < spread.rows.size(); ++n) {
-      const math::Vector<T> gradient = slope(spread.rows[n], rows);
-      slopes.col(static_cast<Index>(n)) = gradient;
-      mean += spread.share[n] * gradient;
-    }
+    for (Index n = 0; n < count; ++n) slopes.col(n) = slope(spread.rows[static_cast<std::size_t>(n)], rows);
+    const auto share = math::as_vector(spread.share);
     const T sharpness = std::clamp(index_(weakest(event)), T(1), T(4));
     math::Matrix<T> root(slopes.rows(), 2 * count - 1);
-    for (Index n = 0; n < count; ++n) {
-      const T own = std::sqrt(sharpness * spread.share[static_cast<std::size_t>(n)]);
-      const T shared = std::sqrt(spread.coupling[static_cast<std::size_t>(n)]);
-      for (Index j = 0; j < slopes.rows(); ++j) {
-        root(j, n) = own * (slopes(j, n) - mean(j));
-        if (n + 1 < count) root(j, count + n) = shared * (slopes(j, n) - slopes(j, n + 1));
-      }
-    }
-    return math::detail::gram(root);
+    root << (slopes.colwise() - slopes * share) * (sharpness * share).cwiseSqrt().asDiagonal(),
+        (slopes.leftCols(count - 1) - slopes.rightCols(count - 1)) *
+            math::as_vector(spread.coupling).head(count - 1).cwiseSqrt().asDiagonal();
+    return root * root.transpose();
   }
 
   // The gradient of index(i) in u, at a fixed deviation.
   math::Vector<T> slope(Index i, const Rows<T>& rows) const {
-    math::Vector<T> gradient(rows.by_controls.cols());
-    for (Index j = 0; j < gradient.size(); ++j) gradient(j) = -rows.by_controls(i, j) / scale(i, rows);
-    return gradient;
+    return -rows.by_controls.row(i).transpose() / scale(i, rows);
   }
 
   // `factor` turned so that the first coordinates of z are the principal directions of the rows at risk.
   // Turning z leaves its law unchanged.
   math::Matrix<T> rotate(math::Matrix<T> factor) const {
-    std::vector<math::Vector<T>> at_risk;
+    math::Matrix<T> at_risk(normals_.rows(), normals_.cols());
+    Index count = 0;
     for (Index event = 0; event < static_cast<Index>(members_.size()); ++event) {
       const Shares spread = shares(event);
       for (std::size_t n = 0; n < spread.rows.size(); ++n) {
         const T importance = math::normal_pdf(std::min(std::abs(index_(weakest(event))), T(6)));
-        at_risk.emplace_back(normals_.col(spread.rows[n])) *= std::sqrt(importance * spread.share[n]);
+        at_risk.col(count++) = normals_.col(spread.rows[n]) * std::sqrt(importance * spread.share[n]);
       }
     }
-    for (Index i = 0; i < std::min(leading_coordinates, factor.cols() - 1); ++i) {
-      math::Vector<T> mirror = principal_direction(at_risk);
-      if (mirror.size() == 0) break;
+    at_risk.conservativeResize(Eigen::NoChange, count);
+    for (Index i = 0; count > 0 && i < std::min(leading_coordinates, factor.cols() - 1); ++i) {
+      Index longest = 0;
+      if (at_risk.colwise().squaredNorm().maxCoeff(&longest) <= square(epsilon<T>())) break;
+      // The power method finds the principal direction, and a reflection takes it to coordinate i.
+      math::Vector<T> mirror = at_risk.col(longest);
+      for (int round = 0; round < power_rounds; ++round)
+        mirror = (at_risk * (at_risk.transpose() * mirror)).normalized();
       mirror(i) += std::copysign(T(1), mirror(i));
       mirror *= std::sqrt(2 / mirror.squaredNorm());
-      for (math::Vector<T>& row : at_risk) {
-        row -= row.dot(mirror) * mirror;
-        row(i) = 0;
-      }
-      const math::Vector<T> image = factor * mirror;
-      for (Index j = 0; j < factor.cols(); ++j) factor.col(j) -= mirror(j) * image;
+      at_risk -= mirror * (mirror.transpose() * at_risk);
+      at_risk.row(i).setZero();
+      factor -= (factor * mirror) * mirror.transpose();
     }
     return factor;
   }
 
  private:
+  static constexpr int power_rounds = 12;  // A rough direction serves as well as an exact one.
+
   // The deviation of row i, kept above zero: a row may vary only in the second order.
   T scale(Index i, const Rows<T>& rows) const {
     return std::max({sigma_(i), std::abs(rows.value(i)) / 10'000, square(epsilon<T>())});
-  }
-
-  // By the power method, from the longest row. Empty if nothing is left of the rows.
-  static math::Vector<T> principal_direction(const std::vector<math::Vector<T>>& rows) {
-    const auto longest =
-        std::ranges::max_element(rows, {}, [](const auto& row) { return row.squaredNorm(); });
-    if (longest == rows.end() || longest->squaredNorm() <= square(epsilon<T>())) return {};
-    math::Vector<T> direction = *longest;
-    math::Vector<T> image(direction.size());
-    for (int round = 0; round < 12; ++round) {
-      image.setZero();
-      for (const math::Vector<T>& row : rows) image += row.dot(direction) * row;
-      direction = (1 / image.norm()) * image;
-    }
-    return direction;
   }
 
   math::Matrix<T> normals_;

@@ -8,8 +8,7 @@
 #include <cstddef>
 #include <optional>
 
-#include "headroom/chance/detail/linearised.hpp"
-#include "headroom/chance/detail/radial_law.hpp"
+#include "headroom/chance/reliability.hpp"
 
 namespace headroom::chance::detail {
 
@@ -52,9 +51,7 @@ class MarginRules {
 
   // By how much the rows that have a margin fail even without errors.
   T failure_at_mean(const Margins<T>& margins) const {
-    T sum = 0;
-    for (Index i = 0; i < value_.size(); ++i) sum += margins.margin(i) > 0 ? std::max(value_(i), T(0)) : 0;
-    return sum;
+    return (margins.margin.array() > 0).select(value_.cwiseMax(T(0)), T(0)).sum();
   }
 
   // Margins wider than a range pull equally both ways, which leaves the mean anywhere. This takes them from

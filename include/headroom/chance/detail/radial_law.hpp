@@ -59,12 +59,6 @@ struct Radius {
   }
 };
 
-// The quantile of one coordinate of a normal or Student t vector with unit covariance.
-inline double marginal_quantile(double level, std::optional<double> nu) {
-  const double outside = 2 * std::min(level, 1 - level);
-  return outside > 1 - 1e-9 ? 0 : std::copysign(Radius{1, nu}.tail_quantile(outside), level - 0.5);
-}
-
 // The law of the radius between two far quantiles, as a table of ln P(R > r) against ln(1 + r / centre). That
 // is smooth for light and heavy tails alike, and keeps the digits of a small risk.
 class RadialLaw {

@@ -5,8 +5,8 @@
 #include <concepts>
 #include <vector>
 
-#include "headroom/chance/detail/linearised.hpp"
 #include "headroom/chance/model.hpp"
+#include "headroom/chance/reliability.hpp"
 
 // What the linear model and the model of a user's function share.
 namespace headroom::chance::detail {
@@ -50,12 +50,6 @@ class Events {
     return found == members(event).end() ? -1 : *found;
   }
 
-  template <class Values>
-  typename Values::Scalar worst_value(Eigen::Index event, const Values& values) const {
-    const Eigen::Index row = worst(event, values);
-    return row < 0 ? -1 : values(row);
-  }
-
  private:
   std::vector<Eigen::Index> of_row_;
   std::vector<std::vector<Eigen::Index>> members_;
@@ -63,21 +57,12 @@ class Events {
 
 template <std::floating_point T>
 Rows<T> in_units(Rows<T> rows, const Units<T>& units) {
-  for (Eigen::Index i = 0; i < rows.value.size(); ++i) {
-    rows.value(i) /= units.rows(i);
-    rows.by_errors.row(i) /= units.rows(i);
-    if (rows.residual.size() > 0) rows.residual(i) /= units.rows(i);
-  }
-  for (Eigen::Index j = 0; j < units.controls.size(); ++j) {
-    rows.by_controls.col(j).array() *= units.controls(j) / units.rows.array();
-  }
+  const math::Vector<T> per_unit = units.rows.cwiseInverse();
+  rows.value.array() *= per_unit.array();
+  if (rows.residual.size() > 0) rows.residual.array() *= per_unit.array();
+  rows.by_errors = per_unit.asDiagonal() * rows.by_errors;
+  rows.by_controls = per_unit.asDiagonal() * rows.by_controls * units.controls.asDiagonal();
   return rows;
-}
-
-// About the standard deviation of each row.
-template <std::floating_point T>
-math::Vector<T> deviations(const Rows<T>& rows, const math::Matrix<T>& factor) {
-  return Linearised<T>(rows, factor, rows.value.size()).sigma();
 }
 
 // A row is measured in its deviations, and a control by how far it must go to move some row by one. Where
@@ -89,21 +74,14 @@ Units<T> natural_units(const Rows<T>& rows, const math::Matrix<T>& factor, const
   // A deviation near the rounding of the row's value is no measure of it.
   const math::Vector<T> floor = std::sqrt(epsilon<T>()) * rows.value.cwiseAbs();
   for (Eigen::Index j = 0; j < typical.size(); ++j) {
-    T steepest = 0;
-    for (Eigen::Index i = 0; i < floor.size(); ++i) {
-      if (units.rows(i) > floor(i))
-        steepest = std::max(steepest, std::abs(rows.by_controls(i, j)) / units.rows(i));
-    }
+    const auto slopes = rows.by_controls.col(j).array().abs() / units.rows.array();
+    const T steepest = (units.rows.array() > floor.array()).select(slopes, T(0)).maxCoeff();
     if (steepest > 0) units.controls(j) = 1 / steepest;
     if (largest(j) > 0) units.controls(j) = std::min(units.controls(j), largest(j));
   }
+  const math::Vector<T> reach = floor + rows.by_controls.cwiseAbs() * units.controls;
   for (Eigen::Index i = 0; i < floor.size(); ++i) {
-    if (units.rows(i) > floor(i)) continue;
-    units.rows(i) = floor(i);
-    for (Eigen::Index j = 0; j < typical.size(); ++j) {
-      units.rows(i) += std::abs(rows.by_controls(i, j)) * units.controls(j);
-    }
-    if (units.rows(i) == 0) units.rows(i) = 1;
+    if (units.rows(i) <= floor(i)) units.rows(i) = reach(i) > 0 ? reach(i) : 1;
   }
   return units;
 }

@@ -42,9 +42,7 @@ Program<T> in_units(const Program<T>& program, const math::Vector<T>& controls, 
                                                 math::Matrix<T>& hessian) {
       math::Matrix<T> added = math::Matrix<T>::Zero(x.size(), x.size());
       program.curvature(user_controls(x), cost * pull.cwiseQuotient(controls), added);
-      for (Eigen::Index j = 0; j < x.size(); ++j) {
-        hessian.col(j) += controls(j) / cost * controls.cwiseProduct(added.col(j));
-      }
+      hessian += controls.asDiagonal() * added * controls.asDiagonal() / cost;
     };
   }
   if (scaled.lower.size() > 0) scaled.lower.array() /= controls.array();
@@ -57,11 +55,6 @@ Program<T> in_units(const Program<T>& program, const math::Vector<T>& controls, 
     }
   }
   return scaled;
-}
-
-template <std::floating_point T>
-void to_user_controls(Probabilities<T>& result, const Units<T>& units) {
-  for (Eigen::Index j = 0; j < result.gradient.cols(); ++j) result.gradient.col(j) /= units.controls(j);
 }
 
 // The functions below take a RayModel that also has
@@ -117,7 +110,8 @@ Solution<T> scaled_solve(Model model, const Program<T>& program, const Uncertain
       solution.multipliers *= cost;
       solution.row_multipliers.array() *= cost / units.rows.array();
       solution.iterations = iterations;
-      to_user_controls(solution.confirmed, units);
+      if (auto& slopes = solution.confirmed.gradient; slopes.size() > 0)
+        slopes *= units.controls.cwiseInverse().asDiagonal();
       report(progress, 1);
       return solution;
     }

@@ -38,40 +38,33 @@ class Search {
         options_(options),
         sampler_(model, uncertainty, options.probability.rays),
         nu_(uncertainty.degrees_of_freedom),
-        stage_{model, program} {
-    math::Vector<T> nearest_end = program.levels;
-    for (T& level : nearest_end) level = std::min(level, 1 - level);
-    confirming_ = options.probability;
+        stage_{model, program},
+        confirming_(options.probability) {
     if (confirming_.standard_errors.size() == 0) {
-      confirming_.standard_errors = nearest_end;
-      for (T& error : confirming_.standard_errors) error = std::min(error / 25, confirming_.standard_error);
+      confirming_.standard_errors = standard_errors_for(program.levels, confirming_.standard_error);
     }
-    // Enough directions for some tens of them to fail.
-    const auto needed = static_cast<std::size_t>(std::min(40 / nearest_end.minCoeff(), T(1 << 18)));
-    directions_ = std::max(options.directions, needed);
+    const T rarest = std::min(program.levels.minCoeff(), 1 - program.levels.maxCoeff());
+    directions_ = std::max(options.directions,
+                           static_cast<std::size_t>(std::min(rare_directions / rarest, most_directions)));
   }
 
   Solution<T> run(const math::Vector<T>& start) {
     result_.x = math::detail::within_bounds(start, program_.lower, program_.upper);
     far_ = T(runaway) * (1 + result_.x.cwiseAbs().maxCoeff());
     if (!options_.warm || !rules().is_near()) find_start();
-    stage_.targets.resize(model_.events());
-    for (Index event = 0; event < model_.events(); ++event) {
-      stage_.targets(event) = math::normal_quantile(program_.levels(event));
-    }
+    stage_.targets = program_.levels.unaryExpr([](T level) { return math::normal_quantile(level); });
     stage_.factor = &sampler_.factor();
-    solve_on(directions_ / 4, 5, 0.15, 0.35);
-    if (!is_unbounded()) solve_on(directions_, 1, 0.35, 0.7);
+    solve_on(directions_ / first_sample_divisor, first_sample_slack, first_sample_done);
+    if (!is_unbounded()) solve_on(directions_, 1, full_sample_done);
     // The corrections stop early, and must not pass off a search that ran out as finished.
     const bool ran_out =
         result_.status == Status::not_converged && result_.iterations == options_.max_iterations;
     const std::string reason = result_.message;
 
-    Probabilities<T> fresh = confirm(0.7, 0.8);
-    for (int round = 0; round < 4 && !is_unbounded() && correct(fresh, round); ++round) {
-      const double from = 1 - 0.2 / (round + 1);
-      optimise(stage_, round == 0 ? 3 : 10, from, from);
-      fresh = confirm(from, 1 - 0.2 / (round + 2));
+    Probabilities<T> fresh = confirm();
+    for (int round = 0; round < max_corrections && !is_unbounded() && correct(fresh, round); ++round) {
+      optimise(stage_, round == 0 ? correction_slack : rough_slack, done_);
+      fresh = confirm();
     }
     if (ran_out || is_unbounded()) {
       result_.status = Status::not_converged;
@@ -83,7 +76,33 @@ class Search {
   }
 
  private:
-  static constexpr T hopeless = T(1e-4);  // A probability too small to climb from.
+  // A probability too small to climb from.
+  static constexpr T hopeless = T(1e-4);
+  // The sample is made large enough for this many directions to fall on a level's rarer side, up to a cap
+  // on the time. The first sample has a fraction of them.
+  static constexpr T rare_directions = 40, most_directions = 1 << 18;
+  static constexpr std::size_t first_sample_divisor = 4;
+  // A stage that only prepares the next, or moves the answer slightly, stops at this many times the
+  // tolerance.
+  static constexpr T rough_slack = 10, first_sample_slack = 5, correction_slack = 3;
+  // One correction nearly always does. Each loosening moves the guards twice as far as the one before, from
+  // this many deviations, so that the last leaves none of them in the way.
+  static constexpr int max_corrections = 4, max_loosenings = 12;
+  static constexpr T first_loosening = T(0.5);
+  // Narrower margins are kept only if they leave no more than this share of the failure at the mean.
+  static constexpr T worthwhile_share = T(0.9);
+  // A constraint that is violated by this many feasibility tolerances was given up, not just met roughly.
+  static constexpr T given_up = 10;
+  // In deviations. Near last_sampled_index a sample says nothing, and no target is put where it flattens.
+  static constexpr T trusted_index = T(last_sampled_index - 0.1),
+                     highest_target = T(last_sampled_index - 0.2);
+  // The usual share of the time that has passed after each phase, for the progress callback.
+  static constexpr double start_done = 0.15, first_sample_done = 0.35, full_sample_done = 0.7;
+
+  // The callback for the work from here until the share `done`.
+  Progress until(double done) {
+    return stage(options_.probability.progress, std::exchange(done_, done), done);
+  }
 
   bool is_unbounded() const { return result_.x.cwiseAbs().maxCoeff() > far_; }
 
@@ -91,21 +110,21 @@ class Search {
 
   void find_start() {
     // Twice, because the deviations depend on the controls.
-    for (const double from : {0.0, 0.075}) reach(rules().for_start(), from, from + 0.075);
+    for (const double done : {start_done / 2, start_done}) reach(rules().for_start(), done);
     if (result_.status != Status::infeasible) return;
     const MarginRules<T> before = rules();
     const Margins<T> wide = stage_.rows;
     if (before.failure_at_mean(wide) == 0) return;
     const math::SqpResult<T> kept = result_;
-    reach(before.narrowed(wide), 0.15, 0.15);
-    if (rules().failure_at_mean(wide) > T(0.9) * before.failure_at_mean(wide)) result_ = kept;
+    reach(before.narrowed(wide), start_done);
+    if (rules().failure_at_mean(wide) > worthwhile_share * before.failure_at_mean(wide)) result_ = kept;
   }
 
   // Fixed margins ignore the deviations that the controls add, and so may leave the cost without a minimum.
   // Unless the program knows its curvature, this goes to the nearest point that keeps them, not the cheapest.
-  void reach(Margins<T> margins, double from, double to) {
+  void reach(Margins<T> margins, double done) {
     stage_.rows = std::move(margins);
-    if (program_.curvature) return optimise(stage_, 10, from, to);
+    if (program_.curvature) return optimise(stage_, rough_slack, done);
     const T distance = 1 + std::max(T(0), (model_.rows(result_.x).value + stage_.rows.margin).maxCoeff());
     Program<T> nearest = program_;
     nearest.cost = [origin = result_.x, distance](const math::Vector<T>& u, math::Vector<T>& gradient) {
@@ -113,22 +132,22 @@ class Search {
       gradient /= distance;
       return distance * gradient.squaredNorm() / 2;
     };
-    optimise({model_, nearest, stage_.rows}, 10, from, to);
+    optimise({model_, nearest, stage_.rows}, rough_slack, done);
   }
 
   // The joint problem on `count` directions aimed at the present controls.
-  void solve_on(std::size_t count, T slack, double from, double to) {
+  void solve_on(std::size_t count, T slack, double done) {
     sample_.emplace(sampler_, result_.x, count, options_.probability.seed, options_.probability.threads);
     stage_.directions = &*sample_;
     stage_.sought = sample_->risks(result_.x).risk;
     for (T& risk : stage_.sought) risk = risk < 1 - hopeless ? 1 : 0;
     const MarginRules<T> here = rules();
     stage_.rows = here.guards(stage_.sought);
-    optimise(stage_, slack, from, to);
-    T deviations = T(0.5);
-    for (int round = 0; round < 12 && !is_unbounded(); ++round, deviations *= 2) {
+    optimise(stage_, slack, done);
+    T deviations = first_loosening;
+    for (int round = 0; round < max_loosenings && !is_unbounded(); ++round, deviations *= 2) {
       if (!here.loosen(stage_.rows, stage_.sought, row_multipliers(), deviations)) break;
-      optimise(stage_, slack, to, to);
+      optimise(stage_, slack, done);
     }
   }
 
@@ -136,15 +155,16 @@ class Search {
     return result_.multipliers.segment(model_.events(), stage_.rows.margin.size());
   }
 
-  void optimise(const Stage<Model>& problem, T slack, double from, double to) {
+  void optimise(const Stage<Model>& problem, T slack, double done) {
     SolveOptions<T> options = options_;
     options.tolerance *= slack;
-    result_ = problem.run(result_.x, options, stage(options_.probability.progress, from, to));
+    result_ = problem.run(result_.x, options, until(done));
     iterations_ += result_.iterations;
   }
 
-  Probabilities<T> confirm(double from, double to) {
-    confirming_.progress = stage(options_.probability.progress, from, to);
+  // The number of these is not known ahead, so each takes half of the progress that is left.
+  Probabilities<T> confirm() {
+    confirming_.progress = until((done_ + 1) / 2);
     return estimate(sampler_, result_.x, confirming_);
   }
 
@@ -153,7 +173,7 @@ class Search {
   }
 
   bool is_out_of_reach(Index event) const {
-    return stage_.sought(event) == 0 || result_.constraints(event) < -10 * stage_.feasibility_tolerance;
+    return stage_.sought(event) == 0 || result_.constraints(event) < -given_up * stage_.feasibility_tolerance;
   }
 
   // Moves each target by the sample's error, aiming one standard error high. False if nothing needs it.
@@ -162,15 +182,16 @@ class Search {
     for (Index event = 0; event < model_.events(); ++event) {
       const T level = program_.levels(event);
       const T sampled = result_.constraints(event) + stage_.targets(event);
-      if (stage_.sought(event) == 0 || std::abs(sampled) > T(last_sampled_index - 0.1)) {
+      if (stage_.sought(event) == 0 || std::abs(sampled) > trusted_index) {
         needed = needed || (stage_.sought(event) == 1 && sampled > 0 && !is_met(fresh, event));
         continue;
       }
+      // Never more than a quarter of the way from the level to certainty.
       const T aim = math::normal_quantile(level + std::min(fresh.standard_error(event), (1 - level) / 4));
       const T target = aim + sampled - index_of(fresh.risk(event));
       const bool moves = target > sampled || result_.multipliers(event) > 0;
       needed = needed || (!is_out_of_reach(event) && (round == 0 ? moves : !is_met(fresh, event)));
-      stage_.targets(event) = std::min(target, T(last_sampled_index - 0.2));
+      stage_.targets(event) = std::min(target, highest_target);
     }
     return needed;
   }
@@ -188,8 +209,8 @@ class Search {
         .message = result_.message};
     bool unconfirmed = false;
     bool impossible =
-        program_.offsets.size() > 0 &&
-        result_.constraints.tail(program_.offsets.size()).minCoeff() < -10 * stage_.feasibility_tolerance;
+        program_.offsets.size() > 0 && result_.constraints.tail(program_.offsets.size()).minCoeff() <
+                                           -given_up * stage_.feasibility_tolerance;
     for (Index i = 0; i < rows.value.size(); ++i) {
       impossible = impossible || (rows.event[static_cast<std::size_t>(i)] == certain && rows.value(i) > 0);
     }
@@ -219,6 +240,7 @@ class Search {
   std::optional<FixedDirections<Model>> sample_;
   math::SqpResult<T> result_;
   T far_ = 0;
+  double done_ = 0;
   int iterations_ = 0;
 };
 

@@ -83,20 +83,11 @@ struct Stage {
     if (!is_finite(at.value.sum() + at.by_errors.sum())) return false;
     if (directions != nullptr) evaluate_events(u, at, out);
     const auto& [margin, weight] = rows;
-    const Index first = targets.size();
-    const Index last = first + margin.size();
-    for (Index i = 0; i < margin.size(); ++i)
-      out.constraints(first + i) = -weight(i) * (at.value(i) + margin(i));
-    for (Index i = 0; i < program.offsets.size(); ++i)
-      out.constraints(last + i) = linear_weight * program.offsets(i);
-    for (Index j = 0; j < u.size(); ++j) {
-      for (Index i = 0; i < margin.size(); ++i)
-        out.jacobian(first + i, j) = -weight(i) * at.by_controls(i, j);
-      for (Index i = 0; i < program.offsets.size(); ++i) {
-        out.jacobian(last + i, j) = linear_weight * program.linear(i, j);
-        out.constraints(last + i) += out.jacobian(last + i, j) * u(j);
-      }
-    }
+    out.constraints.segment(targets.size(), margin.size()) = -weight.cwiseProduct(at.value + margin);
+    out.jacobian.middleRows(targets.size(), margin.size()) = (-weight).asDiagonal() * at.by_controls;
+    if (program.offsets.size() == 0) return true;
+    out.constraints.tail(program.offsets.size()) = linear_weight * (program.linear * u + program.offsets);
+    out.jacobian.bottomRows(program.offsets.size()) = linear_weight * program.linear;
     return true;
   }
 
@@ -105,12 +96,11 @@ struct Stage {
     constexpr auto last = T(last_sampled_index);
     for (Index event = 0; event < targets.size(); ++event) {
       T index = index_of(tally.risk(event));
-      math::Vector<T> gradient;
+      auto gradient = out.jacobian.row(event);
       if (sought(event) == 0) {
         index = last + 1;
       } else if (std::abs(index) < last - T(0.01)) {
-        gradient = tally.gradient.col(event);
-        gradient /= -math::normal_pdf(index);
+        gradient = tally.gradient.col(event) / -math::normal_pdf(index);
       } else if (index < 0) {
         const Linearised<T> linear(at, *factor, model.events());
         if (const Index row = linear.weakest(event); row >= 0) {
@@ -119,7 +109,7 @@ struct Stage {
         }
       }
       out.constraints(event) = priority(event) * (index - targets(event));
-      for (Index j = 0; j < gradient.size(); ++j) out.jacobian(event, j) = priority(event) * gradient(j);
+      gradient *= priority(event);
     }
   }
 

@@ -1,128 +1,88 @@
 #pragma once
 
 #include <concepts>
-#include <optional>
+#include <cstddef>
+#include <tuple>
 #include <type_traits>
-#include <vector>
+#include <utility>
 
-#include "headroom/dispatch/day.hpp"
 #include "headroom/dispatch/plan.hpp"
 
+// A float day is planned in double, so its aggregates are copied from one real type to another. The copy
+// walks over whatever fields an aggregate has: one that is added later is copied with no change here.
 namespace headroom::dispatch::detail {
 
-// Copies each aggregate with U for its real type. The bindings stop compiling when one gains a member.
-template <std::floating_point U>
-struct Convert {
-  template <std::floating_point T>
-  static U of(T x) {
-    return static_cast<U>(x);
-  }
-  template <class T>
-  static std::vector<U> of(const std::vector<T>& x) {
-    return {x.begin(), x.end()};
-  }
-  template <class X>
-  static auto of(const std::optional<X>& x) {
-    return x ? std::optional(of(*x)) : std::nullopt;
-  }
-
-  template <class T>
-  static Battery<U> of(const Battery<T>& x) {
-    const auto& [a, b, c, d, e, ocv, f, g] = x;
-    return {of(a), of(b), of(c), of(d), of(e), {of(ocv.polynomial), of(ocv.soc), of(ocv.volts)},
-            of(f), of(g)};
-  }
-  template <class T>
-  static Thermal<U> of(const Thermal<T>& x) {
-    const auto& [a, b, c, d, e, f, g, h] = x;
-    return {of(a), of(b), of(c), of(d), of(e), of(f), of(g), of(h)};
-  }
-  template <class T>
-  static SourceError<U> of(const SourceError<T>& x) {
-    const auto& [ar, ma, sigma, relative, mean, stationary] = x;
-    return {of(ar), of(ma), of(sigma), relative, of(mean), stationary};
-  }
-  template <class T>
-  static Errors<U> of(const Errors<T>& x) {
-    const auto& [a, b, c, d, sources, covariance, e] = x;
-    return {of(a), of(b), of(c), of(d), sources, covariance.template cast<U>(), of(e)};
-  }
-  template <class T>
-  static Diesel<U> of(const Diesel<T>& x) {
-    return four<Diesel<U>>(x);
-  }
-  template <class T>
-  static Plant<U> of(const Plant<T>& x) {
-    const auto& [a, b, c, dump, d, e] = x;
-    return {of(a), of(b), of(c), {of(dump.max_kw), of(dump.penalty_per_kwh)}, of(d), of(e)};
-  }
-  template <class T>
-  static Profile<U> of(const Profile<T>& x) {
-    return four<Profile<U>>(x);
-  }
-  template <class T>
-  static State<U> of(const State<T>& x) {
-    return four<State<U>>(x);
-  }
-  template <class T>
-  static Schedule<U> of(const Schedule<T>& x) {
-    return four<Schedule<U>>(x);
-  }
-  template <class T>
-  static Limits<U> of(const Limits<T>& x) {
-    const auto& [a, b, c, d, e, f] = x;
-    return {of(a), of(b), of(c), of(d), of(e), of(f)};
-  }
-  template <class T>
-  static PerRequirement<U> of(const PerRequirement<T>& x) {
-    return five<PerRequirement<U>>(x);
-  }
-  template <class T>
-  static Day<U> of(const Day<T>& x) {
-    const auto& [a, b, c, d, e, f, levels] = x;
-    return {of(a), of(b), of(c), of(d), of(e), of(f), five<Levels<U>>(levels)};
-  }
-  template <class T>
-  static Options<U> of(const Options<T>& x) {
-    const auto& [a, directions, b, iterations, c, seed, threads, progress] = x;
-    return {of(a), directions, of(b), iterations, of(c), seed, threads, progress};
-  }
-  template <class T>
-  static Trajectory<U> of(const Trajectory<T>& x) {
-    const auto& [a, b, c, d, held, delivered, e] = x;
-    return {of(a), of(b), of(c), of(d), held, delivered, of(e)};
-  }
-  template <class T>
-  static Evaluation<U> of(const Evaluation<T>& x) {
-    const auto& [a, b, c, d, e, f, g, warnings] = x;
-    return {of(a), of(b), of(c), of(d), of(e), of(f), of(g), warnings};
-  }
-  template <class T>
-  static Plan<U> of(const Plan<T>& x) {
-    const Evaluation<T>& evaluation = x;
-    return {of(evaluation), x.status, x.message, of(x.schedule), x.binding, of(x.multiplier), x.iterations};
-  }
-
- private:
-  template <class To, class From>
-  static To four(const From& x) {
-    const auto& [a, b, c, d] = x;
-    return {of(a), of(b), of(c), of(d)};
-  }
-  template <class To, class From>
-  static To five(const From& x) {
-    const auto& [a, b, c, d, e] = x;
-    return {of(a), of(b), of(c), of(d), of(e)};
-  }
+// Stands for a field of any type.
+struct AnyField {
+  template <class Field>
+  operator Field() const;  // NOLINT(google-explicit-constructor)
 };
 
-template <std::floating_point U, template <std::floating_point> class Aggregate, std::floating_point T>
-Aggregate<U> convert(const Aggregate<T>& x) {
-  if constexpr (std::same_as<T, U>) {
-    return x;
-  } else {
-    return Convert<U>::of(x);
+// The most initialisers that an aggregate takes: one for each field, and one for a base.
+template <class Aggregate, class... Fields>
+constexpr std::size_t count_fields() {
+  if constexpr (requires { Aggregate{Fields{}..., AnyField{}}; }) {
+    return count_fields<Aggregate, Fields..., AnyField>();
   }
+  return sizeof...(Fields);
+}
+
+// References to all fields of `whole`, in order. C++20 can only spell that out for each count. An aggregate
+// with more fields than are listed does not compile.
+template <class Aggregate>
+auto fields_of(Aggregate& whole) {
+#define HEADROOM_IF_FIELDS(count, ...)                  \
+  if constexpr (count_fields<Aggregate>() == (count)) { \
+    auto& [__VA_ARGS__] = whole;                        \
+    return std::tie(__VA_ARGS__);                       \
+  }
+  HEADROOM_IF_FIELDS(2, a, b)
+  HEADROOM_IF_FIELDS(3, a, b, c)
+  HEADROOM_IF_FIELDS(4, a, b, c, d)
+  HEADROOM_IF_FIELDS(5, a, b, c, d, e)
+  HEADROOM_IF_FIELDS(6, a, b, c, d, e, f)
+  HEADROOM_IF_FIELDS(7, a, b, c, d, e, f, g)
+  HEADROOM_IF_FIELDS(8, a, b, c, d, e, f, g, h)
+#undef HEADROOM_IF_FIELDS
+}
+
+// A structured binding cannot take apart a class that has fields and a base, so a plan's are named.
+template <class AnyPlan>
+  requires requires(AnyPlan plan) { plan.usable(); }
+auto fields_of(AnyPlan& plan) {
+  using Base = Evaluation<decltype(plan.cost)>;
+  std::conditional_t<std::is_const_v<AnyPlan>, const Base, Base>& base = plan;
+  auto fields = std::tie(base, plan.status, plan.message, plan.schedule, plan.binding, plan.multiplier,
+                         plan.iterations);
+  static_assert(std::tuple_size_v<decltype(fields)> == count_fields<AnyPlan>(), "name the new field above");
+  return fields;
+}
+
+// Copies `from` into `to`, which is of the same kind but may hold another real type.
+template <class From, class To>
+void copy_into(const From& from, To& to) {
+  if constexpr (std::same_as<From, To> || std::floating_point<To>) {
+    to = static_cast<To>(from);
+  } else if constexpr (requires { from.has_value(); }) {
+    to.reset();
+    if (from) copy_into(*from, to.emplace());
+  } else if constexpr (requires { typename To::Scalar; }) {
+    to = from.template cast<typename To::Scalar>();
+  } else if constexpr (RealRange<To>) {
+    to.assign(from.begin(), from.end());
+  } else {
+    [&]<std::size_t... Field>(std::index_sequence<Field...>) {
+      (copy_into(std::get<Field>(fields_of(from)), std::get<Field>(fields_of(to))), ...);
+    }(std::make_index_sequence<count_fields<To>()>());
+  }
+}
+
+// `from` with U for its real type. A constraint on the inner template parameter would crash Clang 14 and 16.
+template <std::floating_point U, template <class> class Aggregate, std::floating_point T>
+Aggregate<U> convert(const Aggregate<T>& from) {
+  Aggregate<U> to;
+  copy_into(from, to);
+  return to;
 }
 
 }  // namespace headroom::dispatch::detail

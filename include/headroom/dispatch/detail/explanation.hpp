@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "headroom/chance/detail/linearised.hpp"
+#include "headroom/chance/reliability.hpp"
 #include "headroom/dispatch/detail/hours.hpp"
 #include "headroom/dispatch/detail/model.hpp"
 #include "headroom/dispatch/plan.hpp"
@@ -26,8 +26,7 @@ class Explanation {
         model_(model),
         plan_(plan),
         uncertain_(factor.cols() > 0),
-        rows_(model.rows(model.layout().pack(plan.schedule))),
-        linear_(rows_, uncertain_ ? factor : math::Matrix<T>::Zero(factor.rows(), 1), model.events()) {}
+        indices_(chance::reliability_indices(model.rows(model.layout().pack(plan.schedule)), factor)) {}
 
   std::string of(Requirement requirement) const {
     const Trouble trouble = locate(requirement);
@@ -67,21 +66,17 @@ class Explanation {
     };
     T weakest = 1000;
     for (std::size_t i = 0; i < rows.size(); ++i) {
-      if (matters(rows[i])) weakest = std::min(weakest, linear_.index()(static_cast<Index>(i)));
+      if (matters(rows[i])) weakest = std::min(weakest, indices_(static_cast<Index>(i)));
     }
     Trouble trouble{.on_forecast = weakest < 0};
     const T needed = math::normal_quantile(day_.levels[requirement]);
     const T threshold = trouble.on_forecast ? 0 : std::max(needed, weakest + T(0.3));
     for (std::size_t i = 0; i < rows.size(); ++i) {
-      if (!matters(rows[i]) || linear_.index()(static_cast<Index>(i)) >= threshold) continue;
+      if (!matters(rows[i]) || indices_(static_cast<Index>(i)) >= threshold) continue;
       auto& side = rows[i].is_upper() ? trouble.high : trouble.low;
       (rows[i].quantity == overload ? trouble.overloaded : side).insert(rows[i].step);
     }
     return trouble;
-  }
-
-  static bool is_thermal(Requirement requirement) {
-    return requirement == Requirement::temperature_range || requirement == Requirement::temperature_final;
   }
 
   static std::string subject(Requirement requirement) {
@@ -134,11 +129,7 @@ class Explanation {
       short_of_power.insert(trouble.overloaded.begin(), trouble.overloaded.end());
       more("diesel power", schedule.diesel_kw, plant.diesel.max_kw, short_of_power);
       more("dump power", schedule.dump_kw, plant.dump.max_kw, trouble.high);
-      std::vector<T> ramps(schedule.diesel_kw.size());
-      T before = day_.initial.diesel_kw.value_or(schedule.diesel_kw.front());
-      for (std::size_t k = 0; k < ramps.size(); before = schedule.diesel_kw[k++]) {
-        ramps[k] = std::abs(schedule.diesel_kw[k] - before) / day_.step_hours;
-      }
+      const std::vector<T> ramps = math::to_std_vector(ramps_of(day_, schedule.diesel_kw));
       const auto& ramp = plant.diesel.max_ramp_kw_per_hour;
       if (saturates(ramps, ramp, short_of_power) || saturates(ramps, ramp, trouble.high)) {
         help.emplace_back("a faster diesel ramp");
@@ -165,8 +156,7 @@ class Explanation {
   const Model<T>& model_;
   const Plan<T>& plan_;
   bool uncertain_;
-  chance::Rows<T> rows_;
-  chance::detail::Linearised<T> linear_;
+  math::Vector<T> indices_;
 };
 
 }  // namespace headroom::dispatch::detail

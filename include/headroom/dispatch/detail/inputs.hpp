@@ -10,7 +10,6 @@
 #include "headroom/dispatch/day.hpp"
 #include "headroom/math/arma.hpp"
 #include "headroom/math/covariance.hpp"
-#include "headroom/math/detail/product.hpp"
 
 // The plant feels the four sources only through two series: the surplus of PV and wind over load, and the
 // ambient temperature. Merging them first halves the dimension of the errors and changes no probability.
@@ -28,6 +27,15 @@ template <std::floating_point T>
 math::Vector<T> or_zero(const std::vector<T>& values, Index steps) {
   if (values.empty()) return math::Vector<T>::Zero(steps);
   return math::as_vector(values);
+}
+
+// How fast the diesel's power changes into each step, in kW an hour.
+template <std::floating_point T>
+math::Vector<T> ramps_of(const Day<T>& day, const std::vector<T>& diesel_kw) {
+  const math::Vector<T> kw = or_zero(diesel_kw, steps_of(day));
+  math::Vector<T> before(kw.size());
+  before << day.initial.diesel_kw.value_or(kw(0)), kw.head(kw.size() - 1);
+  return (kw - before).cwiseAbs() / day.step_hours;
 }
 
 // Where a source goes in a stack of series: times `weight`, from row `first`.
@@ -58,18 +66,6 @@ math::Vector<T> merge(const Day<T>& day, const Profile<T>& profile) {
     inputs.segment(first, steps_of(day)) += weight * or_zero(profile[source], steps_of(day));
   }
   return inputs;
-}
-
-// The forecast plus the mean of its errors.
-template <std::floating_point T>
-Profile<T> expected_profile(const Day<T>& day) {
-  Profile<T> profile = day.forecast;
-  for (const Source source : all_sources) {
-    const std::vector<T>& mean = day.errors[source].mean;
-    profile[source].resize(day.forecast.steps());
-    for (std::size_t k = 0; k < mean.size(); ++k) profile[source][k] += mean[k];
-  }
-  return profile;
 }
 
 // A factor of the errors of `size` stacked series, with `place(source)` for each source's Placement.
@@ -114,7 +110,7 @@ chance::Uncertainty<T> merged_errors(const Day<T>& day) {
   const math::Matrix<T> wide =
       stacked_factor(day, merged_size(day), [&](Source source) { return merged_placement(day, source); });
   if (wide.cols() == 0) return {wide};
-  return {math::covariance_factor(math::detail::gram(wide)), day.errors.degrees_of_freedom};
+  return {math::covariance_factor(math::Matrix<T>(wide * wide.transpose())), day.errors.degrees_of_freedom};
 }
 
 }  // namespace headroom::dispatch::detail

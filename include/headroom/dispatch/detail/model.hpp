@@ -16,10 +16,10 @@
 namespace headroom::dispatch::detail {
 
 // The plant and its limits as a chance::RayModel. The events are the requirements that apply.
-template <std::floating_point T, int Width = chance::default_lanes>
+template <std::floating_point T, int Width = default_lanes>
 class Model {
-  using Lanes = chance::Lanes<T, Width>;
-  using Block = chance::Block<T, Width>;
+  using Lanes = headroom::Lanes<T, Width>;
+  using Block = headroom::Block<T, Width>;
 
  public:
   using Value = T;
@@ -27,10 +27,11 @@ class Model {
   static constexpr int lanes = Width;
 
   Model(const Day<T>& day, const Layout<T>& layout, std::vector<Row<T>> rows)
-      : physics_(day, layout, expected_profile(day)), rows_(std::move(rows)) {
-    for (const Requirement requirement : all_requirements) {
-      if (!applies(day, requirement)) continue;
-      requirements_.push_back(requirement);
+      : physics_(day, layout, expected_profile(day)),
+        rows_(std::move(rows)),
+        requirements_(requirements_of(day.plant)) {
+    std::ranges::sort(requirements_);
+    for (const Requirement requirement : requirements_) {
       // Overload is part of every event as it is. Its rows only guide the search.
       std::ranges::copy_if(rows_, std::back_inserter(searched_.emplace_back()), [&](const Row<T>& row) {
         return row.requirement == requirement && !row.certain && row.quantity != overload;
@@ -125,8 +126,8 @@ class Model {
     Lanes unseeded = Lanes::Ones();
     const auto seed = [&](const Row<T>& row) {
       const Lanes here =
-          unseeded * chance::unit_step<T, Width>(
-                         (paths.state(row.quantity, row.step) - row.limit) * row.scale - threshold);
+          unseeded *
+          unit_step<T, Width>((paths.state(row.quantity, row.step) - row.limit) * row.scale - threshold);
       paths.seed(row.quantity, row.step) += row.scale * here;
       unseeded -= here;
     };

@@ -54,12 +54,7 @@ PastErrors<T> past_errors(std::span<const PastDay<T>> days, Source source, bool 
     auto errors = past.values.col(k);
     const auto scales = past.scales.col(k);
     const auto n = static_cast<T>((scales.array() > 0).count());
-    T total = 0;
-    for (Eigen::Index d = 0; d < count; ++d) {
-      if (scales(d) == 0) continue;
-      total += errors(d);
-      errors(d) /= scales(d);
-    }
+    const T total = (scales.array() > 0).select(errors, T(0)).sum();
     const bool centred = remove_bias && n >= 3;
     const T bias = centred ? total / scales.sum() : 0;
     // Errors about their own mean are too small by (n - 1) / n, and a new day's are larger by (n + 1) / n.
@@ -67,7 +62,8 @@ PastErrors<T> past_errors(std::span<const PastDay<T>> days, Source source, bool 
     // A forecast that is off by a constant leaves only rounding.
     const T rounding = 4 * n * epsilon<T>() * std::abs(bias);
     for (Eigen::Index d = 0; d < count; ++d) {
-      errors(d) = scales(d) > 0 && std::abs(errors(d) - bias) > rounding ? widening * (errors(d) - bias) : 0;
+      const T share = scales(d) > 0 ? errors(d) / scales(d) - bias : 0;
+      errors(d) = std::abs(share) > rounding ? widening * share : 0;
     }
     past.model.bias.push_back(bias);
   }
@@ -78,14 +74,10 @@ PastErrors<T> past_errors(std::span<const PastDay<T>> days, Source source, bool 
 // A run a day, without the steps whose forecast is too small for a share of it to mean much.
 template <std::floating_point T>
 std::vector<std::vector<T>> daily_runs(const PastErrors<T>& past) {
+  const math::Matrix<T> kept =
+      (past.scales.array() > past.model.floor).select(past.values, std::numeric_limits<T>::quiet_NaN());
   std::vector<std::vector<T>> runs;
-  for (Eigen::Index d = 0; d < past.values.rows(); ++d) {
-    runs.emplace_back();
-    for (Eigen::Index k = 0; k < past.values.cols(); ++k) {
-      runs.back().push_back(past.scales(d, k) > past.model.floor ? past.values(d, k)
-                                                                 : std::numeric_limits<T>::quiet_NaN());
-    }
-  }
+  for (const auto& day : kept.rowwise()) runs.emplace_back(day.begin(), day.end());
   return runs;
 }
 

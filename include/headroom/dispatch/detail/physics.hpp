@@ -7,9 +7,8 @@
 #include <cmath>
 #include <concepts>
 
-#include "headroom/chance/lanes.hpp"
+#include "headroom/core/lanes.hpp"
 #include "headroom/dispatch/detail/layout.hpp"
-#include "headroom/dispatch/detail/voltage.hpp"
 
 namespace headroom::dispatch::detail {
 
@@ -19,7 +18,7 @@ enum Quantity : Index { soc, cell_c, net_kw, overload };
 // `Width` days in step, and what the adjoint sweep needs of them. A column is a step.
 template <std::floating_point T, int Width>
 struct Paths {
-  using Block = chance::Block<T, Width>;
+  using Block = headroom::Block<T, Width>;
 
   explicit Paths(Index length)
       : steps(length),
@@ -42,10 +41,10 @@ struct Paths {
 };
 
 // The electro-thermal model by implicit Euler, and its adjoint.
-template <std::floating_point T, int Width = chance::default_lanes>
+template <std::floating_point T, int Width = default_lanes>
 class Physics {
-  using Lanes = chance::Lanes<T, Width>;
-  using Block = chance::Block<T, Width>;
+  using Lanes = headroom::Lanes<T, Width>;
+  using Block = headroom::Block<T, Width>;
 
  public:
   // How closely a run follows the model.
@@ -137,7 +136,7 @@ class Physics {
       paths.by_net.col(k) = mean_gain_ - kink_gain_ * side;
       paths.by_soc.col(k) = -slope * current;
       // At the peak power the derivatives are infinite; beyond it the current is 2 watts / volts.
-      paths.root.col(k) = root.max(volts / 50) + volts / 2 * chance::unit_step<T, Width>(-discriminant);
+      paths.root.col(k) = root.max(volts / 50) + volts / 2 * unit_step<T, Width>(-discriminant);
     }
   }
 
@@ -212,7 +211,7 @@ class Physics {
   }
 
   Layout<T> layout_;
-  VoltageCurve<T> voltage_;
+  equipment::VoltageCurve<T> voltage_;
   math::Vector<T> inputs_;
   State<T> initial_;
   T initial_volts_, resistance_, soc_per_amp_, overload_scale_;

@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <concepts>
 #include <cstddef>
@@ -52,10 +53,10 @@ class Planner {
     for (int round = 0;; ++round) {
       const bool warm = round > 0 || options_.start.has_value();
       const Progress progress =
-          stage(options_.progress, 1 - std::pow(0.2, round), 1 - std::pow(0.2, round + 1));
+          stage(options_.progress, 1 - std::pow(later_share, round), 1 - std::pow(later_share, round + 1));
       solution = is_hedged() ? solve_hedged(start, warm, progress) : solve_on_forecast(start, progress);
       iterations += solution.iterations;
-      if (!separate_opposites(day_, layout_, solution.u, round >= 2, program_)) break;
+      if (!separate_opposites(day_, layout_, solution.u, round >= selective_rounds, program_)) break;
       start = solution.u;
       met_with_opposites = met_with_opposites || solution.status == Status::converged;
     }
@@ -75,6 +76,23 @@ class Planner {
   static constexpr T negligible = T(1e-6);
   // A level that costs more than this many typical hours of fuel for one deviation counts as out of reach.
   static constexpr T max_multiplier = 100;
+  // Opposite controls are forbidden where they overlap in this many rounds, and then everywhere. Each round
+  // leaves this share of the progress to any later ones.
+  static constexpr int selective_rounds = 2;
+  static constexpr double later_share = 0.2;
+  // The cells' peak power is in sight if it is below this many times the largest demand. The search then
+  // keeps the overload, which is -1 at rest and 0 at the peak, below the limit, and counts it in tenths.
+  static constexpr T peak_sight = 8, overload_limit = T(-0.01), overload_scale = 10;
+  // Errors blur the inverter's kink: |x + sigma z| has about the mean of |x| rounded over this many sigma. A
+  // step without error keeps a true kink, rounded over a share of the largest sigma that no probability
+  // feels.
+  static constexpr T blur = T(1.6), unfelt_share = T(0.01);
+  // Without errors the kink is sharpened in stages, over these shares of the typical power. They run to a
+  // fraction of the tolerance, since no sampling error hides their gain. The last only restores feasibility.
+  static constexpr std::array kink_widths{0.1, 3e-3, least_rounding, 0.0};
+  static constexpr T tolerance_divisor = 20, restoring_tolerance = T(0.01);
+  // Rows are kept this far inside, so that the search's tolerance leaves them within the limits themselves.
+  static constexpr T forecast_margin = T(1.4 * limit_slack);
 
   bool is_hedged() const { return hedged_.factor.cols() > 0; }
 
@@ -92,9 +110,10 @@ class Planner {
   // Only a battery whose peak power is within sight of the demand needs rows that keep the search below it.
   std::vector<Row<T>> with_overload(std::vector<Row<T>> rows) const {
     const Physics<T> physics(day_, layout_, expected_profile(day_));
-    const T far = 8 * std::max(layout_.power, physics.inputs().head(layout_.steps).cwiseAbs().maxCoeff());
-    for (Index k = 0; physics.peak_kw(far) < far && k < layout_.steps; ++k) {
-      rows.push_back({Requirement::soc_range, overload, k, T(-0.01), 10});
+    const T sight =
+        peak_sight * std::max(layout_.power, physics.inputs().head(layout_.steps).cwiseAbs().maxCoeff());
+    for (Index k = 0; physics.peak_kw(sight) < sight && k < layout_.steps; ++k) {
+      rows.push_back({Requirement::soc_range, overload, k, overload_limit, overload_scale});
     }
     return rows;
   }
@@ -141,18 +160,14 @@ class Planner {
     return options;
   }
 
-  // Errors blur the inverter's kink: |x + sigma z| has about the mean of |x| rounded over 1.6 sigma.
   chance::Solution<T> solve_hedged(const math::Vector<T>& start, bool warm, const Progress& progress) {
-    math::Vector<T> in_rows(layout_.steps);
+    math::Vector<T> in_rows = hedged_.factor.topRows(layout_.steps).rowwise().norm();
     math::Vector<T> along_rays(layout_.steps);
-    T largest = 0;
-    for (Index k = 0; k < layout_.steps; ++k)
-      largest = std::max(largest, in_rows(k) = row_length(hedged_.factor, k));
+    const T largest = in_rows.maxCoeff();
     const T least = 2 * T(least_rounding) * layout_.power;
     for (Index k = 0; k < layout_.steps; ++k) {
-      // A step without error keeps a true kink, which is rounded far below what any probability can feel.
-      along_rays(k) = varies(hedged_, k) ? 0 : std::min(least, largest / 100);
-      in_rows(k) = T(1.6) * in_rows(k) + (varies(hedged_, k) ? 0 : least);
+      along_rays(k) = varies(hedged_, k) ? 0 : std::min(least, unfelt_share * largest);
+      in_rows(k) = blur * in_rows(k) + (varies(hedged_, k) ? 0 : least);
     }
     model_.round_kink(in_rows, along_rays);
     chance::SolveOptions<T> options = solve_options(progress);
@@ -160,32 +175,23 @@ class Planner {
     return chance::solve(model_, program_, hedged_, start, options);
   }
 
-  // The best plan often sits on the inverter's kink, so that is sharpened in stages. The last stage is exact
-  // and only restores feasibility.
+  // The best plan often sits on the inverter's kink.
   chance::Solution<T> solve_on_forecast(const math::Vector<T>& start, const Progress& progress) {
-    const auto count = static_cast<Index>(model_.limits().size());
-    const chance::detail::Stage<Model<T>> rows{
-        model_,
-        program_,
-        {math::Vector<T>::Constant(count, T(1.4 * limit_slack)), math::Vector<T>::Ones(count)},
-        T(0.2 * limit_slack)};
-    chance::SolveOptions<T> options = solve_options({});
-    chance::Solution<T> solution{.u = start};
-    double done = 0;
-    for (const double width : {0.1, 3e-3, least_rounding, 0.0}) {
+    constexpr double share = 1.0 / kink_widths.size();
+    chance::Solution<T> best{.u = start};
+    for (double done = 0; const double width : kink_widths) {
       model_.round_kink(math::Vector<T>::Constant(layout_.steps, T(width) * layout_.power), {});
-      options.tolerance = width > 0 ? options_.tolerance / 20 : T(0.01);
-      const math::SqpResult<T> result = rows.run(solution.u, options, stage(progress, done, done + 0.25));
-      done += 0.25;
-      solution.u = result.x;
-      solution.iterations += result.iterations;
-      if (width == 0) break;
-      solution.row_multipliers = result.multipliers.head(count);
-      solution.status =
-          solution.row_multipliers.maxCoeff() >= max_multiplier ? Status::infeasible : result.status;
-      solution.message = result.message;
+      chance::SolveOptions<T> options = solve_options(stage(progress, done, done + share));
+      options.tolerance = width > 0 ? options_.tolerance / tolerance_divisor : restoring_tolerance;
+      chance::Solution<T> found = chance::solve_at_mean(model_, program_, best.u, forecast_margin, options);
+      found.iterations += best.iterations;
+      if (found.row_multipliers.maxCoeff() >= max_multiplier) found.status = Status::infeasible;
+      if (width > 0) best = found;
+      best.u = found.u;
+      best.iterations = found.iterations;
+      done += share;
     }
-    return solution;
+    return best;
   }
 
   Plan<T> read(const chance::Solution<T>& solution) const {

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "headroom/chance/detail/radial_law.hpp"
+#include "headroom/chance/reliability.hpp"
 #include "headroom/dispatch/detail/economics.hpp"
 
 namespace headroom::dispatch::detail {
@@ -44,7 +44,7 @@ class Recovery {
   T deviations(Requirement requirement, T part) const {
     const auto level = static_cast<double>(1 - part * (1 - day_.levels[requirement]));
     return static_cast<T>(
-        chance::detail::marginal_quantile(level, std::optional<double>(errors_.degrees_of_freedom)));
+        chance::marginal_quantile(level, std::optional<double>(errors_.degrees_of_freedom)));
   }
 
   // `control` at its limit, or as near as the ramp and the inverter allow.
@@ -80,11 +80,11 @@ class Recovery {
   // The first step after which the limit holds with `margin` deviations to spare, or the number of steps.
   Index first_inside(const math::Vector<T>& u, Requirement requirement, bool upper, T margin) const {
     const chance::Rows<T> at = model_.rows(u);
-    const math::Matrix<T> normals = math::detail::product(at.by_errors, errors_.factor);
+    const math::Vector<T> sigma = chance::deviations(at, errors_.factor);
     for (Index i = 0; i < at.value.size(); ++i) {
       const Row<T>& row = model_.limits()[static_cast<std::size_t>(i)];
       if (row.requirement != requirement || row.is_upper() != upper) continue;
-      if (at.value(i) + margin * row_length(normals, i) + T(1e-3) <= 0) return row.step;
+      if (at.value(i) + margin * sigma(i) + T(1e-3) <= 0) return row.step;
     }
     return layout().steps;
   }

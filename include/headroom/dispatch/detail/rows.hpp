@@ -58,13 +58,4 @@ std::vector<Row<T>> list_rows(const Day<T>& day, const Layout<T>& layout) {
   return rows;
 }
 
-// Whether the plant has anything for `requirement` to be about.
-template <std::floating_point T>
-bool applies(const Day<T>& day, Requirement requirement) {
-  if (requirement == Requirement::power_range) {
-    return day.plant.battery.max_charge_kw || day.plant.battery.max_discharge_kw;
-  }
-  return requirement == Requirement::soc_range || requirement == Requirement::soc_final || day.plant.thermal;
-}
-
 }  // namespace headroom::dispatch::detail
