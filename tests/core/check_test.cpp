@@ -1,6 +1,8 @@
 #include "headroom/core/check.hpp"
 
 #include <limits>
+#include <string>
+#include <string_view>
 #include <vector>
 
 #include "headroom/core/status.hpp"
@@ -28,6 +30,13 @@ TEST_CASE("the ends of each range fall on the stated side") {
   CHECK_THROWS_AS(detail::check_between("f", "x", 3, 1, 2), InvalidArgument);
 }
 
+TEST_CASE("only an interval may have less than even confidence") {
+  CHECK_NOTHROW(detail::check_confidence("f", "x", 0.5));
+  CHECK_THROWS_AS(detail::check_confidence("f", "x", 0.3), InvalidArgument);
+  CHECK_NOTHROW(detail::check_confidence("f", "x", 0.3, detail::Sides::two));
+  CHECK_THROWS_AS(detail::check_confidence("f", "x", 1.0, detail::Sides::two), InvalidArgument);
+}
+
 TEST_CASE("a bound beyond the range of the value's type does not wrap round") {
   CHECK_NOTHROW(detail::check_between("f", "x", 5, 0, std::size_t{1} << 32U));
   CHECK_THROWS_AS(detail::check_between("f", "x", -1, 0, std::numeric_limits<std::size_t>::max()),
@@ -37,6 +46,7 @@ TEST_CASE("a bound beyond the range of the value's type does not wrap round") {
 
 TEST_CASE("concat writes text, characters, integers and reals") {
   CHECK(concat("a", '[', 12U, "] ", 1.0 / 3, ' ', 1e-15, ' ', 2.5F) == "a[12] 0.333333 1e-15 2.5");
+  CHECK(concat(std::string("b"), std::string_view("c"), -7LL) == "bc-7");
   CHECK(to_percent(0.02341) == "2.34%");
   CHECK(to_string(Status::not_converged) == "not_converged");
 }

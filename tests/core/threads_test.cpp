@@ -37,6 +37,9 @@ TEST_CASE("progress rises to 1 on the caller's thread, and can cancel", "[thread
   });
   CHECK(std::is_sorted(seen.begin(), seen.end()));
   CHECK(seen.back() == 1);
+  seen.clear();
+  detail::parallel_for(4, 1, nothing, [&](double done) { return seen.emplace_back(done) >= 0; });
+  CHECK(seen == std::vector<double>{0, 0.25, 0.5, 0.75, 1});
   CHECK_THROWS_AS(detail::parallel_for(20, 3, nothing, [](double) { return false; }), Cancelled);
   CHECK_THROWS_WITH(detail::parallel_for(20, -1, nothing), mentions("threads is -1"));
 }

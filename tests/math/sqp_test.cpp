@@ -99,9 +99,9 @@ TEST_CASE("solve_sqp does not call a wrong gradient or a spent budget converged"
 
 TEST_CASE("solve_sqp starts faster from an earlier Hessian") {
   const auto first = solve(rosenbrock);
-  TestProgram near = rosenbrock;
-  near.start = {1.01, 1.01};
-  CHECK(solve(near, {.hessian = first.hessian}).evaluations < solve(near).evaluations);
+  TestProgram nearby = rosenbrock;
+  nearby.start = {1.01, 1.01};
+  CHECK(solve(nearby, {.hessian = first.hessian}).evaluations < solve(nearby).evaluations);
 }
 
 TEST_CASE("solve_sqp reports progress and can be cancelled") {
@@ -110,6 +110,8 @@ TEST_CASE("solve_sqp reports progress and can be cancelled") {
           shares.push_back(done);
           return true;
         }});
+  REQUIRE(shares.size() > 2);
+  CHECK(shares.front() < 1);
   CHECK(std::is_sorted(shares.begin(), shares.end()));
   CHECK(shares.back() == 1);
   CHECK_THROWS_AS(solve(rosenbrock, {.progress = [](double) { return false; }}), Cancelled);

@@ -14,7 +14,7 @@ namespace headroom::test {
 namespace {
 
 // The reference is asked for a tenth of the error claimed, and is allowed that much.
-void check_error_claim(const reserve::Pool<>& pool, const reserve::QuadratureOptions& options, int panels) {
+Status check_error_claim(const reserve::Pool<>& pool, const reserve::QuadratureOptions& options, int panels) {
   const auto found = reserve::pooled(pool, options);
   const NestedReference reference(pool);
   const double slack = std::max(found.error / 10, 1e-14 * found.battery + 1e-20);
@@ -23,21 +23,26 @@ void check_error_claim(const reserve::Pool<>& pool, const reserve::QuadratureOpt
   CHECK_THAT(found.units.back(),
              WithinAbs(reference.last_units(units_slack / 10 * pool.sites.back().power, panels),
                        found.units_error + units_slack));
+  return found.status;
 }
 
 TEST_CASE("reserve: the error estimate holds on awkward pools", "[slow]") {
+  int converged = 0;
   for (std::uint64_t trial = 0; trial < 600; ++trial) {
     CAPTURE(trial);
     math::RandomStream random(6, trial);
     const int sites = trial < 570 ? 2 : 3;
-    check_error_claim(awkward_pool(random, sites, sites),
-                      {.tolerance = trial % 2 == 0 ? 1e-3 : 1e-7, .max_points = 1U << 15U},
-                      sites == 2 ? 200 : 10);
+    const Status status = check_error_claim(
+        awkward_pool(random, sites, sites),
+        {.tolerance = trial % 2 == 0 ? 1e-3 : 1e-7, .max_points = 1U << 15U}, sites == 2 ? 200 : 10);
+    converged += status == Status::converged ? 1 : 0;
   }
+  CHECK(converged >= 570);  // Or a vast estimate would pass.
 }
 
 TEST_CASE("reserve: the error estimate holds on singular correlations", "[slow]") {
   // A site split in two halves that move as one is the same pool, with a singular matrix.
+  int converged = 0;
   for (std::uint64_t trial = 0; trial < 100; ++trial) {
     CAPTURE(trial);
     math::RandomStream random(7, trial);
@@ -49,9 +54,11 @@ TEST_CASE("reserve: the error estimate holds on singular correlations", "[slow]"
     split.correlation = math::uniform_correlation(3, pair.correlation(0, 1));
     split.correlation(1, 2) = split.correlation(2, 1) = 1;
     const auto found = reserve::pooled(split, {.tolerance = 1e-6, .max_points = 1U << 14U});
+    converged += found.status == Status::converged ? 1 : 0;
     const double slack = 1e-13 * found.battery + 1e-20;
     CHECK_THAT(found.value, WithinAbs(NestedReference(pair).value(slack, 200), found.error + slack));
   }
+  CHECK(converged >= 95);  // Or a vast estimate would pass.
 }
 
 // Equal sites with one common factor, by convolving their laws on a grid: no sampling and no root search.
@@ -144,8 +151,17 @@ TEST_CASE("reserve: scale invariance, monotonicity, and pooled <= individual") {
       return reserve::pooled(other, options);
     };
     CHECK(base.value <= reserve::individual(pool).value + base.error);
-    CHECK(std::ranges::min(base.units) >= -1);
-    CHECK(std::ranges::max(base.units) <= 0);
+    // The units are a subgradient of a convex value, which units that were only clamped into range are not.
+    for (const double factor : {0.8, 1.2}) {
+      const auto moved = changed([&](reserve::Site<>& site) { site.power *= factor; });
+      double tangent = base.value;
+      double slack = base.error + moved.error + 1e-13 * base.battery;
+      for (std::size_t i = 0; i < pool.sites.size(); ++i) {
+        tangent += base.units[i] * (factor - 1) * pool.sites[i].power;
+        slack += base.units_error * std::abs(factor - 1) * pool.sites[i].power;
+      }
+      CHECK(moved.value >= tangent - slack);
+    }
 
     const double scale = trial % 2 == 0 ? 1e-9 : 1e12;
     const auto scaled =

@@ -76,7 +76,7 @@ TEST_CASE("reserve: the simulation's coarse rules follow the exact policy") {
 TEST_CASE("reserve: a simulation has the same bits on any thread count, and can be stopped", "[threads]") {
   CHECK(reserve::simulate(paper_pool(), {.paths = 300, .threads = 1}).values ==
         reserve::simulate(paper_pool(), {.paths = 300, .threads = 3}).values);
-  CHECK(reserve::simulate(paper_pool(), {.paths = 10, .seed = 1}).values !=
+  CHECK(reserve::simulate(paper_pool(), {.paths = 10, .seed = default_seed + 1}).values !=
         reserve::simulate(paper_pool(), {.paths = 10}).values);
   const Progress stop = [](double) { return false; };
   CHECK_THROWS_AS(reserve::simulate(paper_pool(), {.progress = stop}), Cancelled);

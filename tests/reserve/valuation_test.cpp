@@ -171,6 +171,15 @@ TEST_CASE("reserve: shares sum to the whole and no group gains by leaving") {
   for (std::size_t i = 0; i < 3; ++i) {
     CHECK_THAT(parts[i].value + parts[i].gain, WithinAbs(reserve::individual(pool.sites[i], 3).value, 1e-13));
     CHECK(parts[i].gain > 0);
+    // By Euler's rule a share is the rate at which the value grows with the site.
+    const auto with_site_times = [&](double factor) {
+      reserve::Pool<> grown = pool;
+      grown.sites[i].power *= factor;
+      grown.sites[i].demand *= factor;
+      grown.sites[i].local_battery *= factor;
+      return reserve::pooled(grown).value;
+    };
+    CHECK_THAT(parts[i].value, WithinAbs((with_site_times(1.001) - with_site_times(0.999)) / 0.002, 1e-5));
     reserve::Pool<> others = pool;
     others.sites.erase(others.sites.begin() + static_cast<std::ptrdiff_t>(i));
     CHECK(whole.value - parts[i].value < reserve::pooled(others).value);

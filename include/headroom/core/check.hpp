@@ -5,6 +5,7 @@
 #include <string_view>
 #include <utility>
 
+#include "headroom/core/compiled.hpp"
 #include "headroom/core/detail.hpp"
 #include "headroom/core/errors.hpp"
 #include "headroom/core/real.hpp"
@@ -72,9 +73,14 @@ void check_probability(std::string_view function, std::string_view argument, con
       [] { return "strictly between 0 and 1"; });
 }
 
-// The confidence of a bound or an interval: [1/2, 1).
+// Whether a confidence is that of a bound or of an interval.
+enum class Sides { one, two };
+
+// A bound held with less than even confidence would lie on the wrong side of the estimate.
 template <Real T>
-void check_confidence(std::string_view function, std::string_view argument, const T& value) {
+void check_confidence(std::string_view function, std::string_view argument, const T& value,
+                      Sides sides = Sides::one) {
+  if (sides == Sides::two) return check_probability(function, argument, value);
   check_each(
       function, argument, value, [](const T& x) { return 2 * x >= 1 && x < 1 - epsilon<T>(); },
       [] { return "at least 0.5 and below 1"; });

@@ -21,6 +21,7 @@ struct NotConverged : std::runtime_error {
 
 /// A progress callback asked for the work to stop.
 struct Cancelled : std::runtime_error {
+  /// The message is "cancelled".
   Cancelled() : std::runtime_error("cancelled") {}
 };
 

@@ -31,7 +31,8 @@ using ValueOf = std::remove_cvref_t<decltype(*std::declval<const R&>().data())>;
 template <class T>
 using Like = std::type_identity_t<T>;
 
-/// A view of `range`. An Eigen row or block whose elements are not adjacent does not compile.
+/// A view of `range`, valid while the range lives and keeps its size. An Eigen row or block whose elements
+/// are not adjacent does not compile.
 template <RealRange R>
 std::span<const ValueOf<R>> as_span(const R& range) {
   if constexpr (requires { R::InnerStrideAtCompileTime; }) {
@@ -71,13 +72,13 @@ bool is_nan(const T& x) {
   return detail::magnitude_bits(x) > detail::infinity_bits;
 }
 
-/// The distance from 1 to the next value of T.
+/// The distance from 1 to the next value of T: 2.2e-16 for double, 1.2e-7 for float.
 template <Real T>
 T epsilon() {
   return std::numeric_limits<T>::epsilon();
 }
 
-/// x times x.
+/// x times x, in the type of x, so a small integer type may overflow.
 template <class T>
 constexpr T square(const T& x) {
   return x * x;

@@ -11,7 +11,7 @@ enum class Status {
   infeasible,     ///< Nothing meets the constraints; the result is what comes closest.
 };
 
-/// The enumerator's name.
+/// The enumerator's name, such as "not_converged", which is also how the program prints a status.
 constexpr std::string_view to_string(Status status) {
   switch (status) {
     case Status::converged:

@@ -3,17 +3,16 @@
 #include <array>
 #include <charconv>
 #include <concepts>
-#include <cstdint>
 #include <initializer_list>
 #include <string>
 #include <string_view>
-#include <type_traits>
 
 #include "headroom/core/real.hpp"
 
 namespace headroom {
 
-/// `value` to `digits` significant digits (1 to 17), the same in every locale.
+/// `value` as a double, to `digits` significant digits (1 to 17; more count as 17), without trailing zeros
+/// and with an exponent where printf's %g has one. The same in every locale.
 template <Real T>
 std::string to_text(const T& value, int digits = 6) {
   std::array<char, 32> buffer{};
@@ -22,7 +21,7 @@ std::string to_text(const T& value, int digits = 6) {
   return {buffer.data(), written.ptr};
 }
 
-/// A share as a percentage: 0.0234 gives "2.34%".
+/// A share as a percentage, to `digits` significant digits: 0.0234 gives "2.34%".
 template <Real T>
 std::string to_percent(const T& share, int digits = 3) {
   return to_text(100 * static_cast<double>(share), digits) + '%';
@@ -34,44 +33,33 @@ concept Printable = std::convertible_to<const T&, std::string_view> || std::inte
 
 namespace detail {
 
-// One argument of concat. Reducing them all to this type leaves the compiler one function to build instead of
-// one for each message.
-class Piece {
- public:
-  explicit Piece(std::string_view text) : kind_(Kind::text), text_(text) {}
-  explicit Piece(const char& letter) : Piece(std::string_view(&letter, 1)) {}
-  template <std::integral Whole>
-  explicit Piece(Whole value)
-      : kind_(std::is_signed_v<Whole> ? Kind::integer : Kind::natural),
-        whole_(static_cast<std::uintmax_t>(value)) {}
-  template <Real T>
-  explicit Piece(const T& value) : kind_(Kind::real), real_(static_cast<double>(value)) {}
-
-  [[gnu::noinline]] static std::string join(std::initializer_list<Piece> pieces) {
-    std::string text;
-    for (const Piece& piece : pieces) {
-      if (piece.kind_ == Kind::text) text += piece.text_;
-      if (piece.kind_ == Kind::real) text += to_text(piece.real_);
-      if (piece.kind_ == Kind::natural) text += std::to_string(piece.whole_);
-      if (piece.kind_ == Kind::integer) text += std::to_string(static_cast<std::intmax_t>(piece.whole_));
-    }
-    return text;
+template <Printable Part>
+auto as_text(const Part& part) {
+  if constexpr (std::same_as<Part, char>) {
+    return std::string_view(&part, 1);
+  } else if constexpr (std::integral<Part>) {
+    return std::to_string(part);
+  } else if constexpr (Real<Part>) {
+    return to_text(part);
+  } else {
+    return std::string_view(part);
   }
+}
 
- private:
-  enum class Kind { text, real, natural, integer };
-  Kind kind_;
-  std::string_view text_{};
-  std::uintmax_t whole_ = 0;
-  double real_ = 0;
-};
+// Out of line, so that messages do not swell the loops that may have to throw them.
+[[gnu::noinline]] inline std::string join_text(std::initializer_list<std::string_view> parts) {
+  std::string text;
+  for (const std::string_view part : parts) text += part;
+  return text;
+}
 
 }  // namespace detail
 
-/// The parts written one after the other, reals to six digits.
+/// The parts written one after the other: text and characters as they are, integers in full, and reals as
+/// to_text writes them, to six digits.
 template <Printable... Parts>
 std::string concat(const Parts&... parts) {
-  return detail::Piece::join({detail::Piece(parts)...});
+  return detail::join_text({detail::as_text(parts)...});
 }
 
 }  // namespace headroom

@@ -15,7 +15,8 @@
 
 namespace headroom {
 
-/// The most threads that a `threads` option may ask for. Zero asks for one a core.
+/// The most threads that a `threads` option may ask for. Zero asks for one a core. The number of threads
+/// never changes a result.
 inline constexpr int max_threads = 1024;
 
 namespace detail {

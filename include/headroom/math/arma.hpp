@@ -30,10 +30,10 @@ enum class ArmaStart {
 /// The process e[k] = sum ar[j] e[k-1-j] + w[k] + sum ma[j] w[k-1-j], for white noise w.
 template <std::floating_point T = double>
 struct Arma {
-  std::vector<T> ar{};
-  std::vector<T> ma{};
-  T sigma = 0;  ///< The standard deviation of w.
-  ArmaStart start = ArmaStart::zero;
+  std::vector<T> ar{};  ///< Weights of earlier values, latest first: at most max_arma_order, and causal.
+  std::vector<T> ma{};  ///< Weights of earlier shocks, latest first: at most max_arma_order.
+  T sigma = 0;          ///< The standard deviation of w, in the unit of e; not negative.
+  ArmaStart start = ArmaStart::zero;  ///< What the process holds before step 0.
 };
 
 /// Whether every root of 1 - ar[0] z - ar[1] z^2 - ... lies outside the unit circle, so that a shock dies
@@ -78,8 +78,9 @@ void check_arma(std::string_view function, std::string_view argument, const math
 
 namespace headroom::math {
 
-/// The first `count` weights of e[k] = sum psi[j] w[k-j]; psi[0] is 1. Throws InvalidArgument unless the
-/// process is causal and finite.
+/// The first `count` weights of e[k] = sum psi[j] w[k-j], which are the response to one shock; psi[0] is 1.
+/// Throws InvalidArgument unless the process obeys the rules of its fields and count is at most
+/// max_arma_steps.
 template <std::floating_point T>
 std::vector<T> psi_weights(const Arma<T>& process, std::size_t count) {
   detail::check_arma("math::psi_weights", "process", process);
@@ -122,7 +123,8 @@ struct ArmaStateSpace {
 }  // namespace detail
 
 /// The lower triangle L for which L z, with z standard normal, is the first `steps` values of the process.
-/// Their covariance is L L'. Throws InvalidArgument unless the process is causal and finite.
+/// Their covariance is L L'. Throws InvalidArgument unless the process obeys the rules of its fields and
+/// steps is at most max_arma_steps.
 template <std::floating_point T>
 Matrix<T> arma_factor(const Arma<T>& process, std::size_t steps) {
   detail::check_arma("math::arma_factor", "process", process);

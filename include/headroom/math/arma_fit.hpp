@@ -31,21 +31,21 @@ enum class Criterion {
 
 /// The models that fit_arma compares.
 struct ArmaFitOptions {
-  int min_ar = 0;
-  int max_ar = 2;
-  int min_ma = 0;
-  int max_ma = 2;
-  Criterion criterion = Criterion::bic;
+  int min_ar = 0;                        ///< The lowest autoregressive order, from 0 to max_ar.
+  int max_ar = 2;                        ///< The highest, at most max_fitted_arma_order.
+  int min_ma = 0;                        ///< The lowest moving-average order, from 0 to max_ma.
+  int max_ma = 2;                        ///< The highest, at most max_fitted_arma_order.
+  Criterion criterion = Criterion::bic;  ///< The model with the least value of this is chosen.
   std::optional<ArmaStart> start = ArmaStart::stationary;  ///< Of each run. Empty lets the criterion choose.
 };
 
 /// A fitted process, causal and invertible.
 template <std::floating_point T = double>
 struct ArmaFit {
-  Arma<T> process{};
-  T log_likelihood = 0;  ///< Zero when all values are zero, like `criterion` and sigma.
-  T criterion = 0;       ///< Sigma counts as a parameter.
-  std::size_t observations = 0;
+  Arma<T> process{};     ///< The chosen model, with sigma in the unit of the values.
+  T log_likelihood = 0;  ///< Of all runs. Zero when all values are zero, like `criterion` and sigma.
+  T criterion = 0;       ///< The value of the criterion; lower is better. Sigma counts as a parameter.
+  std::size_t observations = 0;       ///< The number of values that were not NaN.
   Status status = Status::converged;  ///< Of the search for the chosen model's coefficients.
 };
 

@@ -14,9 +14,9 @@ namespace headroom::math {
 /// argument out of range.
 template <Real T = double>
 struct Chi {
-  T degrees_of_freedom = 1;  ///< The vector's dimension, at least 1.
+  T degrees_of_freedom = 1;  ///< The vector's dimension, from 1 to 1e6; it need not be whole.
 
-  /// The density.
+  /// The density at r, which is zero below 0. Here and below, r may be infinite but not NaN.
   T pdf(const T& r) const {
     check(r);
     // Where r^2 / 2 underflows only one degree of freedom leaves any density.
@@ -26,7 +26,7 @@ struct Chi {
     return is_far(r) ? T(0) : T(r * boost::math::gamma_p_derivative(shape(), half_square(r), Policy()));
   }
 
-  /// P(R <= r).
+  /// P(R <= r): the chance that the vector lies within a ball of radius r.
   T cdf(const T& r) const {
     check(r);
     if (r <= 0 || is_far(r)) return r <= 0 ? 0 : 1;
@@ -40,7 +40,7 @@ struct Chi {
     return boost::math::gamma_q(shape(), half_square(r), Policy());
   }
 
-  /// The r with cdf(r) = level.
+  /// The r with cdf(r) = level, for a level strictly between 0 and 1.
   T quantile(const T& level) const {
     using std::sqrt;
     check();
@@ -48,7 +48,7 @@ struct Chi {
     return sqrt(2 * boost::math::gamma_p_inv(shape(), level, Policy()));
   }
 
-  /// E[R].
+  /// E[R], a little below the root of the degrees of freedom.
   T mean() const {
     check();
     return boost::math::constants::root_two<T>() / boost::math::tgamma_delta_ratio(shape(), T(0.5), Policy());

@@ -22,7 +22,8 @@ void check_correlation(std::string_view function, std::string_view argument, con
     }
   }
   if (size <= 2) return;  // Entries in range are then enough.
-  const math::Vector<T> values = math::symmetric_eigen(matrix).values;
+  const math::Vector<T> values =
+      Eigen::SelfAdjointEigenSolver<math::Matrix<T>>(matrix, Eigen::EigenvaluesOnly).eigenvalues();
   if (values(0) < -rounding * values(size - 1)) {
     reject(function, concat("the least eigenvalue of ", argument), to_text(values(0)),
            "zero or more, as in every correlation matrix; math::nearest_correlation gives the closest valid "
@@ -51,25 +52,19 @@ Matrix<T> uniform_correlation(Eigen::Index size, T rho) {
 template <std::floating_point T>
 Matrix<T> nearest_correlation(const Matrix<T>& matrix) {
   detail::check_symmetric("math::nearest_correlation", "matrix", matrix);
-  const Eigen::Index n = matrix.rows();
+  constexpr int max_projections = 10'000;
   const T tolerance = std::sqrt(epsilon<T>());
   // With Dykstra's correction the iterate differs from the input on its diagonal alone.
   Matrix<T> shifted = matrix;
   shifted.diagonal().setOnes();
-  Matrix<T> semidefinite(n, n);
   T gap = 0;
-  for (int projection = 0; projection < 10'000; ++projection) {
+  for (int projection = 0; projection < max_projections; ++projection) {
     const auto [values, vectors] = symmetric_eigen(shifted);
-    semidefinite.setZero();
-    for (Eigen::Index k = n - 1; k >= 0 && values(k) > 0; --k) {
-      for (Eigen::Index j = 0; j < n; ++j)
-        semidefinite.col(j) += (values(k) * vectors(j, k)) * vectors.col(k);
-    }
-    gap = 0;
-    for (Eigen::Index i = 0; i < n; ++i) {
-      shifted(i, i) += 1 - semidefinite(i, i);
-      gap = std::max(gap, std::abs(1 - semidefinite(i, i)));
-    }
+    const Matrix<T> root = vectors * values.cwiseMax(T(0)).cwiseSqrt().asDiagonal();
+    const Matrix<T> semidefinite = root * root.transpose();
+    const Vector<T> missing = 1 - semidefinite.diagonal().array();
+    shifted.diagonal() += missing;
+    gap = missing.cwiseAbs().maxCoeff();
     if (gap <= tolerance) return to_correlation(semidefinite);  // Scaling keeps it semidefinite.
   }
   throw NotConverged(

@@ -67,7 +67,7 @@ Matrix<T> covariance_factor(const Matrix<T>& covariance) {
     }
     if (pivot < 0) break;
     factor.col(rank) = residual.col(pivot) / std::sqrt(residual(pivot, pivot));
-    for (Eigen::Index j = 0; j < n; ++j) residual.col(j) -= factor(j, rank) * factor.col(rank);
+    residual.noalias() -= factor.col(rank) * factor.col(rank).transpose();
   }
   // Rounding in a nearly singular matrix grows on its way into the residual.
   for (Eigen::Index j = 0; j < n; ++j) {
@@ -89,18 +89,10 @@ Matrix<T> sample_covariance(const Matrix<T>& samples) {
   detail::check_between(function, "the number of columns", samples.cols(), 1, max_covariance_size);
   if (samples.rows() < 2) detail::reject(function, "the number of rows", samples.rows(), "at least 2");
   detail::check_matrix(function, "samples", samples, samples.rows(), samples.cols());
-  const Eigen::Index n = samples.cols();
-  Matrix<T> centred = samples;
-  Matrix<T> covariance(n, n);
-  for (Eigen::Index j = 0; j < n; ++j) {
-    centred.col(j).array() -= samples(0, j);  // Leaves a constant column exactly zero.
-    centred.col(j).array() -= centred.col(j).mean();
-    for (Eigen::Index i = 0; i <= j; ++i) {
-      covariance(i, j) = covariance(j, i) =
-          centred.col(i).dot(centred.col(j)) / static_cast<T>(samples.rows() - 1);
-    }
-  }
-  return covariance;
+  Matrix<T> centred = samples.rowwise() - samples.row(0);  // Leaves a constant column exactly zero.
+  centred.rowwise() -= centred.colwise().mean().eval();
+  const Matrix<T> covariance = centred.transpose() * centred / static_cast<T>(samples.rows() - 1);
+  return covariance.template selfadjointView<Eigen::Lower>();  // Symmetric to the last bit.
 }
 
 /// The correlations of a covariance. A variable that does not vary is correlated with nothing.

@@ -14,24 +14,24 @@ template <std::floating_point T = double>
 struct Empirical {
   std::vector<T> values{};  ///< Finite, at least one, in any order. Repeats make an atom heavier.
 
-  /// P(X <= x).
+  /// P(X <= x): the share of the values at or below x, which may be infinite but not NaN.
   T cdf(T x) const {
     return share(x, [x](T value) { return value <= x; });
   }
 
-  /// P(X > x).
+  /// P(X > x): the share of the values above x.
   T tail(T x) const {
     return share(x, [x](T value) { return value > x; });
   }
 
-  /// The least value with cdf(value) >= level.
+  /// The least value with cdf(value) >= level, for a level strictly between 0 and 1.
   T quantile(T level) const {
     check();
     detail::check_probability("math::Empirical", "level", level);
     return sample_quantile(values, level);
   }
 
-  /// E[X].
+  /// E[X], the mean of the values.
   T mean() const {
     check();
     return math::mean(values);

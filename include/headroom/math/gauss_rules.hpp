@@ -15,11 +15,12 @@ namespace headroom::math {
 /// The most nodes in a Gauss rule.
 inline constexpr int max_gauss_nodes = 512;
 
-/// Nodes in rising order and their weights. With n nodes the rule is exact to degree 2n - 1.
+/// A rule that takes the sum of weights[i] f(nodes[i]) for an integral of f. With n nodes it is exact for
+/// polynomials of degree 2n - 1.
 template <std::floating_point T = double>
 struct GaussRule {
-  std::vector<T> nodes{};
-  std::vector<T> weights{};
+  std::vector<T> nodes{};    ///< Where f is evaluated, in rising order.
+  std::vector<T> weights{};  ///< One a node; positive, unless too small for T.
 };
 
 namespace detail {

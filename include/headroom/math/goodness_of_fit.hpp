@@ -15,8 +15,8 @@ namespace headroom::math {
 /// The outcome of a test of fit. The p-value assumes independent values.
 template <std::floating_point T = double>
 struct FitTest {
-  T statistic = 0;
-  T p_value = 1;  ///< The chance of so large a statistic if the law were right.
+  T statistic = 0;  ///< How far the sample is from the law, by the measure of the test; not negative.
+  T p_value = 1;    ///< The chance of so large a statistic if the law were right.
 };
 
 namespace detail {
@@ -64,13 +64,15 @@ FitTest<ValueOf<R>> kolmogorov_smirnov_test(const R& values, Cdf cdf) {
           static_cast<ValueOf<R>>(detail::kolmogorov_tail((root + 0.12 + 0.11 / root) * distance))};
 }
 
-/// The fewest values that chi_square_test takes: five a bin, and one degree of freedom left.
+/// The fewest values that chi_square_test takes when this many parameters of the law were fitted to them:
+/// five a bin, and one degree of freedom left.
 constexpr std::size_t chi_square_least_values(std::size_t fitted_parameters) {
   return 5 * (fitted_parameters + 2);
 }
 
-/// Pearson's chi-square test on about 2 n^(2/5) bins of equal probability. Throws InvalidArgument unless
-/// there are chi_square_least_values, all finite, with the cdf in [0, 1].
+/// Pearson's chi-square test on about 2 n^(2/5) bins of equal probability. Each parameter of the law that was
+/// fitted to these values costs a degree of freedom. Throws InvalidArgument unless there are
+/// chi_square_least_values, all finite, with the cdf in [0, 1].
 template <RealRange R, std::invocable<ValueOf<R>> Cdf>
 FitTest<ValueOf<R>> chi_square_test(const R& values, Cdf cdf, std::size_t fitted_parameters = 0) {
   constexpr std::string_view function = "math::chi_square_test";

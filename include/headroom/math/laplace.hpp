@@ -11,30 +11,30 @@ namespace headroom::math {
 template <Real T = double>
 struct AsymmetricLaplace {
   T left_rate = 1;   ///< The density falls as exp(-left_rate * distance) below the mode. Positive.
-  T right_rate = 1;  ///< The same above the mode.
-  T location = 0;    ///< The mode.
+  T right_rate = 1;  ///< The same above the mode. Both are per unit of x.
+  T location = 0;    ///< The mode, finite.
 
-  /// The density.
+  /// The density at x. Here and below, x may be infinite but not NaN.
   T pdf(const T& x) const {
     const T z = offset(x);
     return z < 0 ? T(left_rate * below(z)) : T(right_rate * above(z));
   }
 
-  /// P(X <= x).
+  /// P(X <= x), the distribution function.
   T cdf(const T& x) const {
     using std::expm1;
     const T z = offset(x);
     return z < 0 ? below(z) : T(left_mass() - right_mass() * expm1(T(-right_rate * z)));
   }
 
-  /// P(X > x).
+  /// P(X > x), computed directly so that a small one keeps its digits.
   T tail(const T& x) const {
     using std::expm1;
     const T z = offset(x);
     return z < 0 ? T(right_mass() - left_mass() * expm1(T(left_rate * z))) : above(z);
   }
 
-  /// The x with cdf(x) = level.
+  /// The x with cdf(x) = level, for a level strictly between 0 and 1.
   T quantile(const T& level) const {
     using std::log;
     check();
@@ -43,7 +43,7 @@ struct AsymmetricLaplace {
     return location - log(T((1 - level) / right_mass())) / right_rate;
   }
 
-  /// E[X].
+  /// E[X], which is location + 1 / right_rate - 1 / left_rate.
   T mean() const {
     check();
     return location + (left_rate - right_rate) / left_rate / right_rate;
@@ -81,13 +81,13 @@ struct AsymmetricLaplace {
 /// parameter or argument out of range.
 template <Real T = double>
 struct Laplace {
-  T rate = 1;  ///< 1 / E|X|, positive.
+  T rate = 1;  ///< 1 / E|X|, per unit of x; positive. The variance is 2 / rate^2.
 
-  T pdf(const T& x) const { return rate * beyond(x); }                    ///< The density.
+  T pdf(const T& x) const { return rate * beyond(x); }                    ///< The density; x is not NaN.
   T cdf(const T& x) const { return x < 0 ? beyond(x) : 1 - beyond(x); }   ///< P(X <= x).
   T tail(const T& x) const { return x > 0 ? beyond(x) : 1 - beyond(x); }  ///< P(X > x).
 
-  /// The x with cdf(x) = level.
+  /// The x with cdf(x) = level, for a level strictly between 0 and 1.
   T quantile(const T& level) const {
     using std::log;
     check();

@@ -18,25 +18,25 @@ inline constexpr std::size_t max_mixture_terms = 64;
 /// range.
 template <Real T = double>
 struct LaplaceMixture {
-  std::vector<T> weights{};  ///< Not negative, with a sum within 1e-6 of 1.
-  std::vector<T> rates{};    ///< Positive, one a weight, in any order.
+  std::vector<T> weights{};  ///< Each term's share: not negative, with a sum within 1e-6 of 1.
+  std::vector<T> rates{};    ///< Each term's Laplace::rate: 1 to max_mixture_terms, in any order.
 
-  /// The density.
+  /// The density at x. Here and below, x may be infinite but not NaN.
   T pdf(const T& x) const {
     return average([&](const Laplace<T>& term) { return term.pdf(x); });
   }
 
-  /// P(X <= x).
+  /// P(X <= x), the distribution function.
   T cdf(const T& x) const {
     return average([&](const Laplace<T>& term) { return term.cdf(x); });
   }
 
-  /// P(X > x).
+  /// P(X > x), computed directly so that a small one keeps its digits.
   T tail(const T& x) const {
     return average([&](const Laplace<T>& term) { return term.tail(x); });
   }
 
-  /// The x with cdf(x) = level.
+  /// The x with cdf(x) = level, for a level strictly between 0 and 1.
   T quantile(const T& level) const {
     check();
     detail::check_probability("math::LaplaceMixture", "level", level);

@@ -26,27 +26,29 @@ class Largest {
   using Size = decltype(size_of(Item{}));
 
  public:
+  /// Keeps the `count` largest items, at least 1, of those whose size is above `floor`.
   explicit Largest(std::size_t count, Size floor = -1) : count_(count), memory_(2 * count), floor_(floor) {}
 
+  /// Takes the next item of the stream, in constant time on average. Its size must not be NaN.
   void offer(const Item& item) {
     if (size_of(item) <= floor_) return;
     memory_[held_++] = item;
     if (held_ == 2 * count_) thin();
   }
 
-  // Whether `count` items were above the floor, as `least` and `sorted` need.
+  /// Whether `count` items were above the floor, as `least` and `sorted` need.
   bool is_full() const { return held_ >= count_; }
 
-  // The least of the largest.
+  /// The least of the `count` largest items so far. More may be offered afterwards.
   Item least() {
     trim();
     return items().back();
   }
 
-  // From the largest down, in this object's memory; call it last. Dealing into narrow bins first leaves
-  // little to compare.
+  /// The `count` largest items from the largest down, in this object's memory; call it last.
   std::span<const Item> sorted() {
     trim();
+    // Dealing into narrow bins first leaves little to compare.
     const std::size_t bins = count_ / 4 + 1;
     const Size top = size_of(std::ranges::max(items(), {}, size_of));
     const Size range = top - floor_;

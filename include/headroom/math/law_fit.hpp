@@ -22,10 +22,10 @@ inline constexpr int max_fitted_terms = 8;
 /// A fitted law, and how well it fits.
 template <class Law, std::floating_point T = double>
 struct LawFit {
-  Law law{};
-  T log_likelihood = 0;  ///< Of the whole sample.
+  Law law{};             ///< The law of greatest likelihood, in the unit of the values.
+  T log_likelihood = 0;  ///< Of the whole sample; between two laws, higher is better.
   FitTest<T> test{};     ///< Kolmogorov-Smirnov: the statistic is the largest gap between the two cdfs.
-  Status status = Status::converged;
+  Status status = Status::converged;  ///< Only the fit of a mixture can fail to converge.
 };
 
 namespace detail {

@@ -17,13 +17,13 @@ using Vector = Eigen::Matrix<T, Eigen::Dynamic, 1>;
 template <std::floating_point T = double>
 using Matrix = Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic>;
 
-/// A view of `range` as an Eigen vector.
+/// A read-only view of `range` as an Eigen vector, valid while the range lives and keeps its size.
 template <RealRange R>
 Eigen::Map<const Vector<ValueOf<R>>> as_vector(const R& range) {
   return {as_span(range).data(), static_cast<Eigen::Index>(range.size())};
 }
 
-/// A copy of `range` as a std::vector.
+/// A copy of `range`, such as an Eigen vector, as a std::vector.
 template <RealRange R>
 std::vector<ValueOf<R>> to_std_vector(const R& range) {
   const auto values = as_span(range);

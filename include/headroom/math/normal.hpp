@@ -19,14 +19,14 @@ T normal_pdf(const T& x) {
   return boost::math::constants::one_div_root_two_pi<T>() * exp(-x * x / 2);
 }
 
-/// P(Z > x), with its digits kept far into the tail.
+/// P(Z > x) for a standard normal Z, with its digits kept far into the tail.
 template <Real T>
 T normal_tail(const T& x) {
   using std::erfc;
   return erfc(x * boost::math::constants::one_div_root_two<T>()) / 2;
 }
 
-/// P(Z <= x).
+/// P(Z <= x) for a standard normal Z, with its digits kept far into the lower tail.
 template <Real T>
 T normal_cdf(const T& x) {
   return normal_tail<T>(-x);
@@ -61,20 +61,20 @@ T normal_quantile(const T& level) {
 /// The normal law. Its functions throw InvalidArgument for a parameter or argument out of range.
 template <Real T = double>
 struct Normal {
-  T location = 0;  ///< The mean.
+  T location = 0;  ///< The mean, finite.
   T sigma = 1;     ///< The standard deviation, positive.
 
-  T pdf(const T& x) const { return normal_pdf(standardise(x)) / sigma; }  ///< The density.
+  T pdf(const T& x) const { return normal_pdf(standardise(x)) / sigma; }  ///< The density; x is not NaN.
   T cdf(const T& x) const { return normal_cdf(standardise(x)); }          ///< P(X <= x).
   T tail(const T& x) const { return normal_tail(standardise(x)); }        ///< P(X > x).
 
-  /// The x with cdf(x) = level.
+  /// The x with cdf(x) = level, for a level strictly between 0 and 1.
   T quantile(const T& level) const {
     check();
     return location + sigma * normal_quantile(level);
   }
 
-  /// E[X].
+  /// E[X], which is the location.
   T mean() const {
     check();
     return location;

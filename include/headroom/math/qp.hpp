@@ -25,13 +25,13 @@ inline constexpr Eigen::Index max_program_constraints = 20'000;
 /// `equalities` must be zero and the others must not be negative.
 template <std::floating_point T = double>
 struct QuadraticProgram {
-  Matrix<T> hessian{};  ///< Symmetric and positive definite.
-  Vector<T> gradient{};
-  Matrix<T> constraints{};  ///< One row a constraint; may be empty.
-  Vector<T> offsets{};
-  Eigen::Index equalities = 0;
-  Vector<T> lower{};  ///< Empty, or one a variable; minus infinity is no bound.
-  Vector<T> upper{};  ///< Empty, or one a variable; infinity is no bound.
+  Matrix<T> hessian{};          ///< Symmetric and positive definite.
+  Vector<T> gradient{};         ///< Of the objective at x = 0: 1 to max_program_variables entries.
+  Matrix<T> constraints{};      ///< One row a constraint; may be empty.
+  Vector<T> offsets{};          ///< Each constraint's value at x = 0: at most max_program_constraints.
+  Eigen::Index equalities = 0;  ///< How many of the first constraints must be zero.
+  Vector<T> lower{};            ///< Empty, or one a variable; minus infinity is no bound.
+  Vector<T> upper{};            ///< Empty, or one a variable; infinity is no bound.
 };
 
 /// Options of solve_qp.
@@ -40,18 +40,18 @@ struct QpOptions {
   /// When given, constraints may be violated at this cost a unit, so every program has an answer. Bounds
   /// hold.
   std::optional<T> penalty{};
-  int max_iterations = 100'000;  ///< Changes of the active set.
+  int max_iterations = 100'000;  ///< The most changes of the active set; positive.
 };
 
-/// At the minimum, hessian x + gradient = constraints' multipliers + bound_multipliers.
+/// What solve_qp found. At the minimum, hessian x + gradient = constraints' multipliers + bound_multipliers.
 template <std::floating_point T = double>
 struct QpResult {
-  Vector<T> x{};
-  T objective = 0;                ///< Without any penalty.
+  Vector<T> x{};                  ///< The last point, within the bounds. Read `status` before using it.
+  T objective = 0;                ///< Its value at x, without any penalty.
   Vector<T> multipliers{};        ///< One a constraint; not negative for an inequality.
   Vector<T> bound_multipliers{};  ///< Positive at a lower bound, negative at an upper one.
   T violation = 0;                ///< The largest violation of a constraint.
-  int iterations = 0;
+  int iterations = 0;             ///< Changes of the active set that were made.
   Status status = Status::not_converged;  ///< When infeasible, x is where the contradiction showed.
 };
 

@@ -17,9 +17,9 @@ inline constexpr std::size_t max_integration_panels = 2000;
 /// An integral and how well it is known.
 template <Real T = double>
 struct Integral {
-  T value = 0;
-  T error = 0;  ///< Estimate of the absolute error.
-  Status status = Status::converged;
+  T value = 0;                        ///< The best estimate, also when the tolerance was not met.
+  T error = 0;                        ///< Estimate of the absolute error.
+  Status status = Status::converged;  ///< Not converged if the panels ran out or grew too narrow.
 };
 
 namespace detail {

@@ -17,14 +17,15 @@ namespace headroom::math {
 /// cheap: give each parallel task its own. The generator is Blackman and Vigna's xoshiro256++.
 class RandomStream {
  public:
-  using result_type = std::uint64_t;
+  using result_type = std::uint64_t;  ///< The type of one draw of bits.
 
+  /// Starts a stream. Any two pairs of seed and stream give numbers that pass for independent.
   explicit RandomStream(std::uint64_t seed, std::uint64_t stream = 0) {
     std::uint64_t counter = mix(mix(seed + golden_gamma) + stream);
     for (std::uint64_t& word : state_) word = mix(counter += golden_gamma);
   }
 
-  /// 64 random bits.
+  /// The next 64 random bits, on which the other draws are built.
   std::uint64_t bits() {
     auto& [a, b, c, d] = state_;
     const std::uint64_t result = std::rotl(a + d, 23) + a;
@@ -38,10 +39,10 @@ class RandomStream {
     return result;
   }
 
-  /// Uniform on the open interval (0, 1).
+  /// A draw that is uniform on the open interval (0, 1), with 52 random bits.
   double uniform() { return (static_cast<double>(bits() >> 12U) + 0.5) * 0x1p-52; }
 
-  /// Standard normal, by Boost's ziggurat.
+  /// A standard normal draw, by Boost's ziggurat.
   double normal() { return boost::random::normal_distribution<double>()(*this); }
 
   /// Uniform on 0 to count - 1. Throws InvalidArgument if count is 0.
@@ -50,10 +51,10 @@ class RandomStream {
     return boost::random::uniform_int_distribution<std::size_t>(0, count - 1)(*this);
   }
 
-  /// With min and max, the interface of a uniform random bit generator.
+  /// The same as bits(). With min and max it makes this a uniform random bit generator.
   result_type operator()() { return bits(); }
-  static constexpr result_type min() { return 0; }
-  static constexpr result_type max() { return std::numeric_limits<result_type>::max(); }
+  static constexpr result_type min() { return 0; }                                        ///< The least draw.
+  static constexpr result_type max() { return std::numeric_limits<result_type>::max(); }  ///< The greatest.
 
  private:
   // SplitMix64 (Steele, Lea and Flood) spreads nearby seeds over the whole state.

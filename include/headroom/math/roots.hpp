@@ -21,8 +21,8 @@ concept RealFunction = std::invocable<F&, T> && std::convertible_to<std::invoke_
 /// When two values count as equal: they differ by at most absolute + relative * |value|.
 template <Real T = double>
 struct Tolerance {
-  T relative = 4 * epsilon<T>();
-  T absolute = 0;
+  T relative = 4 * epsilon<T>();  ///< Not negative; what rounding cannot meet is raised to what it can.
+  T absolute = 0;                 ///< In the unit of the value; not negative.
 };
 
 namespace detail {
@@ -70,7 +70,8 @@ T root_in_bracket(F f, const T& low, const T& high, const T& f_low, const T& f_h
 
 }  // namespace detail
 
-/// A root of f in [low, high], by TOMS 748. Throws InvalidArgument unless f is finite and changes sign there.
+/// A root of f in [low, high], placed to the tolerance, by Algorithm 748 of Alefeld, Potra and Shi. Throws
+/// InvalidArgument unless low < high, both are finite, and f is finite and changes sign between them.
 template <Real T, RealFunction<T> F>
 T find_root(F f, const T& low, const Like<T>& high, const Tolerance<Like<T>>& tolerance = {}) {
   constexpr std::string_view function = "math::find_root";
@@ -87,7 +88,10 @@ T find_root(F f, const T& low, const Like<T>& high, const Tolerance<Like<T>>& to
 }
 
 /// Which way a monotone function runs.
-enum class Slope { rising, falling };
+enum class Slope {
+  rising,   ///< Negative below its root and positive above.
+  falling,  ///< Positive below its root and negative above.
+};
 
 /// The positive root of a monotone f, bracketed by doubling or halving `guess`. Throws InvalidArgument unless
 /// the guess is positive and f finite, and NotConverged if f keeps its sign over the range of T.
@@ -119,8 +123,8 @@ T find_positive_root(F f, const T& guess, Slope slope, const Tolerance<Like<T>>&
 /// Where a function is least, and its value there.
 template <Real T = double>
 struct Minimum {
-  T at = 0;
-  T value = 0;
+  T at = 0;     ///< The argument, within the interval searched.
+  T value = 0;  ///< The function there.
 };
 
 /// A local minimum of f on [low, high], by Brent's method, placed to `bits` binary digits of the interval.

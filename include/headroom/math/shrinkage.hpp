@@ -14,8 +14,8 @@ namespace headroom::math {
 /// A correlation matrix between the sample's and a target.
 template <std::floating_point T = double>
 struct ShrunkCorrelation {
-  Matrix<T> correlation{};
-  T intensity = 0;  ///< The target's weight, from 0 to 1.
+  Matrix<T> correlation{};  ///< The sample's, moved a share `intensity` of the way to the target.
+  T intensity = 0;          ///< The target's weight, from 0 to 1.
 };
 
 /// The correlation of the columns of `samples`, one observation a row, moved towards the correlation matrix

@@ -25,7 +25,8 @@ inline constexpr std::size_t max_sobol_points = std::size_t{1} << 31U;
 /// cube and the first 2^k are a net, so independent replicates give an unbiased mean and a standard error.
 class ScrambledSobol {
  public:
-  /// Throws InvalidArgument unless 1 <= dimension <= max_sobol_dimension.
+  /// A sequence whose scramble depends on `seed` and `replicate` alone; each replicate is independent of the
+  /// others. Throws InvalidArgument unless 1 <= dimension <= max_sobol_dimension.
   ScrambledSobol(std::size_t dimension, std::uint64_t seed, std::uint64_t replicate = 0) {
     detail::check_between("math::ScrambledSobol", "dimension", dimension, 1, max_sobol_dimension);
     shift_.resize(dimension);

@@ -11,26 +11,26 @@
 
 namespace headroom::math {
 
-/// A value from a sample.
+/// A value estimated from a sample, and how well it is known.
 template <std::floating_point T = double>
 struct Estimate {
-  T value = 0;
-  T standard_error = 0;
+  T value = 0;           ///< The estimate.
+  T standard_error = 0;  ///< Its standard deviation over repeated samples, in its unit.
 };
 
 /// A two-sided confidence interval.
 template <std::floating_point T = double>
 struct Interval {
-  T lower = 0;
-  T upper = 0;
+  T lower = 0;  ///< The lower end, in the unit of the value estimated.
+  T upper = 0;  ///< The upper end, not below the lower.
 };
 
 /// The first four moments of a sample.
 template <std::floating_point T = double>
 struct Moments {
-  T mean = 0;
+  T mean = 0;             ///< The arithmetic mean.
   T variance = 0;         ///< With the divisor n - 1; zero for a single value.
-  T skewness = 0;         ///< Zero when all values are equal.
+  T skewness = 0;         ///< Positive for a longer upper tail; zero when all values are equal.
   T excess_kurtosis = 0;  ///< Zero for a normal law, and when all values are equal.
 };
 
@@ -44,7 +44,8 @@ void check_sample(std::string_view function, const R& values, std::size_t least 
 
 }  // namespace detail
 
-/// The mean. Throws InvalidArgument unless there are values, all finite.
+/// The arithmetic mean, summed in at least double. Throws InvalidArgument unless there are values, all
+/// finite.
 template <RealRange R>
 ValueOf<R> mean(const R& values) {
   detail::check_sample("math::mean", values);
@@ -119,7 +120,7 @@ Interval<T> proportion_interval(std::size_t hits, std::size_t trials, T confiden
   constexpr std::string_view function = "math::proportion_interval";
   detail::check_positive(function, "trials", trials);
   detail::check_between(function, "hits", hits, 0, trials);
-  detail::check_probability(function, "confidence", confidence);
+  detail::check_confidence(function, "confidence", confidence, detail::Sides::two);
   const T z = normal_tail_quantile<T>((1 - confidence) / 2);
   const auto n = static_cast<T>(trials);
   const auto k = static_cast<T>(hits);

@@ -15,10 +15,10 @@ namespace headroom::math {
 template <std::floating_point T = double>
 struct StudentT {
   T degrees_of_freedom = 4;  ///< Positive. The tails fall as |x| to the minus this.
-  T location = 0;            ///< The median.
+  T location = 0;            ///< The median, finite.
   T scale = 1;               ///< Positive; not the standard deviation.
 
-  /// The density.
+  /// The density at x. Here and below, x may be infinite but not NaN.
   T pdf(T x) const {
     const T z = standardise(x);
     return is_finite(z * z) ? boost::math::pdf(standard(), z) / scale : 0;
@@ -27,14 +27,14 @@ struct StudentT {
   T cdf(T x) const { return standard_cdf(standardise(x)); }    ///< P(X <= x).
   T tail(T x) const { return standard_cdf(-standardise(x)); }  ///< P(X > x).
 
-  /// The x with cdf(x) = level.
+  /// The x with cdf(x) = level, for a level strictly between 0 and 1.
   T quantile(T level) const {
     check();
     detail::check_probability("math::StudentT", "level", level);
     return location + scale * boost::math::quantile(standard(), level);
   }
 
-  /// E[X], which needs more than one degree of freedom.
+  /// E[X], which is the location. Throws InvalidArgument with one degree of freedom or fewer.
   T mean() const {
     check();
     if (degrees_of_freedom <= 1) {

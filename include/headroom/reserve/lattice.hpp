@@ -25,18 +25,18 @@ inline constexpr double max_lattice_work = 5e10;
 /// How fine a tree is.
 struct LatticeOptions {
   std::optional<int> steps{};  ///< At least 1. When absent, as many up to 200 as take a fraction of a second.
-  Progress progress{};
+  Progress progress{};         ///< Told of each level of the tree; may cancel.
 };
 
 /// A pooled portfolio from a tree. The holdings are a fit to the next step's values, so they do not sum
 /// exactly to `value`.
 template <std::floating_point T = double>
 struct LatticeValuation : Portfolio<T> {
-  T residual = 0;  ///< Root mean square of the power by which the holdings miss those values.
-  int steps = 0;
-  std::size_t nodes = 0;      ///< In the last level.
+  T residual = 0;             ///< Root mean square of the power by which the holdings miss those values.
+  int steps = 0;              ///< The steps into which the horizon was cut.
+  std::size_t nodes = 0;      ///< The number of nodes in the last level.
   bool decorrelated = false;  ///< Whether a tree of independent factors replaced the paper's.
-  std::vector<std::string> warnings{};
+  std::vector<std::string> warnings{};  ///< Sentences on a doubtful input, or a replaced or coarse tree.
 };
 
 namespace detail {
@@ -123,5 +123,6 @@ LatticeValuation<T> lattice(const Pool<T>& pool, const LatticeOptions& options =
   detail::report(options.progress, 1);
   return result;
 }
+HEADROOM_COMPILED_CALL(LatticeValuation<> lattice(const Pool<>&, const LatticeOptions&));
 
 }  // namespace headroom::reserve

@@ -16,8 +16,8 @@ namespace headroom::reserve {
 template <std::floating_point T = double>
 struct Rebalanced : Portfolio<T> {
   T needed = 0;  ///< The valuation now. What `value` lacks of it is the shortfall built up so far.
-  Status status = Status::converged;
-  std::vector<std::string> warnings{};
+  Status status = Status::converged;    ///< That of the valuation behind the units.
+  std::vector<std::string> warnings{};  ///< That valuation's warnings.
 };
 
 /// The pool as it stands `hours` after its start, with this generation at its sites. Throws InvalidArgument
@@ -60,7 +60,8 @@ Rebalanced<T> rebalance(const Pool<T>& now, const Portfolio<T>& held, const Quad
   return result;
 }
 
-/// The same with the units of `lattice`, as in the paper.
+/// As `rebalance`, with the units of `lattice`, as in the paper of Dey, Khatana, Mani and Salapaka. Throws as
+/// `lattice` does, and unless `held` is finite with units for each site.
 template <std::floating_point T>
 Rebalanced<T> rebalance_on_lattice(const Pool<T>& now, const Portfolio<T>& held,
                                    const LatticeOptions& options = {}) {

@@ -20,7 +20,7 @@ inline constexpr std::size_t max_sites = 1000;
 /// Microgrids whose deficit one operator must cover at a set time.
 template <std::floating_point T = double>
 struct Pool {
-  std::vector<Site<T>> sites{};
+  std::vector<Site<T>> sites{};   ///< From 1 to max_sites, with powers in one unit.
   math::Matrix<T> correlation{};  ///< Of the sites' Brownian motions; may be singular. Empty: independent.
   T horizon = 0;                  ///< Hours until the demand is due, not negative.
   T battery_unit = 1;             ///< Power of one battery unit, positive.
@@ -29,11 +29,11 @@ struct Pool {
 /// What the operator holds: value = sum of units[i] * power[i] + battery.
 template <std::floating_point T = double>
 struct Portfolio {
-  T value = 0;  ///< The portfolio's total power.
+  T value = 0;  ///< The portfolio's total power, in the unit of the sites' power.
   /// Renewable units of each site. They are negative: -0.4 means that the operator has committed 40% of the
   /// site's output, so that the portfolio gains power when the site loses it.
   std::vector<T> units{};
-  T battery = 0;        ///< Battery power.
+  T battery = 0;        ///< Battery power, in the same unit.
   T battery_units = 0;  ///< battery / Pool::battery_unit, not rounded.
 };
 

@@ -17,8 +17,10 @@
 
 namespace headroom::reserve {
 
-/// The least and the most that QuadratureOptions::max_points may be.
+/// The least that QuadratureOptions::max_points may be.
 inline constexpr std::size_t min_quadrature_points = detail::sobol_replicates * detail::sobol_batch;
+
+/// The most that QuadratureOptions::max_points may be.
 inline constexpr std::size_t max_quadrature_points = std::size_t{1} << 30U;
 
 /// How hard `pooled` works.
@@ -26,20 +28,22 @@ struct QuadratureOptions {
   /// The relative error that the value must meet. When absent, the work goes on to 1e-9 while that is cheap
   /// and to 1e-4 while the points last, and it fails only above both 1e-3 of the value and 1e-9 of demand.
   std::optional<double> tolerance{};
-  std::optional<std::size_t> max_points{};  ///< When absent, a few seconds' worth.
-  std::uint64_t seed = default_seed;        ///< Scrambles the Sobol points.
-  int threads = 0;                          ///< Zero takes one a core.
-  Progress progress{};
+  /// The most points of a rule, from min_quadrature_points to max_quadrature_points. When absent, a few
+  /// seconds' worth.
+  std::optional<std::size_t> max_points{};
+  std::uint64_t seed = default_seed;  ///< Scrambles the Sobol points.
+  int threads = 0;                    ///< At most max_threads; zero takes one a core.
+  Progress progress{};                ///< Told the share of the points used; may cancel.
 };
 
 /// A pooled portfolio and how well it is known.
 template <std::floating_point T = double>
 struct Valuation : Portfolio<T> {
-  T error = 0;             ///< Estimated bound on the absolute error of `value`.
-  T units_error = 0;       ///< The same for the worst of `units`.
-  std::size_t points = 0;  ///< Points of the rule that gave the answer, coarser rungs included.
-  Status status = Status::converged;
-  std::vector<std::string> warnings{};
+  T error = 0;                          ///< Estimated bound on the absolute error of `value`.
+  T units_error = 0;                    ///< The same for the worst of `units`.
+  std::size_t points = 0;               ///< Points of the rule that gave the answer, coarser rungs included.
+  Status status = Status::converged;    ///< Not converged if the points ran out short of the tolerance.
+  std::vector<std::string> warnings{};  ///< Sentences on a doubtful input or a tolerance not met.
 };
 
 namespace detail {
@@ -134,5 +138,6 @@ Valuation<T> pooled(const Pool<T>& pool, const QuadratureOptions& options = {}) 
   detail::report(options.progress, 1);
   return result;
 }
+HEADROOM_COMPILED_CALL(Valuation<> pooled(const Pool<>&, const QuadratureOptions&));
 
 }  // namespace headroom::reserve

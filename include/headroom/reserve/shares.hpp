@@ -13,7 +13,7 @@ namespace headroom::reserve {
 template <std::floating_point T = double>
 struct Share {
   T value = 0;         ///< Of the pooled value. Negative for a site whose surplus covers others.
-  T battery = 0;       ///< Of the pooled battery.
+  T battery = 0;       ///< Of the pooled battery, in proportion to its demand.
   T gain = 0;          ///< Its value alone less `value`: not negative, but for the error of the valuation.
   T battery_gain = 0;  ///< Its battery alone less `battery`, which can be negative.
 };
@@ -43,8 +43,8 @@ std::vector<Share<T>> shares(const Pool<T>& pool, const Portfolio<T>& portfolio)
 /// The share of the individual portfolios that pooling saves; zero where they need nothing.
 template <std::floating_point T = double>
 struct Saving {
-  T value = 0;    ///< Never negative, but for the error of the valuation.
-  T battery = 0;  ///< Negative when pooling needs more battery.
+  T value = 0;    ///< 1 - pooled / individual value: never negative, but for the error of the valuation.
+  T battery = 0;  ///< The same for the battery: negative when pooling needs more.
 };
 
 namespace detail {

@@ -16,23 +16,24 @@ namespace headroom::reserve {
 
 /// How to operate a pool on simulated paths.
 struct SimulationOptions {
-  double rebalance = 1;                ///< Hours between trades, positive.
-  double risk = 0.05;                  ///< The share of paths that the buffer may leave short.
-  double confidence = 0.95;            ///< Of the intervals.
-  std::optional<std::size_t> paths{};  ///< When absent 10,000, or down to 200 where that would take seconds.
-  std::uint64_t seed = default_seed;
-  int threads = 0;  ///< Zero takes one a core.
-  Progress progress{};
+  double rebalance = 1;      ///< Hours between trades, positive.
+  double risk = 0.05;        ///< The share of paths that the buffer may leave short, in (0, 1).
+  double confidence = 0.95;  ///< Of the two intervals of the result, in (0, 1).
+  /// From 1 to max_paths. When absent 10,000, or down to 200 where that would take seconds.
+  std::optional<std::size_t> paths{};
+  std::uint64_t seed = default_seed;  ///< The same seed gives the same paths.
+  int threads = 0;                    ///< At most max_threads; zero takes one a core.
+  Progress progress{};                ///< Told the share of the paths done; may cancel.
 };
 
 /// How the pooled policy ends when it trades at intervals.
 template <std::floating_point T = double>
 struct Simulation : Shortfall<T> {
-  math::Interval<T> short_rate_interval{};
-  math::Interval<T> buffer_interval{};
-  std::size_t rebalances = 0;          ///< The opening allocation included.
-  std::vector<Snapshot<T>> example{};  ///< The path whose shortfall is nearest to the buffer.
-  std::vector<std::string> warnings{};
+  math::Interval<T> short_rate_interval{};  ///< Wilson's interval for `short_rate`.
+  math::Interval<T> buffer_interval{};      ///< The interval for `buffer`, in the unit of power.
+  std::size_t rebalances = 0;               ///< Trades on a path, the opening allocation included.
+  std::vector<Snapshot<T>> example{};       ///< The path whose shortfall is nearest to the buffer.
+  std::vector<std::string> warnings{};      ///< Sentences on a doubtful input or too few paths.
 };
 
 /// Follows the pooled policy on paths of the model, under the sites' real drift. Throws InvalidArgument
@@ -43,7 +44,7 @@ Simulation<T> simulate(const Pool<T>& pool, const SimulationOptions& options = {
   using W = detail::Wide<T>;
   constexpr std::string_view function = "reserve::simulate";
   detail::check_probability(function, "risk", options.risk);
-  detail::check_probability(function, "confidence", options.confidence);
+  detail::check_confidence(function, "confidence", options.confidence, detail::Sides::two);
   detail::check_between(function, "threads", options.threads, 0, max_threads);
   if (options.paths) detail::check_between(function, "paths", *options.paths, 1, max_paths);
   detail::check_pool(function, pool);
@@ -90,5 +91,6 @@ Simulation<T> simulate(const Pool<T>& pool, const SimulationOptions& options = {
       hedge.trace(pool, start, opening, path(static_cast<std::size_t>(nearest - values.begin())));
   return result;
 }
+HEADROOM_COMPILED_CALL(Simulation<> simulate(const Pool<>&, const SimulationOptions&));
 
 }  // namespace headroom::reserve

@@ -13,9 +13,9 @@ namespace headroom::reserve {
 /// What the operator holds for one site alone: value = units * power + battery.
 template <Real T = double>
 struct SitePortfolio {
-  T value = 0;    ///< The portfolio's total power.
+  T value = 0;    ///< The portfolio's total power, in the unit of the site's.
   T units = 0;    ///< From -1 to 0: the operator has committed this share of the site's output.
-  T battery = 0;  ///< Battery power.
+  T battery = 0;  ///< Battery power: the net demand times the chance of a deficit without drift.
 };
 
 namespace detail {
@@ -36,7 +36,8 @@ SitePortfolio<T> lognormal_put(const T& power, const T& demand, const T& spread)
 
 }  // namespace detail
 
-/// The portfolio that, rebalanced continuously, holds exactly max(demand - power, 0) after `horizon` hours.
+/// The portfolio that, rebalanced continuously, holds exactly max(demand - power, 0) after `horizon` hours:
+/// Theorem 1 of Dey, Khatana, Mani and Salapaka, in closed form.
 /// Throws InvalidArgument unless the site obeys the rules of its fields and the horizon is not negative.
 template <Real T>
 SitePortfolio<T> individual(const Site<T>& site, const Like<T>& horizon) {

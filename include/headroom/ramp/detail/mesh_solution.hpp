@@ -1,5 +1,7 @@
 #pragma once
 
+#include <Eigen/LU>
+
 #include <algorithm>
 #include <cmath>
 #include <concepts>
@@ -12,23 +14,12 @@
 
 namespace headroom::ramp::detail {
 
-// Gauss-Jordan elimination of [A | b] to [I | x]. For nine unknowns, Eigen's LU would add seconds to every
-// caller's build and save nothing.
+// Solves the few equations that tie the border's columns together.
 template <std::floating_point W>
-void eliminate(math::Matrix<W>& system) {
-  for (Index k = 0; k < system.rows(); ++k) {
-    Index pivot = k;
-    for (Index i = k; i < system.rows(); ++i) {
-      if (std::abs(system(i, k)) > std::abs(system(pivot, k))) pivot = i;
-    }
-    for (Index j = system.cols() - 1; j >= k; --j) {
-      system(pivot, j) /= system(pivot, k);
-      std::swap(system(pivot, j), system(k, j));
-    }
-    for (Index i = 0; i < system.rows(); ++i) {
-      for (Index j = system.cols() - 1; j >= k && i != k; --j) system(i, j) -= system(i, k) * system(k, j);
-    }
-  }
+math::Vector<W> solve_coupling(const math::Matrix<W>& coupling, const math::Vector<W>& right_side) {
+  const Eigen::FullPivLU<math::Matrix<W>> factors(coupling);
+  if (!factors.isInvertible()) throw NotConverged("ramp::nystrom: the equations on the mesh are singular");
+  return factors.solve(right_side);
 }
 
 // G(b) = P(B > b) on one uniform mesh, from G(b) = P(X > b) + E[G(b - X); X <= b] at each node.
@@ -163,16 +154,10 @@ class MeshSolution {
     diagonals[cells_] += 1;
     const math::Matrix<W> solved = math::solve_toeplitz<W>(diagonals, border(stencil, weights, kernel, span));
     const Index rank = stencil.points + 1;
-    math::Matrix<W> coupling(rank, rank + 1);
-    for (Index i = 0; i < rank; ++i) {
-      const Index node = i < stencil.points ? i : cells_;
-      for (Index j = 0; j < rank; ++j) coupling(i, j) = W(i == j ? 1 : 0) - solved(node, j);
-      coupling(i, rank) = solved(node, rank);
-    }
-    eliminate(coupling);
-    math::Vector<W> values = solved.col(rank);
-    for (Index j = 0; j < rank; ++j) values += coupling(j, rank) * solved.col(j);
-    return values;
+    math::Matrix<W> edge(rank, rank + 1);  // The rows of the nodes that the border's columns multiply.
+    edge << solved.topRows(stencil.points), solved.row(cells_);
+    const math::Matrix<W> coupling = math::Matrix<W>::Identity(rank, rank) - edge.leftCols(rank);
+    return solved.col(rank) + solved.leftCols(rank) * solve_coupling<W>(coupling, edge.col(rank));
   }
 
   void interpolate(const Stencil<W>& stencil, const math::Vector<W>& values) {

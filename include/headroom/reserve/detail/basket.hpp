@@ -30,8 +30,7 @@ struct HalfSpace {
   static constexpr T out_of_reach = 39;  // The normal tail underflows there.
 
   HalfSpace(const math::Vector<T>& level, const math::Matrix<T>& loadings, math::Vector<T> g)
-      : weights(std::move(g)), normal(loadings.cols()) {
-    for (Eigen::Index j = 0; j < loadings.cols(); ++j) normal(j) = loadings.col(j).dot(weights);
+      : weights(std::move(g)), normal(loadings.transpose() * weights) {
     T offset = 0;
     for (Eigen::Index i = 0; i < level.size(); ++i) {
       if (weights(i) > 0) offset += weights(i) * (level(i) - std::log(weights(i)));
@@ -54,9 +53,8 @@ HalfSpace<T> deepest_half_space(const math::Vector<T>& level, const math::Matrix
   math::Vector<T> shares(level.size());
   T step = 1;
   for (int trial = 0; trial < 400 && best.depth > 0 && best.depth < HalfSpace<T>::out_of_reach; ++trial) {
-    shares = level;
     const T scale = best.depth / best.normal.norm();
-    for (Eigen::Index j = 0; j < loadings.cols(); ++j) shares -= (scale * best.normal(j)) * loadings.col(j);
+    shares.noalias() = level - scale * loadings * best.normal;
     // Generation at that point exceeds demand by this much; the true depth is about excess / |normal| more.
     const T excess = to_weights(shares);
     if (excess * scale < static_cast<T>(1e-3) || step < epsilon<T>()) break;
@@ -108,13 +106,12 @@ class Basket {
     if (!direction) return std::nullopt;
 
     // A Householder reflection takes the first factor to that direction and disturbs the others least.
-    math::Vector<T> slope = math::Vector<T>::Zero(power.size());
-    for (Eigen::Index j = 0; j < rank(); ++j) slope += (*direction)(j)*loadings.col(j);
+    math::Vector<T> slope = loadings * *direction;
     const T first = (*direction)(0);
     const math::Vector<T> mirror =
         (slope + std::copysign(T{1}, first) * loadings.col(0)) / (1 + std::abs(first));
-    math::Matrix<T> residual(power.size(), rank() - 1);
-    for (Eigen::Index j = 1; j < rank(); ++j) residual.col(j - 1) = loadings.col(j) - (*direction)(j)*mirror;
+    math::Matrix<T> residual =
+        loadings.rightCols(rank() - 1) - mirror * direction->tail(rank() - 1).transpose();
     return ConditionalPut<T>(std::move(power), demand, std::move(level), std::move(slope),
                              std::move(residual));
   }
@@ -136,17 +133,13 @@ class Basket {
 
  private:
   // Principal components, weighted by power, put the factors that matter first, where rules are finest.
-  void order_factors(math::Vector<T> weights) {
+  void order_factors(const math::Vector<T>& weights) {
     const T top = weights.maxCoeff();
     if (top == 0) return;
-    math::Matrix<T> weighted = loadings_ / sigma_.maxCoeff();
-    for (Eigen::Index i = 0; i < weights.size(); ++i) weighted.row(i) *= std::sqrt(weights(i) / top);
-    math::Matrix<T> gram(rank(), rank());
-    for (Eigen::Index j = 0; j < rank(); ++j) {
-      for (Eigen::Index k = 0; k <= j; ++k) gram(j, k) = gram(k, j) = weighted.col(j).dot(weighted.col(k));
-    }
-    const math::Matrix<T> rising = multiply(loadings_, math::symmetric_eigen(gram).vectors);
-    for (Eigen::Index j = 0; j < rank(); ++j) loadings_.col(j) = rising.col(rank() - 1 - j);
+    const math::Matrix<T> weighted = (weights / top).cwiseSqrt().asDiagonal() * loadings_ / sigma_.maxCoeff();
+    const math::Matrix<T> falling =
+        math::symmetric_eigen<T>(weighted.transpose() * weighted).vectors.rowwise().reverse();
+    loadings_ = loadings_ * falling;
   }
 
   // A unit vector, or nothing when a deficit is out of reach.
@@ -162,14 +155,7 @@ class Basket {
 
     // Where the sites' changes cancel to first order, the sum varies most along its greatest curvature.
     Eigen::Index curved = 0;
-    T curvature = 0;
-    for (Eigen::Index j = 0; j < loadings.cols(); ++j) {
-      const T along = loadings.col(j).cwiseAbs2().dot(plane.weights);
-      if (along > curvature) {
-        curvature = along;
-        curved = j;
-      }
-    }
+    const T curvature = loadings.cwiseAbs2().transpose().lazyProduct(plane.weights).maxCoeff(&curved);
     const T length = plane.normal.norm();
     if (length == 0 || (median_is_short && 4 * length < std::min<T>(curvature, std::sqrt(curvature)))) {
       return math::Vector<T>::Unit(loadings.cols(), curved);

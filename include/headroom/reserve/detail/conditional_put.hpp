@@ -12,24 +12,6 @@
 
 namespace headroom::reserve::detail {
 
-// a b, a column at a time. Eigen's blocked product would add seconds to a user's compile, and here little
-// speed.
-template <std::floating_point T>
-math::Matrix<T> multiply(const math::Matrix<T>& a, const math::Matrix<T>& b) {
-  math::Matrix<T> product = math::Matrix<T>::Zero(a.rows(), b.cols());
-  Eigen::Index j = 0;
-  for (; j + 4 <= a.cols(); j += 4) {  // Four at once, or storing the product would take most of the time.
-    for (Eigen::Index k = 0; k < b.cols(); ++k) {
-      product.col(k) += b(j, k) * a.col(j) + b(j + 1, k) * a.col(j + 1) + b(j + 2, k) * a.col(j + 2) +
-                        b(j + 3, k) * a.col(j + 3);
-    }
-  }
-  for (; j < a.cols(); ++j) {
-    for (Eigen::Index k = 0; k < b.cols(); ++k) product.col(k) += b(j, k) * a.col(j);
-  }
-  return product;
-}
-
 // A quadrature rule's running sums, with the room that adding a point needs.
 template <std::floating_point T>
 struct PutSums {
@@ -118,15 +100,13 @@ class ConditionalPut {
   // with each other and are all wrong.
   std::vector<Eigen::Index> abrupt_sites() const {
     constexpr T stride = 3.5;
-    constexpr T far = 9;  // An end beyond it may move unnoticed.
+    constexpr T remote = 9;  // An end beyond it may move unnoticed.
     std::vector<Eigen::Index> abrupt;
     math::Vector<T> step(sites());
     math::Vector<T> level(sites());
     for (Eigen::Index i = 0; i < sites(); ++i) {
       if (spread_(i) == 0) continue;
-      step.setZero();
-      for (Eigen::Index j = 0; j < dimension(); ++j)
-        step += (stride * residual_(i, j) / spread_(i)) * residual_.col(j);
+      step.noalias() = residual_ * residual_.row(i).transpose() * (stride / spread_(i));
       level = level_;
       DeficitInterval<T> before = centre_;
       bool moves = heavy_tailed(i);
@@ -134,8 +114,8 @@ class ConditionalPut {
         level += step;
         const DeficitInterval<T> after = leading_.interval(level, before);
         moves = after.low >= after.high ||
-                std::abs(std::min(after.high, far) - std::min(before.high, far)) > stride ||
-                after.low > std::min<T>(after.high, 0) - far;
+                std::abs(std::min(after.high, remote) - std::min(before.high, remote)) > stride ||
+                after.low > std::min<T>(after.high, 0) - remote;
         before = after;
       }
       if (moves) abrupt.push_back(i);

@@ -134,15 +134,16 @@ template <std::floating_point T>
 class ModelPath {
  public:
   ModelPath(const Hedge<T>& hedge, const math::Vector<T>& log_drift, std::uint64_t seed, std::size_t index)
-      : hedge_(&hedge), log_drift_(&log_drift), random_(seed, index), change_(log_drift.size()) {}
+      : hedge_(&hedge),
+        log_drift_(&log_drift),
+        random_(seed, index),
+        shocks_(hedge.basket().rank()),
+        change_(log_drift.size()) {}
 
   void operator()(std::size_t k, math::Vector<T>& power) {
     const T hours = hedge_->times()[k] - hedge_->times()[k - 1];
-    const math::Matrix<T>& loadings = hedge_->basket().loadings();
-    change_ = hours * *log_drift_;
-    for (Eigen::Index j = 0; j < loadings.cols(); ++j) {
-      change_ += (std::sqrt(hours) * static_cast<T>(random_.normal())) * loadings.col(j);
-    }
+    for (T& shock : shocks_) shock = std::sqrt(hours) * static_cast<T>(random_.normal());
+    change_.noalias() = hours * *log_drift_ + hedge_->basket().loadings() * shocks_;
     for (Eigen::Index i = 0; i < power.size(); ++i) power(i) *= std::exp(change_(i));
   }
 
@@ -150,6 +151,7 @@ class ModelPath {
   const Hedge<T>* hedge_;
   const math::Vector<T>* log_drift_;
   math::RandomStream random_;
+  math::Vector<T> shocks_;
   math::Vector<T> change_;
 };
 

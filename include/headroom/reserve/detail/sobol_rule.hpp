@@ -30,7 +30,7 @@ math::Matrix<T> normal_batch(const math::ScrambledSobol& sequence, std::size_t f
 
 template <std::floating_point T>
 void add_batch(const ConditionalPut<T>& put, const math::Matrix<T>& points, PutSums<T>& sums) {
-  const math::Matrix<T> shifts = multiply(put.residual(), points);
+  const math::Matrix<T> shifts = put.residual() * points;
   for (Eigen::Index k = 0; k < shifts.cols(); ++k) put.add(shifts.col(k).data(), 1, sums);
 }
 

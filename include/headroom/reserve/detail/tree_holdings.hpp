@@ -21,21 +21,16 @@ template <std::floating_point T>
 math::Vector<T> least_squares(math::Matrix<T> columns, const math::Vector<T>& target) {
   const Eigen::Index n = columns.cols();
   math::Vector<T> scale(n);
-  math::Vector<T> projection(n);
-  math::Matrix<T> gram(n, n);
   for (Eigen::Index j = 0; j < n; ++j) {
     const T length = columns.col(j).norm();
     scale(j) = length > 0 ? 1 / length : 0;
     columns.col(j) *= scale(j);
-    projection(j) = columns.col(j).dot(target);
-    for (Eigen::Index k = 0; k <= j; ++k) gram(j, k) = gram(k, j) = columns.col(j).dot(columns.col(k));
   }
-  const auto [values, vectors] = math::symmetric_eigen(gram);
-  math::Vector<T> solution = math::Vector<T>::Zero(n);
-  for (Eigen::Index k = n - 1; k >= 0 && values(k) > std::sqrt(epsilon<T>()); --k) {
-    solution += (vectors.col(k).dot(projection) / values(k)) * vectors.col(k);
-  }
-  return solution.cwiseProduct(scale);
+  const auto [values, vectors] = math::symmetric_eigen<T>(columns.transpose() * columns);
+  const math::Vector<T> along = vectors.transpose() * (columns.transpose() * target);
+  const math::Vector<T> kept =
+      (values.array() > std::sqrt(epsilon<T>())).select(along.cwiseQuotient(values), T(0));
+  return scale.cwiseProduct(vectors * kept);
 }
 
 // P[i] in one of the root's children over P[i] at the root, less 1.
