@@ -5,6 +5,7 @@ string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
 project(headroom VERSION ${version} LANGUAGES CXX
         DESCRIPTION "How much battery a microgrid needs under uncertain wind, sun and load")
 
+option(HEADROOM_BUILD_COMPILED "Offer headroom::compiled, which holds the heavy calls for double" OFF)
 option(HEADROOM_BUILD_EXAMPLES "Build the headroom program and the short examples" ${PROJECT_IS_TOP_LEVEL})
 option(HEADROOM_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(HEADROOM_BUILD_BENCHMARKS "Build the benchmarks, which need QuantLib and OpenTURNS" OFF)
@@ -22,6 +23,10 @@ target_link_libraries(headroom INTERFACE Eigen3::Eigen Boost::headers Threads::T
 
 if(HEADROOM_BUILD_EXAMPLES OR HEADROOM_BUILD_TESTS OR HEADROOM_BUILD_BENCHMARKS)
   include(cmake/development.cmake)
+endif()
+# The program uses the compiled calls whether or not they are offered to others.
+if(HEADROOM_BUILD_COMPILED OR HEADROOM_BUILD_EXAMPLES)
+  add_subdirectory(src)
 endif()
 if(HEADROOM_BUILD_EXAMPLES)
   add_subdirectory(examples)

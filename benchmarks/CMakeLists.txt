@@ -11,7 +11,7 @@ foreach(source ${sources})
   target_include_directories(benchmark_${name} PRIVATE .)
   target_compile_definitions(benchmark_${name} PRIVATE HEADROOM_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
                                                        HEADROOM_PROGRAM="${PROJECT_BINARY_DIR}/headroom")
-  target_link_libraries(benchmark_${name} PRIVATE headroom::headroom)
+  target_link_libraries(benchmark_${name} PRIVATE headroom_library)
   if(name MATCHES "^reserve")
     target_link_libraries(benchmark_${name} PRIVATE ${HEADROOM_QUANTLIB_LIBRARY})
   elseif(name MATCHES "^dispatch")

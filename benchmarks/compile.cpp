@@ -5,12 +5,16 @@
 
 int main() {
   using namespace headroom;
-  const std::string compile = concat(bench::setting("CXX", "c++"), " -std=c++20 -O2 -c -o /dev/null -I'",
-                                     HEADROOM_SOURCE_DIR, "/include' -isystem '", HEADROOM_EIGEN_DIR, "' ");
+  const std::string compile =
+      concat(bench::setting("CXX", "c++"), " -std=c++20 -O2 -c -o /dev/null -I'", HEADROOM_SOURCE_DIR,
+             "/include' -isystem '", HEADROOM_EIGEN_DIR, "' '", HEADROOM_SOURCE_DIR, "/examples/");
   for (const std::string method : {"sizing", "ramp", "reserve", "dispatch"}) {
-    const std::string command = concat(compile, '\'', HEADROOM_SOURCE_DIR, "/examples/", method, ".cpp'");
-    const double limit = method == "dispatch" ? 30 : 10;
-    bench::print_limit(concat("Compile `examples/", method, ".cpp` at -O2"),
-                       bench::seconds([&] { return bench::output_of(command); }, 3 * limit), limit);
+    const auto seconds_with = [&](const std::string& flag) {
+      return bench::seconds([&] { return bench::output_of(concat(compile, method, ".cpp' ", flag)); });
+    };
+    const double alone = seconds_with("");
+    const double linked = seconds_with("-DHEADROOM_COMPILED");
+    std::cout << concat("compile| `examples/", method, ".cpp` | ", bench::duration_text(alone), " | ",
+                        bench::duration_text(linked), " | ", to_percent(linked / alone, 2), " |\n");
   }
 }

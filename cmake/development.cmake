@@ -8,8 +8,11 @@ set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 
+# The library as our programs take it: with the compiled calls, if this build has them.
+add_library(headroom_library INTERFACE)
+target_link_libraries(headroom_library INTERFACE headroom::headroom $<TARGET_NAME_IF_EXISTS:headroom_compiled>)
+
 add_library(headroom_strict INTERFACE)
-target_link_libraries(headroom_strict INTERFACE headroom::headroom)
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   target_compile_options(headroom_strict INTERFACE -Wall -Wextra -Wpedantic -Wconversion -Wshadow
                                                    $<$<BOOL:${HEADROOM_WARNINGS_AS_ERRORS}>:-Werror>)
@@ -30,6 +33,11 @@ endfunction()
 # Compiles a target as one unit. Most of the time goes into templates that its files share.
 function(headroom_one_unit target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+endfunction()
+
+# Optimises less, for code that takes longer to compile than to run.
+function(headroom_optimise target level)
+  target_compile_options(${target} PRIVATE $<$<AND:$<CXX_COMPILER_ID:GNU,Clang>,$<CONFIG:Release>>:-O${level}>)
 endfunction()
 
 # Stops with the package to install, and the option that would do without it.

@@ -1,6 +1,13 @@
 # Install rules and archives. Every path is relative, so an installed prefix can be moved.
 include(CMakePackageConfigHelpers)
-set(package_dir ${CMAKE_INSTALL_DATADIR}/cmake/headroom)
+if(HEADROOM_BUILD_COMPILED)
+  install(TARGETS headroom_compiled EXPORT headroomTargets)
+  set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/headroom)
+  set(any_architecture "")
+else()
+  set(package_dir ${CMAKE_INSTALL_DATADIR}/cmake/headroom)
+  set(any_architecture ARCH_INDEPENDENT)
+endif()
 
 install(DIRECTORY include/headroom DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(TARGETS headroom EXPORT headroomTargets)
@@ -14,7 +21,7 @@ if(TARGET headroom_program)
 endif()
 
 configure_package_config_file(cmake/headroomConfig.cmake.in headroomConfig.cmake INSTALL_DESTINATION ${package_dir})
-write_basic_package_version_file(headroomConfigVersion.cmake COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)
+write_basic_package_version_file(headroomConfigVersion.cmake COMPATIBILITY AnyNewerVersion ${any_architecture})
 install(FILES ${PROJECT_BINARY_DIR}/headroomConfig.cmake ${PROJECT_BINARY_DIR}/headroomConfigVersion.cmake
         DESTINATION ${package_dir})
 

@@ -1,4 +1,5 @@
-# A user's project. HEADROOM_FROM says how it gets the library.
+# A user's project. HEADROOM_FROM says how it gets the library, and COMPILED whether it links
+# headroom::compiled.
 cmake_minimum_required(VERSION 3.21)
 project(consumer LANGUAGES CXX)
 
@@ -12,5 +13,15 @@ elseif(HEADROOM_FROM STREQUAL "git")
   FetchContent_MakeAvailable(headroom)
 endif()
 
-add_executable(consumer main.cpp)
-target_link_libraries(consumer PRIVATE headroom::headroom)
+if(COMPILED)
+  add_executable(consumer compiled.cpp)
+  target_link_libraries(consumer PRIVATE headroom::compiled)
+
+  # Must not link: Eigen would align and allocate differently here than in the library.
+  add_executable(mismatched EXCLUDE_FROM_ALL compiled.cpp)
+  target_link_libraries(mismatched PRIVATE headroom::compiled)
+  target_compile_definitions(mismatched PRIVATE EIGEN_MAX_ALIGN_BYTES=128)
+else()
+  add_executable(consumer main.cpp)
+  target_link_libraries(consumer PRIVATE headroom::headroom)
+endif()

@@ -8,7 +8,7 @@
 int main() {
   using namespace headroom;
   const double capacity =
-      sizing::exact_capacity(sizing::Microgrid{.sigma = 1.0, .horizon = 5.0}, 0.02).capacity;
+      sizing::exact_capacity(sizing::Microgrid<>{.sigma = 1.0, .horizon = 5.0}, 0.02).capacity;
   const math::Matrix<> factor = math::covariance_factor(math::Matrix<>{{4, 2}, {2, 1}});
   const auto draws =
       math::block_bootstrap(2, [](math::BlockCounts n) { return n[0] + n[1]; }, {.threads = 2});

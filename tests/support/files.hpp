@@ -13,11 +13,12 @@
 
 namespace headroom::test {
 
-/// The path of a public record in HEADROOM_DATA_DIR. When that is unset, says that the test is skipped.
+/// The path of a public record in HEADROOM_DATA_DIR, for a test tagged [records]. CTest skips those tests
+/// when the variable is unset and hides it from all others, so finding it unset here fails the test.
 inline std::optional<std::filesystem::path> public_record(std::string_view name) {
   const char* directory = std::getenv("HEADROOM_DATA_DIR");
   if (directory == nullptr || *directory == '\0') {
-    WARN("skipped: HEADROOM_DATA_DIR is unset, and this test reads " << name);
+    FAIL_CHECK("This test reads " << name << ", so it needs the tag [records] and HEADROOM_DATA_DIR.");
     return std::nullopt;
   }
   return std::filesystem::path(directory) / name;
