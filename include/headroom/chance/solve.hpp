@@ -24,7 +24,7 @@ void check_program(std::string_view function, const Model& model, const Program<
     check_size(function, "program.priorities", program.priorities.size(), model.events());
     check_between(function, "program.priorities", program.priorities, 1, 100);
   }
-  math::detail::check_bounds(function, program.lower, program.upper, model.controls());
+  detail::check_variable_bounds(function, program.lower, program.upper, model.controls());
   check_finite(function, "program.offsets", program.offsets);
   if (program.offsets.size() > 0 || program.linear.rows() > 0) {
     check_matrix(function, "program.linear", program.linear, program.offsets.size(), model.controls());

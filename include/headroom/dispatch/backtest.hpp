@@ -29,7 +29,7 @@ struct BacktestOptions {
   /// Start each day where that way of planning left the plant the day before. Otherwise, and after a gap, a
   /// day starts from the initial state. Applies to plans of 24 hours.
   bool carry_state = true;
-  T confidence = T(0.95);  ///< Of the intervals of the realised frequencies: at least 0.5, below 1.
+  T confidence = T(0.95);  ///< Of the intervals of the realised frequencies: between 0 and 1.
   /// For each plan. Its `progress` is told about the whole backtest. A year of days cannot resolve a
   /// probability to better than 0.01, so the default is coarser than that of one plan.
   Options<T> plan{.standard_error = T(2e-3), .directions = 1024, .tolerance = T(1e-3)};
@@ -160,7 +160,7 @@ Backtest<T> backtest(const Day<T>& site, const PastDays<T>& past, const Backtest
   detail::check_positive(function, "past.step_hours", past.step_hours);
   detail::check_between(function, "options.warm_up_days", options.warm_up_days, min_fit_days,
                         max_history_values);
-  detail::check_confidence(function, "options.confidence", options.confidence);
+  detail::check_confidence(function, "options.confidence", options.confidence, detail::Sides::two);
   const double hours = past.step_hours * static_cast<double>(detail::check_past_days<T>(function, past.days));
   for (const Source source : all_sources) {
     const bool forecast = std::ranges::any_of(site.forecast[source], [](T value) { return value != 0; });
@@ -213,5 +213,7 @@ Backtest<T> backtest(const Day<T>& site, const PastDays<T>& past, const Backtest
   detail::add_backtest_warnings(result);
   return result;
 }
+
+HEADROOM_COMPILED_CALL(Backtest<> backtest(const Day<>&, const PastDays<>&, const BacktestOptions<>&));
 
 }  // namespace headroom::dispatch

@@ -47,4 +47,7 @@ std::vector<CurvePoint<T>> cost_curve(const Day<T>& day, const std::vector<Like<
   return curve;
 }
 
+HEADROOM_COMPILED_CALL(std::vector<CurvePoint<>> cost_curve(const Day<>&, const std::vector<double>&,
+                                                            const Options<>&));
+
 }  // namespace headroom::dispatch

@@ -135,4 +135,6 @@ Evaluation<T> evaluate(const Day<T>& day, const Schedule<T>& schedule, const Opt
                                                       detail::convert<W>(options)));
 }
 
+HEADROOM_COMPILED_CALL(Evaluation<> evaluate(const Day<>&, const Schedule<>&, const Options<>&));
+
 }  // namespace headroom::dispatch

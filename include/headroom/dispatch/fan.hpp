@@ -126,4 +126,6 @@ Fan<T> fan(const Day<T>& day, const Schedule<T>& schedule, const FanOptions<T>& 
   return result;
 }
 
+HEADROOM_COMPILED_CALL(Fan<> fan(const Day<>&, const Schedule<>&, const FanOptions<>&));
+
 }  // namespace headroom::dispatch

@@ -180,4 +180,7 @@ CellSearch<T> fewest_cells(const std::vector<Day<T>>& days, Like<T> diesel_budge
   return detail::CellSearcher<T>(days, diesel_budget_kwh, options).run();
 }
 
+HEADROOM_COMPILED_CALL(CellSearch<> fewest_cells(const std::vector<Day<>>&, double,
+                                                 const CellSearchOptions<>&));
+
 }  // namespace headroom::dispatch

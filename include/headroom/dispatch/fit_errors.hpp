@@ -183,4 +183,6 @@ evidence::Evidence<T> weigh_history(const PastDays<T>& past, Like<T> risk) {
   return evidence::weigh(needs.values, needs, {.risk = risk});
 }
 
+HEADROOM_COMPILED_CALL(ErrorModel<> fit_errors(const PastDays<>&, const ErrorFitOptions&));
+
 }  // namespace headroom::dispatch

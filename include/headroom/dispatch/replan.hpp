@@ -130,4 +130,7 @@ Plan<T> replan(const Day<T>& day, const Schedule<T>& previous, const Profile<T>&
   return detail::plan_day(function, rest, options, true);
 }
 
+HEADROOM_COMPILED_CALL(Plan<> replan(const Day<>&, const Schedule<>&, const Profile<>&, const State<>&,
+                                     Options<>));
+
 }  // namespace headroom::dispatch

@@ -41,4 +41,7 @@ Plan<T> deterministic(const Day<T>& day, const Options<T>& options = {}) {
   return detail::plan_day("dispatch::deterministic", day, options, false);
 }
 
+HEADROOM_COMPILED_CALL(Plan<> solve(const Day<>&, const Options<>&));
+HEADROOM_COMPILED_CALL(Plan<> deterministic(const Day<>&, const Options<>&));
+
 }  // namespace headroom::dispatch

@@ -55,10 +55,13 @@ struct QpResult {
   Status status = Status::not_converged;  ///< When infeasible, x is where the contradiction showed.
 };
 
-namespace detail {
+}  // namespace headroom::math
+
+namespace headroom::detail {
 
 template <std::floating_point T>
-void check_bounds(std::string_view function, const Vector<T>& lower, const Vector<T>& upper, Eigen::Index n) {
+void check_variable_bounds(std::string_view function, const math::Vector<T>& lower,
+                           const math::Vector<T>& upper, Eigen::Index n) {
   if (lower.size() > 0) check_size(function, "lower", lower.size(), n);
   if (upper.size() > 0) check_size(function, "upper", upper.size(), n);
   for (Eigen::Index j = 0; j < lower.size(); ++j) {
@@ -75,6 +78,18 @@ void check_bounds(std::string_view function, const Vector<T>& lower, const Vecto
     }
   }
 }
+
+template <std::floating_point T>
+math::Vector<T> within_bounds(math::Vector<T> x, const math::Vector<T>& lower, const math::Vector<T>& upper) {
+  if (lower.size() > 0) x = x.cwiseMax(lower);
+  if (upper.size() > 0) x = x.cwiseMin(upper);
+  return x;
+}
+
+}  // namespace headroom::detail
+
+namespace headroom::math {
+namespace detail {
 
 template <std::floating_point T>
 void check_hessian(std::string_view function, std::string_view argument, const Matrix<T>& hessian,
@@ -99,13 +114,6 @@ T largest_magnitude(const Vector<T>& values) {
   return values.size() > 0 ? values.cwiseAbs().maxCoeff() : T(0);
 }
 
-template <std::floating_point T>
-Vector<T> within_bounds(Vector<T> x, const Vector<T>& lower, const Vector<T>& upper) {
-  if (lower.size() > 0) x = x.cwiseMax(lower);
-  if (upper.size() > 0) x = x.cwiseMin(upper);
-  return x;
-}
-
 }  // namespace detail
 
 /// Solves a strictly convex quadratic program by the dual active-set method of Goldfarb and Idnani.
@@ -124,7 +132,7 @@ QpResult<T> solve_qp(const QuadraticProgram<T>& program, const QpOptions<T>& opt
   if (m > 0 || program.constraints.rows() > 0)
     detail::check_matrix(function, "constraints", program.constraints, m, n);
   detail::check_between(function, "equalities", program.equalities, 0, m);
-  detail::check_bounds(function, program.lower, program.upper, n);
+  detail::check_variable_bounds(function, program.lower, program.upper, n);
   if (options.penalty) detail::check_positive(function, "options.penalty", *options.penalty);
   detail::check_positive(function, "options.max_iterations", options.max_iterations);
 

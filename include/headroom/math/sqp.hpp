@@ -26,7 +26,7 @@ SqpResult<T> solve_sqp(const NonlinearProgram<T>& program, const Vector<Like<T>>
   detail::check_finite(function, "start", start);
   detail::check_between(function, "constraints", program.constraints, 0, max_program_constraints);
   detail::check_between(function, "equalities", program.equalities, 0, program.constraints);
-  detail::check_bounds(function, program.lower, program.upper, start.size());
+  detail::check_variable_bounds(function, program.lower, program.upper, start.size());
   detail::check_non_negative(function, "options.max_iterations", options.max_iterations);
   detail::check_positive(function, "options.tolerance", options.tolerance);
   detail::check_positive(function, "options.feasibility_tolerance", options.feasibility_tolerance);

@@ -152,4 +152,6 @@ Assessment<T> assess(const series::Series<T>& record, const Limit<Like<T>>& limi
   return result;
 }
 
+HEADROOM_COMPILED_CALL(Assessment<> assess(const series::Series<>&, const Limit<>&, const RatingOptions<>&));
+
 }  // namespace headroom::ramp

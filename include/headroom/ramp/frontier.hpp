@@ -167,4 +167,7 @@ Frontier<T> frontier(const series::Series<T>& record, const Limit<Like<T>>& limi
   return result;
 }
 
+HEADROOM_COMPILED_CALL(Frontier<> frontier(const series::Series<>&, const Limit<>&,
+                                           const FrontierOptions<>&));
+
 }  // namespace headroom::ramp

@@ -184,4 +184,6 @@ StationaryLaw<T> nystrom(const Cumulative<T>& changes, Like<T> limit,
   return detail::solve_nystrom(changes, limit, options);
 }
 
+HEADROOM_COMPILED_CALL(StationaryLaw<> nystrom(const Density<>&, double, const NystromOptions<>&));
+
 }  // namespace headroom::ramp

@@ -188,4 +188,7 @@ TightestLimits<T> tightest_limit(const series::Series<T>& record, Like<T> power,
   return result;
 }
 
+HEADROOM_COMPILED_CALL(Recommendation<> recommend(const series::Series<>&, const Limit<>&,
+                                                  const RatingOptions<>&));
+
 }  // namespace headroom::ramp

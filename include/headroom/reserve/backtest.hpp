@@ -136,4 +136,7 @@ Backtest<T> backtest(const Pool<T>& pool, const std::vector<series::Series<T>>& 
   return detail::replay(function, pool, records, options, &drift);
 }
 
+HEADROOM_COMPILED_CALL(Backtest<> backtest(const Pool<>&, const std::vector<series::Series<>>&,
+                                           const BacktestOptions&));
+
 }  // namespace headroom::reserve

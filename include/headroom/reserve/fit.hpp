@@ -223,4 +223,6 @@ Pool<T> to_pool(const Fit<T>& model, const std::vector<Like<T>>& demand, Like<T>
   return pool;
 }
 
+HEADROOM_COMPILED_CALL(Fit<> fit(const std::vector<series::Series<>>&, const FitOptions&));
+
 }  // namespace headroom::reserve

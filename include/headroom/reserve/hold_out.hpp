@@ -110,4 +110,7 @@ std::optional<HoldOut<T>> hold_out(Pool<T> pool, const std::vector<series::Serie
   return result;
 }
 
+HEADROOM_COMPILED_CALL(std::optional<HoldOut<>> hold_out(Pool<>, const std::vector<series::Series<>>&,
+                                                         const BacktestOptions&, double));
+
 }  // namespace headroom::reserve

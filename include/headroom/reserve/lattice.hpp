@@ -123,6 +123,7 @@ LatticeValuation<T> lattice(const Pool<T>& pool, const LatticeOptions& options =
   detail::report(options.progress, 1);
   return result;
 }
+
 HEADROOM_COMPILED_CALL(LatticeValuation<> lattice(const Pool<>&, const LatticeOptions&));
 
 }  // namespace headroom::reserve

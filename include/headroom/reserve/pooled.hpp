@@ -138,6 +138,7 @@ Valuation<T> pooled(const Pool<T>& pool, const QuadratureOptions& options = {}) 
   detail::report(options.progress, 1);
   return result;
 }
+
 HEADROOM_COMPILED_CALL(Valuation<> pooled(const Pool<>&, const QuadratureOptions&));
 
 }  // namespace headroom::reserve

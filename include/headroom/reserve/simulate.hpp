@@ -91,6 +91,7 @@ Simulation<T> simulate(const Pool<T>& pool, const SimulationOptions& options = {
       hedge.trace(pool, start, opening, path(static_cast<std::size_t>(nearest - values.begin())));
   return result;
 }
+
 HEADROOM_COMPILED_CALL(Simulation<> simulate(const Pool<>&, const SimulationOptions&));
 
 }  // namespace headroom::reserve

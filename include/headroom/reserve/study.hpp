@@ -198,4 +198,6 @@ Study<T> study(const Pool<T>& pool, const StudyOptions& options = {}) {
   return result;
 }
 
+HEADROOM_COMPILED_CALL(Study<> study(const Pool<>&, const StudyOptions&));
+
 }  // namespace headroom::reserve

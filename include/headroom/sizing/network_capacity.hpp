@@ -166,4 +166,6 @@ NetworkCapacity<T> network_capacity(const Network<T>& network, Like<T> risk,
   return result;
 }
 
+HEADROOM_COMPILED_CALL(NetworkCapacity<> network_capacity(const Network<>&, double, const NetworkOptions&));
+
 }  // namespace headroom::sizing

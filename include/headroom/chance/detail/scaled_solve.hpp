@@ -19,7 +19,7 @@ T cost_unit(std::string_view function, const Program<T>& program, const math::Ve
   check_finite(function, "the cost's gradient", gradient);
   T unit = gradient.cwiseAbs().dot(controls);
   gradient.setZero();
-  program.cost(math::detail::within_bounds<T>(u + controls, program.lower, program.upper), gradient);
+  program.cost(detail::within_bounds<T>(u + controls, program.lower, program.upper), gradient);
   if (const T nearby = gradient.cwiseAbs().dot(controls); is_finite(nearby)) unit = std::max(unit, nearby);
   return unit > 0 ? unit : 1;
 }
@@ -29,7 +29,7 @@ template <std::floating_point T>
 Program<T> in_units(const Program<T>& program, const math::Vector<T>& controls, T cost) {
   using Vector = math::Vector<T>;
   const auto user_controls = [&](const Vector& x) {
-    return math::detail::within_bounds<T>(x.cwiseProduct(controls), program.lower, program.upper);
+    return detail::within_bounds<T>(x.cwiseProduct(controls), program.lower, program.upper);
   };
   Program<T> scaled = program;
   scaled.cost = [&, user_controls, cost](const Vector& x, Vector& gradient) {
@@ -88,7 +88,7 @@ Solution<T> scaled_solve(Model model, const Program<T>& program, const Uncertain
   }
 
   const Progress progress = options.probability.progress;
-  math::Vector<T> u = math::detail::within_bounds(start, program.lower, program.upper);
+  math::Vector<T> u = detail::within_bounds(start, program.lower, program.upper);
   Units<T> units = model.units_at(u, uncertainty.factor, span);
   T cost = cost_unit(function, program, u, units.controls);
   for (int pass = 0, iterations = 0;; ++pass) {
@@ -97,7 +97,7 @@ Solution<T> scaled_solve(Model model, const Program<T>& program, const Uncertain
     const T far = T(runaway) * (1 + u.cwiseQuotient(units.controls).cwiseAbs().maxCoeff());
     Solution<T> solution = solve(model, in_units(program, units.controls, cost), uncertainty,
                                  u.cwiseQuotient(units.controls), options);
-    u = math::detail::within_bounds<T>(solution.u.cwiseProduct(units.controls), program.lower, program.upper);
+    u = detail::within_bounds<T>(solution.u.cwiseProduct(units.controls), program.lower, program.upper);
     iterations += solution.iterations;
 
     const bool last = pass + 1 == passes || solution.u.cwiseAbs().maxCoeff() > far;

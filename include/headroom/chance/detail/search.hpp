@@ -49,7 +49,7 @@ class Search {
   }
 
   Solution<T> run(const math::Vector<T>& start) {
-    result_.x = math::detail::within_bounds(start, program_.lower, program_.upper);
+    result_.x = detail::within_bounds(start, program_.lower, program_.upper);
     far_ = T(runaway) * (1 + result_.x.cwiseAbs().maxCoeff());
     if (!options_.warm || !rules().is_near()) find_start();
     stage_.targets = program_.levels.unaryExpr([](T level) { return math::normal_quantile(level); });
