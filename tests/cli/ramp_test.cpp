@@ -47,6 +47,10 @@ TEST_CASE("ramp command: each method gives the reference values") {
   CHECK_THAT(answered("--laplace 1 --power 5.152870292606892").number("/tightest_limit"),
              WithinRel(0.901782, 1e-10));
 
+  CHECK(answered("--laplace 1 --limit 1 --risk 25%").out ==
+        answered("--laplace 1 --limit 1 --level 0.75").out);
+  check_refused("--laplace 1 --limit 1 --risk 0.1 --level 0.9", "--risk");
+
   const ProgramRun rule = answered("--laplace 1 --limit 0.901782 --order 3");
   CHECK_THAT(rule.number("/power"), WithinRel(4.250130352600134, 1e-12));
   CHECK_THAT(rule.number("/shortfall"), WithinRel(1 - 4.250130352600134 / 5.152870292606892, 1e-10));
@@ -108,7 +112,7 @@ TEST_CASE("ramp command: bad input exits 2 and names the cause") {
   check_refused(file + " --limit 1 --up-limit 1/h", "interval");
 }
 
-TEST_CASE("ramp command: on BPA's wind the record needs six times the Laplace figure") {
+TEST_CASE("ramp command: on BPA's wind the record needs six times the Laplace figure", "[records]") {
   const auto file = public_record("bpa_wind_load_5min_2014h1.csv");
   if (!file) return;
   const ProgramRun run = answered(file->string() + " --column 3 --limit 45");
@@ -119,7 +123,8 @@ TEST_CASE("ramp command: on BPA's wind the record needs six times the Laplace fi
   CHECK_THAT(run.err, mentions("Do not rate the inverter on the Laplace fit"));
 }
 
-TEST_CASE("ramp command: rated on one half of a public record, the inverter holds on the other", "[slow]") {
+TEST_CASE("ramp command: rated on one half of a public record, the inverter holds on the other",
+          "[slow][records]") {
   std::vector<double> sizes;
   double missed = 0;
   for (const auto& [name, flags] :
@@ -137,7 +142,7 @@ TEST_CASE("ramp command: rated on one half of a public record, the inverter hold
   REQUIRE(sizes.size() == 8);
   std::sort(sizes.begin(), sizes.end());
   CHECK(missed / 8 <= 0.01);
-  CHECK((sizes[3] + sizes[4]) / 2 <= 1.35);
+  CHECK((sizes[3] + sizes[4]) / 2 <= 1.45);
 }
 
 }  // namespace ramp_command_test

@@ -133,7 +133,7 @@ TEST_CASE("reserve fits columns of one file or of several") {
   CHECK_THAT(run_headroom("reserve " + mixed + " --column north south" + rest).err, mentions("must be kW"));
 }
 
-TEST_CASE("reserve's buffer holds on the unseen half of public wind records", "[slow]") {
+TEST_CASE("reserve's buffer holds on the unseen half of public wind records", "[slow][records]") {
   struct Row {
     std::vector<std::string> files;
     std::string columns;

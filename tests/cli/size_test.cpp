@@ -152,7 +152,7 @@ TEST_CASE("size draws its evidence") {
   CHECK_THAT(read_file(page), mentions("Risk against capacity") && mentions("Sigma against the time scale"));
 }
 
-TEST_CASE("The recommended size holds on the half of a public record that it has not seen") {
+TEST_CASE("The recommended size holds on the half of a public record that it has not seen", "[records]") {
   std::vector<double> misses;
   std::vector<double> ratios;
   for (const auto& [name, columns] :

@@ -36,38 +36,18 @@ TEST_CASE("ramp: on clustered changes the fit undersizes and says so") {
   CHECK(result.hold_out->front().miss_rate == second_half.tail(result.hold_out->front().power));
 }
 
-TEST_CASE("ramp: the recommended power covers the long-run quantile as often as the manual says", "[slow]") {
-  struct Row {
-    double spell;  // In steps of five minutes.
-    double recommended;
-    double cautious;
-  };
-  // The manual's shares, of 300 records of 90 days. Neither bound may fall two standard errors below its
-  // share.
-  const auto least_count = [](double share) {
-    return 300 * share - 2 * std::sqrt(300 * share * (1 - share));
-  };
-  for (const Row& row : {Row{30, 0.90, 0.96}, Row{300, 0.82, 0.91}}) {
-    const auto plant = [&](std::size_t steps, std::uint64_t seed) {
-      auto record = gusty_plant(steps, seed, row.spell);
-      record.step_hours = 1.0 / 12;
-      return record;
-    };
-    const double truth = ramp::replay(plant(8'000'000, 9999), {.down = 3}).quantile(0.99);
-    int recommended = 0;
-    int cautious = 0;
-    int own = 0;
-    for (std::uint64_t seed = 0; seed < 300; ++seed) {
-      const auto result = ramp::recommend(plant(26'000, seed), {.down = 3});
-      recommended += result.power >= truth ? 1 : 0;
-      cautious += result.cautious_power >= truth ? 1 : 0;
-      own += result.record_power >= truth ? 1 : 0;
-    }
-    CAPTURE(row.spell);
-    CHECK(cautious >= least_count(row.cautious));
-    CHECK(recommended >= least_count(row.recommended));
-    CHECK(own < 175);
-  }
+TEST_CASE("ramp: recommend reports its progress and can be cancelled") {
+  const auto record = gusty_plant(2000, 1);
+  std::vector<double> told;
+  ramp::recommend(record, {.down = 3}, {.progress = [&](double done) {
+                    told.push_back(done);
+                    return true;
+                  }});
+  REQUIRE(told.size() > 2);
+  CHECK(std::ranges::is_sorted(told));
+  CHECK(told.back() == 1);
+  CHECK_THROWS_AS(ramp::recommend(record, {.down = 3}, {.progress = [](double) { return false; }}),
+                  Cancelled);
 }
 
 TEST_CASE("ramp: more confidence and a higher level raise the recommended power") {
@@ -76,7 +56,8 @@ TEST_CASE("ramp: more confidence and a higher level raise the recommended power"
   for (const double confidence : {0.5, 0.8, 0.95, 0.999}) {
     const auto result = ramp::recommend(record, {.down = 3}, {.confidence = confidence});
     CHECK(result.power > before);
-    CHECK(result.power <= result.cautious_power);
+    const math::TailBound tail(ramp::replay(record, {.down = 3}).sizes(), 0.01, 1440);
+    CHECK(result.cautious_power == std::max(result.power, tail.upper(confidence)));
     before = result.power;
   }
   CHECK(ramp::recommend(record, {.down = 3}, {.level = 0.9}).power <

@@ -160,3 +160,15 @@ TEST_CASE("ramp: a frontier has the same bits on any number of threads, and can 
   CHECK(std::ranges::equal(one.points, three.points, {}, &ramp::Design<>::cost, &ramp::Design<>::cost));
   CHECK_THROWS_AS(ramp::frontier(record, {.down = 4}, {.progress = [](double) { return false; }}), Cancelled);
 }
+
+TEST_CASE("ramp: the window of charge goes by either pair of names") {
+  const auto lowest = [](const ramp::Technology<>& cells) {
+    const auto soc = ramp::smooth(hourly({10, 0, 0, 0}), {.down = 2}, {8, 4, cells}).soc;
+    return std::pair(soc.back(), soc.front());
+  };
+  ramp::Technology<> assigned;
+  assigned.min_soc = 0.25;
+  assigned.max_soc = 0.75;
+  for (const auto& cells : {assigned, {.min_soc = 0.25, .max_soc = 0.75}, {.soc_min = 0.25, .soc_max = 0.75}})
+    CHECK(lowest(cells) == std::pair(0.25, 0.75));
+}

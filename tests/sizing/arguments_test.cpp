@@ -193,7 +193,9 @@ TEST_CASE("The functions of a network name what is wrong with it") {
   rejects([](auto& network) { network.lines[0].to = 0; }, "another site");
   rejects([](auto& network) { network.correlation = math::Matrix<>::Identity(3, 3); }, "3 by 3");
   rejects([](auto& network) { network.correlation = math::Matrix<>{{1, 2}, {2, 1}}; },
-          "not positive semidefinite");
+          "correlation(0, 1) is 2");
+  const Network<> opposed{{{1}, {1}, {1}}, {}, math::uniform_correlation(3, -0.9), 5};
+  CHECK_REJECTS(network_capacity(opposed, 0.02), "the least eigenvalue of correlation");
   CHECK_REJECTS(network_capacity(good, 1e-15), "for a simulation of 4000000 paths");
   CHECK_REJECTS(network_capacity(good, 0.02, {.steps = max_network_steps + 1}), "steps is");
   CHECK_REJECTS(sharing_flows<double>({1, 2}, {3}, good.lines, 1), "the size of capacities");

@@ -75,13 +75,21 @@ TEST_CASE("Correlated, unequal, drifting sites tend to their closed forms") {
       exact_capacity(Microgrid{std::sqrt(7.0), 5, 0.3}, 0.1, {.initial_fraction = 0.5}).capacity;
   const NetworkCapacity<> strong = network_capacity(network, 0.1, options);
   CHECK_THAT(strong.pooled, WithinRel(pooled, 1e-12));
-  CHECK_THAT(strong.total, WithinRel(pooled, 0.02));
+  // The total is clamped to the pooled one, which would hide a simulation that is too low.
+  const auto scaled = sizing::detail::scale_network("test", network, 0.1);
+  NetworkCapacity<> unclamped;
+  sizing::detail::simulate_total("test", scaled, scaled.graph(), 0.1, options, {}, unclamped);
+  CHECK_THAT(unclamped.total, WithinRel(pooled, 0.02));
+  CHECK(strong.total == std::max(unclamped.total, strong.pooled));
   CHECK_THAT(strong.warnings.at(0), mentions("strongest line"));
 
   // Sites that move together fail together, so that nothing is gained or lost by keeping them apart.
+  // `isolated` is clamped likewise.
   network = {{{1}, {3}}, {}, math::Matrix<>::Ones(2, 2), 5};
-  CHECK_THAT(network_capacity(network, 0.1, options).isolated,
-             WithinRel(exact_capacity(Microgrid{4.0, 5}, 0.1).capacity, 0.02));
+  const auto together = sizing::detail::scale_network("test", network, 0.1);
+  sizing::detail::simulate_total("test", together, together.graph(), 0.1, options, {}, unclamped);
+  CHECK_THAT(unclamped.total, WithinRel(exact_capacity(Microgrid{4.0, 5}, 0.1).capacity, 0.02));
+  CHECK_THAT(network_capacity(network, 0.1, options).isolated, WithinRel(unclamped.total, 0.02));
 }
 
 TEST_CASE("A network's total is missed as often as asked by a plain simulation of its policy", "[slow]") {

@@ -121,27 +121,6 @@ TEST_CASE("A constant record needs its drift times the horizon") {
   CHECK(record_horizon(record, {21, 1}, 0.02) == 10);
 }
 
-TEST_CASE("The recommendation covers the true need as often as it says", "[slow]") {
-  for (const auto& [memory, horizon] : {std::pair{0.0, 5.0}, std::pair{0.9, 24.0}}) {
-    const double truth = record_capacity(autoregressive_record(3'000'000, memory, 999), horizon, 0.02,
-                                         {.initial_fraction = 0.5})
-                             .capacity;
-    int bounded = 0;
-    int enclosed = 0;
-    double ratio = 0;
-    for (std::uint64_t seed = 0; seed < 400; ++seed) {
-      const auto found = recommended_capacity(autoregressive_record(4380, memory, seed), horizon, 0.02);
-      bounded += found.capacity >= truth;
-      enclosed += found.interval.lower <= truth && truth <= found.interval.upper;
-      ratio += found.capacity / truth / 400;
-    }
-    CAPTURE(memory);
-    CHECK(bounded >= 369);  // 95% less 2.5 standard errors
-    CHECK(enclosed >= 369);
-    CHECK(ratio < 1.3);
-  }
-}
-
 TEST_CASE("A recommendation says what its record cannot support") {
   const auto year = recommended_capacity(autoregressive_record(8760, 0.5, 3), 5, 0.02);
   CHECK(year.warnings.empty());

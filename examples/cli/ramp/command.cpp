@@ -52,8 +52,8 @@ void declare_battery(Arguments& arguments, RampRequest& request) {
       .non_negative()
       .needs("--power")
       .needs("--limit");
-  arguments.add("--soc-min S", technology.min_soc, "The bottom of the window of charge").share();
-  arguments.add("--soc-max S", technology.max_soc, "The top").share();
+  arguments.add("--soc-min S", technology.soc_min, "The bottom of the window of charge").share();
+  arguments.add("--soc-max S", technology.soc_max, "The top").share();
   arguments.add("--soc-rest S", request.battery.controller.resting_soc, "Where the charge is pulled back to")
       .share()
       .default_is("top for falls, bottom for rises, middle for both");
@@ -74,7 +74,11 @@ void declare_ramp(Arguments& arguments, RampRequest& request) {
       "--limit A", [&request](const std::string& text) { request.limit = parse_limit(text); },
       "The ramp limit: 45 (a step), 2/min, or with --rated 10%/min");
   arguments.add("--rated P", request.rated, "The plant's rating; it also bounds simulated power").positive();
-  arguments.add("--level L", request.level, "The share of steps that the inverter covers").probability();
+  Argument& risk = arguments.add("--risk D", request.level, "The share of steps that may need more");
+  risk.probability().default_is("0.01").store = [&request](const Argument& self, const std::string& word) {
+    request.level = 1 - self.to_number(word);
+  };
+  arguments.add("--level L", request.level, "The same as 1 - risk").probability().excludes("--risk");
   arguments.add("--power P", request.power, "An inverter to judge, and find the tightest limit for")
       .non_negative();
   arguments.duration("--lag T", request.lag_hours,
@@ -90,9 +94,7 @@ void declare_ramp(Arguments& arguments, RampRequest& request) {
           "A limit on rises, beside --limit on falls")
       .needs("--limit")
       .excludes("--direction");
-  arguments.add("--confidence C", request.confidence, "That the recommended power covers the level")
-      .probability()
-      .must_be("at least 0.5", [](double confidence) { return confidence >= 0.5; });
+  add_confidence_option(arguments, request.confidence);
   arguments.add("--daylight", request.daylight, "Count daylight steps only");
   arguments.add("--trace OUT.csv", request.trace, "Write the plant's, the battery's and the delivered power")
       .output_file()

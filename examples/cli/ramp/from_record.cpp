@@ -12,24 +12,21 @@ namespace {
 using PowerRecord = series::Series<double>;
 
 Value limit_json(const ramp::Limit<>& limit) {
-  Value json;
-  json["down"] = limit.down;
-  json["up"] = limit.up;
-  json["interval_hours"] = limit.interval_hours > 0 ? Value(limit.interval_hours) : Value();
-  return json;
+  return object({{"down", limit.down},
+                 {"up", limit.up},
+                 {"interval_hours", limit.interval_hours > 0 ? Value(limit.interval_hours) : Value()}});
 }
 
 void add_ratings(const ramp::Assessment<>& found, const std::string& unit, Answer& answer) {
-  Table table{.header = {"Rated from", with_unit("Power", unit), "Steps missed", "Misfit (KS)"}};
+  Table table{.header = {"Rated from", with_unit("Power", unit), "Steps missed"}};
   const auto add = [&](const std::string& key, const std::string& name, const auto& rating) {
     answer.json[key + ".power"] = rating.power;
     answer.json[key + ".miss_rate"] = rating.miss_rate;
-    table.rows.push_back({name, rating.power, percent(rating.miss_rate), ""});
+    table.rows.push_back({name, rating.power, percent(rating.miss_rate)});
     if constexpr (requires { rating.fit; }) {
       if (!rating.fit) return;
       answer.json[key + ".log_likelihood"] = rating.fit->log_likelihood;
       answer.json[key + ".ks_distance"] = rating.fit->test.statistic;
-      table.rows.back().back() = figure(rating.fit->test.statistic, 2);
     }
   };
   add("recommended", "recommended", found.recommended);
@@ -50,23 +47,6 @@ void add_ratings(const ramp::Assessment<>& found, const std::string& unit, Answe
   answer.json["record.steps"] = found.replay.steps;
 }
 
-void add_hold_out(const ramp::Assessment<>& found, const std::string& unit, Answer& answer) {
-  if (!found.hold_out) return;
-  Table table{.title = "Rated on one half, judged on the other",
-              .header = {"Rated on", with_unit("Recommended", unit), with_unit("Other half needs", unit),
-                         "Steps missed"}};
-  for (const ramp::HoldOut<>& half : *found.hold_out) {
-    table.rows.push_back({table.rows.empty() ? "first half" : "second half", half.power, half.needed,
-                          percent(half.miss_rate)});
-    Value json;
-    json["power"] = half.power;
-    json["needed"] = half.needed;
-    json["miss_rate"] = half.miss_rate;
-    answer.json["hold_out"].push_back(json);
-  }
-  answer.tables.push_back(table);
-}
-
 void add_events(const PowerRecord& record, const ramp::WorstEvents<>& worst, Answer& answer) {
   if (worst.by_power.steps == 0) return;
   Table table{.title = "Worst events",
@@ -77,11 +57,8 @@ void add_events(const PowerRecord& record, const ramp::WorstEvents<>& worst, Ans
         record.has_calendar ? series::format_time(event.start) : concat("value ", event.first + 1);
     const double hours = static_cast<double>(event.steps) * record.step_hours;
     table.rows.push_back({name, start, series::format_duration(hours), event.peak, event.energy});
-    Value& json = answer.json["worst.by_" + name];
-    json["start"] = start;
-    json["hours"] = hours;
-    json["peak"] = event.peak;
-    json["energy"] = event.energy;
+    set(answer.json["worst.by_" + name],
+        {{"start", start}, {"hours", hours}, {"peak", event.peak}, {"energy", event.energy}});
   };
   add("power", worst.by_power);
   add("energy", worst.by_energy);
@@ -94,11 +71,12 @@ void add_tightest(const RampRequest& request, const PowerRecord& record, const r
   answer.json["tightest_limit.recommended"] = limit_json(limits.recommended);
   answer.json["tightest_limit.record"] = limit_json(limits.record);
   std::string& sentence = request.limit ? answer.notes.emplace_back() : answer.headline;
-  sentence = concat("With about ", percent(request.confidence), " confidence, an inverter of ",
+  sentence = concat("With ", percent(request.confidence), " confidence, an inverter of ",
                     figure(*request.power, record.unit), " holds a limit on ",
                     describe(limits.recommended, record.unit), " on ", percent(request.level), " of steps.");
   answer.notes.push_back(concat("On this record alone it holds ", describe(limits.record, record.unit), '.'));
-  answer.warn(limits.warnings);
+  if (!request.limit) answer.json["evidence"] = evidence_json(limits.evidence);
+  if (!request.limit) answer.warn(limits.warnings);
 }
 
 std::string trace_csv(const PowerRecord& record, const std::vector<double>& battery,
@@ -171,18 +149,19 @@ Answer answer_for_record(const RampRequest& request, Context& context) {
                            " to hold a limit on ", describe(limit, record.unit), " on ",
                            percent(request.level), request.daylight ? " of daylight steps." : " of steps.");
   add_ratings(found, record.unit, answer);
-  add_hold_out(found, record.unit, answer);
+  add_evidence(answer, found.evidence, record.unit, "steps");
+  if (found.hold_out) {
+    for (const auto& [power, needed, missed] : *found.hold_out)
+      answer.json["hold_out"].push_back(
+          object({{"power", power}, {"needed", needed}, {"miss_rate", missed}}));
+  }
   add_events(record, found.worst, answer);
   answer.json["limit"] = limit_json(limit);
   answer.json["level"] = request.level;
   answer.json["confidence"] = request.confidence;
   answer.json["step_hours"] = record.step_hours;
   answer.json["unit"] = record.unit;
-  answer.notes.push_back(
-      concat("Trust the recommended power: it is the replay of the record, raised to an approximate ",
-             percent(request.confidence),
-             " upper bound. The cautious one keeps that confidence more closely. The fits take the changes "
-             "to be independent, and are shown only to compare."));
+  answer.notes.emplace_back("The fits take the changes to be independent, and are shown only to compare.");
   answer.warn(found.warnings);
   if (context.wants_plots) {
     answer.plots.push_back(record_tail_plot(found, record.unit, request.level));
@@ -195,7 +174,7 @@ Answer answer_for_record(const RampRequest& request, Context& context) {
   } else if (request.power) {
     answer.json["miss_rate"] = found.replay.tail(*request.power);
     answer.tables.front().rows.push_back(
-        {"--power", *request.power, percent(found.replay.tail(*request.power)), ""});
+        {"--power", *request.power, percent(found.replay.tail(*request.power))});
     add_tightest(request, record, options, answer);
   }
   if (with_frontier)

@@ -3,19 +3,11 @@
 #include <string>
 #include <vector>
 
+#include "cli/common/report/curve.hpp"
 #include "cli/ramp/request.hpp"
 
 namespace headroom::cli {
 namespace {
-
-template <class Law>
-Layer& add_tail(Plot& plot, const std::string& name, const Law& law, double greatest_power) {
-  constexpr std::size_t points = 200;
-  const std::vector<double> powers = evenly_spaced(0, greatest_power / points, points + 1);
-  std::vector<double> tails(powers.size());
-  std::ranges::transform(powers, tails.begin(), [&](double power) { return law.tail(power); });
-  return plot.line(name, powers, tails);
-}
 
 Plot empty_tail_plot(const std::string& unit, double least_share) {
   return {.title = "Steps that need more than a given power",
@@ -30,7 +22,7 @@ Plot law_tail_plot(const ramp::StationaryLaw<>& law, const std::string& name, do
   const double greatest_power = law.tail_quantile(least_share);
   Plot plot = empty_tail_plot("unit of the limit", least_share);
   plot.caption = "The rating is where the curve meets the share of steps that may be missed.";
-  add_tail(plot, "Tail (" + name + ")", law, greatest_power > 0 ? greatest_power : 1);
+  draw_tail(plot, name, greatest_power > 0 ? greatest_power : 1, [&](double x) { return law.tail(x); });
   plot.horizontal("Allowed", 1 - level).colour(Colour::red);
   plot.vertical("Rating", law.quantile(level)).colour(Colour::grey);
   return plot;
@@ -44,10 +36,10 @@ Plot record_tail_plot(const ramp::Assessment<>& assessment, const std::string& u
   const double greatest_power = widest > 0 ? widest : 1;
   Plot plot = empty_tail_plot(unit, least_share);
   plot.caption = "Where a fit lies below the replay, it rates the inverter too small.";
-  add_tail(plot, "Replay", replay, greatest_power);
+  draw_tail(plot, "Replay", greatest_power, [&](double x) { return replay.tail(x); });
   if (assessment.laplace.fit) {
-    add_tail(plot, "Laplace fit", assessment.laplace, greatest_power);
-    add_tail(plot, "Mixture fit", assessment.mixture, greatest_power);
+    draw_tail(plot, "Laplace fit", greatest_power, [&](double x) { return assessment.laplace.tail(x); });
+    draw_tail(plot, "Mixture fit", greatest_power, [&](double x) { return assessment.mixture.tail(x); });
   }
   plot.horizontal("Allowed", 1 - level).colour(Colour::red);
   plot.vertical("Recommended", assessment.recommended.power).colour(Colour::grey);

@@ -5,35 +5,27 @@
 namespace headroom::cli {
 namespace {
 
-Value design_json(const ramp::Battery<>& battery, const ramp::Controller<>& controller,
-                  const ramp::Performance<>& performance) {
-  Value json;
-  json["power"] = battery.power;
-  json["energy"] = battery.energy;
-  json["gain"] = controller.gain;
-  json["compliance"] = performance.compliance;
-  json["violations.power"] = performance.violations.power;
-  json["violations.empty"] = performance.violations.empty;
-  json["violations.full"] = performance.violations.full;
-  json["cycles_per_year"] = performance.cycles_per_year;
-  json["balance.generated"] = performance.energy.generated;
-  json["balance.delivered"] = performance.energy.delivered;
-  json["balance.curtailed"] = performance.energy.curtailed;
-  json["balance.lost"] = performance.energy.lost;
-  json["balance.stored"] = performance.energy.stored;
-  return json;
-}
-
 Value design_json(const ramp::Design<>& design) {
-  Value json = design_json(design.battery, design.controller, design.performance);
-  json["resting_soc"] = design.controller.resting_soc;
-  json["cost"] = design.cost;
-  return json;
+  const auto& [battery, controller, cost, performance] = design;
+  return object({{"power", battery.power},
+                 {"energy", battery.energy},
+                 {"gain", controller.gain},
+                 {"resting_soc", controller.resting_soc},
+                 {"cost", cost},
+                 {"compliance", performance.compliance},
+                 {"violations.power", performance.violations.power},
+                 {"violations.empty", performance.violations.empty},
+                 {"violations.full", performance.violations.full},
+                 {"cycles_per_year", performance.cycles_per_year},
+                 {"balance.generated", performance.energy.generated},
+                 {"balance.delivered", performance.energy.delivered},
+                 {"balance.curtailed", performance.energy.curtailed},
+                 {"balance.lost", performance.energy.lost},
+                 {"balance.stored", performance.energy.stored}});
 }
 
-Table design_table(const std::string& title, const ramp::Battery<>& battery,
-                   const ramp::Controller<>& controller, const ramp::Performance<>& performance,
-                   const std::string& unit) {
+Table design_table(const std::string& title, const ramp::Design<>& design, const std::string& unit) {
+  const auto& [battery, controller, cost, performance] = design;
   const std::string hours = energy_unit(unit);
   return {.title = title,
           .rows = {{with_unit("Power", unit), battery.power},
@@ -71,9 +63,11 @@ ramp::Smoothing<> add_battery(const RampRequest& request, const series::Series<d
   answer.headline = concat("A battery of ", describe_size(battery, record.unit), " holds a limit on ",
                            describe(limit, record.unit), " on ", percent(run.performance.compliance, 4),
                            " of the record's steps.");
-  answer.tables.insert(answer.tables.begin(),
-                       design_table("The battery given", battery, controller, run.performance, record.unit));
-  answer.json["battery"] = design_json(battery, controller, run.performance);
+  const double cost =
+      request.battery.power_cost * battery.power + request.battery.energy_cost * battery.energy;
+  const ramp::Design<> design{battery, controller, cost, run.performance};
+  answer.tables.insert(answer.tables.begin(), design_table("The battery given", design, record.unit));
+  answer.json["battery"] = design_json(design);
   return run;
 }
 
@@ -111,8 +105,7 @@ void add_frontier(const RampRequest& request, const series::Series<double>& reco
                       options.controller.curtail ? " with curtailment." : ".");
     return;
   }
-  Table cheapest =
-      design_table("The cheapest battery", best.battery, best.controller, best.performance, record.unit);
+  Table cheapest = design_table("The cheapest battery", best, record.unit);
   cheapest.report_only = !asked;
   answer.tables.insert(asked ? answer.tables.begin() : answer.tables.end(), cheapest);
   if (asked) {

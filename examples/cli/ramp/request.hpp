@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "cli/commands.hpp"
+#include "cli/common/answer/evidence.hpp"
 #include "cli/common/input/record_options.hpp"
 #include "headroom/ramp.hpp"
 
@@ -25,7 +26,7 @@ struct RampRequest {
   std::optional<double> rated{};
   std::optional<double> power{};
   std::optional<double> lag_hours{};
-  double level = 0.99;
+  double level = 0.99;  ///< 1 - risk.
 
   std::string column{};
   std::string direction = "down";
@@ -66,7 +67,7 @@ Answer answer_for_law(const RampRequest& request, Context& context);
 Answer answer_for_record(const RampRequest& request, Context& context);
 
 /// Adds the run of the battery that --power and --energy give, and returns it.
-ramp::Smoothing<> add_battery(const RampRequest& request, const series::Series<double>& record,
+ramp::Smoothing<> add_battery(const RampRequest& request, const series::Series<>& record,
                               const ramp::Limit<>& limit, Answer& answer);
 
 /// Adds the frontier of power against energy, with its plot. If it was `asked` for, it leads the answer.

@@ -53,9 +53,7 @@ void declare_reserve(Arguments& arguments, ReserveRequest& request) {
   arguments.duration("--rebalance DURATION", request.rebalance, "The time between trades")
       .default_is("the record's step; without one an hour, or a 24th of a longer horizon than a day");
   arguments.add("--risk D", request.risk, "The chance of ending short that the buffer leaves").probability();
-  arguments.add("--confidence C", request.confidence, "Of the recommended buffer and of intervals")
-      .probability()
-      .must_be("at least 0.5", [](double confidence) { return confidence >= 0.5; });
+  add_confidence_option(arguments, request.confidence);
   arguments.add("--paths N", request.paths, "Paths to simulate; 0 for none")
       .between(0, reserve::max_paths)
       .default_is("up to 10000");

@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <cmath>
 #include <cstddef>
 #include <filesystem>
 #include <optional>
@@ -75,17 +74,12 @@ std::string common_unit(const std::vector<series::Series<>>& records) {
   return unit;
 }
 
-std::optional<double> p_value_of(const std::optional<math::FitTest<>>& test) {
-  return test ? std::optional(test->p_value) : std::nullopt;
-}
-
 void add_fit(const ReserveCase& subject, const reserve::Fit<>& fit, Answer& answer) {
-  Table table{
-      .title = concat("Fit to changes over ", series::format_duration(fit.interval)),
-      .header = {"Site", "Sigma (1/√h)", "Drift (1/h)", "Left out", "Kurtosis", "Chi-square p", "K-S p"},
-      .report_only = fit.sites.size() > 12};
-  const auto shown = [](std::optional<double> p) { return !p ? "" : *p < 1e-4 ? "<0.0001" : figure(*p, 2); };
-  Value json;
+  Table table{.title = concat("Fit to changes over ", series::format_duration(fit.interval)),
+              .header = {"Site", "Sigma (1/√h)", "Drift (1/h)", "Left out", "Kurtosis"},
+              .report_only = fit.sites.size() > 12};
+  const auto p_value_of = [](const auto& test) { return test ? Value(test->p_value) : Value(); };
+  Value& json = answer.json["fit"];
   for (std::size_t i = 0; i < fit.sites.size(); ++i) {
     const reserve::SiteFit<>& site = fit.sites[i];
     json["sigma"].push_back(site.sigma);
@@ -98,28 +92,26 @@ void add_fit(const ReserveCase& subject, const reserve::Fit<>& fit, Answer& answ
     json["chi_square_p"].push_back(p_value_of(site.chi_square));
     json["kolmogorov_smirnov_p"].push_back(p_value_of(site.kolmogorov_smirnov));
     table.rows.push_back({subject.names[i], figure(site.sigma, 3), figure(site.drift, 3), site.left_out,
-                          figure(site.excess_kurtosis, 2), shown(p_value_of(site.chi_square)),
-                          shown(p_value_of(site.kolmogorov_smirnov))});
+                          figure(site.excess_kurtosis, 2)});
   }
   json["correlation"] = fit.correlation;
   json["interval_hours"] = fit.interval;
   json["rejected"] = fit.rejected;
-  answer.json["fit"] = json;
   answer.tables.push_back(std::move(table));
   answer.warn(fit.warnings);
 }
 
 void add_backtest(const ReserveRequest& request, const ReserveCase& subject,
                   const reserve::Backtest<>& backtest, Answer& answer) {
-  Value json;
-  json["short_rate"] = backtest.short_rate;
-  json["windows"] = backtest.values.size();
-  json["independent_windows"] = backtest.independent_windows;
-  json["mean"] = backtest.mean;
-  json["worst"] = backtest.worst;
-  json["buffer"] = backtest.buffer;
-  json["model_buffer"] = backtest.model.buffer;
-  json["model_miss_rate"] = backtest.model_miss_rate;
+  answer.json["backtest"] = object({{"mean_surplus", -math::mean(backtest.values)},
+                                    {"short_rate", backtest.short_rate},
+                                    {"windows", backtest.values.size()},
+                                    {"independent_windows", backtest.independent_windows},
+                                    {"mean", backtest.mean},
+                                    {"worst", backtest.worst},
+                                    {"buffer", backtest.buffer},
+                                    {"model_buffer", backtest.model.buffer},
+                                    {"model_miss_rate", backtest.model_miss_rate}});
   answer.json["recommended.buffer"] = backtest.recommended_buffer;
   answer.json["recommended.miss_rate"] = reserve::miss_rate(backtest, backtest.recommended_buffer);
 
@@ -135,38 +127,17 @@ void add_backtest(const ReserveRequest& request, const ReserveCase& subject,
   answer.headline += concat(" Add a buffer of ", figure(backtest.recommended_buffer, subject.unit),
                             " for a risk of ", percent(request.risk), ": without one, ",
                             percent(backtest.short_rate), " of the record's windows end short.");
-  answer.notes.push_back(
-      concat("The recommended buffer is the record's upper bound at ", percent(request.confidence),
-             " confidence. Its risk is over all the record's starting powers, not today's alone."));
-  const double surplus = -math::mean(backtest.values);
-  json["mean_surplus"] = surplus;
-  answer.notes.push_back(concat("The worst window ends ", figure(backtest.worst, subject.unit),
-                                " short. On average the portfolio ends ",
-                                figure(std::abs(surplus), subject.unit), surplus < 0 ? " under" : " over",
-                                " the deficit."));
-  answer.json["backtest"] = json;
+  add_evidence(answer, backtest.evidence, subject.unit);
+  answer.notes.emplace_back("The buffer's risk is over all the record's starting powers, not today's alone.");
+  answer.notes.push_back(concat("The worst window ends ", figure(backtest.worst, subject.unit), " short."));
   answer.warn(backtest.warnings);
 }
 
 Value trial_json(const reserve::HoldOutTrial<>& trial) {
-  Value json;
-  json["buffer"] = trial.buffer;
-  json["miss_rate"] = trial.miss_rate;
-  json["recommended_buffer"] = trial.recommended_buffer;
-  json["recommended_miss_rate"] = trial.recommended_miss_rate;
-  return json;
-}
-
-void add_hold_out(const std::optional<reserve::HoldOut<>>& check, Answer& answer) {
-  if (!check)
-    return answer.warn({"The record is too short to set the buffer on one half and test it on the other."});
-  answer.json["hold_out.forward"] = trial_json(check->forward);
-  answer.json["hold_out.backward"] = trial_json(check->backward);
-  answer.notes.push_back(concat("Set on the first half alone, it leaves ",
-                                percent(check->forward.recommended_miss_rate),
-                                " of the second half's windows short; the other way round, ",
-                                percent(check->backward.recommended_miss_rate), "."));
-  answer.warn(check->warnings);
+  return object({{"buffer", trial.buffer},
+                 {"miss_rate", trial.miss_rate},
+                 {"recommended_buffer", trial.recommended_buffer},
+                 {"recommended_miss_rate", trial.recommended_miss_rate}});
 }
 
 ReserveCase fitted_case(const ReserveRequest& request, const reserve::Fit<>& fit) {
@@ -209,7 +180,9 @@ Answer reserve_from_records(const ReserveRequest& request, Context& context) {
   add_fit(subject, fit, answer);
   add_backtest(request, subject, backtest, answer);
   options.progress = context.progress("Testing each half");
-  add_hold_out(reserve::hold_out(subject.pool, records, options, request.floor), answer);
+  if (const auto refitted = reserve::hold_out(subject.pool, records, options, request.floor))
+    answer.json["hold_out"] =
+        object({{"forward", trial_json(refitted->forward)}, {"backward", trial_json(refitted->backward)}});
   if (context.wants_plots) {
     answer.plots.push_back(shortfall_histogram(subject, backtest, "the record's windows"));
     answer.plots.back().vertical("Recommended buffer", backtest.recommended_buffer).colour(Colour::green);

@@ -22,36 +22,28 @@ std::string tenths(double share) {
 Value interval_json(const math::Interval<>& interval) { return std::array{interval.lower, interval.upper}; }
 
 Value comparison_json(const reserve::Comparison<>& comparison) {
-  Value json;
-  json["individual"] = comparison.individual.value;
-  json["individual_interval"] = interval_json(comparison.individual.interval);
-  json["pooled"] = comparison.pooled.value;
-  json["pooled_interval"] = interval_json(comparison.pooled.interval);
-  json["saving"] = comparison.saving.value;
-  json["saving_interval"] = interval_json(comparison.saving.interval);
-  return json;
+  return object({{"individual", comparison.individual.value},
+                 {"individual_interval", interval_json(comparison.individual.interval)},
+                 {"pooled", comparison.pooled.value},
+                 {"pooled_interval", interval_json(comparison.pooled.interval)},
+                 {"saving", comparison.saving.value},
+                 {"saving_interval", interval_json(comparison.saving.interval)}});
 }
 
 Value study_case_json(const reserve::StudyCase<>& one) {
-  Value json;
-  json["paths"] = one.paths;
-  json["chance"] = one.chance;
+  Value json = object({{"paths", one.paths}, {"chance", one.chance}});
   if (one.paths == 0) return json;
   json["overall_battery_saving"] = one.overall_battery_saving;
   for (const reserve::StudyRow<>& row : one.rows) {
-    Value entry;
-    entry["hours"] = row.hours;
-    entry["value"] = comparison_json(row.value);
-    entry["battery"] = comparison_json(row.battery);
-    entry["held"] = row.held;
-    json["rows"].push_back(entry);
+    json["rows"].push_back(object({{"hours", row.hours},
+                                   {"value", comparison_json(row.value)},
+                                   {"battery", comparison_json(row.battery)},
+                                   {"held", row.held}}));
   }
   for (const reserve::Misallocation<>& misallocation : one.misallocations) {
-    Value entry;
-    entry["factor"] = misallocation.factor;
-    entry["mean_surplus"] = misallocation.mean_surplus;
-    entry["short_rate"] = misallocation.short_rate;
-    json["misallocations"].push_back(entry);
+    json["misallocations"].push_back(object({{"factor", misallocation.factor},
+                                             {"mean_surplus", misallocation.mean_surplus},
+                                             {"short_rate", misallocation.short_rate}}));
   }
   return json;
 }
@@ -80,15 +72,14 @@ std::optional<reserve::Simulation<>> add_simulation(const ReserveRequest& reques
       reserve::simulate(subject.pool, {subject.rebalance, request.risk, request.confidence, request.paths,
                                        context.seed, context.threads, context.progress("Simulating")});
   answer.warn(found.warnings);
-  Value& json = answer.json["shortfall"];
-  json["rebalance_hours"] = subject.rebalance;
-  json["paths"] = found.values.size();
-  json["short_rate"] = found.short_rate;
-  json["short_rate_interval"] = interval_json(found.short_rate_interval);
-  json["mean"] = found.mean;
-  json["worst"] = found.worst;
-  json["buffer"] = found.buffer;
-  json["buffer_interval"] = interval_json(found.buffer_interval);
+  set(answer.json["shortfall"], {{"rebalance_hours", subject.rebalance},
+                                 {"paths", found.values.size()},
+                                 {"short_rate", found.short_rate},
+                                 {"short_rate_interval", interval_json(found.short_rate_interval)},
+                                 {"mean", found.mean},
+                                 {"worst", found.worst},
+                                 {"buffer", found.buffer},
+                                 {"buffer_interval", interval_json(found.buffer_interval)}});
   answer.tables.push_back(
       {.title = concat("Shortfall on ", found.values.size(), " paths of the model from now, ",
                        trading_text(subject)),

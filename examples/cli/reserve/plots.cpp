@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "cli/common/report/curve.hpp"
 #include "cli/reserve/request.hpp"
 
 namespace headroom::cli {
@@ -19,14 +20,6 @@ std::vector<double> along(const std::vector<reserve::Snapshot<>>& path, Read rea
   std::vector<double> values(path.size());
   std::ranges::transform(path, values.begin(), read);
   return values;
-}
-
-// The share of paths that each of the buffers leaves short.
-std::vector<double> miss_rates(const reserve::Shortfall<>& shortfall, const std::vector<double>& buffers) {
-  std::vector<double> rates(buffers.size());
-  std::ranges::transform(buffers, rates.begin(),
-                         [&](double buffer) { return reserve::miss_rate(shortfall, buffer); });
-  return rates;
 }
 
 }  // namespace
@@ -84,13 +77,13 @@ Plot shortfall_histogram(const ReserveCase& subject, const reserve::Shortfall<>&
 void plot_backtest(const ReserveCase& subject, const reserve::Backtest<>& backtest, double risk,
                    bool has_calendar, Answer& answer) {
   if (backtest.worst > 0) {
-    const std::vector<double> buffers = evenly_spaced(0, backtest.worst / 200, 200);
     Plot tail{.title = "Risk against buffer",
               .caption = "The model's paths start where the record's windows do.",
               .x = {"Buffer", axis_unit(subject)},
               .y = {"Windows short", "%", Scale::log}};
-    tail.line("Record", buffers, miss_rates(backtest, buffers));
-    tail.line("Model", buffers, miss_rates(backtest.model, buffers));
+    draw_tail(tail, "Record", backtest.worst, [&](double buffer) { return miss_rate(backtest, buffer); });
+    draw_tail(tail, "Model", backtest.worst,
+              [&](double buffer) { return miss_rate(backtest.model, buffer); });
     tail.horizontal("Risk asked", risk).colour(Colour::red);
     tail.vertical("Recommended buffer", backtest.recommended_buffer).colour(Colour::green);
     answer.plots.push_back(std::move(tail));

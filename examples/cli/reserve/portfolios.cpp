@@ -11,12 +11,10 @@ namespace {
 constexpr std::size_t most_sites_shown = 12;
 
 Value portfolio_json(const reserve::Portfolio<>& portfolio) {
-  Value json;
-  json["value"] = portfolio.value;
-  json["units"] = portfolio.units;
-  json["battery"] = portfolio.battery;
-  json["battery_units"] = portfolio.battery_units;
-  return json;
+  return object({{"value", portfolio.value},
+                 {"units", portfolio.units},
+                 {"battery", portfolio.battery},
+                 {"battery_units", portfolio.battery_units}});
 }
 
 reserve::QuadratureOptions quadrature_options(const ReserveRequest& request, const Context& context) {
@@ -33,11 +31,8 @@ reserve::Portfolio<> by_quadrature(const ReserveRequest& request, const ReserveC
   json["status"] = to_string(found.status);
   answer.met = found.status == Status::converged;
   answer.warn(found.warnings);
-  if (found.points > 0) {
-    answer.notes.push_back(concat("By quadrature, the pooled value is good to ",
-                                  figure(found.error, subject.unit, 1), " and its units to ",
-                                  figure(found.units_error, 1), "."));
-  }
+  if (found.points > 0)
+    answer.notes.push_back(concat("The pooled value is good to ", figure(found.error, subject.unit, 1), '.'));
   return found;
 }
 
@@ -74,13 +69,11 @@ void add_site_table(const ReserveCase& subject, const reserve::Portfolio<>& alon
     table.rows.push_back({subject.names[i], site.power, site.demand, alone.units[i], together.units[i]});
     if (!with_shares) continue;
     table.rows.back().insert(table.rows.back().end(), {shares[i].value, shares[i].gain});
-    Value share;
-    share["site"] = subject.names[i];
-    share["value"] = shares[i].value;
-    share["battery"] = shares[i].battery;
-    share["gain"] = shares[i].gain;
-    share["battery_gain"] = shares[i].battery_gain;
-    answer.json["shares"].push_back(share);
+    answer.json["shares"].push_back(object({{"site", subject.names[i]},
+                                            {"value", shares[i].value},
+                                            {"battery", shares[i].battery},
+                                            {"gain", shares[i].gain},
+                                            {"battery_gain", shares[i].battery_gain}}));
   }
   if (table.report_only) answer.notes.emplace_back("--json and --report list each site's units.");
   answer.tables.push_back(std::move(table));

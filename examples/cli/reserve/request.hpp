@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "cli/commands.hpp"
+#include "cli/common/answer/evidence.hpp"
 #include "cli/common/input/record_options.hpp"
 #include "headroom/reserve.hpp"
 

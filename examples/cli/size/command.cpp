@@ -1,4 +1,3 @@
-#include <algorithm>
 #include <filesystem>
 
 #include "cli/commands.hpp"
@@ -73,9 +72,7 @@ void declare_sources(Arguments& arguments, Request& request) {
       .non_negative();
   arguments.add("--load-scale X", request.scales.load_scale, "Multiply the load").non_negative();
   arguments.add("--constant-load P", request.scales.constant_load, "A load that is taken at all times");
-  arguments.add("--confidence Q", request.confidence, "Of the recommended size and of every interval")
-      .probability()
-      .must_be("at least 0.5", [](double level) { return level >= 0.5; });
+  add_confidence_option(arguments, request.confidence);
   arguments.add("--breakdown", request.show_breakdown, "Print the need by month and by starting hour");
 
   arguments.section("Simulation");

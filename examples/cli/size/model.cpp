@@ -61,10 +61,10 @@ void plot_single(Answer& answer, const Request& request, const sizing::Microgrid
 
   Plot risks = risk_plot(request.risk, "");
   const auto sized = [&](double capacity) { return sizing::Battery{capacity, battery.initial_fraction}; };
-  draw_risk(risks, "Exact", 1.7 * battery.capacity,
+  draw_tail(risks, "Exact", 1.7 * battery.capacity,
             [&](double capacity) { return model_risk(grid, sized(capacity), storage); });
   if (grid.drift == 0 && !storage.one_sided) {
-    draw_risk(risks, "The paper's bound", 1.7 * battery.capacity, [&](double capacity) {
+    draw_tail(risks, "The paper's bound", 1.7 * battery.capacity, [&](double capacity) {
       return sizing::published_risk(grid, sizing::usable_battery(sized(capacity), storage));
     });
   }
@@ -90,7 +90,7 @@ void plot_pair(Answer& answer, const Request& request, const sizing::Pair<>& pai
   Plot risks = risk_plot(request.risk, "");
   for (const auto& [name, line] : {std::pair{"With the line", pair.line}, std::pair{"Without it", 0.0}}) {
     const sizing::Pair<> drawn{pair.sigma, pair.horizon, line};
-    draw_risk(risks, name, 2 * battery.capacity, [&](double capacity) {
+    draw_tail(risks, name, 2 * battery.capacity, [&](double capacity) {
       return sizing::exact_risk(drawn, capacity * (storage.soc_max - storage.soc_min));
     });
   }

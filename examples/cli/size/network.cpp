@@ -22,15 +22,14 @@ sizing::NetworkOptions network_options(const Request& request, const Context& co
 }
 
 void add_simulated(Answer& answer, const sizing::NetworkCapacity<>& found) {
-  Value& json = answer.json["network"];
-  json["total"] = found.total;
-  json["capacities"] = found.capacities;
-  json["interval"] = std::vector{found.interval.lower, found.interval.upper};
-  json["pooled"] = found.pooled;
-  json["isolated"] = found.isolated;
-  json["paths"] = found.paths;
-  json["steps"] = found.steps;
-  json["status"] = to_string(found.status);
+  set(answer.json["network"], {{"total", found.total},
+                               {"capacities", found.capacities},
+                               {"interval", std::vector{found.interval.lower, found.interval.upper}},
+                               {"pooled", found.pooled},
+                               {"isolated", found.isolated},
+                               {"paths", found.paths},
+                               {"steps", found.steps},
+                               {"status", to_string(found.status)}});
   answer.warn(found.warnings);
   answer.met = found.status == Status::converged;
 }
@@ -42,11 +41,8 @@ void add_sites(Answer& answer, const Request& request, const NetworkFile& file,
   if (request.unit) table.header.emplace_back("Units");
   for (std::size_t i = 0; i < capacities.size(); ++i) {
     const sizing::Site<>& site = file.network.sites[i];
-    Value item;
-    item["name"] = file.names[i];
-    item["capacity"] = capacities[i];
-    item["sigma"] = site.sigma;
-    item["drift"] = site.drift;
+    Value item = object(
+        {{"name", file.names[i]}, {"capacity", capacities[i]}, {"sigma", site.sigma}, {"drift", site.drift}});
     table.rows.push_back({file.names[i], capacities[i], site.sigma, site.drift});
     if (request.unit) {
       const auto units = sizing::unit_count(capacities[i], *request.unit);
@@ -116,11 +112,6 @@ Answer answer_recorded_network(const Request& request, const Context& context, N
   const std::vector<series::Series<>> records =
       load_surpluses(file.sources, request.reading, context, answer);
   const std::string energy = energy_unit(records[0].unit);
-  for (std::size_t i = 1; i < records.size(); ++i) {
-    if (records[i].unit.empty() || records[0].unit.empty() || records[i].unit == records[0].unit) continue;
-    answer.warn({concat("Site ", file.names[i], " is in ", records[i].unit, " and site ", file.names[0],
-                        " in ", records[0].unit, "; scale them to one unit.")});
-  }
   sizing::Network<> fitted = sizing::fit_network(records, file.network.lines, file.network.horizon);
   for (std::size_t i = 0; i < records.size(); ++i) fitted.sites[i].share = file.network.sites[i].share;
   const sizing::NetworkCapacity<> model =
@@ -152,7 +143,7 @@ Answer answer_recorded_network(const Request& request, const Context& context, N
   answer.json["record.pooled"] = replay.pooled;
   answer.json["fit.correlation"] = file.network.correlation;
   answer.json["energy_unit"] = energy;
-  add_confidence(answer, recommended, request.confidence, energy);
+  add_confidence(answer, recommended, energy);
   answer.notes.emplace_back(
       "'record' just covers these records; 'network' simulates the Brownian model fitted to them.");
   add_simulated(answer, model);

@@ -53,26 +53,15 @@ void add_size(Answer& answer, const Request& request, const std::string& key,
   answer.tables.back().rows.push_back(std::move(row));
 }
 
-void add_confidence(Answer& answer, const sizing::Recommendation<>& recommended, double confidence,
-                    const std::string& energy) {
-  Value& json = answer.json["recommended"];
-  json["confidence"] = confidence;
-  json["estimate"] = recommended.estimate;
-  json["interval"] = std::vector{recommended.interval.lower, recommended.interval.upper};
-  json["windows"] = recommended.windows;
-  json["independent_windows"] = recommended.independent_windows;
-  json["extrapolated"] = recommended.extrapolated;
-  if (recommended.extrapolated) {
-    answer.notes.emplace_back(
-        "'recommended' is a cautious guess: the record is too short to confirm any size at this risk.");
-  } else {
-    answer.notes.push_back(
-        concat("Trust 'recommended': it is enough with ", percent(confidence),
-               " confidence if the future is like the record. The need itself lies between ",
-               figure(recommended.interval.lower), " and ", figure(recommended.interval.upper, energy),
-               "; the ", recommended.windows, " windows are worth about ",
-               std::llround(recommended.independent_windows), " independent ones."));
-  }
+void add_confidence(Answer& answer, const sizing::Recommendation<>& recommended, const std::string& energy) {
+  set(answer.json["recommended"],
+      {{"confidence", recommended.evidence.confidence},
+       {"estimate", recommended.estimate},
+       {"interval", std::vector{recommended.interval.lower, recommended.interval.upper}},
+       {"windows", recommended.windows},
+       {"independent_windows", recommended.independent_windows},
+       {"extrapolated", recommended.extrapolated}});
+  add_evidence(answer, recommended.evidence, energy);
   answer.warn(recommended.warnings);
 }
 
@@ -115,21 +104,9 @@ Plot risk_plot(std::optional<double> risk, const std::string& energy) {
   return plot;
 }
 
-Layer& draw_risk(Plot& plot, const std::string& name, double largest,
-                 const std::function<double(double)>& risk_of) {
-  const std::vector<double> capacities = evenly_spaced(largest / 200, largest / 200, 200);
-  std::vector<double> risks(capacities.size());
-  std::ranges::transform(capacities, risks.begin(),
-                         [&](double capacity) { return std::min(1.0, risk_of(capacity)); });
-  return plot.line(name, capacities, risks);
-}
-
 Layer& draw_misses(Plot& plot, const std::string& name, double largest, std::vector<double> needs) {
-  std::sort(needs.begin(), needs.end());
-  return draw_risk(plot, name, largest, [&](double capacity) {
-    return static_cast<double>(needs.end() - std::ranges::upper_bound(needs, capacity)) /
-           static_cast<double>(needs.size());
-  });
+  const math::Empirical<> law{std::move(needs)};
+  return draw_tail(plot, name, largest, [&](double capacity) { return law.tail(capacity); });
 }
 
 }  // namespace headroom::cli::size

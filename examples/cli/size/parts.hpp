@@ -1,10 +1,10 @@
 #pragma once
 
-#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "cli/common/report/curve.hpp"
 #include "cli/size/request.hpp"
 #include "headroom/sizing/recommend.hpp"
 
@@ -27,8 +27,7 @@ void add_size(Answer& answer, const Request& request, const std::string& key,
               const sizing::Battery<>& battery, const std::optional<Cell>& extra = {});
 
 /// Adds what is known of a recommendation besides its size.
-void add_confidence(Answer& answer, const sizing::Recommendation<>& recommended, double confidence,
-                    const std::string& energy);
+void add_confidence(Answer& answer, const sizing::Recommendation<>& recommended, const std::string& energy);
 
 /// Puts what the battery of --capacity can do first in the answer. Either figure may be absent.
 void add_given(Answer& answer, const Request& request, const std::string& energy, std::optional<double> risk,
@@ -40,10 +39,6 @@ Plot paths_plot(const sizing::Battery<>& battery, const sizing::Storage<>& stora
 
 /// An empty plot of risk against capacity with the risk asked.
 Plot risk_plot(std::optional<double> risk, const std::string& energy);
-
-/// Draws risk_of(capacity) from near zero to `largest`.
-Layer& draw_risk(Plot& plot, const std::string& name, double largest,
-                 const std::function<double(double)>& risk_of);
 
 /// Draws the share of `needs` above each capacity.
 Layer& draw_misses(Plot& plot, const std::string& name, double largest, std::vector<double> needs);

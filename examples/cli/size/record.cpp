@@ -8,7 +8,6 @@
 #include "headroom/sizing/bounds.hpp"
 #include "headroom/sizing/breakdown.hpp"
 #include "headroom/sizing/fit.hpp"
-#include "headroom/sizing/hold_out.hpp"
 #include "headroom/sizing/power.hpp"
 
 namespace headroom::cli::size {
@@ -48,7 +47,12 @@ sizing::Battery<> add_record_sizes(Answer& answer, const Study& study, const siz
   const double model_missed = add("exact", model_battery(fit.model, request));
   add("published",
       sizing::installed_battery(sizing::published_capacity(fit.driftless, *request.risk), request.storage));
-  add_confidence(answer, recommended, request.confidence, study.energy);
+  add_confidence(answer, recommended, study.energy);
+  if (const auto& trials = recommended.evidence.hold_out) {
+    for (const auto& [size, missed, hindsight] : *trials)
+      answer.json["hold_out"].push_back(
+          object({{"capacity", size}, {"miss_rate", missed}, {"hindsight", hindsight}}));
+  }
   answer.notes.emplace_back(
       "'record' is the least battery that covers this record, and will miss more of the next. 'exact' and "
       "'published' assume a Brownian surplus with sigma measured over the horizon.");
@@ -65,20 +69,14 @@ void add_fit(Answer& answer, const Study& study, const sizing::Fit<>& fit) {
   answer.json["fit.driftless_sigma"] = fit.driftless.sigma;
   answer.json["fit.horizon"] = fit.model.horizon;
   const std::string unit = (study.energy.empty() ? "power × h" : study.energy) + "/√h";
-  Table table{.title = "Sigma by scale", .header = {"Hours", with_unit("Sigma", unit)}, .report_only = true};
   std::vector<double> hours;
   std::vector<double> sigmas;
   for (const auto& model : sizing::fit_by_scale(study.record, fit.model.horizon, study.request.storage)) {
     hours.push_back(model.horizon);
     sigmas.push_back(model.sigma);
-    table.rows.push_back({model.horizon, model.sigma});
   }
   answer.json["fit.by_scale.hours"] = hours;
   answer.json["fit.by_scale.sigma"] = sigmas;
-  answer.tables.push_back(std::move(table));
-  answer.notes.push_back(concat("The drift is ", figure(fit.model.drift, study.record.unit), ". Sigma is ",
-                                figure(fit.model.sigma), " over the horizon and ", figure(sigmas[0]),
-                                " over one step."));
   if (!study.wants_plots) return;
   Plot plot{.title = "Sigma against the time scale",
             .caption = "A Brownian surplus would give a level line.",
@@ -99,26 +97,6 @@ void add_power(Answer& answer, const Study& study) {
   answer.notes.push_back(concat("A power rating of ", figure(power.rating, study.record.unit), " covers ",
                                 percent(1 - *request.risk), " of the windows, and ",
                                 figure(power.peak, study.record.unit), " all of them."));
-}
-
-void add_hold_out(Answer& answer, const Study& study) {
-  const auto held =
-      sizing::hold_out(study.record, *study.request.horizon, *study.request.risk, study.options);
-  if (!held) return;
-  Table table{
-      .title = "Sized on one half of the record, judged on the other",
-      .header = {"Sized on", with_unit("Capacity", study.energy), "Windows missed", "With hindsight"}};
-  for (const sizing::Trial<>& trial : held->trials) {
-    Value item;
-    item["capacity"] = trial.capacity;
-    item["miss_rate"] = trial.miss_rate;
-    item["hindsight"] = trial.hindsight;
-    answer.json["hold_out"].push_back(std::move(item));
-    table.rows.push_back({table.rows.empty() ? "first half" : "second half", trial.capacity,
-                          percent(trial.miss_rate), trial.hindsight});
-  }
-  answer.tables.push_back(std::move(table));
-  answer.warn(held->warnings);
 }
 
 std::string month_name(int month) {
@@ -173,6 +151,13 @@ void add_breakdown(Answer& answer, const Study& study, const sizing::Battery<>& 
                                 request.show_breakdown ? "." : ". --breakdown lists them all."));
 }
 
+// The evidence for the size that would answer the question as far as it was put.
+void add_given_evidence(Answer& answer, const Study& study, double horizon, double risk) {
+  const auto found = sizing::recommended_capacity(study.record, horizon, risk, study.options).evidence;
+  answer.json["evidence"] = evidence_json(found);
+  answer.warn(found.warnings);
+}
+
 void add_given_on_record(Answer& answer, const Study& study) {
   const Request& request = study.request;
   const sizing::Battery<> battery = request.given_battery();
@@ -181,7 +166,11 @@ void add_given_on_record(Answer& answer, const Study& study) {
   add_given(answer, request, study.energy,
             request.horizon ? std::optional(study.miss_rate(battery)) : std::nullopt, horizon);
   answer.headline.insert(answer.headline.size() - 1, ", on this record");
-  if (!request.risk) return;
+  if (!request.risk)
+    return add_given_evidence(answer, study, *request.horizon,
+                              std::clamp(study.miss_rate(battery), 0.01, 0.5));
+  if (!request.horizon)
+    add_given_evidence(answer, study, std::max(*horizon, study.record.step_hours), *request.risk);
   const double sure =
       sizing::recommended_horizon(study.record, battery, *request.risk, request.storage, request.confidence);
   answer.json["given.recommended_horizon"] = sure;
@@ -218,7 +207,7 @@ void plot_record(Answer& answer, const Study& study, const sizing::Microgrid<>& 
   const double largest = 1.2 * std::max(battery.capacity, std::ranges::max(needs));
   if (largest == 0) return;
   draw_misses(risks, "Record", largest, needs);
-  draw_risk(risks, "Brownian model", largest, [&](double capacity) {
+  draw_tail(risks, "Brownian model", largest, [&](double capacity) {
     return model_risk(model, {capacity, battery.initial_fraction}, storage);
   });
   risks.vertical(study.request.capacity ? "Given" : "Recommended", battery.capacity);
@@ -260,7 +249,6 @@ Answer answer_record(const Request& request, Context& context) {
       plot_record(answer, study, fit.model, request.capacity ? request.given_battery() : battery);
     if (request.risk) {
       add_power(answer, study);
-      add_hold_out(answer, study);
       add_breakdown(answer, study, battery);
     }
     add_fit(answer, study, fit);

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "cli/common/answer/answer.hpp"
+#include "cli/common/answer/evidence.hpp"
 #include "cli/common/input/record_options.hpp"
 #include "cli/common/program/context.hpp"
 #include "headroom/sizing/storage.hpp"

@@ -1,3 +1,5 @@
+#include <set>
+
 #include "cli/size/request.hpp"
 
 namespace headroom::cli::size {
@@ -15,24 +17,21 @@ std::vector<series::Series<>> load_surpluses(const std::vector<Source>& sources,
   answer.warn(loaded.warnings);
 
   std::vector<series::Series<>> surpluses;
+  std::set<std::string> units;  // Of the columns that no scale converts.
   auto next = loaded.series.begin();
   for (const Source& source : sources) {
-    const series::Series<>& generation = *next++;
-    answer.inputs.push_back({source.label, generation.name});
-    if (!source.load) {
-      surpluses.push_back(sizing::surplus(generation, source.scales));
-      continue;
-    }
-    const series::Series<>& load = *next++;
-    answer.inputs.push_back({source.load_label, load.name});
-    const bool scaled = source.scales.generation_scale != 1 || source.scales.load_scale != 1;
-    if (!scaled && !generation.unit.empty() && !load.unit.empty() && generation.unit != load.unit) {
-      answer.warn(
-          {concat("The generation is in ", generation.unit, " and the load in ", load.unit,
-                  ", and they were subtracted as they stand; scale one of them if the units differ.")});
-    }
-    surpluses.push_back(sizing::surplus(generation, load, source.scales));
+    const auto take = [&](const std::string& label) -> const series::Series<>& {
+      answer.inputs.push_back({label, next->name});
+      if (source.scales.generation_scale == 1 && source.scales.load_scale == 1) units.insert(next->unit);
+      return *next++;
+    };
+    const series::Series<>& generation = take(source.label);
+    surpluses.push_back(source.load ? sizing::surplus(generation, take(source.load_label), source.scales)
+                                    : sizing::surplus(generation, source.scales));
   }
+  if (units.erase(""); units.size() > 1)
+    answer.warn({concat("The columns are in ", join({units.begin(), units.end()}, " and "),
+                        ", and were added as they stand; scale them to one unit.")});
   return surpluses;
 }
 

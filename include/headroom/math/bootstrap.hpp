@@ -25,10 +25,10 @@ using BlockCounts = std::span<const std::uint32_t>;
 
 /// How to resample.
 struct BootstrapOptions {
-  std::size_t resamples = 1000;
-  std::uint64_t seed = default_seed;
-  int threads = 0;  ///< Zero takes one a core.
-  Progress progress{};
+  std::size_t resamples = 1000;       ///< From 1 to max_resamples.
+  std::uint64_t seed = default_seed;  ///< Equal seeds give equal bits on any number of threads.
+  int threads = 0;                    ///< Zero takes one a core.
+  Progress progress{};                ///< Told of the work done; may cancel it.
 };
 
 /// `statistic` on each resample of `blocks` blocks drawn with replacement. Blocks much longer than the data's

@@ -67,22 +67,25 @@ class TailBound {
   }
 
   /// As `upper`, for a tail that thins out smoothly beyond the quantile. `upper` is read off the few largest
-  /// values, so that one storm can add half to it. This adds to the quantile the tail's slope, in value per
-  /// e-fold of rarity, times exp(z s) - 1, where z is the normal quantile of the confidence and s the
-  /// relative standard error of the count of exceedances. The exponential allows for the count's skew: a
-  /// sequence with too few clusters understates both the quantile and its error. Equals `upper` where that
-  /// extrapolates.
+  /// values, so that one storm can add half to it. This adds to the quantile z s times the tail's slope, in
+  /// value per e-fold of rarity. Here z is the normal quantile of the confidence, and s the relative standard
+  /// error of the count of exceedances, from blocks of `block_length`. Where the variance of that count still
+  /// grows from half a block to two, clusters outlast the blocks, and s is multiplied by the growth.
+  /// Equals `upper` where that extrapolates.
   T smooth_upper(T confidence) const {
     constexpr double slope_span = 8;  // The slope is taken out to values this many times rarer.
     // Clusters are counted at a level this many times commoner, which even a calm sequence reaches often.
     constexpr double cluster_span = 4;
+    // Clusters are larger at that level. This share of their error gives the coverage of docs/evidence.md.
+    constexpr double error_share = 0.87;
     if (extrapolates(confidence)) return upper(confidence);
     const auto risk = static_cast<double>(risk_);
-    const double trials = count_independent(std::min(cluster_span * risk, std::max(risk, 0.5)), {block_});
-    const double margin =
-        normal_tail_quantile(1 - static_cast<double>(confidence)) * std::sqrt((1 - risk) / (risk * trials));
+    const double level = std::min(cluster_span * risk, std::max(risk, 0.5));
+    const double growth = count_independent(level, {block_ / 2}) / count_independent(level, {2 * block_});
+    const double error = std::sqrt((1 - risk) / (risk * count_independent(level, {block_})));
+    const double margin = normal_tail_quantile(1 - static_cast<double>(confidence)) * error_share * error;
     const T rise = exceeded_by(risk / slope_span) - quantile;
-    return quantile + rise * static_cast<T>(std::expm1(margin) / std::log(slope_span));
+    return quantile + rise * static_cast<T>(margin * std::max(1.0, growth) / std::log(slope_span));
   }
 
   /// A value at or below the true quantile, with this confidence; at least the smallest value.

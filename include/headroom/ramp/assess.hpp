@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <optional>
@@ -16,7 +15,7 @@
 
 namespace headroom::ramp {
 
-/// The fewest steps on which assess judges one half of a record by the other.
+/// The fewest steps for which Assessment::hold_out is filled.
 inline constexpr std::size_t min_hold_out_steps = 200;
 
 /// An inverter's rating, and how it fares on the record.
@@ -29,8 +28,8 @@ struct Rating {
 /// The rating that a law of independent changes gives.
 template <class Law, std::floating_point T = double>
 struct ModelRating {
-  T power = 0;
-  T miss_rate = 0;
+  T power = 0;                                 ///< The model's quantile, in the record's unit.
+  T miss_rate = 0;                             ///< The share of the record's counted steps that need more.
   std::optional<math::LawFit<Law, T>> fit{};   ///< Empty if the record never changes.
   std::vector<StationaryLaw<T>> directions{};  ///< One law for each direction that is limited.
 
@@ -47,18 +46,20 @@ struct ModelRating {
 /// What a record says about the inverter, beside what the fitted laws say.
 template <std::floating_point T = double>
 struct Assessment {
-  Rating<T> recommended{};  ///< The one to trust; see recommend.
-  Rating<T> cautious{};     ///< The bound that assumes nothing of the tail.
-  Rating<T> record{};       ///< The replay's own quantile.
-  ModelRating<math::Laplace<T>, T> laplace{};
-  ModelRating<math::LaplaceMixture<T>, T> mixture{};  ///< Of two terms.
-  T effective_steps = 0;                              ///< How many independent steps would tell as much.
+  Rating<T> recommended{};                            ///< The one to buy; see recommend.
+  Rating<T> cautious{};                               ///< The bound that assumes nothing of the tail.
+  Rating<T> record{};                                 ///< The replay's own quantile.
+  ModelRating<math::Laplace<T>, T> laplace{};         ///< From one Laplace law, for comparison only.
+  ModelRating<math::LaplaceMixture<T>, T> mixture{};  ///< The same from a mixture of two.
+  T effective_steps = 0;                              ///< The earlier name of evidence.independent_samples.
   bool extrapolated = false;  ///< The recommended power lies beyond the record's peak.
   /// Rated on the first half and judged on the second, then the other way round.
   std::optional<std::array<HoldOut<T>, 2>> hold_out{};
-  WorstEvents<T> worst{};
-  Replay<T> replay{};
-  std::vector<std::string> warnings{};
+  WorstEvents<T> worst{};  ///< The events that ask for the most power and the most energy.
+  Replay<T> replay{};      ///< What an unbounded battery does at each step.
+  std::vector<std::string>
+      warnings{};                    ///< The replay's, those of `evidence`, then those on the fits and lag.
+  evidence::Evidence<T> evidence{};  ///< How far the record supports the recommended power.
 };
 
 namespace detail {
@@ -113,16 +114,19 @@ Assessment<T> assess(const series::Series<T>& record, const Limit<Like<T>>& limi
   const detail::StepLimit<T> bounds = detail::in_steps(function, limit, record.step_hours, result.warnings);
   result.worst = worst_events(record, replayed);
 
-  const std::vector<T> sizes = replayed.sizes();
-  const double day = detail::steps_a_day(record, replayed);
-  const Recommendation<T> bound = detail::bound_sizes(sizes, day, options);
-  result.recommended = {bound.power, replayed.tail(bound.power)};
-  result.cautious = {bound.cautious_power, replayed.tail(bound.cautious_power)};
-  result.record = {bound.record_power, replayed.tail(bound.record_power)};
-  result.effective_steps = bound.effective_steps;
-  result.extrapolated = bound.extrapolated;
-  result.warnings.insert(result.warnings.end(), bound.warnings.begin(), bound.warnings.end());
-  if (sizes.size() >= min_hold_out_steps) result.hold_out = detail::judge_halves(sizes, day, options);
+  const auto& found = result.evidence =
+      evidence::weigh(replayed.sizes(), record, detail::question_of(options.level, options.confidence));
+  result.recommended = {found.bound, replayed.tail(found.bound)};
+  result.cautious = {found.cautious, replayed.tail(found.cautious)};
+  result.record = {found.estimate, replayed.tail(found.estimate)};
+  result.effective_steps = found.independent_samples;
+  result.extrapolated = found.extrapolated;
+  result.warnings.insert(result.warnings.end(), found.warnings.begin(), found.warnings.end());
+  if (found.hold_out && found.samples >= min_hold_out_steps) {
+    const auto& [first, second] = *found.hold_out;
+    result.hold_out = {
+        {{first.size, first.hindsight, first.miss_rate}, {second.size, second.hindsight, second.miss_rate}}};
+  }
   detail::report(options.progress, 0.4);
 
   const std::vector<T> changes = detail::counted_changes(record, replayed.counted, bounds.steps);

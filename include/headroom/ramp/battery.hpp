@@ -2,26 +2,42 @@
 
 #include <concepts>
 #include <optional>
+#include <string_view>
 
 #include "headroom/core/check.hpp"
 
 namespace headroom::ramp {
 
-/// What a battery is like at any size. States of charge are shares of its energy.
+/// The state of charge that counts as empty unless another is given.
+inline constexpr double default_soc_min = 0.1;
+
+/// The state of charge that counts as full unless another is given.
+inline constexpr double default_soc_max = 0.9;
+
+/// What a battery is like at any size. States of charge are shares of its energy, from 0 to 1; efficiencies
+/// are above 0 and at most 1. Set each end of the window of charge by one of its two names.
 template <std::floating_point T = double>
 struct Technology {
-  Like<T> min_soc = static_cast<T>(0.1);
-  Like<T> max_soc = static_cast<T>(0.9);
+  Like<T> min_soc = static_cast<T>(default_soc_min);    ///< The earlier name of soc_min.
+  Like<T> max_soc = static_cast<T>(default_soc_max);    ///< The earlier name of soc_max.
   Like<T> charge_efficiency = static_cast<T>(0.95);     ///< Energy stored over energy taken in.
   Like<T> discharge_efficiency = static_cast<T>(0.95);  ///< Energy given out over energy drawn from store.
+  Like<T> soc_min = static_cast<T>(default_soc_min);    ///< The state of charge that counts as empty.
+  Like<T> soc_max = static_cast<T>(default_soc_max);    ///< The one that counts as full; above soc_min.
+
+  /// The bottom of the window: soc_min, or min_soc if that alone was set.
+  constexpr T bottom() const { return soc_min == static_cast<T>(default_soc_min) ? min_soc : soc_min; }
+
+  /// The top of the window: soc_max, or max_soc if that alone was set.
+  constexpr T top() const { return soc_max == static_cast<T>(default_soc_max) ? max_soc : soc_max; }
 };
 
 /// A battery of finite size.
 template <std::floating_point T = double>
 struct Battery {
-  Like<T> power = 0;   ///< The inverter's rating at its grid side, both ways, in the record's unit.
-  Like<T> energy = 0;  ///< Nominal, from a state of charge of 0 to 1, in that unit times hours.
-  Technology<T> technology{};
+  Like<T> power = 0;           ///< The inverter's rating at its grid side, both ways, in the record's unit.
+  Like<T> energy = 0;          ///< Nominal, from a state of charge of 0 to 1, in that unit times hours.
+  Technology<T> technology{};  ///< Its window of charge and its losses.
 };
 
 /// How the battery is run. It aims to deliver the plant's power plus gain * (energy stored above its resting
@@ -40,17 +56,16 @@ namespace detail {
 template <std::floating_point T>
 void check_operation(std::string_view function, const Technology<T>& technology,
                      const Controller<T>& controller) {
-  check_between(function, "min_soc", technology.min_soc, 0, 1);
-  check_between(function, "max_soc", technology.max_soc, 0, 1);
-  if (technology.max_soc <= technology.min_soc) {
-    reject(function, "max_soc", technology.max_soc, concat("above min_soc, ", technology.min_soc));
-  }
+  const T bottom = technology.bottom();
+  const T top = technology.top();
+  check_between(function, bottom == technology.soc_min ? "soc_min" : "min_soc", bottom, 0, 1);
+  const std::string_view top_name = top == technology.soc_max ? "soc_max" : "max_soc";
+  check_between(function, top_name, top, 0, 1);
+  if (top <= bottom) reject(function, top_name, top, concat("above soc_min, ", bottom));
   check_efficiency(function, "charge_efficiency", technology.charge_efficiency);
   check_efficiency(function, "discharge_efficiency", technology.discharge_efficiency);
   check_non_negative(function, "gain", controller.gain);
-  if (controller.resting_soc) {
-    check_between(function, "resting_soc", *controller.resting_soc, technology.min_soc, technology.max_soc);
-  }
+  if (controller.resting_soc) check_between(function, "resting_soc", *controller.resting_soc, bottom, top);
 }
 
 }  // namespace detail

@@ -23,8 +23,8 @@ struct Event {
 /// The events that ask most of the battery.
 template <std::floating_point T = double>
 struct WorstEvents {
-  Event<T> by_power{};
-  Event<T> by_energy{};
+  Event<T> by_power{};   ///< The event with the largest peak, in either direction.
+  Event<T> by_energy{};  ///< The event that moves the most energy.
 };
 
 /// The worst events of a replay. Throws InvalidArgument unless the record is valid and as long as the replay.

@@ -24,33 +24,33 @@ template <std::floating_point T = double>
 struct FrontierOptions {
   Like<T> compliance = static_cast<T>(0.99);  ///< The share of steps within the limit, above 0 and at most 1.
   Like<T> power_cost = 1;                     ///< Of a unit of power. Not negative.
-  Like<T> energy_cost = 1;  ///< Of that unit for an hour. Not negative, and not zero as well.
-  Technology<T> technology{};
-  Controller<T> controller{};
+  Like<T> energy_cost = 1;     ///< Of that unit for an hour. Not negative, and not zero as well.
+  Technology<T> technology{};  ///< The window of charge and the losses of every battery tried.
+  Controller<T> controller{};  ///< How they are run.
   bool tune_gain = true;       ///< False keeps the controller's own gain.
-  bool daylight_only = false;  ///< See daylight_share.
+  bool daylight_only = false;  ///< Leave out the dark steps; see daylight_share.
   int points = 12;             ///< From 2. Four more are tried around the cheapest.
   int threads = 0;             ///< Zero takes one a core.
-  Progress progress{};
+  Progress progress{};         ///< Told of the work done; may cancel it.
 };
 
 /// A battery that meets the target. Handing `battery` and `controller` to smooth gives `performance`.
 template <std::floating_point T = double>
 struct Design {
-  Battery<T> battery{};
-  Controller<T> controller{};
-  T cost = 0;
-  Performance<T> performance{};
+  Battery<T> battery{};          ///< Its power, energy and technology.
+  Controller<T> controller{};    ///< The settings with which it complies.
+  T cost = 0;                    ///< power_cost * power + energy_cost * energy.
+  Performance<T> performance{};  ///< On the record that it was sized on.
 };
 
 /// The trade between power and energy.
 template <std::floating_point T = double>
 struct Frontier {
-  std::vector<Design<T>> points{};  ///< In rising order of power and falling order of energy.
-  Design<T> cheapest{};             ///< One of the points; no battery if there are none.
-  T compliance_without_battery = 0;
-  Status status = Status::converged;  ///< Status::infeasible if no battery meets the target.
-  std::vector<std::string> warnings{};
+  std::vector<Design<T>> points{};      ///< In rising order of power and falling order of energy.
+  Design<T> cheapest{};                 ///< One of the points; no battery if there are none.
+  T compliance_without_battery = 0;     ///< The share of steps on which the plant alone complies.
+  Status status = Status::converged;    ///< Status::infeasible if no battery meets the target.
+  std::vector<std::string> warnings{};  ///< Sentences for the user; empty if nothing is amiss.
 };
 
 namespace detail {

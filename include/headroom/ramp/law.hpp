@@ -1,11 +1,8 @@
 #pragma once
 
 #include <algorithm>
-#include <concepts>
 #include <functional>
-#include <limits>
 #include <string>
-#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -49,7 +46,7 @@ class StationaryLaw {
   /// The law of a battery that never works.
   StationaryLaw() = default;
 
-  /// For the solvers.
+  /// For the library's solvers; callers get a law from stationary, neumann, nystrom or simulate.
   explicit StationaryLaw(detail::LawParts<T> parts) : parts_(std::move(parts)) {}
 
   /// P(B = 0).
@@ -94,8 +91,8 @@ class StationaryLaw {
   /// for Nystrom's method and a standard error for a simulation.
   T error = 0;
   int work = 0;  ///< The order of the series, the number of nodes, or the steps simulated.
-  Status status = Status::converged;
-  std::vector<std::string> warnings{};
+  Status status = Status::converged;    ///< Status::not_converged if the solver gave up.
+  std::vector<std::string> warnings{};  ///< Sentences for the user; empty if nothing is amiss.
 
  private:
   T invert_tail(const T& risk) const {

@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "headroom/core/check.hpp"
+#include "headroom/core/steps.hpp"
 
 namespace headroom::ramp {
 
@@ -72,10 +72,10 @@ template <std::floating_point T>
 StepLimit<T> in_steps(std::string_view function, const Limit<T>& limit, double step_hours,
                       std::vector<std::string>& warnings) {
   check_ramp_limit(function, limit);
-  const double span = limit.interval_hours > 0 ? limit.interval_hours / step_hours : 1;
+  const double span = limit.interval_hours > 0 ? steps_in(limit.interval_hours, step_hours) : 1;
   check_between(function, "the number of steps in limit.interval_hours", span, 0, max_interval_steps);
-  const double steps = std::max(1.0, std::floor(span + 1e-6));
-  const bool whole = std::abs(span - steps) <= 1e-6;
+  const double steps = std::max(1.0, std::floor(span));
+  const bool whole = span == steps;
   if (!whole && span < 1) {
     warnings.push_back(concat("The record's step of ", 60 * step_hours,
                               " min is coarser than the limit's interval of ", 60 * limit.interval_hours,

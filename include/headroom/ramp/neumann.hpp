@@ -4,7 +4,6 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
-#include <memory>
 #include <numeric>
 #include <optional>
 #include <vector>
@@ -23,7 +22,7 @@ struct NeumannOptions {
   std::optional<int> order{};  ///< Stop after this power of the operator. Empty: go on to the tolerance.
   Like<T> tolerance = static_cast<T>(1e-11);  ///< On the error in any probability.
   int max_order = 20'000;                     ///< Give up here, with Status::not_converged.
-  Progress progress{};
+  Progress progress{};                        ///< Told of the work done; may cancel it.
 };
 
 /// A low order of the series beside the truth. Powers are in the unit of the limit.

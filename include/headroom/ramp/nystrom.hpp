@@ -26,7 +26,7 @@ struct NystromOptions {
   /// lattice it aims for 0.1 / sqrt(n), or the height of the tail's jumps if that is more.
   std::optional<Like<T>> tolerance{};
   int max_nodes = 16'384;  ///< From 128. Give up here, with Status::not_converged.
-  Progress progress{};
+  Progress progress{};     ///< Told of the work done; may cancel it.
 };
 
 namespace detail {

@@ -36,7 +36,7 @@ struct Replay {
   std::vector<bool> counted{};  ///< False for the first value of a segment, and for steps left out as dark.
   std::size_t steps = 0;        ///< How many are counted.
   std::size_t violations = 0;   ///< Steps on which the lag lets the delivered power break the limit.
-  std::vector<std::string> warnings{};
+  std::vector<std::string> warnings{};  ///< If the limit's interval is no whole number of steps.
 
   /// The share of steps that need more than `rating`. Throws InvalidArgument if that is NaN.
   T tail(T rating) const {
@@ -49,7 +49,7 @@ struct Replay {
   /// The share of steps on which the battery rests.
   T idle() const { return 1 - tail(0); }
 
-  /// The mean size.
+  /// The mean size, in the record's unit.
   T mean() const { return math::mean(sizes()); }
 
   /// The least rating that covers a share `level` of the steps; 1 gives the peak. Takes one pass, and memory
@@ -62,7 +62,7 @@ struct Replay {
     return largest.is_full() ? largest.least() : 0;
   }
 
-  /// The sizes, in order of time.
+  /// The size at each counted step, in order of time.
   std::vector<T> sizes() const {
     std::vector<T> result;
     result.reserve(std::min(steps, power.size()));

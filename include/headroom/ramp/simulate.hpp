@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
@@ -29,20 +28,20 @@ inline constexpr std::size_t min_simulated_steps = 1000;
 /// The synthetic plant.
 template <std::floating_point T = double>
 struct SyntheticOptions {
-  std::size_t steps = 1'000'000;
+  std::size_t steps = 1'000'000;  ///< The number of changes, from 1 to max_synthetic_steps.
   /// The power starts at half of this, and each change is cut short where it would leave [0, rated].
   /// Empty: the power starts at zero and is unbounded.
   std::optional<Like<T>> rated{};
-  double step_hours = 1.0 / 60;
-  std::uint64_t seed = default_seed;
-  Progress progress{};
+  double step_hours = 1.0 / 60;       ///< The time between values, positive.
+  std::uint64_t seed = default_seed;  ///< Equal seeds give equal records.
+  Progress progress{};                ///< Told of the work done; may cancel it.
 };
 
 /// The synthetic plant and its battery.
 template <std::floating_point T = double>
 struct SimulationOptions {
-  SyntheticOptions<T> plant{};
-  double lag_hours = 0;  ///< The time constant with which the battery follows its set point.
+  SyntheticOptions<T> plant{};  ///< The length, rating and seed of the synthetic record.
+  double lag_hours = 0;         ///< The time constant with which the battery follows its set point.
 };
 
 namespace detail {

@@ -25,36 +25,36 @@ struct Violations {
 /// stored.
 template <std::floating_point T = double>
 struct EnergyBalance {
-  T generated = 0;
-  T delivered = 0;
-  T curtailed = 0;
-  T lost = 0;    ///< In charging and discharging.
-  T stored = 0;  ///< At the end, less at the start.
+  T generated = 0;  ///< By the plant.
+  T delivered = 0;  ///< To the grid, by plant and battery together.
+  T curtailed = 0;  ///< Thrown away; zero unless Controller::curtail.
+  T lost = 0;       ///< In charging and discharging.
+  T stored = 0;     ///< At the end, less at the start.
 };
 
 /// How a battery fared on a record.
 template <std::floating_point T = double>
 struct Performance {
-  std::size_t steps = 0;  ///< That count.
-  Violations violations{};
+  std::size_t steps = 0;    ///< The steps that compliance is judged on.
+  Violations violations{};  ///< The steps that broke the limit, by cause.
   T compliance = 1;  ///< 1 - violations / steps. Violations in the dark count even when dark steps do not.
-  EnergyBalance<T> energy{};
+  EnergyBalance<T> energy{};  ///< Over the whole record.
   T cycles_per_year = 0;  ///< Half the energy into and out of store in 8760 hours, over the nominal energy.
 };
 
 /// A battery's run over a record. The vectors have an entry for each value of the record.
 template <std::floating_point T = double>
 struct Smoothing {
-  Performance<T> performance{};
-  std::vector<T> delivered{};
-  std::vector<T> battery{};  ///< Its power at the grid side; positive when it discharges.
-  std::vector<T> soc{};      ///< After the step.
-  std::vector<std::string> warnings{};
+  Performance<T> performance{};         ///< The run in a few figures.
+  std::vector<T> delivered{};           ///< The power sent to the grid, in the record's unit.
+  std::vector<T> battery{};             ///< Its power at the grid side; positive when it discharges.
+  std::vector<T> soc{};                 ///< The state of charge after the step, as a share of the energy.
+  std::vector<std::string> warnings{};  ///< If the limit's interval is no whole number of steps.
 };
 
 /// Which steps compliance is judged on.
 struct SmoothingOptions {
-  bool daylight_only = false;  ///< See daylight_share.
+  bool daylight_only = false;  ///< Leave out the dark steps; see daylight_share.
 };
 
 namespace detail {
@@ -129,7 +129,7 @@ Smoothing<T> smooth(const series::Series<T>& record, const Limit<Like<T>>& limit
         if (battery.energy == 0) return;
         // Rounding alone can carry the charge past the window.
         result.soc[i] = std::clamp(static_cast<T>(loop.resting_soc + step.stored / battery.energy),
-                                   battery.technology.min_soc, battery.technology.max_soc);
+                                   battery.technology.bottom(), battery.technology.top());
       });
   for (const series::Segment& segment : record.segments) {
     if (segment.offset > 0) result.soc[segment.offset] = result.soc[segment.offset - 1];

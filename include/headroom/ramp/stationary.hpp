@@ -1,28 +1,27 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <concepts>
-#include <limits>
 
 #include "headroom/ramp/closed_form.hpp"
 #include "headroom/ramp/nystrom.hpp"
 
 namespace headroom::ramp {
 
-/// For a law that has no closed form, nystrom with its default options.
+/// The law of the battery's power for changes that have no closed form, with `limit` in power a step: nystrom
+/// with its default options. Throws as that does.
 template <Distribution Law>
 StationaryLaw<RealOf<Law>> stationary(const Law& changes, const RealOf<Law>& limit) {
   return nystrom(changes, limit);
 }
 
-/// For a density, nystrom with its default options.
+/// The same for changes given by their density.
 template <std::floating_point T>
 StationaryLaw<T> stationary(const Density<T>& changes, const Like<T>& limit) {
   return nystrom(changes, limit);
 }
 
-/// For a cdf, nystrom with its default options.
+/// The same for changes given by their cdf.
 template <std::floating_point T>
 StationaryLaw<T> stationary(const Cumulative<T>& changes, const Like<T>& limit) {
   return nystrom(changes, limit);

@@ -10,43 +10,43 @@
 #include <vector>
 
 #include "headroom/core/seed.hpp"
-#include "headroom/math/tail_bound.hpp"
+#include "headroom/evidence/weigh.hpp"
 #include "headroom/reserve/detail/windows.hpp"
 
 namespace headroom::reserve {
 
 /// How to operate a pool on records.
 struct BacktestOptions {
-  std::optional<double>
-      rebalance{};           ///< Hours between trades, a whole number of steps; one step when absent.
-  double risk = 0.05;        ///< The share of windows that a buffer may leave short.
+  /// Hours between trades, a whole number of steps; one step when absent.
+  std::optional<double> rebalance{};
+  double risk = 0.05;        ///< The share of windows that a buffer may leave short; within (0, 1).
   double confidence = 0.95;  ///< Of the recommended buffer; from 0.5 to below 1.
   /// A window starts at every step, or at this many spread over the record. When absent, from 1000 up to as
   /// many as take about a second.
   std::optional<std::size_t> max_windows{};
   std::uint64_t seed = default_seed;  ///< For the model's paths.
   int threads = 0;                    ///< Zero takes one a core.
-  Progress progress{};
+  Progress progress{};                ///< Told of the work done; may cancel it.
 };
 
 /// How the pooled policy ended on the windows of a record. `buffer` is the record's own answer.
 template <std::floating_point T = double>
 struct Backtest : Shortfall<T> {
   T recommended_buffer = 0;   ///< An upper confidence bound on the buffer, allowing for runs of bad weather.
-  T independent_windows = 0;  ///< How many independent windows would tell as much about the buffer.
+  T independent_windows = 0;  ///< The earlier name of evidence.independent_samples.
   Shortfall<T> model{};       ///< On one path of the model from the start of each window.
   T model_miss_rate = 0;      ///< The share of the record's windows that model.buffer leaves short.
-  std::vector<series::Time> starts{};  ///< Of the windows, in the order of `values`.
-  std::vector<Snapshot<T>> worst_window{};
-  std::vector<std::string> warnings{};
+  std::vector<series::Time> starts{};       ///< Of the windows, in the order of `values`.
+  std::vector<Snapshot<T>> worst_window{};  ///< Each trade of the window that ended shortest.
+  std::vector<std::string> warnings{};      ///< One if the model misleads, then those of `evidence`.
+  evidence::Evidence<T> evidence{};         ///< How far the record supports the recommended buffer.
 };
 
 namespace detail {
 
 inline void check_options(std::string_view function, const BacktestOptions& options) {
   check_probability(function, "risk", options.risk);
-  check_probability(function, "confidence", options.confidence);
-  check_between(function, "confidence", options.confidence, 0.5, 1);
+  check_confidence(function, "confidence", options.confidence);
   check_between(function, "threads", options.threads, 0, max_threads);
   if (options.max_windows) check_between(function, "max_windows", *options.max_windows, 1, max_paths);
 }
@@ -88,27 +88,28 @@ Backtest<T> replay(std::string_view function, const Pool<T>& pool,
   parallel_for(count, options.threads, follow, options.progress);
 
   Backtest<T> result{summarise(recorded, options.risk)};
-  const math::TailBound<double> bound({recorded.begin(), recorded.end()}, options.risk, windows.memory());
-  result.recommended_buffer = std::max(static_cast<T>(bound.upper(options.confidence)), result.buffer);
-  result.independent_windows = static_cast<T>(bound.effective_size);
-  if (bound.extrapolates(options.confidence)) {
-    result.warnings.push_back(concat("The record is worth about ", std::llround(bound.effective_size),
-                                     " independent windows, too few for a risk of ", options.risk,
-                                     ": the recommended buffer is extrapolated beyond its worst window."));
-  }
+  // A window holds a value at each of its ends.
+  const double hours = static_cast<double>(pool.horizon) + records[0].step_hours;
+  const auto& found = result.evidence = evidence::weigh(
+      recorded, records[0], {static_cast<T>(options.risk), static_cast<T>(options.confidence), hours});
+  result.recommended_buffer = found.bound;
+  result.independent_windows = found.independent_samples;
+  result.warnings = found.warnings;
   if (drift == nullptr) return result;
 
   result.model = summarise(std::move(modelled), options.risk);
   result.model_miss_rate = miss_rate(result, result.model.buffer);
-  if (result.model.buffer < bound.lower(0.995)) {
-    result.warnings.push_back(
-        concat("The model understates the shortfall: its buffer of ", to_text(result.model.buffer, 4),
-               " leaves ", to_percent(result.model_miss_rate), " of the record's windows short, not ",
-               to_percent(options.risk), ". Trust the record's."));
-  } else if (result.model.buffer > 2 * std::max(bound.upper(0.995), 0.0)) {
-    result.warnings.push_back(concat("The model overstates the shortfall: it asks for a buffer of ",
-                                     to_text(result.model.buffer, 4), " where the record asks for ",
-                                     to_text(result.buffer, 4), ". Trust the record's."));
+  // The model is called wrong when it is off by this factor in risk or in size, and beyond the record's
+  // doubt.
+  constexpr T far_off = 1.5;
+  const bool low =
+      result.model.buffer < found.interval.lower && result.model_miss_rate > far_off * found.risk;
+  if (!found.extrapolated && (low || result.model.buffer > far_off * found.interval.upper)) {
+    result.warnings.insert(
+        result.warnings.begin(),
+        concat("The model ", low ? "understates" : "overstates", " the shortfall: it asks for a buffer of ",
+               to_text(result.model.buffer, 4), " where the record asks for ", to_text(result.buffer, 4),
+               ". Use the record's."));
   }
   for (std::size_t window = 0; window < count; ++window) result.starts.push_back(windows.start_time(window));
   const auto worst = static_cast<std::size_t>(std::ranges::max_element(recorded) - recorded.begin());

@@ -30,9 +30,9 @@ struct FitOptions {
 /// The geometric Brownian motion of one record, and how well it fits.
 template <std::floating_point T = double>
 struct SiteFit {
-  T drift = 0;  ///< Per hour.
-  T sigma = 0;  ///< Per square root of an hour.
-  T mean_power = 0;
+  T drift = 0;               ///< The mean relative growth of the power, per hour.
+  T sigma = 0;               ///< The deviation of ln P over an hour, from changes over the interval.
+  T mean_power = 0;          ///< Over the whole record, in the record's unit.
   T last_power = 0;          ///< The record's last value, or zero if that is negative.
   std::size_t changes = 0;   ///< Changes of ln P that were used. They do not overlap.
   std::size_t left_out = 0;  ///< Changes that touch the floor.
@@ -40,17 +40,17 @@ struct SiteFit {
   T autocorrelation = 0;     ///< Between successive changes; 0 under the model.
   /// Tests that the changes are normal. Absent where they are too few, or all equal.
   std::optional<math::FitTest<T>> chi_square{};
-  std::optional<math::FitTest<T>> kolmogorov_smirnov{};
+  std::optional<math::FitTest<T>> kolmogorov_smirnov{};  ///< The same by another test.
 };
 
 /// The model of several records.
 template <std::floating_point T = double>
 struct Fit {
-  std::vector<SiteFit<T>> sites{};
-  math::Matrix<T> correlation{};
-  double interval = 0;    ///< Hours.
-  bool rejected = false;  ///< Whether the tests, taken together, reject the model at the 1% level.
-  std::vector<std::string> warnings{};
+  std::vector<SiteFit<T>> sites{};  ///< In the order of the records.
+  math::Matrix<T> correlation{};    ///< Of the sites' changes of ln P; always a valid matrix.
+  double interval = 0;              ///< The hours that each change spans.
+  bool rejected = false;            ///< Whether the tests, taken together, reject the model at the 1% level.
+  std::vector<std::string> warnings{};  ///< On a poor fit, changes left out, and a repaired matrix.
 };
 
 namespace detail {

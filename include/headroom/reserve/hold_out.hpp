@@ -7,6 +7,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "headroom/reserve/backtest.hpp"
@@ -17,53 +18,39 @@ namespace headroom::reserve {
 /// Buffers set on one half of a record, and the share of the other half's windows that they leave short.
 template <std::floating_point T = double>
 struct HoldOutTrial {
-  T buffer = 0;  ///< The half's own answer.
-  T miss_rate = 0;
-  T recommended_buffer = 0;
-  T recommended_miss_rate = 0;
+  T buffer = 0;                 ///< The half's own answer, in the records' unit.
+  T miss_rate = 0;              ///< The share of the other half's windows that `buffer` leaves short.
+  T recommended_buffer = 0;     ///< The half's upper confidence bound, in the same unit.
+  T recommended_miss_rate = 0;  ///< The share that this one leaves short.
 };
 
 /// How buffers hold on data that neither they nor the fitted model have seen.
 template <std::floating_point T = double>
 struct HoldOut {
-  HoldOutTrial<T> forward{};   ///< Set on the first half.
-  HoldOutTrial<T> backward{};  ///< Set on the second half.
-  std::vector<std::string> warnings{};
+  HoldOutTrial<T> forward{};            ///< Set on the first half.
+  HoldOutTrial<T> backward{};           ///< Set on the second half.
+  std::vector<std::string> warnings{};  ///< One sentence if the halves disagree.
 };
 
 namespace detail {
 
-// The values of each record with an index in [from, to).
+// Cuts the record down to its values with an index in [from, to).
 template <std::floating_point T>
-std::vector<series::Series<T>> slice(const std::vector<series::Series<T>>& records, std::size_t from,
-                                     std::size_t to) {
-  std::vector<series::Series<T>> parts = records;
-  std::vector<series::Segment> segments;
-  for (const series::Segment& segment : records[0].segments) {
+void cut(series::Series<T>& record, std::size_t from, std::size_t to) {
+  for (const series::Segment& segment : std::exchange(record.segments, {})) {
     const std::size_t first = std::max(segment.offset, from);
     const std::size_t last = std::min(segment.offset + segment.size, to);
     if (first < last)
-      segments.push_back({first - from, last - first, records[0].time_at(segment, first - segment.offset)});
+      record.segments.push_back(
+          {first - from, last - first, record.time_at(segment, first - segment.offset)});
   }
-  for (series::Series<T>& part : parts) {
-    part.values.resize(to);
-    part.values.erase(part.values.begin(), part.values.begin() + static_cast<std::ptrdiff_t>(from));
-    part.segments = segments;
-  }
-  return parts;
-}
-
-template <std::floating_point T>
-bool can_fit(const std::vector<series::Series<T>>& records, std::size_t steps, double floor) {
-  return std::ranges::all_of(records, [&](const series::Series<T>& record) {
-    LogChanges<Wide<T>> changes;
-    return fit_site(record, steps, floor, changes).changes >= min_fit_changes;
-  });
+  record.values = std::vector<T>(record.values.data() + from, record.values.data() + to);
 }
 
 }  // namespace detail
 
-/// Fits the model and sets the buffers on each half of the records, and tests them on the other half. Of the
+/// A stricter hold-out than that of Backtest::evidence, in which both halves follow the model of the whole:
+/// fits the model and sets the buffers on each half of the records, and tests them on the other half. Of the
 /// pool it uses the demands, local batteries and horizon; `floor` is that of FitOptions. Gives nothing if a
 /// half is too short to fit or to hold a window. Throws as `backtest` does.
 template <std::floating_point T>
@@ -79,10 +66,15 @@ std::optional<HoldOut<T>> hold_out(Pool<T> pool, const std::vector<series::Serie
   const std::size_t steps = detail::whole_steps(function, "rebalance", rebalance, records[0].step_hours);
   const std::size_t size = records[0].values.size();
   if (size < 2) return std::nullopt;
-  const std::array halves{detail::slice(records, 0, size / 2), detail::slice(records, size / 2, size)};
-  for (const auto& half : halves) {
-    if (detail::Windows<T>(function, half, pool.horizon, rebalance).available() == 0) return std::nullopt;
-    if (!detail::can_fit(half, steps, floor)) return std::nullopt;
+  std::array halves{records, records};
+  for (std::size_t half = 0; half < 2; ++half) {
+    for (series::Series<T>& record : halves[half]) {
+      detail::cut(record, half * size / 2, (half + 1) * size / 2);
+      detail::LogChanges<detail::Wide<T>> changes;
+      if (detail::fit_site(record, steps, floor, changes).changes < min_fit_changes) return std::nullopt;
+    }
+    if (detail::Windows<T>(function, halves[half], pool.horizon, rebalance).available() == 0)
+      return std::nullopt;
   }
 
   const auto trial = [&](std::size_t seen) -> HoldOutTrial<T> {
@@ -101,12 +93,9 @@ std::optional<HoldOut<T>> hold_out(Pool<T> pool, const std::vector<series::Serie
             miss_rate(tested, set.recommended_buffer)};
   };
   HoldOut<T> result{.forward = trial(0), .backward = trial(1)};
-  const T worst = std::max(result.forward.recommended_miss_rate, result.backward.recommended_miss_rate);
-  if (worst > 1.5 * options.risk) {
-    result.warnings.push_back(
-        concat("The record's halves differ: the buffer recommended on one leaves ", to_percent(worst),
-               " of the other's windows short. A season that the record lacks may need more."));
-  }
+  result.warnings = evidence::disagreement<T>({{{.miss_rate = result.forward.recommended_miss_rate},
+                                                {.miss_rate = result.backward.recommended_miss_rate}}},
+                                              static_cast<T>(options.risk));
   return result;
 }
 

@@ -45,10 +45,10 @@ T miss_rate(const Shortfall<T>& shortfall, Like<T> buffer) {
 /// The state of one path just after a trade. The last one, at the horizon, has no trade.
 template <std::floating_point T = double>
 struct Snapshot {
-  T hours = 0;
-  std::vector<T> power{};
-  T deficit = 0;  ///< max(total demand - total power, 0).
-  Portfolio<T> held{};
+  T hours = 0;             ///< Since the start of the path.
+  std::vector<T> power{};  ///< Each site's generation.
+  T deficit = 0;           ///< max(total demand - total power, 0).
+  Portfolio<T> held{};     ///< What the operator holds after the trade.
 };
 
 namespace detail {

@@ -25,14 +25,14 @@ inline constexpr std::size_t max_study_states = 10'000'000;
 
 /// The size of a study.
 struct StudyOptions {
-  double rebalance = 1;        ///< Hours between trades, positive.
-  std::size_t paths = 10'000;  ///< For each ending. Up to 100 times as many are drawn to find them.
-  std::size_t resamples = 1000;
-  double confidence = 0.95;
-  double misallocation = 0.2;  ///< The share of the opening battery that is withheld or added, 0 to 1.
-  std::uint64_t seed = default_seed;
-  int threads = 0;  ///< Zero takes one a core.
-  Progress progress{};
+  double rebalance = 1;               ///< Hours between trades, positive.
+  std::size_t paths = 10'000;         ///< For each ending. Up to 100 times as many are drawn to find them.
+  std::size_t resamples = 1000;       ///< Of the bootstrap, from 1 to math::max_resamples.
+  double confidence = 0.95;           ///< Of its intervals, strictly between 0 and 1.
+  double misallocation = 0.2;         ///< The share of the opening battery that is withheld or added, 0 to 1.
+  std::uint64_t seed = default_seed;  ///< Equal seeds give equal bits on any number of threads.
+  int threads = 0;                    ///< Zero takes one a core.
+  Progress progress{};                ///< Told of the work done; may cancel it.
 };
 
 namespace detail {

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <concepts>
 #include <cstddef>
 #include <vector>
@@ -12,17 +11,17 @@ namespace headroom::sizing {
 /// The windows that start in one month, or in one hour of the day.
 template <std::floating_point T = double>
 struct Group {
-  int key = 0;  ///< The month, 1 to 12, or the hour, 0 to 23, on the record's clock.
-  std::size_t windows = 0;
-  T capacity = 0;   ///< The least that covers a share 1 - risk of them, from the battery's start.
-  T miss_rate = 0;  ///< Of the battery.
+  int key = 0;              ///< The month, 1 to 12, or the hour, 0 to 23, on the record's clock.
+  std::size_t windows = 0;  ///< How many windows start then.
+  T capacity = 0;           ///< The least that covers a share 1 - risk of them, from the battery's start.
+  T miss_rate = 0;          ///< The share of them that the given battery misses.
 };
 
 /// When a battery is needed. Groups without a window are left out.
 template <std::floating_point T = double>
 struct Breakdown {
-  std::vector<Group<T>> by_month{};
-  std::vector<Group<T>> by_hour{};
+  std::vector<Group<T>> by_month{};  ///< From January on, all years together.
+  std::vector<Group<T>> by_hour{};   ///< From midnight on.
 };
 
 /// The need and the misses of a battery by the month and the hour in which a window starts; empty for a

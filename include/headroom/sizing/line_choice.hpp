@@ -4,7 +4,6 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
-#include <limits>
 #include <vector>
 
 #include "headroom/math/roots.hpp"
@@ -18,16 +17,16 @@ inline constexpr std::size_t max_curve_points = 100'000;
 /// Prices in any one currency.
 template <std::floating_point T = double>
 struct UnitCosts {
-  T battery = 0;     ///< Of a unit of energy.
-  Like<T> line = 0;  ///< Of a unit of power.
+  T battery = 0;     ///< The price of a unit of battery energy; positive.
+  Like<T> line = 0;  ///< The price of a unit of the line's power; positive.
 };
 
 /// A line and two batteries that together meet a risk.
 template <std::floating_point T = double>
 struct PairDesign {
   T line = 0;      ///< Power; zero when no line pays for itself.
-  T capacity = 0;  ///< Of each battery.
-  T cost = 0;      ///< Of the line and both batteries.
+  T capacity = 0;  ///< The energy of each battery.
+  T cost = 0;      ///< Of the line and both batteries, in the currency of UnitCosts.
 };
 
 /// The exact capacity of each battery at each of the limits in `lines`, which replace the pair's own.

@@ -13,16 +13,16 @@ namespace headroom::sizing {
 /// A microgrid whose surplus energy after t hours is drift t + sigma W(t), with W a Brownian motion.
 template <Real T = double>
 struct Microgrid {
-  T sigma = 0;          ///< Energy per root hour.
-  Like<T> horizon = 0;  ///< Hours for which the battery must stay in range.
+  T sigma = 0;          ///< The deviation of the surplus energy over one hour; positive.
+  Like<T> horizon = 0;  ///< Hours for which the battery must stay in range; positive.
   Like<T> drift = 0;    ///< Mean surplus power; negative for a deficit.
 };
 
 /// A battery and its charge at the start.
 template <Real T = double>
 struct Battery {
-  T capacity = 0;                  ///< Energy: the unit of power times hours.
-  Like<T> initial_fraction = 0.5;  ///< Share of the capacity.
+  T capacity = 0;                  ///< Energy: the unit of power times hours. Not negative.
+  Like<T> initial_fraction = 0.5;  ///< The charge at the start, as a share of the capacity: 0 to 1.
 };
 
 /// How to size one microgrid.

@@ -5,7 +5,7 @@
 #include <numeric>
 #include <vector>
 
-#include "headroom/math/covariance.hpp"
+#include "headroom/math/correlation.hpp"
 #include "headroom/sizing/exact.hpp"
 
 namespace headroom::sizing {
@@ -19,8 +19,8 @@ inline constexpr std::size_t max_lines = 20'000;
 /// One microgrid of a network.
 template <std::floating_point T = double>
 struct Site {
-  T sigma = 0;        ///< Energy per root hour.
-  Like<T> drift = 0;  ///< Mean surplus power.
+  T sigma = 0;        ///< The deviation of the surplus energy over one hour; positive.
+  Like<T> drift = 0;  ///< Mean surplus power; negative for a deficit.
   /// Its battery relative to the others'. Give it for every site or for none; without it the batteries are
   /// in proportion to what each site needs alone, which without drift is its sigma.
   Like<T> share = 0;
@@ -29,19 +29,19 @@ struct Site {
 /// A lossless line whose flow can be chosen, either way, up to a limit.
 template <std::floating_point T = double>
 struct Line {
-  std::size_t from = 0;  ///< Index of a site.
-  std::size_t to = 0;
-  T limit = 0;  ///< Power; may be infinite.
+  std::size_t from = 0;  ///< Index of a site in Network::sites.
+  std::size_t to = 0;    ///< Index of another site. Flows towards it are positive.
+  T limit = 0;           ///< The most power either way; not negative, and may be infinite.
 };
 
 /// Microgrids that share power so as to level their states of charge. Every battery starts half full, and
 /// the network fails when any of them fills or empties.
 template <std::floating_point T = double>
 struct Network {
-  std::vector<Site<T>> sites{};
-  std::vector<Line<T>> lines{};
+  std::vector<Site<T>> sites{};   ///< From 1 to max_sites.
+  std::vector<Line<T>> lines{};   ///< Up to max_lines; they may form loops.
   math::Matrix<T> correlation{};  ///< Of the sites' surpluses; empty when they are independent.
-  T horizon = 0;                  ///< Hours.
+  T horizon = 0;                  ///< Hours for which every battery must stay in range; positive.
 };
 
 namespace detail {
@@ -82,18 +82,8 @@ template <std::floating_point T>
 math::Matrix<T> correlation_factor(std::string_view function, const Network<T>& network) {
   const auto n = static_cast<Eigen::Index>(network.sites.size());
   if (network.correlation.size() == 0) return math::Matrix<T>::Identity(n, n);
-  check_matrix(function, "correlation", network.correlation, n, n);
-  detail::check_symmetric(function, "correlation", network.correlation);
-  for (Eigen::Index i = 0; i < n; ++i) {
-    if (std::abs(network.correlation(i, i) - 1) > detail::rounding_in_matrix<T>(n)) {
-      reject(function, concat("correlation(", i, ", ", i, ')'), network.correlation(i, i), "1");
-    }
-  }
-  try {
-    return math::covariance_factor(network.correlation);
-  } catch (const InvalidArgument&) {
-    reject(function, "correlation", "not positive semidefinite", "a correlation matrix");
-  }
+  check_correlation(function, "correlation", network.correlation, n);
+  return math::covariance_factor(network.correlation);
 }
 
 template <std::floating_point T>

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
@@ -25,27 +24,29 @@ inline constexpr std::size_t max_network_steps = 1'048'576;
 /// How to size a network.
 struct NetworkOptions {
   double tolerance = 0.01;   ///< How far the interval may reach from the total, as a share of it.
-  double confidence = 0.95;  ///< Of the interval.
+  double confidence = 0.95;  ///< Of the interval, strictly between 0 and 1.
+  /// Give up here, with Status::not_converged; 1 to max_network_paths.
   std::size_t max_paths = 4'000'000;
   std::size_t steps = 0;  ///< In the horizon, rounded up to a multiple of 32. Zero chooses from 256 to 2048.
   std::uint64_t seed = default_seed;  ///< Networks of the same sites see the same weather under one seed.
   int threads = 0;                    ///< Zero takes one a core.
-  Progress progress{};
+  Progress progress{};                ///< Told of the work done; may cancel it.
 };
 
 /// Batteries with which a network meets a risk. Levelling is not proved the best policy beyond two equal
 /// sites, nor these shares the best; what is proved is that no policy or shares need less than `pooled`.
 template <std::floating_point T = double>
 struct NetworkCapacity {
-  std::vector<T> capacities{};  ///< Of each site.
-  T total = 0;
+  std::vector<T> capacities{};   ///< The energy of each battery, in the order of the sites.
+  T total = 0;                   ///< The sum of `capacities`, in the unit of power times hours.
   math::Interval<T> interval{};  ///< For the total; it counts the sampling error.
   T pooled = 0;                  ///< The total with unlimited lines between all sites.
   T isolated = 0;                ///< The total with no lines; simulated if the sites are correlated.
   std::size_t paths = 0;         ///< Zero when the answer is exact.
-  std::size_t steps = 0;
+  std::size_t steps = 0;         ///< Time steps in each path; zero when the answer is exact.
+  /// Status::not_converged if the paths ran out before the tolerance.
   Status status = Status::converged;
-  std::vector<std::string> warnings{};
+  std::vector<std::string> warnings{};  ///< Sentences for the user; empty if nothing is amiss.
 };
 
 namespace detail {

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <utility>
@@ -22,7 +21,7 @@ template <std::floating_point T = double>
 struct ReplayOptions {
   T confidence = T(0.95);  ///< Of the recommendation; at least 0.5.
   int threads = 0;         ///< Zero takes one a core.
-  Progress progress{};
+  Progress progress{};     ///< Told of the work done; may cancel it.
 };
 
 /// What a network needs on its records. Totals are split between the sites as in `capacities`.
@@ -37,9 +36,7 @@ struct NetworkReplay {
   /// The share of the replayed windows that this total misses. Throws InvalidArgument if it is negative.
   T miss_rate(T total) const {
     detail::check_non_negative("sizing::NetworkReplay::miss_rate", "total", total);
-    detail::check_not_empty("sizing::NetworkReplay::miss_rate", "needs", needs.size());
-    return static_cast<T>(std::ranges::count_if(needs, [&](T need) { return need > total; })) /
-           static_cast<T>(needs.size());
+    return math::Empirical<T>{needs}.tail(total);
   }
 };
 
@@ -155,8 +152,7 @@ NetworkReplay<T> replay_network(const Network<T>& network, const std::vector<ser
   result.isolated = math::sample_quantile(replay({}, 0, 0.1, 0.2), 1 - risk);
   // No line carries more than all the sites make or take.
   result.needs = replay(network.lines, 2 * peak_power, 0.2, 1);
-  result.recommended =
-      detail::recommend(windows, result.needs, stride, network.horizon, risk, options.confidence);
+  result.recommended = detail::recommend(windows, result.needs, network.horizon, risk, options.confidence);
   result.capacities = detail::split(result.recommended.capacity, shares);
   return result;
 }

@@ -1,30 +1,29 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
-#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <string>
-#include <utility>
 #include <vector>
 
-#include "headroom/math/tail_bound.hpp"
+#include "headroom/evidence/weigh.hpp"
 #include "headroom/sizing/record.hpp"
 
 namespace headroom::sizing {
 
-/// A battery meant to hold on days that the record has not seen.
+/// A battery meant to hold on days that the record has not seen. Capacities are in the record's unit times
+/// hours. All fields but the start and the warnings repeat a part of `evidence`.
 template <std::floating_point T = double>
 struct Recommendation {
   T capacity = 0;                ///< A one-sided upper confidence bound on the capacity needed.
-  T initial_fraction = T(0.5);   ///< Not tuned to the record, which would overfit it.
+  T initial_fraction = T(0.5);   ///< The state of charge at the start. Tuning it would overfit the record.
   T estimate = 0;                ///< The least capacity that covers the record from the same start.
-  math::Interval<T> interval{};  ///< Two-sided, at the same confidence.
-  std::size_t windows = 0;
-  T independent_windows = 0;  ///< What the overlapping, dependent windows are worth.
-  bool extrapolated = false;  ///< Whether the record is too short for the risk, so that a tail is assumed.
-  std::vector<std::string> warnings{};
+  math::Interval<T> interval{};  ///< Holds the capacity needed, with the same confidence.
+  std::size_t windows = 0;       ///< How many windows the record holds.
+  T independent_windows = 0;     ///< The earlier name of evidence.independent_samples.
+  bool extrapolated = false;     ///< Whether the record is too short for the risk, so that a tail is assumed.
+  std::vector<std::string> warnings{};  ///< Those of `evidence`, and one if the horizon was rounded up.
+  evidence::Evidence<T> evidence{};     ///< How far the record supports the capacity.
 
   /// The capacity with its initial fraction.
   Battery<T> battery() const { return {capacity, initial_fraction}; }
@@ -32,58 +31,22 @@ struct Recommendation {
 
 namespace detail {
 
-// Weather lasts for days, and windows overlap for a horizon: a block is a week, or seven horizons.
 template <std::floating_point T>
-std::size_t block_steps(const Windows<T>& windows) {
-  const double week = std::min(168 / windows.record().step_hours, static_cast<double>(max_record_size));
-  return std::max(static_cast<std::size_t>(week), 7 * windows.steps());
+evidence::Options<T> question_of(const Windows<T>& windows, T risk, T confidence) {
+  return {risk, confidence, static_cast<double>(windows.steps()) * windows.record().step_hours};
 }
 
-// What the record leaves out of a year, or an empty string.
+// `needs` holds the capacity that each window needs, or each of some that are evenly spread.
 template <std::floating_point T>
-std::string season_warning(const Windows<T>& windows) {
-  const series::Series<T>& record = windows.record();
-  constexpr std::string_view advice = "; other seasons may need a larger battery.";
-  std::array<double, 12> hours{};
-  double total = 0;
-  for (const series::Segment& segment : record.segments) {
-    if (windows.count_in(segment) == 0) continue;
-    total += static_cast<double>(segment.size) * record.step_hours;
-    if (!record.has_calendar) continue;
-    for (std::size_t i = 0; i < segment.size; ++i) {
-      hours[static_cast<std::size_t>(series::month_of(record.time_at(segment, i)) - 1)] += record.step_hours;
-    }
-  }
-  const auto months = std::ranges::count_if(hours, [](double held) { return held >= 7 * 24; });
-  if (record.has_calendar ? months == 12 : total >= 350 * 24) return {};
-  return concat("The record covers only part of a year (", to_text(total / 24, 4), " days",
-                record.has_calendar ? concat(", with a week or more in ", months, " of the 12 months)") : ")",
-                advice);
-}
-
-// `needs` holds the capacity that every `stride`-th window needs.
-template <std::floating_point T>
-Recommendation<T> recommend(const Windows<T>& windows, std::vector<T> needs, std::size_t stride, T horizon,
-                            T risk, T confidence) {
-  const std::size_t count = needs.size();
-  const math::TailBound<T> bound(std::move(needs), risk, block_steps(windows) / stride);
-  const T two_sided = (1 + confidence) / 2;
-  Recommendation<T> result{.capacity = bound.upper(confidence),
-                           .estimate = bound.quantile,
-                           .interval = {bound.lower(two_sided), bound.upper(two_sided)},
-                           .windows = count,
-                           .independent_windows = bound.effective_size,
-                           .extrapolated = bound.extrapolates(confidence)};
-  if (result.extrapolated) {
-    result.warnings.push_back(concat("The record is too short for a risk of ", to_percent(risk), ": its ",
-                                     count, " windows are worth about ", std::llround(bound.effective_size),
-                                     " independent ones, which can confirm no risk below ",
-                                     to_percent(bound.least_risk(confidence)),
-                                     ". The recommended size extrapolates beyond the worst window."));
-  }
-  if (std::string season = season_warning(windows); !season.empty())
-    result.warnings.push_back(std::move(season));
-  if (windows.hours() > horizon * T(1.00001)) {
+Recommendation<T> recommend(const Windows<T>& windows, const std::vector<T>& needs, T horizon, T risk,
+                            T confidence) {
+  const evidence::Evidence<T> found =
+      evidence::weigh(needs, windows.record(), question_of(windows, risk, confidence));
+  Recommendation<T> result{found.bound,        T(0.5),         found.estimate,
+                           found.interval,     found.samples,  found.independent_samples,
+                           found.extrapolated, found.warnings, found};
+  if (steps_in(static_cast<double>(horizon), windows.record().step_hours) <
+      static_cast<double>(windows.steps())) {
     result.warnings.push_back(concat("The horizon of ", horizon,
                                      " hours is not a whole number of steps; windows of ", windows.hours(),
                                      " hours were used."));
@@ -105,7 +68,7 @@ Recommendation<T> recommended_capacity(const series::Series<T>& record, Like<T> 
   const T fraction = detail::chosen_fraction(options);
   const detail::Need<T> need(function, fraction, options.storage);
   Recommendation<T> result =
-      detail::recommend(windows, detail::needs_of(windows, need), 1, horizon, risk, options.confidence);
+      detail::recommend(windows, detail::needs_of(windows, need), horizon, risk, options.confidence);
   result.initial_fraction = fraction;
   return result;
 }
@@ -118,13 +81,13 @@ T recommended_horizon(const series::Series<T>& record, const Battery<Like<T>>& b
                       const Storage<Like<T>>& storage = {}, Like<T> confidence = T(0.95)) {
   constexpr std::string_view function = "sizing::recommended_horizon";
   detail::check_probability(function, "risk", risk);
-  detail::check_confidence(function, confidence);
+  detail::check_confidence(function, "confidence", confidence);
   detail::usable_part(function, battery, storage);
   const detail::Need<T> need(function, battery.initial_fraction, storage);
   const detail::Windows<T> single_steps(function, record, static_cast<T>(record.step_hours), storage);
   const T longest = detail::longest_lasting(single_steps, [&](const detail::Windows<T>& windows) {
-    const math::TailBound<T> bound(detail::needs_of(windows, need), risk, detail::block_steps(windows));
-    return bound.upper(confidence) <= battery.capacity;
+    return evidence::bound(detail::needs_of(windows, need), record,
+                           detail::question_of(windows, risk, confidence)) <= battery.capacity;
   });
   return std::min(longest, record_horizon(record, battery, risk, storage));
 }

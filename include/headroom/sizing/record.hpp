@@ -17,7 +17,7 @@ namespace headroom::sizing {
 /// How to size from a record.
 template <std::floating_point T = double>
 struct RecordOptions {
-  Storage<T> storage{};
+  Storage<T> storage{};  ///< The battery's window of charge and losses; ideal by default.
   /// Absent: the best for record_capacity, and default_initial_fraction for everything else.
   std::optional<T> initial_fraction{};
   T confidence = T(0.95);  ///< Of a recommendation; at least 0.5.

@@ -24,11 +24,11 @@ inline constexpr std::size_t max_simulated_steps = 1'000'000;
 
 /// How to simulate one microgrid or a pair.
 struct SimulationOptions {
-  std::size_t paths = 100'000;
-  std::size_t steps = 600;  ///< In the horizon. A pair's flow is chosen anew at each.
-  std::uint64_t seed = default_seed;
-  int threads = 0;  ///< Zero takes one a core.
-  Progress progress{};
+  std::size_t paths = 100'000;        ///< From 2 to max_simulated_paths.
+  std::size_t steps = 600;            ///< In the horizon. A pair's flow is chosen anew at each.
+  std::uint64_t seed = default_seed;  ///< Equal seeds give equal bits on any number of threads.
+  int threads = 0;                    ///< Zero takes one a core.
+  Progress progress{};                ///< Told of the work done; may cancel it.
 };
 
 namespace detail {
@@ -113,14 +113,10 @@ math::Estimate<T> simulate_walk(const Model& model, const Battery<T>& battery,
   };
   parallel_for(sums.size(), options.threads, run_batch, options.progress);
   const auto paths = static_cast<double>(options.paths);
-  double mean = 0;
-  double mean_square = 0;
-  for (const auto& [first, second] : sums) {
-    mean += first;
-    mean_square += second;
-  }
-  mean /= paths;
-  const double variance = std::max(0.0, mean_square / paths - mean * mean);
+  std::array<double, 2> total{};
+  for (const auto& sum : sums) total = {total[0] + sum[0], total[1] + sum[1]};
+  const double mean = total[0] / paths;
+  const double variance = std::max(0.0, total[1] / paths - mean * mean);
   return {static_cast<T>(mean), static_cast<T>(std::sqrt(variance / (paths - 1)))};
 }
 
@@ -166,7 +162,8 @@ std::vector<T> sample_path(const Microgrid<T>& grid, const Battery<Like<T>>& bat
   return detail::sample_walk<1>(grid, battery, steps, seed)[0];
 }
 
-/// The same for both batteries of a pair.
+/// The same for both batteries of a pair, each of this `capacity` and half full. Throws as simulate_risk
+/// does.
 template <std::floating_point T>
 std::array<std::vector<T>, 2> sample_path(const Pair<T>& pair, Like<T> capacity, std::size_t steps,
                                           std::uint64_t seed) {

@@ -11,9 +11,9 @@ namespace headroom::sizing {
 /// What sets a real battery apart from an ideal one.
 template <std::floating_point T = double>
 struct Storage {
-  T soc_min = 0;               ///< The state of charge that counts as empty.
-  T soc_max = 1;               ///< The state of charge that counts as full.
-  T charge_efficiency = 1;     ///< The share of a surplus that is stored.
+  T soc_min = 0;               ///< The state of charge that counts as empty, from 0.
+  T soc_max = 1;               ///< The state of charge that counts as full: above soc_min, at most 1.
+  T charge_efficiency = 1;     ///< The share of a surplus that is stored: above 0, at most 1.
   T discharge_efficiency = 1;  ///< The share of the energy drawn that reaches the load.
   bool one_sided = false;      ///< Whether a surplus is curtailed when full, so that only empty is a miss.
 };

@@ -11,8 +11,8 @@ namespace headroom::sizing {
 template <std::floating_point T = double>
 struct SurplusOptions {
   T generation_scale = 1;  ///< For a larger plant than the one recorded, or another unit.
-  T load_scale = 1;
-  T constant_load = 0;  ///< Power taken at all times, on top of any recorded load.
+  T load_scale = 1;        ///< The same for the recorded load. Neither may be negative.
+  T constant_load = 0;     ///< Power taken at all times, on top of any recorded load.
 };
 
 namespace detail {

@@ -22,6 +22,11 @@ std::string verdict(const evidence::Evidence<>& found) {
 
 }  // namespace
 
+void add_confidence_option(Arguments& arguments, double& confidence) {
+  Argument& option = arguments.add("--confidence C", confidence, "Of the recommended size and of intervals");
+  option.probability().must_be("at least 0.5", [](double level) { return level >= 0.5; });
+}
+
 Value evidence_json(const evidence::Evidence<>& found) {
   Value json = object({{"risk", found.risk},
                        {"confidence", found.confidence},

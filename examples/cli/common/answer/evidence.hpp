@@ -4,9 +4,13 @@
 
 #include "cli/common/answer/answer.hpp"
 #include "cli/common/answer/object.hpp"
+#include "cli/common/arguments/arguments.hpp"
 #include "headroom/evidence/result.hpp"
 
 namespace headroom::cli {
+
+/// Declares --confidence.
+void add_confidence_option(Arguments& arguments, double& confidence);
 
 /// The object under the key `evidence`, which has one shape in every answer from a record.
 Value evidence_json(const evidence::Evidence<>& found);

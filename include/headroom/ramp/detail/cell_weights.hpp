@@ -1,10 +1,8 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <concepts>
 #include <cstddef>
-#include <vector>
 
 #include "headroom/math/gauss_rules.hpp"
 #include "headroom/math/matrix.hpp"

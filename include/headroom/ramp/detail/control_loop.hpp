@@ -39,9 +39,9 @@ class ControlLoop {
     const auto [least, greatest] = std::ranges::minmax(record.values);
     range = W(greatest) - least;
     rounding = rounding_of<T>(std::abs(least) + std::abs(greatest));
-    const T middle = (technology.min_soc + technology.max_soc) / 2;
-    resting_soc = controller.resting_soc.value_or(!limit.up     ? technology.max_soc
-                                                  : !limit.down ? technology.min_soc
+    const T middle = (technology.bottom() + technology.top()) / 2;
+    resting_soc = controller.resting_soc.value_or(!limit.up     ? technology.top()
+                                                  : !limit.down ? technology.bottom()
                                                                 : middle);
     greatest_gain = technology.discharge_efficiency / W(record.step_hours);
   }
@@ -59,8 +59,8 @@ class ControlLoop {
     const W up = limit_.up;
     const Value zero = power * W(0);
     const Value intake = -power;
-    const Value full = energy * (technology_.max_soc - resting_soc);
-    const Value empty = energy * (technology_.min_soc - resting_soc);
+    const Value full = energy * (technology_.top() - resting_soc);
+    const Value empty = energy * (technology_.bottom() - resting_soc);
     const Value gain = smaller<Value>(asked_gain, zero + greatest_gain);
     with_recent<Value>(limit_.steps, [&, curtail = curtail_](auto recent) {
       Value stored = zero;

@@ -1,14 +1,12 @@
 #pragma once
 
-#include <Eigen/Core>
-
 #include <algorithm>
 #include <cmath>
 #include <concepts>
 #include <cstddef>
-#include <limits>
 #include <optional>
 
+#include "headroom/core/lanes.hpp"
 #include "headroom/ramp/detail/control_loop.hpp"
 
 namespace headroom::ramp::detail {
@@ -32,7 +30,7 @@ class SizeSearch {
         allowed_(static_cast<W>(allowed_violations)),
         step_hours_(record.step_hours),
         ample_hours_(4 * step_hours_ * static_cast<W>(record.values.size()) /
-                     (technology.discharge_efficiency * (technology.max_soc - technology.min_soc))),
+                     (technology.discharge_efficiency * (technology.top() - technology.bottom()))),
         greatest_gain_(fixed_gain ? W(*fixed_gain) : loop.greatest_gain),
         gain_ratio_(fixed_gain ? 1 : std::pow(std::max<W>(100, 100 * greatest_gain_), W(1) / (lanes - 1))) {}
 
@@ -52,17 +50,13 @@ class SizeSearch {
   }
 
  private:
-  static constexpr int lanes = 8;
-  using Lanes = Eigen::Array<W, lanes, 1>;
+  static constexpr int lanes = default_lanes / 4;  // More gains would cost time and find no better one.
+  using Lanes = headroom::Lanes<W, lanes>;
 
   Lanes violations(const Lanes& power, const Lanes& energy, const Lanes& gain) const {
-    // A ramp from 0 to 1 within a rounding error stands in for a comparison, which Eigen 3.4 does not
-    // vectorise.
-    const W rounding = loop_->rounding;
-    const W steepness = 1 / (epsilon<W>() * rounding);
     Lanes count = Lanes::Zero();
     loop_->template run<Lanes>(power, energy, gain, [&](std::size_t, const ControlStep<Lanes>& step) {
-      count += ((step.excess() - rounding).max(W(0)) * steepness).min(W(1));
+      count += unit_step<W, lanes>(step.excess() - loop_->rounding);
     });
     return count;
   }

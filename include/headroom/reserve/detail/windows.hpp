@@ -36,14 +36,6 @@ class Windows {
   std::size_t size() const { return starts_.size(); }
   series::Time start_time(std::size_t window) const { return start_times_[window]; }
 
-  // How many successive windows overlap or nearly do. Weather lasts longer than most horizons, so a day at
-  // least.
-  std::size_t memory() const {
-    const double steps = std::max(static_cast<double>(length_), 24 / (*records_)[0].step_hours);
-    const double windows = std::ceil(steps * static_cast<double>(size()) / static_cast<double>(available_));
-    return static_cast<std::size_t>(std::min(windows, static_cast<double>(size())));
-  }
-
   // Takes every start, or one from each of `most` equal runs of starts. The golden ratio varies its place in
   // the run, so that the choice cannot lock on to one time of day.
   void choose(std::size_t most) {

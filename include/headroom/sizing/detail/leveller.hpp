@@ -1,7 +1,5 @@
 #pragma once
 
-#include <Eigen/Core>
-
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
@@ -9,6 +7,7 @@
 #include <numeric>
 #include <vector>
 
+#include "headroom/core/lanes.hpp"
 #include "headroom/sizing/network.hpp"
 
 // A battery's state of charge is 1/2 + level / total capacity, where its level is the energy it has gained
@@ -17,8 +16,8 @@
 namespace headroom::sizing::detail {
 
 // Paths advance side by side, enough of them to hide the latency from one line to the next.
-inline constexpr std::size_t lane_count = 32;
-using Lanes = Eigen::Array<double, lane_count, 1>;
+inline constexpr std::size_t lane_count = default_lanes;
+using Lanes = headroom::Lanes<double>;
 
 inline double& lane(Lanes& lanes, std::size_t index) { return lanes(static_cast<Eigen::Index>(index)); }
 

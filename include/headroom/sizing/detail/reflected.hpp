@@ -6,7 +6,6 @@
 #include <cmath>
 #include <complex>
 #include <concepts>
-#include <type_traits>
 
 #include "headroom/core/detail.hpp"
 #include "headroom/core/real.hpp"

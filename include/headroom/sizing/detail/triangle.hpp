@@ -5,9 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <concepts>
-#include <cstddef>
 #include <limits>
-#include <type_traits>
 #include <vector>
 
 #include "headroom/math/normal.hpp"

@@ -4,10 +4,10 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
-#include <limits>
 #include <span>
 #include <vector>
 
+#include "headroom/core/steps.hpp"
 #include "headroom/math/statistics.hpp"
 #include "headroom/series/series.hpp"
 #include "headroom/sizing/storage.hpp"
@@ -35,14 +35,13 @@ std::size_t longest_segment(const series::Series<T>& record) {
 
 // The steps that cover `horizon`, rounded up unless within rounding of a whole number.
 template <std::floating_point T>
-std::size_t steps_in(std::string_view function, const series::Series<T>& record, T horizon) {
+std::size_t horizon_steps(std::string_view function, const series::Series<T>& record, T horizon) {
   check_positive(function, "horizon", horizon);
-  const double ratio = static_cast<double>(horizon) / record.step_hours;
-  if (ratio < 1 - 1e-6) {
+  const double ratio = steps_in(static_cast<double>(horizon), record.step_hours);
+  if (ratio < 1) {
     reject(function, "horizon", horizon, concat("at least the record's step, ", record.step_hours, " hours"));
   }
-  const double steps =
-      std::abs(ratio - std::round(ratio)) <= 1e-6 * ratio ? std::round(ratio) : std::ceil(ratio);
+  const double steps = std::ceil(ratio);
   const auto longest = static_cast<double>(longest_segment(record));
   if (steps > longest) {
     reject(function, "horizon", horizon,
@@ -64,7 +63,7 @@ class Windows {
     check_size_between(function, "record", record.values.size(), 0, max_record_size);
     check_series(function, "record", record);
     check_storage(function, storage);
-    steps_ = steps_in(function, record, horizon);
+    steps_ = horizon_steps(function, record, horizon);
     charge_ = static_cast<W>(record.step_hours) * storage.charge_efficiency;
     discharge_ = static_cast<W>(record.step_hours) / storage.discharge_efficiency;
     // The energy of the whole record, and in double its square, must not overflow.
