@@ -1,0 +1,81 @@
+#pragma once
+
+#include "headroom/core/elementwise.hpp"
+
+// The two rules by which hybrid inverters start gensets, for one step. They check nothing, and take one site
+// or Lanes of sites; that is why counts are reals.
+namespace headroom::equipment {
+
+/// What can supply a site besides its battery and its sources.
+template <Elementwise V = double>
+struct Supply {
+  V count{};          ///< Gensets that can run, a whole number.
+  V min_kw{};         ///< The least that one gives while it runs.
+  V max_kw{};         ///< The rating of one.
+  V per_max_kw{};     ///< 1 / max_kw, or 0 without gensets; kept so that a step divides nothing.
+  V max_import_kw{};  ///< The limit of the utility connection.
+  V negligible_kw{};  ///< A lack of power below this is rounding, and starts no genset.
+};
+
+/// What a rule sees of one step.
+template <Elementwise V = double>
+struct Demand {
+  V net_kw{};      ///< Load less sources; negative when they have power to spare.
+  V give_kw{};     ///< The most that the battery can deliver throughout the step.
+  V take_kw{};     ///< The most that it can absorb.
+  V reserve_kw{};  ///< Power to hold ready beyond the net load.
+  V must_run{};    ///< Gensets that have yet to finish their least running time.
+};
+
+/// What a rule decides. The battery gives or takes the rest.
+template <Elementwise V = double>
+struct Output {
+  V running{};    ///< Gensets that run, a whole number.
+  V diesel_kw{};  ///< Their total power.
+  V import_kw{};  ///< What the battery and the gensets leave, within the connection's limit.
+};
+
+/// The fewest gensets that, with the battery and the connection, cover the net load and the reserve. All of
+/// them if that is too few, and no fewer than must run.
+template <Elementwise V>
+EIGEN_ALWAYS_INLINE V gensets_needed(const Supply<V>& supply, const Demand<V>& demand) {
+  const V lacking =
+      demand.net_kw + demand.reserve_kw - supply.max_import_kw - supply.negligible_kw - demand.give_kw;
+  return detail::clamped<V>(detail::rounded_up<V>(lacking * supply.per_max_kw), demand.must_run,
+                            supply.count);
+}
+
+namespace detail {
+
+template <Elementwise V>
+EIGEN_ALWAYS_INLINE Output<V> run_at(const Supply<V>& supply, const Demand<V>& demand, const V& running,
+                                     const V& wanted_kw) {
+  const V diesel = clamped<V>(wanted_kw, running * supply.min_kw, running * supply.max_kw);
+  return {running, diesel,
+          lesser<V>(positive_part<V>(demand.net_kw - demand.give_kw - diesel), supply.max_import_kw)};
+}
+
+}  // namespace detail
+
+/// Load following: the gensets that are needed give what the battery and the connection cannot, held within
+/// their range.
+template <Elementwise V>
+EIGEN_ALWAYS_INLINE Output<V> load_following(const Supply<V>& supply, const Demand<V>& demand) {
+  return detail::run_at<V>(supply, demand, gensets_needed(supply, demand),
+                           demand.net_kw - supply.max_import_kw - demand.give_kw);
+}
+
+/// Cycle charging: the gensets that are needed also charge the battery as fast as they can. If none is
+/// needed, one goes on as long as there is use for its power, some `were_running` in the step before, and the
+/// state of charge is `below_setpoint` by a positive amount.
+template <Elementwise V>
+EIGEN_ALWAYS_INLINE Output<V> cycle_charging(const Supply<V>& supply, const Demand<V>& demand,
+                                             const Like<V>& were_running, const Like<V>& below_setpoint) {
+  const V wanted = demand.net_kw + demand.take_kw;
+  const V goes_on = detail::where_positive<V>(detail::lesser<V>(detail::lesser<V>(were_running, supply.count),
+                                                                detail::lesser<V>(below_setpoint, wanted)));
+  return detail::run_at<V>(supply, demand, detail::greater<V>(gensets_needed(supply, demand), goes_on),
+                           wanted);
+}
+
+}  // namespace headroom::equipment

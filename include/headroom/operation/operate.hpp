@@ -1,0 +1,103 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <cstddef>
+#include <string_view>
+#include <type_traits>
+#include <vector>
+
+#include "headroom/core/progress.hpp"
+#include "headroom/operation/detail/simulator.hpp"
+#include "headroom/operation/site.hpp"
+#include "headroom/series/parse.hpp"
+
+namespace headroom::operation {
+
+/// Which steps to operate, and what to keep of them.
+struct Options {
+  Steps steps{};        ///< The whole record by default. The learned policy may study the steps before them.
+  bool trace = false;   ///< Whether to keep every step in Run::trace.
+  Progress progress{};  ///< May cancel the call.
+};
+
+/// A site run through its record.
+template <std::floating_point T = double>
+struct Run {
+  Totals<T> totals{};            ///< Over the steps operated.
+  std::vector<Step<T>> trace{};  ///< Each of them, if Options::trace asks for it.
+};
+
+/// A policy of your own: called once for each step, in order, with what is known then.
+template <class F, class T>
+concept Controller = std::is_invocable_r_v<Action<T>, F&, const State<T>&>;
+
+namespace detail {
+
+inline constexpr std::string_view operate_name = "operation::operate";
+
+template <std::floating_point T>
+std::size_t check_run(std::string_view function, const Site<T>& site, const Options& options) {
+  check_site(function, site);
+  return check_steps(function, options.steps, site.steps());
+}
+
+// Runs `decide(state, step)` through a site that has been checked.
+template <std::floating_point T, std::invocable<const State<T>&, std::size_t> Decide>
+Run<T> run(const Site<T>& site, const Options& options, Decide&& decide) {
+  constexpr std::size_t steps_between_reports = 1024;
+  const std::size_t first = options.steps.first;
+  const std::size_t count = options.steps.end.value_or(site.steps()) - first;
+  Simulator<T> simulator(site.plant, site.load_kw.step_hours);
+  Run<T> result;
+  if (options.trace) result.trace.reserve(count);
+  for_each_step(site.load_kw, options.steps, [&](std::size_t step, series::Time time) {
+    if ((step - first) % steps_between_reports == 0) {
+      report(options.progress, static_cast<double>(step - first) / static_cast<double>(count));
+    }
+    const State<T>& state = simulator.observe(time, site.net_load_kw(step), site.demand_kw(step),
+                                              price_at(site.prices, step, time));
+    const Step<T> done = simulator.apply(decide(state, step));
+    if (options.trace) result.trace.push_back(done);
+  });
+  report(options.progress, 1);
+  result.totals = simulator.totals();
+  return result;
+}
+
+// A caller's action, with what rounding put beyond a rating taken off.
+template <std::floating_point T>
+Action<T> checked_action(const equipment::Supply<T>& supply, const State<T>& state, const Action<T>& action) {
+  const auto within = [&]<class X>(std::string_view field, X value, X low, X high, X slack) {
+    if (is_nan(static_cast<double>(value)) || value < low - slack || value > high + slack) {
+      reject(operate_name, concat("the action's ", field, " at ", series::format_time(state.time)), value,
+             concat("between ", low, " and ", high));
+    }
+    return std::clamp(value, low, high);
+  };
+  const int running = within("running", action.running, state.must_run, static_cast<int>(supply.count), 0);
+  const auto count = static_cast<T>(running);
+  return {running,
+          within("diesel_kw", action.diesel_kw, count * supply.min_kw, count * supply.max_kw,
+                 supply.negligible_kw),
+          within("import_kw", action.import_kw, T(0), supply.max_import_kw,
+                 rounding_share<T> * supply.max_import_kw)};
+}
+
+}  // namespace detail
+
+/// Runs a site under a controller of your own. Overloads take LoadFollowing, CycleCharging, Learned and
+/// Hindsight in its place.
+///
+/// Throws InvalidArgument, naming the field, if the site or the options are out of range, and naming the time
+/// if an action breaks a rating or stops a genset that must run. Throws Cancelled if `options.progress` asks.
+template <std::floating_point T, Controller<T> F>
+Run<T> operate(const Site<T>& site, F&& controller, const Options& options = {}) {
+  detail::check_run(detail::operate_name, site, options);
+  const equipment::Supply<T> supply = detail::physics_of(site.plant, site.load_kw.step_hours).supply;
+  return detail::run(site, options, [&](const State<T>& state, std::size_t) {
+    return detail::checked_action<T>(supply, state, controller(state));
+  });
+}
+
+}  // namespace headroom::operation

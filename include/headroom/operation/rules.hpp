@@ -1,0 +1,103 @@
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <string_view>
+
+#include "headroom/operation/operate.hpp"
+
+namespace headroom::operation {
+
+/// The rule that runs the fewest gensets, at the least power, that the battery and the connection leave need
+/// for. See equipment::load_following.
+struct LoadFollowing {};
+
+/// The rule under which a genset that has to run also charges the battery. See equipment::cycle_charging.
+struct CycleCharging {
+  double setpoint = 0.8;  ///< One genset goes on charging until the SOC reaches this; from 0 to 1.
+};
+
+/// Either of the two rules.
+template <class R>
+concept Rule = std::same_as<R, LoadFollowing> || std::same_as<R, CycleCharging>;
+
+namespace detail {
+
+inline void check_rule(std::string_view, LoadFollowing) {}
+
+inline void check_rule(std::string_view function, CycleCharging rule) {
+  check_between(function, "setpoint", rule.setpoint, 0, 1);
+}
+
+template <std::floating_point T>
+void check_state(std::string_view function, const Plant<T>& plant, const State<T>& state) {
+  check_between(function, "state.soc", state.soc, 0, 1);
+  check_between(function, "state.net_load_kw", state.net_load_kw, -max_amount, max_amount);
+  check_between(function, "state.running", state.running, 0, plant.diesel.usable());
+  check_between(function, "state.price", state.price, -max_amount, max_amount);
+  check_between(function, "state.load_kw", state.load_kw, -max_amount, max_amount);
+  check_between(function, "state.must_run", state.must_run, 0, state.running);
+  check_between(function, "state.must_run_hours", state.must_run_hours, 0, 2 * equipment::max_min_run_hours);
+}
+
+template <std::floating_point T, Rule R>
+Action<T> by_rule(const Physics<T>& physics, R rule, const State<T>& state) {
+  const equipment::Demand<T> demand = demand_of(physics, state);
+  equipment::Output<T> output;
+  if constexpr (std::same_as<R, CycleCharging>) {
+    // A battery without energy is never below its setpoint.
+    const T below = physics.take_per_soc * (static_cast<T>(rule.setpoint) - rounding_share<T> - state.soc);
+    output = equipment::cycle_charging(physics.supply, demand, static_cast<T>(state.running), below);
+  } else {
+    output = equipment::load_following(physics.supply, demand);
+  }
+  return {static_cast<int>(output.running), output.diesel_kw, output.import_kw};
+}
+
+}  // namespace detail
+
+/// What a rule does in one step of `step_hours`, for a controller that builds on it. Throws InvalidArgument
+/// if an argument is out of range.
+template <std::floating_point T, Rule R>
+Action<T> decide(const Plant<T>& plant, double step_hours, R rule, const State<T>& state) {
+  constexpr std::string_view function = "operation::decide";
+  detail::check_plant(function, plant);
+  detail::check_positive(function, "step_hours", step_hours);
+  detail::check_rule(function, rule);
+  detail::check_state(function, plant, state);
+  return detail::by_rule(detail::physics_of(plant, step_hours), rule, state);
+}
+
+/// Runs a site under a rule. Throws InvalidArgument if an argument is out of range, and Cancelled.
+template <std::floating_point T, Rule R>
+Run<T> operate(const Site<T>& site, R rule, const Options& options = {}) {
+  detail::check_run(detail::operate_name, site, options);
+  detail::check_rule(detail::operate_name, rule);
+  const detail::Physics<T> physics = detail::physics_of(site.plant, site.load_kw.step_hours);
+  return detail::run(site, options, [&](const State<T>& state, std::size_t) {
+    return detail::by_rule(physics, rule, state);
+  });
+}
+
+/// Cycle charging with the setpoint, among 0, 0.05, ... 1, that costs least on `options.steps`; of equals,
+/// the lowest. It is chosen with hindsight, so another year may cost more. Throws as operate does.
+template <std::floating_point T>
+CycleCharging best_setpoint(const Site<T>& site, const Options& options = {}) {
+  constexpr int intervals = 20;
+  detail::check_run("operation::best_setpoint", site, options);
+  CycleCharging best{0};
+  T least = 0;
+  for (int i = 0; i <= intervals; ++i) {
+    detail::report(options.progress, i / (intervals + 1.0));
+    const CycleCharging rule{static_cast<double>(i) / intervals};
+    const T cost = operate(site, rule, {.steps = options.steps}).totals.cost;
+    if (i == 0 || cost < least) {
+      best = rule;
+      least = cost;
+    }
+  }
+  detail::report(options.progress, 1);
+  return best;
+}
+
+}  // namespace headroom::operation
