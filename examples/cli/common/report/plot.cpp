@@ -22,6 +22,16 @@ Layer& add_layer(Plot& plot, Layer::Kind kind, std::string name, std::vector<dou
       .kind = kind, .name = std::move(name), .x = std::move(x), .y = std::move(y), .base = std::move(base)});
 }
 
+// Halfway between the centres, and as far beyond the outer ones.
+std::vector<double> edges_around(const std::vector<double>& centres) {
+  if (centres.empty()) return {};
+  if (centres.size() == 1) return {centres[0] - 0.5, centres[0] + 0.5};
+  std::vector<double> edges{centres[0] - (centres[1] - centres[0]) / 2};
+  for (std::size_t i = 1; i < centres.size(); ++i) edges.push_back((centres[i - 1] + centres[i]) / 2);
+  edges.push_back(2 * centres.back() - edges.back());
+  return edges;
+}
+
 // The part of ys that has the sign of `side`, on top of the earlier areas on that side.
 Layer& stack_area(Plot& plot, const std::string& name, const Numbers& xs, const Numbers& ys, double side) {
   std::vector<double> base(ys.values.size());
@@ -93,6 +103,32 @@ Layer& Plot::band(std::string name, Numbers xs, Numbers lows, Numbers highs) {
 
 Layer& Plot::bars(std::string name, Numbers xs, Numbers ys) {
   return add_layer(*this, Layer::Kind::bars, std::move(name), std::move(xs.values), std::move(ys.values));
+}
+
+Layer& Plot::stacked_bars(std::string name, Numbers xs, Numbers ys) {
+  std::vector<double> base(ys.values.size());
+  for (const Layer& earlier : layers) {
+    if (earlier.kind != Layer::Kind::bars || earlier.x != xs.values || earlier.base.size() != base.size())
+      continue;
+    for (std::size_t i = 0; i < base.size(); ++i) {
+      if (ys.values[i] * (earlier.y[i] - base[i]) > 0) base[i] = earlier.y[i];
+    }
+  }
+  for (std::size_t i = 0; i < base.size(); ++i) ys.values[i] += base[i];
+  return add_layer(*this, Layer::Kind::bars, std::move(name), std::move(xs.values), std::move(ys.values),
+                   std::move(base));
+}
+
+Layer& Plot::heat_map(std::string name, const Numbers& xs, const Numbers& ys, Numbers cells,
+                      std::string unit) {
+  if (cells.values.size() != xs.values.size() * ys.values.size())
+    throw std::logic_error(concat("in the plot \"", title, "\", the sizes of \"", name, "\" differ"));
+  return layers.emplace_back(Layer{.kind = Layer::Kind::heat_map,
+                                   .name = std::move(name),
+                                   .x = edges_around(xs.values),
+                                   .y = edges_around(ys.values),
+                                   .cells = std::move(cells.values),
+                                   .unit = std::move(unit)});
 }
 
 Layer& Plot::histogram(std::string name, const Numbers& samples, int bins) {

@@ -48,7 +48,7 @@ enum class Colour { automatic, blue, orange, green, purple, teal, yellow, red, g
 
 /// One drawn thing. Layers of one name share a colour and an entry in the legend; an empty name has no entry.
 struct Layer {
-  enum class Kind { line, steps, points, band, bars, histogram, area, horizontal, vertical };
+  enum class Kind { line, steps, points, band, bars, histogram, area, heat_map, horizontal, vertical };
 
   Layer& colour(Colour chosen);
   Layer& dashed();
@@ -58,7 +58,9 @@ struct Layer {
   std::string name{};
   std::vector<double> x{};
   std::vector<double> y{};
-  std::vector<double> base{};  ///< The lower edge of a band or an area.
+  std::vector<double> base{};   ///< The lower edge of a band, an area or a stacked bar.
+  std::vector<double> cells{};  ///< The values of a heat map, whose x and y are the edges of its cells.
+  std::string unit{};           ///< Of those values.
   Colour hue = Colour::automatic;
   bool is_dashed = false;
   bool is_faint = false;
@@ -82,6 +84,13 @@ struct Plot {
   Layer& band(std::string name, Numbers xs, Numbers lows, Numbers highs);
   /// Bars centred on xs. Several layers of them stand side by side.
   Layer& bars(std::string name, Numbers xs, Numbers ys);
+  /// Bars stacked on the earlier ones with the same xs: upwards where positive, downwards where negative.
+  Layer& stacked_bars(std::string name, Numbers xs, Numbers ys);
+  /// Cells centred on xs and ys, which rise, and the darker the larger their value. `cells` holds one row of
+  /// xs for each of ys; a NaN is left blank. With the `unit` "%" they are shares. Later layers are drawn on
+  /// top.
+  Layer& heat_map(std::string name, const Numbers& xs, const Numbers& ys, Numbers cells,
+                  std::string unit = {});
   /// The share of `samples` in each of about `bins` equal bins; give the y axis the unit "%".
   Layer& histogram(std::string name, const Numbers& samples, int bins = 40);
   /// An area stacked on the earlier ones with the same xs: upwards where positive, downwards where negative.

@@ -7,6 +7,7 @@
 #include <map>
 #include <set>
 
+#include "cli/common/answer/format.hpp"
 #include "cli/common/answer/text.hpp"
 #include "cli/common/report/svg_layer.hpp"
 #include "headroom/core/text.hpp"
@@ -86,6 +87,7 @@ Canvas fit_canvas(const Plot& plot, double width) {
   Extent x;
   Extent y;
   bool ends_need_room = false;
+  const bool is_map = std::ranges::count(plot.layers, Layer::Kind::heat_map, &Layer::kind) > 0;
   const double spacing = bar_spacing(plot);
   for (const Layer& layer : plot.layers) {
     const bool bars = layer.kind == Layer::Kind::bars;
@@ -95,11 +97,12 @@ Canvas fit_canvas(const Plot& plot, double width) {
     for (const double value : layer.base) y.include(value, plot.y.scale);
     if (bars) y.include(0, plot.y.scale);
   }
-  Canvas canvas{.y = fit_axis(plot.y, y.low, y.high, 7, 0.05), .height = width < 500 ? 220.0 : 280.0};
+  Canvas canvas{.y = fit_axis(plot.y, y.low, y.high, 7, is_map ? 0 : 0.05),
+                .height = width < 500 ? 220.0 : 280.0};
   double widest = 0;
   for (const Mark& mark : canvas.y.marks) widest = std::max(widest, text_width(mark.label));
   canvas.width = width - std::min(widest, width / 3) - 24;
-  canvas.x = fit_axis(plot.x, x.low, x.high, width < 500 ? 5 : 10, ends_need_room ? 0.03 : 0);
+  canvas.x = fit_axis(plot.x, x.low, x.high, width < 500 ? 5 : 10, ends_need_room && !is_map ? 0.03 : 0);
   return canvas;
 }
 
@@ -225,10 +228,34 @@ class Drawing {
     return sum;
   }
 
+  // The key of a heat map: its name, and its shades between the least value and the largest.
+  void colour_bar(std::size_t index) {
+    constexpr double shade_width = 8;
+    const Layer& layer = plot_->layers[index];
+    const auto label = [&](double value) {
+      return layer.unit == "%" ? percent(value) : figure(value, layer.unit, 3);
+    };
+    const auto [low, high] = heat_range(layer);
+    paragraph(layer.name, 4, "", width_);
+    y_ += line_height;
+    content_ += text_element(4, y_, label(low));
+    double x = 10 + text_width(label(low));
+    for (int shade = 0; shade < (high > low ? heat_shades : 1); ++shade, x += shade_width) {
+      content_ += concat("<rect x='", pixels(x), "' y='", pixels(y_ - 10), "' width='", shade_width + 0.5,
+                         "' height='11' fill='", heat_colour(colours_[index], shade), "'/>\n");
+    }
+    if (high > low) content_ += text_element(x + 6, y_, label(high));
+  }
+
   void legend() {
     std::set<std::string> listed{""};
     double x = width_;
     for (std::size_t i = 0; i < colours_.size(); ++i) {
+      if (plot_->layers[i].kind == Layer::Kind::heat_map) {
+        colour_bar(i);
+        x = width_;
+        continue;
+      }
       if (!listed.insert(plot_->layers[i].name).second) continue;
       const std::string name = shorten(printable(plot_->layers[i].name), letters_in(width_ - 26));
       if (x + 22 + text_width(name) > width_) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <map>
 #include <set>
 #include <utility>
 
@@ -88,24 +89,62 @@ std::string dots_data(const Layer& layer, const Canvas& canvas) {
 }
 
 std::string bars_data(const Plot& plot, const Layer& layer, const Canvas& canvas) {
-  double count = 0;
+  // Stacked bars share the first place.
+  const auto is_stacked = [](const Layer& one) { return one.kind == Layer::Kind::bars && !one.base.empty(); };
+  double count = std::ranges::any_of(plot.layers, is_stacked) ? 1 : 0;
   double place = 0;
   for (const Layer& other : plot.layers) {
+    if (other.kind != Layer::Kind::bars || is_stacked(other)) continue;
     if (&other == &layer) place = count;
-    if (other.kind == Layer::Kind::bars) ++count;
+    ++count;
   }
   const double width = 0.8 * bar_spacing(plot) / count;
-  const double floor = down_to_floor(canvas, 0);
   std::string data;
   for (std::size_t i = 0; i < layer.y.size(); ++i) {
     const double start = layer.x[i] + (place - count / 2) * width;
     const double left = across(canvas, start);
     const double right = across(canvas, start + width);
     const double top = down(canvas, layer.y[i]);
-    if (is_nan(left + right + top)) continue;
+    const double floor = down_to_floor(canvas, layer.base.empty() ? 0 : layer.base[i]);
+    if (is_nan(left + right + top + floor)) continue;
     data += polyline({{left, floor}, {left, top}, {right, top}, {right, floor}}) + 'z';
   }
   return data;
+}
+
+// One path for each shade, in which neighbours in a column are one rectangle. That keeps years of hours
+// small.
+std::string heat_map_paths(const Layer& layer, const Canvas& canvas, std::string_view colour) {
+  if (layer.cells.empty()) return {};
+  const auto [low, high] = heat_range(layer);
+  const std::size_t columns = layer.x.size() - 1;
+  const std::size_t rows = layer.y.size() - 1;
+  std::vector<int> shades;
+  shades.reserve(layer.cells.size());
+  for (const double value : layer.cells) {
+    const double share = high > low ? (value - low) / (high - low) : 0;
+    shades.push_back(
+        is_drawable(value, Scale::linear) ? static_cast<int>(std::lround(share * (heat_shades - 1))) : -1);
+  }
+  std::map<int, std::string> data;
+  for (std::size_t column = 0; column < columns; ++column) {
+    const double left = across(canvas, layer.x[column]);
+    const double right = across(canvas, layer.x[column + 1]);
+    for (std::size_t row = 0, end = 1; row < rows; row = end++) {
+      const int shade = shades[row * columns + column];
+      while (end < rows && shades[end * columns + column] == shade) ++end;
+      const double bottom = down(canvas, layer.y[row]);
+      const double top = down(canvas, layer.y[end]);
+      if (shade < 0 || is_nan(left + right + bottom + top)) continue;
+      data[shade] +=
+          concat(polyline({{left, bottom}}), 'V', pixels(top), 'H', pixels(right), 'V', pixels(bottom), 'z');
+    }
+  }
+  std::string paths;
+  for (const auto& [shade, outline] : data)
+    paths += concat("<path fill='", heat_colour(colour, shade), "' shape-rendering='crispEdges' d='", outline,
+                    "'/>\n");
+  return paths;
 }
 
 std::string reference_data(Pixel from, Pixel to) {
@@ -160,6 +199,27 @@ double bar_spacing(const Plot& plot) {
   return spacing;
 }
 
+std::pair<double, double> heat_range(const Layer& layer) {
+  std::vector<double> values = layer.cells;
+  std::erase_if(values, [](double value) { return !is_drawable(value, Scale::linear); });
+  if (values.empty()) return {0, 0};
+  const auto [low, high] = std::ranges::minmax(values);
+  return {low, high};
+}
+
+std::string heat_colour(std::string_view colour, int shade) {
+  constexpr double palest = 0.08;  // So that the least value differs from a blank cell.
+  constexpr std::string_view digits = "0123456789abcdef";
+  const double strength = palest + (1 - palest) * shade / (heat_shades - 1);
+  std::string mixed = "#";
+  for (std::size_t at = 1; at + 1 < colour.size(); at += 2) {
+    const auto full = static_cast<double>(16 * digits.find(colour[at]) + digits.find(colour[at + 1]));
+    const auto level = static_cast<std::size_t>(std::lround(std::lerp(255.0, full, strength)));
+    mixed += {digits[level / 16], digits[level % 16]};
+  }
+  return mixed;
+}
+
 double fill_opacity(const Layer& layer) {
   const double strength = layer.is_faint ? 0.5 : 1;
   switch (layer.kind) {
@@ -167,6 +227,8 @@ double fill_opacity(const Layer& layer) {
       return 0.2 * strength;
     case Layer::Kind::histogram:
       return 0.6 * strength;
+    case Layer::Kind::heat_map:
+      return 1;
     case Layer::Kind::area:
     case Layer::Kind::bars:
       return 0.8 * strength;
@@ -185,6 +247,7 @@ std::string stroke_of(const Layer& layer, std::string_view colour) {
 }
 
 std::string svg_layer(const Plot& plot, const Layer& layer, const Canvas& canvas, std::string_view colour) {
+  if (layer.kind == Layer::Kind::heat_map) return heat_map_paths(layer, canvas, colour);
   const std::string data = path_data(plot, layer, canvas);
   if (data.empty()) return {};
   const double opacity = fill_opacity(layer);

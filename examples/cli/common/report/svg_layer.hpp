@@ -2,6 +2,7 @@
 
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "cli/common/report/axis_marks.hpp"
@@ -32,6 +33,15 @@ std::string pixels(double length);
 
 /// The width of one group of bars on the x axis, gap included; zero without bars.
 double bar_spacing(const Plot& plot);
+
+/// The number of shades in a heat map.
+inline constexpr int heat_shades = 16;
+
+/// The least and the largest value of a heat map, which get its palest and its darkest shade.
+std::pair<double, double> heat_range(const Layer& layer);
+
+/// Shade number `shade`, from 0, of a colour written as "#0072b2".
+std::string heat_colour(std::string_view colour, int shade);
 
 /// How much of the background one layer of this kind hides.
 double fill_opacity(const Layer& layer);
