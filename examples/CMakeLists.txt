@@ -12,10 +12,16 @@ target_include_directories(headroom_cli PUBLIC .)
 target_include_directories(headroom_cli SYSTEM PRIVATE ${HEADROOM_TOML_INCLUDE_DIR})
 target_link_libraries(headroom_cli PUBLIC headroom_library PRIVATE headroom_strict CLI11::CLI11 nlohmann_json::nlohmann_json)
 
+# The site file, which operate, design and outage share.
+headroom_sources(site_sources cli/site)
+add_library(headroom_site STATIC ${site_sources})
+headroom_one_unit(headroom_site)
+target_link_libraries(headroom_site PUBLIC headroom_cli PRIVATE headroom_strict)
+
 add_executable(headroom_program cli/main.cpp)
 set_target_properties(headroom_program PROPERTIES OUTPUT_NAME headroom
                                                   RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-target_link_libraries(headroom_program PRIVATE headroom_cli headroom_strict)
+target_link_libraries(headroom_program PRIVATE headroom_site headroom_strict)
 foreach(command dispatch demo size ramp reserve inspect)
   headroom_sources(sources cli/${command})
   add_library(headroom_${command}_command OBJECT ${sources})

@@ -22,6 +22,7 @@ struct TomlTable::Node {
   const toml::node* value = nullptr;
   std::string file{};
   std::string key{};  // Dotted, from the top table.
+  std::shared_ptr<const std::string> text{};
 };
 
 namespace {
@@ -33,7 +34,7 @@ constexpr std::size_t max_toml_dots = 5000;
 
 TomlNode member_of(const TomlNode& table, std::string_view key) {
   return {table.document, table.value->as_table()->get(key), table.file,
-          concat(table.key, table.key.empty() ? "" : ".", key)};
+          concat(table.key, table.key.empty() ? "" : ".", key), table.text};
 }
 
 std::string line_of(const TomlNode& node) {
@@ -101,7 +102,7 @@ T converted(const TomlNode& node) {
     T items;
     for (const toml::node& item : *node.value->as_array()) {
       items.push_back(converted<typename T::value_type>(
-          {node.document, &item, node.file, concat(node.key, '[', items.size(), ']')}));
+          {node.document, &item, node.file, concat(node.key, '[', items.size(), ']'), node.text}));
     }
     return items;
   }
@@ -148,9 +149,12 @@ TomlTable TomlTable::read_file(const std::string& path) {
 
 TomlTable TomlTable::parse(std::string_view text, const std::string& name) {
   check_depth(text, name);
+  if (constexpr std::string_view mark = "\xEF\xBB\xBF"; text.starts_with(mark))
+    text.remove_prefix(mark.size());
   try {
     const auto document = std::make_shared<const toml::table>(toml::parse(text));
-    return TomlTable(std::make_shared<const Node>(Node{document, document.get(), name, ""}));
+    return TomlTable(std::make_shared<const Node>(
+        Node{document, document.get(), name, "", std::make_shared<const std::string>(text)}));
   } catch (const toml::parse_error& error) {
     throw ReadError(concat(name, ':', error.source().begin.line, ':', error.source().begin.column,
                            ": not valid TOML: ", error.description()));
@@ -214,6 +218,24 @@ std::string TomlTable::path(std::string_view key) const {
 std::string TomlTable::where(std::string_view key) const {
   const Node member = member_of(*node_, key);
   return concat(line_of(member.value != nullptr ? member : *node_), ": ", member.key);
+}
+
+const std::string& TomlTable::text() const { return *node_->text; }
+
+TomlTable::Place TomlTable::place(std::string_view key) const {
+  const std::string& bytes = text();
+  // toml++ counts lines, and characters within them, from 1.
+  const auto offset = [&](toml::source_position position) {
+    std::size_t at = 0;
+    for (toml::source_index line = 1; line < position.line; ++line) at = bytes.find('\n', at) + 1;
+    for (toml::source_index column = 1; column < position.column && at < bytes.size(); ++column) {
+      ++at;
+      while (at < bytes.size() && (static_cast<unsigned char>(bytes[at]) & 0xC0U) == 0x80U) ++at;
+    }
+    return at;
+  };
+  const toml::source_region& region = required_member(*node_, key).value->source();
+  return {offset(region.begin), offset(region.end)};
 }
 
 void TomlTable::reject(std::string_view key, std::string_view rule) const {

@@ -62,6 +62,16 @@ class TomlTable {
   /// Throws "case.toml:12: battery.cells is -3, but must be RULE".
   [[noreturn]] void reject(std::string_view key, std::string_view rule) const;
 
+  /// The bytes [begin, end) of text().
+  struct Place {
+    std::size_t begin = 0;
+    std::size_t end = 0;
+  };
+
+  /// The text of the whole file, and where in it a key that must be there has its value or its heading.
+  const std::string& text() const;
+  Place place(std::string_view key) const;
+
   /// A place in a parsed file; opaque outside the reader.
   struct Node;
   explicit TomlTable(std::shared_ptr<const Node> node) : node_(std::move(node)) {}

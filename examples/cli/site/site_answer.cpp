@@ -1,0 +1,118 @@
+#include "cli/site/site_answer.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "cli/site/site_columns.hpp"
+#include "headroom/series/lay_over.hpp"
+#include "headroom/series/parse.hpp"
+
+namespace headroom::cli {
+namespace {
+
+void describe_span(const series::Series<>& load, Answer& answer, Value& json) {
+  const double hours = static_cast<double>(load.values.size()) * load.step_hours;
+  const double missing = series::span_hours(load) - hours;
+  const std::size_t gaps = load.segments.size() - 1;
+  const auto dated = [&](series::Time time) {
+    return load.has_calendar ? Value(series::format_time(time)) : Value();
+  };
+  json["from"] = dated(load.segments.front().start);
+  json["to"] = dated(series::end_time(load));
+  json["steps"] = load.values.size();
+  json["step_hours"] = load.step_hours;
+  json["gaps"] = gaps;
+  json["gap_hours"] = gaps > 0 ? missing : 0;
+  if (gaps == 0) return;
+  answer.warn({concat("The record has ", gaps, gaps == 1 ? " gap" : " gaps", " of ",
+                      series::format_duration(missing), gaps == 1 ? "" : " in all", ", the first from ",
+                      series::format_time(series::gaps(load).front().from),
+                      ". Gaps are skipped, and count in no total.")});
+}
+
+}  // namespace
+
+void add_period_options(Arguments& arguments, SitePeriod& period) {
+  arguments.custom(
+      "--from DATE", [&period](const std::string& word) { period.from = series::parse_time(word); },
+      "First day, or time, to run: 2023-06-01");
+  const auto read_to = [&period](const std::string& word) {
+    period.to =
+        series::add_hours(series::parse_time(word), word.find_first_of(":T") == std::string::npos ? 24 : 0);
+  };
+  arguments.custom("--to DATE", read_to, "Last day to run, or the time at which to stop");
+}
+
+operation::Steps steps_of(const SiteFile& file, const SitePeriod& period) {
+  if (!period.from && !period.to) return {};
+  const series::Series<>& load = file.site.load_kw;
+  if (!load.has_calendar)
+    throw InvalidArgument(
+        "--from and --to need dates, and the record has none; start in [record] gives them");
+  try {
+    return operation::steps_between(file.site, period.from, period.to);
+  } catch (const InvalidArgument&) {
+    throw InvalidArgument(concat("--from and --to select nothing: the record runs from ",
+                                 series::format_time(load.segments.front().start), " to ",
+                                 series::format_time(series::end_time(load))));
+  }
+}
+
+void describe_site(const SiteFile& file, Answer& answer) {
+  Table table{.title = "What was read", .header = {"", "Column", "Size (kW)", "Peak (kW)", "A year (kWh)"}};
+  Value json;
+  const auto add = [&](const std::string& label, const std::string& section, const Cell& size, double peak_kw,
+                       double yearly_kwh) {
+    const SiteColumn* column = file.columns->find(section, "column");
+    const std::string name = column != nullptr ? column->record.series.name : "";
+    table.rows.push_back({label, name, size, amount(peak_kw), amount(yearly_kwh)});
+    json[section + ".column"] = name;
+    json[section + ".peak_kw"] = peak_kw;
+    json[section + ".yearly_kwh"] = yearly_kwh;
+  };
+  add("load", "load", {}, file.review.load.peak_kw, file.review.load.yearly_kwh);
+  for (std::size_t i = 0; i < file.sources.size(); ++i) {
+    const operation::Source<>& source = file.site.sources[i];
+    const std::string section = "sources." + source.name;
+    const bool is_open = file.find_open(section + ".size_kw") != nullptr && source.size_kw > 0;
+    const double per = is_open ? source.size_kw : 1;
+    const Cell size = file.sources[i].has("size_kw") ? Cell(amount(source.size_kw / per)) : Cell();
+    add(source.name + (is_open ? ", for each kW" : ""), section, size, file.review.sources[i].peak_kw / per,
+        file.review.sources[i].yearly_kwh / per);
+  }
+  answer.tables.push_back(std::move(table));
+  answer.warn(file.warnings);
+  describe_span(file.site.load_kw, answer, json);
+  answer.json["site"] = std::move(json);
+}
+
+Value totals_json(const operation::Totals<>& totals) {
+  Value json;
+  json["cost"] = totals.cost;
+  json["fuel"] = totals.fuel;
+  json["diesel_kwh"] = totals.diesel_kwh;
+  json["import_kwh"] = totals.import_kwh;
+  json["spilled_kwh"] = totals.spilled_kwh;
+  json["unserved_kwh"] = totals.unserved_kwh;
+  json["running_hours"] = totals.running_hours;
+  json["starts"] = totals.starts;
+  json["cycles"] = totals.cycles;
+  json["hours"] = totals.hours;
+  json["load_kwh"] = totals.load_kwh;
+  json["import_cost"] = totals.import_cost;
+  json["unserved_hours"] = totals.unserved_hours;
+  json["hours_without_reserve"] = totals.hours_without_reserve;
+  return json;
+}
+
+std::string amount(double number, std::string_view unit, int digits) {
+  std::string text = figure(number, digits);
+  const std::size_t first = text.starts_with('-') ? 1 : 0;
+  const std::size_t end = std::min(text.find('.'), text.size());
+  if (end - first > 4 && text.find_first_not_of("-.0123456789") == std::string::npos) {
+    for (std::size_t at = end; at > first + 3; at -= 3) text.insert(at - 3, ",");
+  }
+  return unit.empty() ? text : concat(text, ' ', unit);
+}
+
+}  // namespace headroom::cli
