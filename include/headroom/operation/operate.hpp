@@ -42,6 +42,25 @@ std::size_t check_run(std::string_view function, const Site<T>& site, const Opti
   return check_steps(function, options.steps, site.steps());
 }
 
+template <std::floating_point T>
+void check_state(std::string_view function, const Plant<T>& plant, const State<T>& state) {
+  check_between(function, "state.soc", state.soc, 0, 1);
+  check_between(function, "state.net_load_kw", state.net_load_kw, -max_amount, max_amount);
+  check_between(function, "state.running", state.running, 0, plant.diesel.usable());
+  check_between(function, "state.price", state.price, -max_amount, max_amount);
+  check_between(function, "state.load_kw", state.load_kw, -max_amount, max_amount);
+  check_between(function, "state.must_run", state.must_run, 0, state.running);
+  check_between(function, "state.must_run_hours", state.must_run_hours, 0, 2 * equipment::max_min_run_hours);
+}
+
+template <std::floating_point T>
+void check_moment(std::string_view function, const Plant<T>& plant, double step_hours,
+                  const State<T>& state) {
+  check_plant(function, plant);
+  check_step_hours(function, "step_hours", step_hours);
+  check_state(function, plant, state);
+}
+
 // Runs `decide(state, step)` through a site that has been checked.
 template <std::floating_point T, std::invocable<const State<T>&, std::size_t> Decide>
 Run<T> run(const Site<T>& site, const Options& options, Decide&& decide) {
@@ -67,10 +86,11 @@ Run<T> run(const Site<T>& site, const Options& options, Decide&& decide) {
 
 // A caller's action, with what rounding put beyond a rating taken off.
 template <std::floating_point T>
-Action<T> checked_action(const equipment::Supply<T>& supply, const State<T>& state, const Action<T>& action) {
+Action<T> checked_action(std::string_view function, const equipment::Supply<T>& supply, const State<T>& state,
+                         const Action<T>& action) {
   const auto within = [&]<class X>(std::string_view field, X value, X low, X high, X slack) {
     if (is_nan(static_cast<double>(value)) || value < low - slack || value > high + slack) {
-      reject(operate_name, concat("the action's ", field, " at ", series::format_time(state.time)), value,
+      reject(function, concat("the action's ", field, " at ", series::format_time(state.time)), value,
              concat("between ", low, " and ", high));
     }
     return std::clamp(value, low, high);
@@ -86,6 +106,17 @@ Action<T> checked_action(const equipment::Supply<T>& supply, const State<T>& sta
 
 }  // namespace detail
 
+/// What an action leads to in one step of `step_hours`. Throws InvalidArgument if an argument is out of
+/// range, or the action breaks a rating.
+template <std::floating_point T>
+Step<T> step(const Plant<T>& plant, double step_hours, const State<T>& state, const Action<T>& action) {
+  constexpr std::string_view function = "operation::step";
+  detail::check_moment(function, plant, step_hours, state);
+  detail::Simulator<T> simulator(plant, step_hours);
+  simulator.resume(state);
+  return simulator.apply(detail::checked_action(function, simulator.physics().supply, state, action));
+}
+
 /// Runs a site under a controller of your own. Overloads take LoadFollowing, CycleCharging, Learned and
 /// Hindsight in its place.
 ///
@@ -96,7 +127,7 @@ Run<T> operate(const Site<T>& site, F&& controller, const Options& options = {})
   detail::check_run(detail::operate_name, site, options);
   const equipment::Supply<T> supply = detail::physics_of(site.plant, site.load_kw.step_hours).supply;
   return detail::run(site, options, [&](const State<T>& state, std::size_t) {
-    return detail::checked_action<T>(supply, state, controller(state));
+    return detail::checked_action<T>(detail::operate_name, supply, state, controller(state));
   });
 }
 

@@ -29,17 +29,6 @@ inline void check_rule(std::string_view function, CycleCharging rule) {
   check_between(function, "setpoint", rule.setpoint, 0, 1);
 }
 
-template <std::floating_point T>
-void check_state(std::string_view function, const Plant<T>& plant, const State<T>& state) {
-  check_between(function, "state.soc", state.soc, 0, 1);
-  check_between(function, "state.net_load_kw", state.net_load_kw, -max_amount, max_amount);
-  check_between(function, "state.running", state.running, 0, plant.diesel.usable());
-  check_between(function, "state.price", state.price, -max_amount, max_amount);
-  check_between(function, "state.load_kw", state.load_kw, -max_amount, max_amount);
-  check_between(function, "state.must_run", state.must_run, 0, state.running);
-  check_between(function, "state.must_run_hours", state.must_run_hours, 0, 2 * equipment::max_min_run_hours);
-}
-
 template <std::floating_point T, Rule R>
 Action<T> by_rule(const Physics<T>& physics, R rule, const State<T>& state) {
   const equipment::Demand<T> demand = demand_of(physics, state);
@@ -61,10 +50,8 @@ Action<T> by_rule(const Physics<T>& physics, R rule, const State<T>& state) {
 template <std::floating_point T, Rule R>
 Action<T> decide(const Plant<T>& plant, double step_hours, R rule, const State<T>& state) {
   constexpr std::string_view function = "operation::decide";
-  detail::check_plant(function, plant);
-  detail::check_positive(function, "step_hours", step_hours);
+  detail::check_moment(function, plant, step_hours, state);
   detail::check_rule(function, rule);
-  detail::check_state(function, plant, state);
   return detail::by_rule(detail::physics_of(plant, step_hours), rule, state);
 }
 

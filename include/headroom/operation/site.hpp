@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "headroom/core/steps.hpp"
 #include "headroom/operation/plant.hpp"
 #include "headroom/series/series.hpp"
 
@@ -122,12 +123,18 @@ void check_signed_amounts(std::string_view function, std::string_view argument,
   check_between(function, argument, values, -max_amount, max_amount);
 }
 
+inline void check_step_hours(std::string_view function, std::string_view argument, double step_hours) {
+  if (!is_finite(step_hours) || step_hours <= 0 || step_hours > operation::max_step_hours ||
+      steps_in(step_hours, operation::min_step_hours) < 1) {
+    reject(function, argument, step_hours, "from a second to 24 hours");
+  }
+}
+
 template <std::floating_point T>
 void check_in_order(std::string_view function, std::string_view argument, const series::Series<T>& record) {
   check_series(function, argument, record);
   check_size_between(function, argument, record.values.size(), 1, operation::max_steps);
-  check_between(function, concat(argument, ".step_hours"), record.step_hours,
-                operation::min_step_hours * (1 - 1e-5), operation::max_step_hours);
+  check_step_hours(function, concat(argument, ".step_hours"), record.step_hours);
   check_signed_amounts(function, argument, record.values);
   for (std::size_t i = 1; i < record.segments.size(); ++i) {
     const series::Segment& before = record.segments[i - 1];
@@ -155,8 +162,9 @@ void check_site(std::string_view function, const operation::Site<T>& site) {
     const operation::Source<T>& source = site.sources[i];
     const std::string name = concat("sources[", i, "].");
     check_size(function, name + "per_kw", source.per_kw.size(), site.steps());
-    check_signed_amounts(function, name + "per_kw", source.per_kw);
     check_amount(function, name + "size_kw", source.size_kw);
+    const double most = max_amount / std::max<double>(static_cast<double>(source.size_kw), 1);
+    check_between(function, name + "per_kw", source.per_kw, -most, most);
     check_forecast(function, name + "forecast", source.forecast);
   }
   const auto& [by_hour, by_step] = site.prices;

@@ -73,7 +73,7 @@ inline constexpr T rounding_share = 256 * std::numeric_limits<T>::epsilon();
 
 template <std::floating_point T>
 Physics<T> physics_of(const Plant<T>& plant, double step_hours) {
-  const auto inverse = [](T x) { return x > 0 ? 1 / x : 0; };
+  const auto inverse = [](T x) { return x * static_cast<T>(max_amount) > 1 ? 1 / x : 0; };
   const Battery<T>& battery = plant.battery;
   const T rated = plant.diesel.max_kw;
   const auto count = static_cast<T>(plant.diesel.usable());

@@ -39,7 +39,8 @@ class Simulator {
   // Takes over a plant in mid-run. All that must run are taken to have started together.
   void resume(const State<T>& state) {
     state_ = state;
-    const auto left = static_cast<std::size_t>(std::ceil(steps_in(state.must_run_hours, hours_)));
+    const auto left = static_cast<std::size_t>(
+        std::ceil(steps_in(static_cast<double>(state.must_run_hours), static_cast<double>(hours_))));
     std::fill_n(free_at_.begin(), state.must_run, now_ + std::max<std::size_t>(left, 1));
   }
 
@@ -59,7 +60,11 @@ class Simulator {
     const Gensets<T>& diesel = plant_->diesel;
     const auto running = static_cast<T>(action.running);
     const equipment::Demand<T> demand = demand_of(physics_, state_);
-    const Flows<T> flows = physics_.flows(state_.soc, demand, {running, action.diesel_kw, action.import_kw});
+    Flows<T> flows = physics_.flows(state_.soc, demand, {running, action.diesel_kw, action.import_kw});
+    if (state_.soc < physics_.soc_min || state_.soc > physics_.soc_max) {  // As a real battery may be found.
+      flows.soc =
+          state_.soc + flows.charge_kw * physics_.soc_per_take - flows.discharge_kw * physics_.soc_per_give;
+    }
     const int starts = std::max(action.running - state_.running, 0);
     const bool lacks_reserve = plant_->reserve_share > 0 && physics_.reserve_lacking(demand, running) > 0;
     const T energy = plant_->battery.energy_kwh;

@@ -1,0 +1,10 @@
+#pragma once
+
+// A site run step by step: under a rule, a learned policy, hindsight or a controller of your own.
+#include "headroom/operation/hindsight.hpp"
+#include "headroom/operation/learned.hpp"
+#include "headroom/operation/outlook.hpp"
+#include "headroom/operation/policy.hpp"
+#include "headroom/operation/review.hpp"
+#include "headroom/operation/rules.hpp"
+#include "headroom/operation/thresholds.hpp"

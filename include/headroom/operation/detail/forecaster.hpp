@@ -1,0 +1,122 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include <concepts>
+#include <cstddef>
+#include <vector>
+
+#include "headroom/operation/detail/regression.hpp"
+
+namespace headroom::operation::detail {
+
+// What the coming hours may bring. Each scenario is a past day from the same time of day on, in today's
+// season, and moved by a regression to what is known now:
+//
+//   score = past score + coefficients . (today's predictors - that day's predictors)
+//
+// So the scenarios keep the spread, the skew and the dependence of real days, load and sources together.
+template <std::floating_point T>
+class Forecaster {
+ public:
+  // Draws the scenarios from the present period on; without `informed`, those of any day of this season.
+  // `days` is 0 if the past is too short.
+  void draw(const History<T>& history, bool informed, Scenarios& scenarios) {
+    const DayClock& clock = history.clock();
+    scenarios.first = history.now();
+    scenarios.periods = horizon_periods(clock);
+    choose_days(history, scenarios);
+    if (scenarios.days == 0) return;
+    const int rows = (scenarios.periods + default_lanes - 1) / default_lanes * default_lanes;
+    scenarios.net_kw.setZero(rows, scenario_count);
+    scenarios.load_kw.resize(rows);
+    scenarios.price.resize(rows);
+    for (int lead = 0; lead < rows; ++lead) {
+      scenarios.price(lead) =
+          static_cast<float>(price_by_hour(history.site().prices, clock.start_of(history.now() + lead)));
+    }
+    for (int lead = 0; lead < rows; lead += default_lanes) {
+      for (const auto& part : history.parts()) {
+        draw_part(history, part, scenarios, informed, lead);
+        if (&part == &history.parts().front())
+          scenarios.load_kw.segment<default_lanes>(lead) = values_.rowwise().mean();
+        if (part.values == &history.site().prices.by_step)
+          scenarios.price.segment<default_lanes>(lead) = values_.rowwise().mean();
+        scenarios.net_kw.middleRows<default_lanes>(lead) += part.weight * values_;
+      }
+    }
+  }
+
+ private:
+  using Part = typename History<T>::Part;
+
+  // The sizes that the coefficients are expected to have.
+  static constexpr float recent_prior = 0.3F;
+  static constexpr float daylong_prior = 0.25F;
+  static constexpr float same_hour_prior = 0.15F;  // Of yesterday, and of last week.
+  static constexpr float forecast_prior = 1;
+
+  void draw_part(const History<T>& history, const Part& part, const Scenarios& scenarios, bool informed,
+                 int lead) {
+    const Signal& signal = part.signal;
+    for (int i = 0; i < scenario_count; ++i) {
+      values_.col(i) = Eigen::Map<const Periods>(signal[Signal::score] +
+                                                 scenarios.origins[static_cast<std::size_t>(i)] + lead);
+    }
+    if (informed) {
+      list_predictors(history, part, lead);
+      regression_.adjust(scenarios, history.size(), lead, values_);
+    }
+    Periods offset;
+    Periods scale;
+    Periods least;
+    Periods most;
+    int time = history.clock().of_day(history.now() + lead);
+    for (int lane = 0; lane < default_lanes; ++lane) {
+      offset(lane) = signal.offset(time);
+      scale(lane) = signal.scale(time);
+      least(lane) = signal.least(time);
+      most(lane) = signal.most(time);
+      if (++time == history.clock().per_day()) time = 0;
+    }
+    for (int i = 0; i < scenario_count; ++i)
+      values_.col(i) = (offset + scale * values_.col(i)).max(least).min(most);
+  }
+
+  void list_predictors(const History<T>& history, const Part& part, int lead) {
+    const Signal& signal = part.signal;
+    const int per_day = history.clock().per_day();
+    const Periods all = Periods::Ones();
+    // 1 for the first `periods` from now.
+    const auto first = [&](int periods) {
+      return (Periods::LinSpaced(0, 1 - default_lanes) + static_cast<float>(periods - lead))
+          .max(0.0F)
+          .min(1.0F)
+          .eval();
+    };
+    std::vector<Predictor>& list = regression_.predictors;
+    const bool lit = signal.lit(history.clock().of_day(history.now() - 1));
+    list = {{signal[Signal::recent] - 1, false, recent_prior, lit ? all : Periods::Zero()},
+            {signal[Signal::daylong] - 1, false, daylong_prior, all}};
+    if (signal.kind() == Signal::Kind::load) {
+      for (const int days : {1, 7}) {
+        list.push_back(
+            {signal[Signal::score] - days * per_day, true, same_hour_prior, first(days * per_day)});
+      }
+    }
+    if (part.forecast == nullptr) return;
+    const int time = history.clock().of_day(history.now());
+    const bool tomorrow = time * history.clock().hours() >= part.forecast->issued_hour;
+    const Periods known = first((tomorrow ? 2 : 1) * per_day - time) *
+                          Eigen::Map<const Periods>(signal[Signal::has_forecast] + history.size() + lead);
+    list.push_back({signal[Signal::forecast_score], true, forecast_prior, known});
+    // With `recent`, this tells how wrong the forecast has just been.
+    list.push_back({signal[Signal::forecast_score] - 1, false, recent_prior,
+                    known * signal[Signal::has_forecast][history.size() - 1]});
+  }
+
+  Regression regression_;
+  Block<float> values_{default_lanes, scenario_count};
+};
+
+}  // namespace headroom::operation::detail

@@ -1,0 +1,130 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include <algorithm>
+#include <concepts>
+#include <cstdint>
+
+#include "headroom/operation/detail/bellman.hpp"
+#include "headroom/operation/detail/chain.hpp"
+
+namespace headroom::operation::detail {
+
+// The expected cost of the future for a run of periods, by the level of the net load, the gensets' mode and
+// the state of charge.
+class ValueTable {
+ public:
+  // The values between two neighbouring levels of one period.
+  struct Place {
+    Eigen::Index column;
+    float above;
+  };
+
+  bool empty() const { return periods_ == 0; }
+  bool holds(std::int64_t period) const { return period >= first_ && period < first_ + periods_; }
+
+  // The net load of the middle level, in kW.
+  float typical_net_kw(std::int64_t period) const { return chain_.levels(level_count / 2, index_of(period)); }
+
+  Place find(std::int64_t period, float net_kw) const {
+    const Eigen::Index index = index_of(period);
+    const auto levels = chain_.levels.col(index);
+    Eigen::Index below = 0;
+    while (below < level_count - 2 && net_kw > levels(below + 1)) ++below;
+    const float gap = levels(below + 1) - levels(below);
+    return {index * level_count + below,
+            gap > 0 ? std::clamp((net_kw - levels(below)) / gap, 0.0F, 1.0F) : 0};
+  }
+
+  // The cost from when the share `done` of the period is over.
+  GridBlock values(const Place& place, int mode, float done) const {
+    const auto at = [&](const Eigen::MatrixXf& table) -> GridBlock {
+      const auto pair = table.block<grid_block, 2>(mode * grid_block, place.column).array();
+      return (1 - place.above) * pair.col(0) + place.above * pair.col(1);
+    };
+    return done < 1 ? done * at(after_) + (1 - done) * at(before_) : at(after_);
+  }
+
+  // The table of a day that repeats for ever: goes round it until the values settle.
+  template <std::floating_point T>
+  void solve_repeating(const Scenarios& scenarios, const DayClock& clock, Bellman<T>& bellman) {
+    // A battery that lasts for longer than these rounds is valued as if the record ended then.
+    constexpr int most_rounds = 12;
+    constexpr float settled_share = 0.01F;
+    start(scenarios, clock, clock.per_day(), bellman.size());
+    auto last = after_.rightCols<level_count>();
+    last.setZero();
+    for (int round = 0; round < most_rounds; ++round) {
+      sweep(scenarios, bellman);
+      const Eigen::MatrixXf earlier = last;
+      expect(0, periods_ - 1);
+      if ((last - earlier).cwiseAbs().maxCoeff() <= settled_share * last.cwiseAbs().maxCoeff()) break;
+    }
+  }
+
+  // The table of the scenarios' own periods, after which `repeating` takes over.
+  template <std::floating_point T>
+  void solve(const Scenarios& scenarios, const DayClock& clock, Bellman<T>& bellman,
+             const ValueTable& repeating) {
+    start(scenarios, clock, scenarios.periods, bellman.size());
+    const Eigen::Index last = periods_ - 1;
+    for (int k = 0; k < level_count; ++k) {
+      const Place place = repeating.find(first_ + last, chain_.levels(k, last));
+      for (int mode = 0; mode < bellman.modes().size(); ++mode) {
+        after_.block<grid_block, 1>(mode * grid_block, last * level_count + k) =
+            repeating.values(place, mode, 1);
+      }
+    }
+    sweep(scenarios, bellman);
+  }
+
+ private:
+  Eigen::Index index_of(std::int64_t period) const {
+    return ((period - first_) % periods_ + periods_) % periods_;
+  }
+
+  void start(const Scenarios& scenarios, const DayClock& clock, int periods, Eigen::Index size) {
+    first_ = scenarios.first;
+    periods_ = periods;
+    chain_.fit(scenarios, clock.hours());
+    before_.resize(size, periods_ * level_count);
+    after_.resize(size, periods_ * level_count);
+  }
+
+  template <std::floating_point T>
+  void sweep(const Scenarios& scenarios, Bellman<T>& bellman) {
+    for (Eigen::Index period = periods_ - 1; period >= 0; --period) {
+      for (int k = 0; k < level_count; ++k) {
+        const Eigen::Index column = period * level_count + k;
+        bellman.back(chain_.levels(k, period), scenarios.load_kw(period), scenarios.price(period),
+                     after_.col(column).data(), before_.col(column).data());
+      }
+      if (period > 0) expect(period, period - 1);
+    }
+  }
+
+  // The values after `period` are the expectation of those before `next`, counted from a full battery.
+  void expect(Eigen::Index next, Eigen::Index period) {
+    const Transition& chances = transition_at(chain_.correlation(period));
+    for (int k = 0; k < level_count; ++k) {
+      float at_full = 0;
+      for (Eigen::Index row = 0; row < after_.rows(); row += grid_block) {
+        const auto values = before_.block<grid_block, level_count>(row, next * level_count).array();
+        GridBlock sum = GridBlock::Zero();
+        for (int j = 0; j < level_count; ++j) sum += chances(j, k) * values.col(j);
+        if (row == 0) at_full = sum(grid_block - 1);
+        after_.block<grid_block, 1>(row, period * level_count + k) = sum - at_full;
+      }
+    }
+  }
+
+  std::int64_t first_ = 0;
+  Eigen::Index periods_ = 0;
+  Chain chain_{};
+  Eigen::MatrixXf
+      before_{};  // From a period's start, with its level known. A column for each period and level.
+  Eigen::MatrixXf after_{};  // From its end.
+};
+
+}  // namespace headroom::operation::detail

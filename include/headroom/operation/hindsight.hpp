@@ -1,0 +1,110 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <vector>
+
+#include "headroom/core/compiled.hpp"
+#include "headroom/operation/detail/bellman.hpp"
+#include "headroom/operation/operate.hpp"
+
+namespace headroom::operation {
+
+/// The cheapest way to run a site when its whole record is known in advance. No controller can do that; the
+/// cost shows how much the others leave to gain.
+struct Hindsight {
+  /// Whether to serve all the load that can be served, even where Plant::lost_load_per_kwh is cheaper.
+  bool serve_all = false;
+};
+
+namespace detail {
+
+// Interpolation blurs the values a little at each step, so a battery that fills slowly gets a finer grid.
+template <std::floating_point T>
+int hindsight_points(const Plant<T>& plant, double step_hours) {
+  constexpr int fewest_blocks = 3;
+  constexpr int most_blocks = 16;
+  const Physics<T> physics = physics_of(plant, step_hours);
+  const T supplied = physics.supply.count * physics.supply.max_kw + physics.supply.max_import_kw;
+  const T filled = std::min(supplied, physics.battery_kw) * physics.soc_per_take;
+  const T steps_to_fill = filled > 0 ? (physics.soc_max - physics.soc_min) / filled : 0;
+  return grid_block * static_cast<int>(clamped<T>(steps_to_fill / 2, fewest_blocks, most_blocks));
+}
+
+// The cost that follows each step of a known record. A long record is cut into stretches, of which one is
+// held at a time and worked out again from the values at its end.
+template <std::floating_point T>
+class KnownFuture {
+ public:
+  KnownFuture(const Site<T>& site, Hindsight policy, const Steps& steps, const Progress& progress)
+      : site_(&site),
+        first_(steps.first),
+        bellman_(site.plant, site.load_kw.step_hours, hindsight_points(site.plant, site.load_kw.step_hours),
+                 policy.serve_all) {
+    for_each_step(site.load_kw, steps, [&](std::size_t step, series::Time time) {
+      prices_.push_back(price_at(site.prices, step, time));
+    });
+    constexpr Eigen::Index floats_held = Eigen::Index{1} << 23;
+    const auto count = std::ssize(prices_);
+    const auto root = static_cast<Eigen::Index>(std::sqrt(count));
+    later_.resize(bellman_.size(),
+                  std::min<Eigen::Index>(count, std::max(floats_held / bellman_.size(), root)));
+    ends_.setZero(bellman_.size(), (count - 1) / later_.cols() + 2);
+    for (Eigen::Index stretch = ends_.cols() - 2; stretch >= 0; --stretch) {
+      report(progress, 1 - static_cast<double>(stretch + 1) / static_cast<double>(ends_.cols() - 1));
+      work_out(stretch);
+    }
+  }
+
+  Action<T> decide(const State<T>& state, std::size_t step) {
+    const auto index = static_cast<Eigen::Index>(step - first_);
+    if (index / later_.cols() != held_) work_out(index / later_.cols());
+    const float* const later = later_.col(index % later_.cols()).data();
+    const Moves<T>& moves = bellman_.moves();
+    return moves.best(state, bellman_.modes(), [&](int mode) { return later + mode * moves.points(); });
+  }
+
+ private:
+  void work_out(Eigen::Index stretch) {
+    held_ = stretch;
+    const Eigen::Index first = stretch * later_.cols();
+    const Eigen::Index count = std::min<Eigen::Index>(later_.cols(), std::ssize(prices_) - first);
+    later_.col(count - 1) = ends_.col(stretch + 1);
+    for (Eigen::Index i = count - 1; i >= 0; --i) {
+      const auto index = static_cast<std::size_t>(first + i);
+      auto values = i > 0 ? later_.col(i - 1) : ends_.col(stretch);
+      bellman_.back(site_->net_load_kw(first_ + index), site_->demand_kw(first_ + index), prices_[index],
+                    later_.col(i).data(), values.data());
+      values -= float{values(bellman_.moves().points() - 1)};  // Counted from a full battery, to keep digits.
+    }
+  }
+
+  const Site<T>* site_;
+  std::size_t first_;
+  Bellman<T> bellman_;
+  std::vector<T> prices_;
+  Eigen::ArrayXXf later_;  // A column for each step of the stretch that is held.
+  Eigen::ArrayXXf ends_;   // The values before each stretch, and after the last.
+  Eigen::Index held_ = 0;
+};
+
+}  // namespace detail
+
+/// Runs a site with hindsight, by dynamic programming on a grid of 192 to 1024 states of charge. The schedule
+/// is then replayed, so its cost can really be had, and lies a little above the least. Energy left in the
+/// battery at the end counts for nothing. Time is linear in the steps. Throws InvalidArgument if an argument
+/// is out of range, and Cancelled.
+template <std::floating_point T>
+Run<T> operate(const Site<T>& site, Hindsight policy, const Options& options = {}) {
+  detail::check_run(detail::operate_name, site, options);
+  detail::KnownFuture<T> future(site, policy, options.steps, detail::stage(options.progress, 0, 0.5));
+  return detail::run(site, {options.steps, options.trace, detail::stage(options.progress, 0.5, 1)},
+                     [&](const State<T>& state, std::size_t step) { return future.decide(state, step); });
+}
+HEADROOM_COMPILED_CALL(Run<> operate(const Site<>&, Hindsight, const Options&));
+
+}  // namespace headroom::operation
