@@ -17,7 +17,7 @@ install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/headroom)
 if(TARGET headroom_program)
   # Optional, so that the headers install straight after configuring.
   install(TARGETS headroom_program OPTIONAL)
-  install(DIRECTORY examples/cases DESTINATION ${CMAKE_INSTALL_DATADIR}/headroom)
+  install(DIRECTORY examples/cases examples/records DESTINATION ${CMAKE_INSTALL_DATADIR}/headroom)
 endif()
 
 configure_package_config_file(cmake/headroomConfig.cmake.in headroomConfig.cmake INSTALL_DESTINATION ${package_dir})

@@ -27,6 +27,26 @@ std::string drawn(const Plot& plot) {
   return cli::svg_layer(plot, plot.layers.front(), canvas, "#000");
 }
 
+TEST_CASE("a heat map joins equal neighbours, and leaves a NaN blank", "[report]") {
+  Plot plot;
+  plot.heat_map("Use", {1, 3}, {1, 3}, {0, not_a_number, 0, 7}, "kW");
+  const cli::Canvas canvas{.x = {.high = 10}, .y = {.high = 10}, .width = 100, .height = 100};
+  CHECK(cli::svg_layer(plot, plot.layers.front(), canvas, "#0072b2") ==
+        "<path fill='#ebf4f9' shape-rendering='crispEdges' d='M0 100V60H20V100z'/>\n"
+        "<path fill='#0072b2' shape-rendering='crispEdges' d='M20 80V60H40V80z'/>\n");
+  CHECK_THAT(cli::svg_document(plot), mentions(">7 kW<"));
+  CHECK_THROWS_AS(plot.heat_map("", {1}, {1}, {1, 2}), std::logic_error);
+}
+
+TEST_CASE("stacked bars grow away from zero", "[report]") {
+  Plot plot;
+  plot.stacked_bars("a", {0, 1}, {2, -1});
+  plot.stacked_bars("b", {0, 1}, {-4, 5});
+  const cli::Layer& last = plot.stacked_bars("c", {0, 1}, {3, -2});
+  CHECK(last.base == std::vector{2.0, -1.0});
+  CHECK(last.y == std::vector{5.0, -3.0});
+}
+
 TEST_CASE("axes are marked at round places", "[report]") {
   CHECK(labels({}, -0.25, 0.61, 5) == "-0.2|0|0.2|0.4|0.6");
   CHECK(labels({.unit = "%"}, 0, 0.1, 5) == "0%|2%|4%|6%|8%|10%");

@@ -4,7 +4,8 @@
 #include <cmath>
 #include <utility>
 
-#include "headroom/core/steps.hpp"
+#include "cli/site/starter_site.hpp"
+#include "records/village.hpp"
 
 namespace headroom::cli {
 namespace {
@@ -32,6 +33,19 @@ void settle_step(const TomlTable& table, RecordOptions& options) {
     step = 1 / per_hour;
 }
 
+std::string record_path(const TomlTable& table, std::string_view key) {
+  return table.get<std::string>(key) == sample_record ? std::string(sample_record) : table.path(key);
+}
+
+series::Table sample_table(const std::vector<ColumnSource>& sources) {
+  series::Table table = sample::village_year();
+  std::vector<series::Column> chosen;
+  chosen.reserve(sources.size());
+  for (const ColumnSource& source : sources) chosen.push_back(table.column(source.column));
+  table.columns = std::move(chosen);
+  return table;
+}
+
 class Requests {
  public:
   explicit Requests(const SiteFile& file) : record_(file.section("record")) {
@@ -46,12 +60,12 @@ class Requests {
     const bool shares_file = record_ && record_->has("file");
     if (!table.has(file_key) && !shares_file) table.reject("file", "given here or in [record]");
     const TomlTable& owner = table.has(file_key) ? table : *record_;
-    const std::string path = owner.path(file_key);
+    const std::string path = record_path(owner, file_key);
 
     RecordOptions options = shared;
     options.from = options.to = std::nullopt;
     options.hours = std::nullopt;
-    if (shares_file && path != record_->path("file")) {
+    if (shares_file && path != record_path(*record_, "file")) {
       // What [record] says of the layout is said of its own file.
       options.read.table = {.year = options.read.table.year};
       options.energy_per_step = false;
@@ -110,7 +124,9 @@ void read_group(const std::vector<ColumnRequest*>& group, const Context& context
   for (const ColumnRequest* request : group) sources.push_back(request->source);
   context.add_input(first.source.file);
   try {
-    series::Table table = load_table(first.column.options, context, first.source.file, sources);
+    series::Table table = first.source.file == sample_record
+                              ? sample_table(sources)
+                              : load_table(first.column.options, context, first.source.file, sources);
     const bool is_typical = table.layout.time_format.find(", put in ") != std::string::npos;
     std::vector<series::Record> records = repair_for_site(first.column.options, std::move(table));
     for (std::size_t i = 0; i < group.size(); ++i) {

@@ -5,6 +5,7 @@
 
 #include "cli/site/site_columns.hpp"
 #include "cli/site/site_keys.hpp"
+#include "cli/site/starter_site.hpp"
 #include "cli/site/toml_edit.hpp"
 #include "headroom/series/parse.hpp"
 
@@ -81,7 +82,8 @@ std::string site_copy(const SiteFile& file, const std::vector<std::pair<std::str
 
   const auto redirect = [&](const TomlTable& table, const std::string& section) {
     for (const std::string_view key : {"file", "forecast_file"}) {
-      if (!table.has(key) || std::filesystem::path(table.get<std::string>(key)).is_absolute()) continue;
+      const auto name = table.find<std::string>(key);
+      if (!name || *name == sample_record || std::filesystem::path(*name).is_absolute()) continue;
       const std::filesystem::path record = table.path(key);
       const std::filesystem::path moved =
           (real_folder(record) / record.filename()).lexically_proximate(folder);

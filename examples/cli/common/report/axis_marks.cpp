@@ -72,8 +72,7 @@ std::chrono::year_month_day date_at(double hours) {
 }
 
 std::string month_name(const std::chrono::year_month_day& date) {
-  constexpr std::array names{"Jan", "Feb", "Mar", "Apr", "May", "Jun",
-                             "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"};
+  const std::vector<std::string> names = month_names();
   return names.at(static_cast<unsigned>(date.month()) - 1);
 }
 

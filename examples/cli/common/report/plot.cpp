@@ -65,6 +65,10 @@ std::vector<double> evenly_spaced(double first, double step, std::size_t count) 
   return values;
 }
 
+std::vector<std::string> month_names() {
+  return {"Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"};
+}
+
 Layer& Layer::colour(Colour chosen) {
   hue = chosen;
   return *this;

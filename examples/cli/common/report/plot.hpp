@@ -25,6 +25,9 @@ struct Numbers {
 /// `count` coordinates: first, first + step, and so on.
 std::vector<double> evenly_spaced(double first, double step, std::size_t count);
 
+/// "Jan" to "Dec".
+std::vector<std::string> month_names();
+
 /// The coordinate of `time` on a calendar axis: hours since 1970.
 inline double calendar_hours(series::Time time) { return series::hours_between(series::Time{}, time); }
 
