@@ -1,8 +1,11 @@
 #pragma once
 
 // A site run step by step: under a rule, a learned policy, hindsight or a controller of your own.
+#include "headroom/operation/breakdown.hpp"
 #include "headroom/operation/hindsight.hpp"
 #include "headroom/operation/learned.hpp"
+#include "headroom/operation/outage.hpp"
+#include "headroom/operation/outage_battery.hpp"
 #include "headroom/operation/outlook.hpp"
 #include "headroom/operation/policy.hpp"
 #include "headroom/operation/review.hpp"

@@ -1,0 +1,173 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "headroom/math/random.hpp"
+#include "headroom/operation/detail/outage_island.hpp"
+
+// All the ways in which gensets may fail in one outage, followed side by side with their probabilities.
+//
+// Histories that reach the same state are joined, which keeps them few: a spare genset's failure changes
+// nothing else, and a full or an empty battery forgets its past. If too many remain, the two least likely are
+// replaced by one of them, drawn in proportion to its probability and given both. That leaves every mean as
+// it is (the pivotal method of Deville and Tille, 1998).
+namespace headroom::operation::detail {
+
+// Sums over outages.
+struct OutageTally {
+  std::vector<double> alive{};  // After each step.
+  std::array<double, lack_count> ended{};
+  double variance = 0;  // Of the last of `alive`, from sampling.
+  std::size_t starts = 0;
+  std::size_t sampled = 0;
+
+  void add(const OutageTally& other, double share = 1) {
+    alive.resize(std::max(alive.size(), other.alive.size()));
+    for (std::size_t i = 0; i < other.alive.size(); ++i) alive[i] += share * other.alive[i];
+    for (std::size_t i = 0; i < lack_count; ++i) ended[i] += share * other.ended[i];
+    variance += other.variance;
+    starts += other.starts;
+    sampled += other.sampled;
+  }
+};
+
+// Row n holds the chances that 0 to n of n gensets are lost, when each is lost with the chance `lost`.
+inline std::vector<std::vector<double>> loss_chances(int count, double lost) {
+  std::vector<std::vector<double>> rows{{1.0}};
+  for (std::size_t n = 1; n <= static_cast<std::size_t>(count); ++n) {
+    std::vector<double> row(n + 1);
+    for (std::size_t k = 0; k < n; ++k) {
+      row[k] += (1 - lost) * rows.back()[k];
+      row[k + 1] += lost * rows.back()[k];
+    }
+    rows.push_back(std::move(row));
+  }
+  return rows;
+}
+
+template <std::floating_point T>
+class Histories {
+ public:
+  Histories(const Island<T>& island, const OutageOptions& options)
+      : island_(&island), most_(static_cast<std::size_t>(options.states)), seed_(options.seed) {
+    const Outage<T>& terms = *island.record().terms;
+    absent_ = loss_chances(island.gensets(), static_cast<double>(1 - terms.genset_availability)).back();
+    const std::optional<T>& life = terms.genset_hours_to_failure;
+    if (life)
+      failing_ = loss_chances(island.gensets(),
+                              -std::expm1(-island.record().step_hours() / static_cast<double>(*life)));
+    fuel_slack_ = rounding_share<T> * terms.fuel_in_tank.value_or(0);
+  }
+
+  // Adds the outage from the step `start`. One that had to be sampled is followed twice, to tell the error.
+  void tally(std::size_t start, OutageTally& sums) {
+    own_.alive.assign(island_->record().length, 0);
+    own_.ended = {};
+    own_.variance = 0;
+    own_.starts = 1;
+    own_.sampled = 0;
+    math::RandomStream random(seed_, start);
+    follow(start, random);
+    if (own_.sampled > 0) {
+      const double first = own_.alive.back();
+      follow(start, random);
+      own_.variance = square(own_.alive.back() - 2 * first) / 4;
+    }
+    sums.add(own_, own_.sampled > 0 ? 0.5 : 1);
+  }
+
+ private:
+  struct History {
+    double chance;
+    IslandState<T> state;
+  };
+
+  void follow(std::size_t start, math::RandomStream& random) {
+    live_.clear();
+    for (std::size_t absent = 0; absent < absent_.size(); ++absent) {
+      if (absent_[absent] > 0)
+        live_.push_back(
+            {absent_[absent], island_->initial(start, island_->gensets() - static_cast<int>(absent))});
+    }
+    for (std::size_t elapsed = 0; elapsed < own_.alive.size() && !live_.empty(); ++elapsed) {
+      while (live_.size() > most_) thin(random);
+      bool any_ran = false;
+      for (std::size_t i = 0; i < live_.size();) {
+        if (const std::optional<Lack> lack = island_->advance(live_[i].state, start, elapsed)) {
+          own_.ended[static_cast<std::size_t>(*lack)] += live_[i].chance;
+          drop(i);
+        } else {
+          own_.alive[elapsed] += live_[i].chance;
+          any_ran |= live_[i++].state.running > 0;
+        }
+      }
+      if (any_ran && !failing_.empty()) branch();
+    }
+  }
+
+  void drop(std::size_t index) {
+    live_[index] = live_.back();
+    live_.pop_back();
+  }
+
+  void branch() {
+    std::swap(live_, before_);
+    live_.clear();
+    for (const History& history : before_) {
+      const std::vector<double>& chances = failing_[static_cast<std::size_t>(history.state.running)];
+      for (std::size_t failed = 0; failed < chances.size(); ++failed) {
+        History next{history.chance * chances[failed], history.state};
+        next.state.lose(static_cast<int>(failed));
+        if (next.chance > 0) join(next);
+      }
+    }
+  }
+
+  void join(const History& added) {
+    const IslandState<T>& a = added.state;
+    for (History& history : live_) {
+      const IslandState<T>& b = history.state;
+      if (a.sound != b.sound || std::abs(a.soc - b.soc) > rounding_share<T>) continue;
+      if (a.sound > 0 && std::abs(a.fuel - b.fuel) > fuel_slack_) continue;
+      if (island_->remembers_running() &&
+          (a.running != b.running || a.must_run != b.must_run ||
+           !std::equal(a.free_at.begin(), a.free_at.begin() + a.must_run, b.free_at.begin()))) {
+        continue;
+      }
+      history.chance += added.chance;
+      return;
+    }
+    live_.push_back(added);
+  }
+
+  void thin(math::RandomStream& random) {
+    own_.sampled = 1;
+    const auto least_likely = [&] { return std::ranges::min_element(live_, {}, &History::chance); };
+    const auto first = least_likely();
+    const History taken = *first;
+    drop(static_cast<std::size_t>(first - live_.begin()));
+    History& other = *least_likely();
+    other.chance += taken.chance;
+    if (random.uniform() * other.chance < taken.chance) other.state = taken.state;
+  }
+
+  const Island<T>* island_;
+  std::size_t most_;
+  std::uint64_t seed_;
+  std::vector<double> absent_;
+  std::vector<std::vector<double>> failing_;  // In one step, by the number that run; empty if none can fail.
+  T fuel_slack_ = 0;
+  std::vector<History> live_;
+  std::vector<History> before_;
+  OutageTally own_;
+};
+
+}  // namespace headroom::operation::detail
