@@ -11,5 +11,7 @@ Command size_command();
 Command ramp_command();
 Command reserve_command();
 Command dispatch_command();
+Command operate_command();
+Command outage_command();
 
 }  // namespace headroom::cli

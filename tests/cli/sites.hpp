@@ -1,12 +1,14 @@
 #pragma once
 
+#include <filesystem>
 #include <functional>
 #include <string>
 
 #include "headroom/core/text.hpp"
 #include "headroom/series/parse.hpp"
+#include "support/program.hpp"
 
-// Records for the tests of site files.
+// Records and sites for the tests of site files.
 namespace headroom::test {
 
 /// A header, and `count` stamped rows whose other cells `cells(row)` gives.
@@ -30,5 +32,20 @@ inline std::string plain_days(int days) {
 /// The start of a site file on plain_days in "days.csv"; further lines go to its source.
 inline const std::string plain_site =
     "[record]\nfile = \"days.csv\"\n[load]\ncolumn = \"load\"\n[sources.pv]\ncolumn = \"sun\"\n";
+
+/// Runs `command` with these flags on a site file of this text, beside ten plain_days in "days.csv".
+inline ProgramRun run_on_site(const std::string& command, const std::string& text, const std::string& flags) {
+  const ScratchDirectory folder;
+  folder.write("days.csv", plain_days(10));
+  return run_headroom(concat(command, ' ', folder.write("site.toml", text), ' ', flags));
+}
+
+/// A site file for Ouessant's load in `record`, with solar and a battery; further lines go to a genset.
+inline std::string ouessant_site(const std::filesystem::path& record, int pv_kw, int energy_kwh) {
+  return concat("[record]\nfile = '", record.string(),
+                "'\n[load]\ncolumn = 'Load'\n[sources.pv]\ncolumn = 'Ppv1k'\n",
+                "scale = 0.001\nsize_kw = ", pv_kw, "\n[battery]\nenergy_kwh = ", energy_kwh,
+                "\npower_kw = 2500\n[limits]\nsoc = [0.2, 1]\n[diesel]\n");
+}
 
 }  // namespace headroom::test

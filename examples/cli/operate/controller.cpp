@@ -1,0 +1,126 @@
+#include <cmath>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "cli/common/answer/csv.hpp"
+#include "cli/common/answer/object.hpp"
+#include "cli/operate/request.hpp"
+#include "headroom/operation/outlook.hpp"
+#include "headroom/operation/thresholds.hpp"
+#include "headroom/series/parse.hpp"
+
+namespace headroom::cli {
+namespace {
+
+operation::State<> state_now(const OperateRequest& request, const operation::Site<>& site,
+                             const operation::Steps& steps) {
+  const operation::Gensets<>& diesel = site.plant.diesel;
+  if (request.running > diesel.usable()) {
+    throw InvalidArgument(concat("--running is ", request.running, ", but must be at most ", diesel.usable(),
+                                 ", the site's gensets"));
+  }
+  operation::State<> state = operation::next_state(site, steps.end);
+  state.soc = request.soc;
+  state.net_load_kw = request.net_load_kw;
+  state.running = request.running;
+  state.load_kw = request.load_kw.value_or(state.load_kw);
+  state.price = request.price.value_or(state.price);
+  if (request.started_hours && *request.started_hours < diesel.min_run_hours) {
+    state.must_run = state.running;
+    state.must_run_hours = diesel.min_run_hours - *request.started_hours;
+  }
+  return state;
+}
+
+std::string action_text(const operation::Plant<>& plant, int were_running, const operation::Step<>& step) {
+  std::vector<std::string> parts;
+  if (step.running > 0) {
+    parts.push_back(concat("run ", step.running,
+                           step.running == 1 ? " genset at " : " gensets at a total of ",
+                           amount(step.diesel_kw, "kW")));
+  } else if (plant.diesel.usable() > 0) {
+    parts.emplace_back(were_running == 0   ? "run no genset"
+                       : were_running == 1 ? "stop the genset"
+                                           : "stop the gensets");
+  }
+  if (plant.max_import_kw > 0)
+    parts.push_back("import " + (step.import_kw > 0 ? amount(step.import_kw, "kW") : "nothing"));
+  return parts.empty() ? "leave the load to the battery and the sources" : join(parts, " and ");
+}
+
+}  // namespace
+
+Answer decide_now(const OperateRequest& request, const SiteFile& file, const operation::Steps& steps) {
+  const operation::Site<>& site = file.site;
+  const operation::State<> state = state_now(request, site, steps);
+  const operation::Policy<> policy = operation::learn(site, request.learned(), steps.end);
+  const operation::Step<> step =
+      operation::step(site.plant, site.load_kw.step_hours, state, policy.decide(state));
+  const bool dated = site.load_kw.has_calendar;
+  Answer answer{.headline = concat("For the ", series::format_duration(site.load_kw.step_hours),
+                                   dated ? " from " + series::format_time(state.time) : " after the record",
+                                   ", ", action_text(site.plant, state.running, step), '.')};
+  answer.json["time"] = dated ? Value(series::format_time(state.time)) : Value();
+  answer.json["action"] = object({{"running", step.running},
+                                  {"diesel_kw", step.diesel_kw},
+                                  {"import_kw", step.import_kw},
+                                  {"battery_kw", step.battery_kw},
+                                  {"spilled_kw", step.spilled_kw},
+                                  {"unserved_kw", step.unserved_kw},
+                                  {"soc", step.soc}});
+  answer.tables.push_back({.rows = {{"Net load", amount(step.net_load_kw, "kW")},
+                                    {"Gensets", amount(step.diesel_kw, "kW")},
+                                    {"Import", amount(step.import_kw, "kW")},
+                                    {step.battery_kw > 0 ? "Battery takes" : "Battery gives",
+                                     amount(std::abs(step.battery_kw), "kW")},
+                                    {"Spilled", amount(step.spilled_kw, "kW")},
+                                    {"Unserved", amount(step.unserved_kw, "kW")},
+                                    {"State of charge after it", percent(step.soc)}}});
+  if (const auto risk = operation::unserved_risk(policy, state)) {
+    answer.headline += concat(" The risk that some load goes unserved within 24 hours is ",
+                              percent(risk->probability, 2), '.');
+    answer.json["risk"] = object(
+        {{"probability", risk->probability}, {"upper", risk->upper}, {"days", risk->days}, {"hours", 24}});
+    answer.notes.push_back(concat("The risk rests on ", risk->days, " days of the site's past, and is below ",
+                                  percent(risk->upper, 2), " with 95% confidence."));
+  } else {
+    answer.json["risk"] = Value();
+    answer.warn(
+        {"The record is too short to learn from. The action is that of cycle charging, and its risk is "
+         "unknown."});
+  }
+  return answer;
+}
+
+void add_thresholds(const OperateRequest& request, const SiteFile& file, const operation::Steps& steps,
+                    Context& context, Answer& answer) {
+  const auto field = [](std::optional<double> soc) { return soc ? CsvField(*soc) : CsvField(""); };
+  const auto cell = [](std::optional<double> soc) { return soc ? percent(*soc) : "never"; };
+  Table table{.title = "Settings for an inverter",
+              .header = {"Hour", "Usual net load (kW)", "Start below", "Stop above"},
+              .report_only = true};
+  std::string text = csv_row({"hour", "net_load_kw", "start_soc", "stop_soc"});
+  const operation::Policy<> policy = operation::learn(file.site, request.learned(), steps.end);
+  if (policy.days() == 0)
+    throw InvalidArgument("--table needs a record of at least two whole days to learn from");
+  for (const operation::Thresholds<>& row : operation::thresholds(policy)) {
+    text += csv_row({row.hour, row.net_load_kw, field(row.start_soc), field(row.stop_soc)});
+    table.rows.push_back({row.hour, amount(row.net_load_kw), cell(row.start_soc), cell(row.stop_soc)});
+    answer.json["thresholds"].push_back(object({{"hour", row.hour},
+                                                {"net_load_kw", row.net_load_kw},
+                                                {"start_soc", row.start_soc},
+                                                {"stop_soc", row.stop_soc}}));
+  }
+  context.write_file(request.table_path, std::move(text));
+  answer.tables.push_back(std::move(table));
+  answer.notes.push_back(
+      concat(request.table_path,
+             " gives, for each hour, the state of charge below which a genset starts and above "
+             "which it stops. It suits the season in which the record ends; --to picks another."));
+  if (file.site.plant.diesel.usable() == 0)
+    answer.warn({"The site has no genset, so --table holds no settings."});
+}
+
+}  // namespace headroom::cli

@@ -1,0 +1,241 @@
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <utility>
+#include <vector>
+
+#include "cli/common/answer/csv.hpp"
+#include "cli/operate/request.hpp"
+#include "headroom/evidence/seasons.hpp"
+#include "headroom/operation/breakdown.hpp"
+#include "headroom/operation/hindsight.hpp"
+#include "headroom/operation/rules.hpp"
+#include "headroom/series/parse.hpp"
+
+namespace headroom::cli {
+namespace {
+
+// A policy that has been run.
+struct Operated {
+  std::string word{};    // As --policy takes it.
+  std::string name{};    // For a heading.
+  std::string phrase{};  // For a sentence, after "by" or "under".
+  std::optional<double> setpoint{};
+  operation::Run<> run{};
+  operation::Totals<> year{};
+
+  bool is_rule() const { return word == "load-following" || word == "cycle-charging"; }
+  std::string key() const {
+    std::string text = word;
+    std::ranges::replace(text, '-', '_');
+    return text;
+  }
+};
+
+std::vector<Operated> run_policies(const OperateRequest& request, const operation::Site<>& site,
+                                   const operation::Steps& steps, const Context& context) {
+  const std::string traced = request.policy.empty() ? "learned" : request.policy;
+  const auto asked = [&](std::string_view word) { return request.policy.empty() || request.policy == word; };
+  std::vector<Operated> all;
+  const auto add = [&](Operated one, const auto& policy) {
+    const bool trace = one.word == traced && (context.wants_plots || !request.trace_path.empty());
+    one.run = operation::operate(site, policy,
+                                 {.steps = steps, .trace = trace, .progress = context.progress(one.name)});
+    one.year = operation::per_year(one.run.totals);
+    all.push_back(std::move(one));
+  };
+  if (asked("load-following"))
+    add({"load-following", "Load following", "load following"}, operation::LoadFollowing{});
+  if (asked("cycle-charging")) {
+    const operation::CycleCharging rule =
+        request.setpoint
+            ? operation::CycleCharging{*request.setpoint}
+            : operation::best_setpoint(site, {.steps = steps, .progress = context.progress("Setpoints")});
+    const bool charges_on = rule.setpoint > site.plant.battery.soc_min;
+    add({"cycle-charging", "Cycle charging",
+         charges_on ? "cycle charging to " + percent(rule.setpoint) : "cycle charging with no setpoint",
+         rule.setpoint},
+        rule);
+  }
+  if (asked("learned")) add({"learned", "Learned", "the learned policy"}, request.learned());
+  if (asked("hindsight"))
+    add({"hindsight", "Hindsight", "hindsight"}, operation::Hindsight{.serve_all = request.serve_all});
+  return all;
+}
+
+// The cheapest of the policies that `counts`, or null. Of those within rounding of each other, the simplest.
+const Operated* cheapest(const std::vector<Operated>& all,
+                         const std::function<bool(const Operated&)>& counts) {
+  constexpr double rounding = 1e-6;
+  const Operated* best = nullptr;
+  for (const Operated& one : all) {
+    if (counts(one) &&
+        (best == nullptr || one.year.cost < best->year.cost - rounding * std::abs(best->year.cost)))
+      best = &one;
+  }
+  return best;
+}
+
+std::string yearly_need(const SiteFile& file, const operation::Totals<>& year) {
+  const operation::Plant<>& plant = file.site.plant;
+  std::vector<std::string> supplies;
+  if (plant.diesel.usable() > 0) supplies.push_back(amount(year.fuel, "litres of fuel"));
+  if (plant.max_import_kw > 0) supplies.push_back(amount(year.import_kwh, "kWh from the utility"));
+  return concat("a year takes ", supplies.empty() ? "no fuel" : join(supplies, " and "),
+                supplies.size() > 1 ? "," : "", " and costs ", amount(year.cost, file.currency));
+}
+
+void add_headline(const SiteFile& file, const std::vector<Operated>& all, Answer& answer) {
+  const Operated* usable = cheapest(all, [](const Operated& one) { return one.word != "hindsight"; });
+  const Operated& shown = all.size() == 1 ? all.front() : *usable;
+  const operation::Totals<>& year = shown.year;
+  if (all.size() == 1) {
+    answer.headline =
+        concat(usable != nullptr ? "Run by " : "With ", shown.phrase, ", ", yearly_need(file, year), '.');
+  } else {
+    answer.headline = concat("Run the site by ", shown.phrase, ": ", yearly_need(file, year), '.');
+    answer.json["recommended.policy"] = shown.key();
+    const Operated& rule = *cheapest(all, &Operated::is_rule);
+    if (&rule != &shown && rule.year.cost > 0) {
+      answer.headline += concat(" That is ", percent(1 - year.cost / rule.year.cost, 2),
+                                " less than by the better rule, ", rule.phrase, '.');
+    }
+  }
+  constexpr double least_share = 1e-5;  // Less is left to the table.
+  if (year.load_kwh > 0 && year.unserved_kwh > least_share * year.load_kwh) {
+    answer.headline += concat(" It leaves ", amount(year.unserved_kwh, "kWh", 3), " unserved, ",
+                              percent(year.unserved_kwh / year.load_kwh, 2), " of the load.");
+  }
+}
+
+Table policy_table(const SiteFile& file, const std::vector<Operated>& all) {
+  using Totals = operation::Totals<>;
+  const operation::Plant<>& plant = file.site.plant;
+  Table table{.header = {"A year"}};
+  for (const Operated& one : all) table.header.push_back(one.name);
+  const auto add = [&](const std::string& label, const std::function<std::string(const Totals&)>& text) {
+    std::vector<Cell>& row = table.rows.emplace_back(1, label);
+    for (const Operated& one : all) row.emplace_back(text(one.year));
+  };
+  const auto add_total = [&](bool applies, const std::string& label, double Totals::* field) {
+    if (applies) add(label, [field](const Totals& year) { return amount(year.*field); });
+  };
+  add_total(true, with_unit("Cost", file.currency), &Totals::cost);
+  if (const double least = all.back().year.cost; all.size() > 1 && least > 0)
+    add("Above hindsight", [least](const Totals& year) { return percent(year.cost / least - 1); });
+  const bool has_gensets = plant.diesel.usable() > 0;
+  add_total(has_gensets, "Fuel (litres)", &Totals::fuel);
+  add_total(has_gensets, "From gensets (kWh)", &Totals::diesel_kwh);
+  add_total(plant.max_import_kw > 0, "Imported (kWh)", &Totals::import_kwh);
+  add_total(true, "Unserved (kWh)", &Totals::unserved_kwh);
+  add_total(true, "Spilled (kWh)", &Totals::spilled_kwh);
+  add_total(has_gensets, "Genset hours", &Totals::running_hours);
+  add_total(has_gensets, "Genset starts", &Totals::starts);
+  add_total(plant.battery.energy_kwh > 0, "Battery cycles", &Totals::cycles);
+  add_total(plant.reserve_share > 0, "Hours without reserve", &Totals::hours_without_reserve);
+  return table;
+}
+
+void add_policy_notes(const OperateRequest& request, const SiteFile& file, const std::vector<Operated>& all,
+                      const operation::Steps& steps, Answer& answer) {
+  const series::Series<> load = operation::load_over(file.site, steps);
+  const double hours = all.front().run.totals.hours;
+  const double scale = operation::hours_per_year / hours;
+  answer.json["hours"] = hours;
+  answer.json["scale_to_year"] = scale;
+  answer.notes.push_back(
+      concat("The yearly figures are the totals over the ", figure(hours / 24), " days operated",
+             figure(scale) == "1" ? "" : concat(", times ", figure(scale), " for a year of 8760 hours"),
+             ". The cost counts fuel, starts, upkeep, imports, battery wear, and ",
+             amount(file.site.plant.lost_load_per_kwh, file.currency), " for each kWh unserved."));
+  answer.warn(evidence::seasons(load).warnings);
+  for (const Operated& one : all) {
+    if (one.setpoint && file.site.plant.diesel.usable() > 0) {
+      const std::string until = *one.setpoint > file.site.plant.battery.soc_min
+                                    ? "the state of charge reaches " + percent(*one.setpoint)
+                                    : "the battery can carry the load again";
+      answer.notes.push_back(concat(
+          "Under cycle charging a genset also charges the battery, until ", until,
+          request.setpoint ? "." : ". That is the best setpoint on this record, chosen with hindsight."));
+    }
+    if (one.word == "learned" && !request.serve_all &&
+        one.year.unserved_kwh > all.front().year.unserved_kwh) {
+      answer.notes.emplace_back(
+          "The learned policy drops load where that is cheaper than a genset, by costs.lost_load_per_kwh. "
+          "--serve-all forbids it.");
+    }
+    if (one.word == "hindsight")
+      answer.notes.emplace_back(
+          "Hindsight knows the whole record. No controller can; it shows what is left to gain.");
+    if (one.word == "learned" && request.table_path.empty() && file.site.plant.diesel.usable() > 0) {
+      answer.notes.emplace_back(
+          "The learned policy sees only the past. --table OUT.csv gives it as start and stop settings for an "
+          "inverter, and --now gives its next decision.");
+    }
+  }
+}
+
+// Without dates, the time is the hours since the record began.
+std::string trace_csv(const series::Series<>& load, const std::vector<operation::Step<>>& trace) {
+  std::string text = csv_row({"time", "net_load_kw", "running", "diesel_kw", "import_kw", "battery_kw",
+                              "spilled_kw", "unserved_kw", "soc", "fuel", "cost"});
+  for (const operation::Step<>& step : trace) {
+    const CsvField time = load.has_calendar
+                              ? CsvField(series::format_time(step.time))
+                              : CsvField(series::hours_between(load.segments.front().start, step.time));
+    text += csv_row({time, step.net_load_kw, step.running, step.diesel_kw, step.import_kw, step.battery_kw,
+                     step.spilled_kw, step.unserved_kw, step.soc, step.fuel, step.cost});
+  }
+  return text;
+}
+
+Plot cost_plot(const SiteFile& file, const std::vector<Operated>& all) {
+  Plot plot{.title = "The policies side by side",
+            .caption = "A year's cost. No controller can get below that of hindsight.",
+            .y = {.label = "Cost a year", .unit = file.currency}};
+  const operation::Plant<>& plant = file.site.plant;
+  std::vector<double> fuel;
+  std::vector<double> imports;
+  std::vector<double> unserved;
+  std::vector<double> rest;
+  for (const Operated& one : all) {
+    plot.x.categories.push_back(one.name);
+    fuel.push_back(plant.diesel.fuel_price * one.year.fuel);
+    imports.push_back(one.year.import_cost);
+    unserved.push_back(plant.lost_load_per_kwh * one.year.unserved_kwh);
+    rest.push_back(one.year.cost - fuel.back() - imports.back() - unserved.back());
+  }
+  const std::vector<double> places = evenly_spaced(0, 1, all.size());
+  if (plant.diesel.usable() > 0) plot.stacked_bars("Fuel", places, fuel).colour(Colour::grey);
+  if (plant.max_import_kw > 0) plot.stacked_bars("Imports", places, imports).colour(Colour::purple);
+  plot.stacked_bars("Starts, upkeep and wear", places, rest).colour(Colour::blue);
+  plot.stacked_bars("Unserved load", places, unserved).colour(Colour::red);
+  return plot;
+}
+
+}  // namespace
+
+Answer compare_policies(const OperateRequest& request, const SiteFile& file, const operation::Steps& steps,
+                        Context& context) {
+  const std::vector<Operated> all = run_policies(request, file.site, steps, context);
+  Answer answer{.tables = {policy_table(file, all)}};
+  for (const Operated& one : all) {
+    answer.json["policies." + one.key()] = totals_json(one.run.totals);
+    answer.json["per_year." + one.key()] = totals_json(one.year);
+    if (!one.setpoint) continue;
+    answer.json["policies.cycle_charging.setpoint"] = *one.setpoint;
+    answer.json["setpoint_from_hindsight"] = !request.setpoint.has_value();
+  }
+  add_headline(file, all, answer);
+  add_policy_notes(request, file, all, steps, answer);
+  if (context.wants_plots && all.size() > 1) answer.plots.push_back(cost_plot(file, all));
+  for (const Operated& one : all) {
+    if (one.run.trace.empty()) continue;
+    if (!request.trace_path.empty())
+      context.write_file(request.trace_path, trace_csv(file.site.load_kw, one.run.trace));
+    if (context.wants_plots) add_run_plots(file, one.run, steps.first, one.phrase, answer);
+  }
+  return answer;
+}
+
+}  // namespace headroom::cli

@@ -1,0 +1,134 @@
+#include <algorithm>
+#include <cmath>
+
+#include "cli/commands.hpp"
+#include "cli/outage/request.hpp"
+#include "headroom/evidence/seasons.hpp"
+#include "headroom/series/parse.hpp"
+
+namespace headroom::cli {
+namespace {
+
+void declare_outage(Arguments& arguments, OutageRequest& request) {
+  add_site_choice(arguments, request.site);
+  arguments.duration("--hours H", request.hours, "The length of the outage: hours, or 90min, 3d");
+  arguments
+      .add("--risk D", request.risk, "Find the least battery that loses no more than this share of outages")
+      .probability();
+  arguments.add("--level P", request.level, "The same as the share that it survives")
+      .probability()
+      .excludes("--risk");
+  arguments
+      .add("--confidence C", request.confidence,
+           "That the battery meets the risk in a future like the record")
+      .probability()
+      .between(0.5, 1);
+  arguments.add("--policy P", request.policy, "The rule that runs the gensets")
+      .one_of({"load-following", "cycle-charging"});
+  arguments
+      .add("--setpoint S", request.setpoint, "The state of charge up to which cycle charging runs a genset")
+      .share();
+  add_period_options(arguments, request.period);
+  arguments.add("--states N", request.states, "Histories of genset failures to follow before sampling them")
+      .between(1, operation::max_outage_states);
+}
+
+// The site's reader has checked these keys.
+operation::Outage<> outage_of(const OutageRequest& request, const SiteFile& file) {
+  operation::Outage<> outage{.hours = *request.hours, .critical_kw = file.critical_kw};
+  if (request.policy == "cycle-charging") outage.cycle_charging = operation::CycleCharging{request.setpoint};
+  const auto table = file.section("outage");
+  if (!table) return outage;
+  const auto limit = [&](std::string_view key) {
+    return table->has(key) && is_finite(table->limit(key)) ? std::optional(table->limit(key)) : std::nullopt;
+  };
+  table->read("critical_share", outage.critical_share);
+  table->read("genset_availability", outage.genset_availability);
+  outage.fuel_in_tank = limit("fuel_in_tank");
+  outage.genset_hours_to_failure = limit("genset_hours_to_failure");
+  outage.soc_from_operation = table->is_text("initial_soc");
+  if (!outage.soc_from_operation) table->read("initial_soc", outage.initial_soc);
+  return outage;
+}
+
+// The library refuses the same, but in the names of its arguments.
+void check_outage_hours(double hours, const series::Series<>& load) {
+  const std::string given = concat("--hours is ", series::format_duration(hours), ", but must be ");
+  const double steps = steps_in(hours, load.step_hours);
+  const auto at_most = [&](std::size_t most, std::string_view why) {
+    if (steps <= static_cast<double>(most)) return;
+    throw InvalidArgument(
+        concat(given, "at most ", series::format_duration(static_cast<double>(most) * load.step_hours), why));
+  };
+  at_most(std::ranges::max(load.segments, {}, &series::Segment::size).size,
+          ", the record's longest stretch without a gap");
+  at_most(operation::max_outage_steps, concat(", which is ", operation::max_outage_steps, " steps"));
+  if (steps != std::floor(steps))
+    throw InvalidArgument(
+        concat(given, "a whole number of the record's steps of ", series::format_duration(load.step_hours)));
+}
+
+Answer run_outage(const OutageRequest& request, Context& context) {
+  if (request.site.init) {
+    context.refuse({"--hours", "--risk", "--level", "--confidence", "--policy", "--setpoint", "--from",
+                    "--to", "--states"},
+                   "with --init");
+    return write_starter_site(request.site.path, "outage", context);
+  }
+  context.require({"--hours"}, "to say how long the outage lasts");
+  if (request.policy != "cycle-charging") context.refuse({"--setpoint"}, "without --policy cycle-charging");
+  const std::optional<double> risk = request.level ? 1 - *request.level : request.risk;
+  if (!risk) context.refuse({"--confidence"}, "without --risk");
+
+  const SiteFile file = read_chosen_site(request.site, context);
+  const operation::Outage<> outage = outage_of(request, file);
+  operation::OutageOptions options{.steps = steps_of(file, request.period),
+                                   .states = request.states,
+                                   .seed = context.seed,
+                                   .threads = context.threads,
+                                   .progress = context.progress("Outages")};
+  const series::Series<> load = operation::load_over(file.site, options.steps);
+  check_outage_hours(outage.hours, load);
+  const operation::Survival<> survival = operation::survival(file.site, outage, options);
+  Answer answer = survival_answer(file, outage, survival, context.wants_plots);
+  if (risk) {
+    options.progress = context.progress("Sizing");
+    const operation::OutageBattery<> battery =
+        operation::outage_battery(file.site, outage, {*risk, request.confidence}, options);
+    add_outage_battery(file, survival, battery, *risk, answer);
+    if (outage.soc_from_operation && answer.met && battery.energy_kwh > 2 * battery.evidence.estimate) {
+      answer.warn(
+          {"The size is set by outages that find the battery nearly empty. Keeping it charged does more than "
+           "a larger one: try a number for outage.initial_soc."});
+    }
+  }
+  answer.warn(evidence::seasons(load, outage.hours).warnings);
+  if (!file.critical_kw.empty() &&
+      operation::yearly_kwh(file.critical_kw) > file.review.load.yearly_kwh * (1 + 1e-9)) {
+    answer.warn(
+        {file.section("outage")->where("critical_column") +
+         " holds more energy than the whole load. If it is not in kW, give [outage] a scale of its own."});
+  }
+  describe_site(file, answer);
+  return answer;
+}
+
+}  // namespace
+
+Command outage_command() {
+  return make_command(
+      {.name = "outage",
+       .summary = "Find how long a site lasts without the utility, and the battery that makes it last",
+       .details =
+           "Starts an outage at every step of the record, and runs the site on its sources, battery and "
+           "gensets until some critical load goes unserved. The [outage] section of the site file gives "
+           "the critical load, the fuel in the tank and how reliable the gensets are.",
+       .examples = {{"Two days alone, for a village", "headroom outage --example --hours 48"},
+                    {"Survival by duration, month and hour",
+                     "headroom outage site.toml --hours 7d --report outage.html"},
+                    {"The battery for 19 outages in 20",
+                     "headroom outage site.toml --hours 72 --risk 0.05"}}},
+      declare_outage, run_outage);
+}
+
+}  // namespace headroom::cli
