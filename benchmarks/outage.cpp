@@ -44,6 +44,11 @@ int main() {
                      limit_seconds);
   bench::print_limit("The same with no tank, and three gensets that may fail",
                      seconds_of(village(3), unlimited), limit_seconds);
+  operation::Outage<> charging = failing;
+  charging.fuel_in_tank = 1000;
+  charging.cycle_charging = operation::CycleCharging{};
+  bench::print_scaling("168-hour outages, three failing gensets, cycle charging", "a year of hours",
+                       bench::cost_of([&] { return survival(village(3), charging, {.threads = 1}); }));
   bench::print_scaling("The battery for 168-hour outages", "a year of hours",
                        bench::cost_of([&] { return outage_battery(site, failing, {}, {.threads = 1}); }));
 }
