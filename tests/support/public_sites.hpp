@@ -3,6 +3,7 @@
 #include <chrono>
 #include <filesystem>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "headroom/operation/site.hpp"
@@ -60,6 +61,10 @@ inline operation::Steps solar_home_bench(const operation::Site<>& site) {
   const series::Time from = sys_days(2011y / November / 29);
   return operation::steps_between(site, from, from + days(30));
 }
+
+/// The columns of the RTS-GMLC wind files, and their ratings in MW.
+inline const std::vector<std::pair<std::string, double>> rts_wind_plants{
+    {"309_WIND_1", 148.3}, {"317_WIND_1", 799.1}, {"303_WIND_1", 847}, {"122_WIND_1", 713.5}};
 
 /// The island with 3 MW of wind in place of its solar: four months of an RTS-GMLC plant of `rated_mw`, with
 /// its day-ahead forecasts, at steps of `step_hours`.

@@ -23,16 +23,22 @@ struct Hindsight {
 
 namespace detail {
 
-// Interpolation blurs the values a little at each step, so a battery that fills slowly gets a finer grid.
+// Interpolation blurs the values a little at each step, so a battery that fills slowly gets a finer grid. So
+// does a short record, as far as it then takes no longer than a year of hours; the work grows with the points
+// squared.
 template <std::floating_point T>
-int hindsight_points(const Plant<T>& plant, double step_hours) {
-  constexpr int fewest_blocks = 3;
-  constexpr int most_blocks = 16;
+int hindsight_points(const Plant<T>& plant, double step_hours, std::size_t steps) {
+  constexpr double fewest_blocks = 4;
+  constexpr double blocks_for_a_year = 6;
+  constexpr double most_blocks = 16;
   const Physics<T> physics = physics_of(plant, step_hours);
   const T supplied = physics.supply.count * physics.supply.max_kw + physics.supply.max_import_kw;
   const T filled = std::min(supplied, physics.battery_kw) * physics.soc_per_take;
-  const T steps_to_fill = filled > 0 ? (physics.soc_max - physics.soc_min) / filled : 0;
-  return grid_block * static_cast<int>(clamped<T>(steps_to_fill / 2, fewest_blocks, most_blocks));
+  const auto steps_to_fill =
+      static_cast<double>(filled > 0 ? (physics.soc_max - physics.soc_min) / filled : 0);
+  const double affordable = blocks_for_a_year * std::sqrt(hours_per_year / static_cast<double>(steps));
+  return grid_block *
+         static_cast<int>(std::clamp(std::max(steps_to_fill / 2, affordable), fewest_blocks, most_blocks));
 }
 
 // The cost that follows each step of a known record. A long record is cut into stretches, of which one is
@@ -40,15 +46,17 @@ int hindsight_points(const Plant<T>& plant, double step_hours) {
 template <std::floating_point T>
 class KnownFuture {
  public:
-  KnownFuture(const Site<T>& site, Hindsight policy, const Steps& steps, const Progress& progress)
+  KnownFuture(const Site<T>& site, Hindsight policy, const Steps& steps, const Progress& progress,
+              Eigen::Index floats_held = Eigen::Index{1} << 20)
       : site_(&site),
         first_(steps.first),
-        bellman_(site.plant, site.load_kw.step_hours, hindsight_points(site.plant, site.load_kw.step_hours),
+        bellman_(site.plant, site.load_kw.step_hours,
+                 hindsight_points(site.plant, site.load_kw.step_hours,
+                                  steps.end.value_or(site.steps()) - steps.first),
                  policy.serve_all) {
     for_each_step(site.load_kw, steps, [&](std::size_t step, series::Time time) {
       prices_.push_back(price_at(site.prices, step, time));
     });
-    constexpr Eigen::Index floats_held = Eigen::Index{1} << 23;
     const auto count = std::ssize(prices_);
     const auto root = static_cast<Eigen::Index>(std::sqrt(count));
     later_.resize(bellman_.size(),
@@ -94,7 +102,7 @@ class KnownFuture {
 
 }  // namespace detail
 
-/// Runs a site with hindsight, by dynamic programming on a grid of 192 to 1024 states of charge. The schedule
+/// Runs a site with hindsight, by dynamic programming on a grid of 256 to 1024 states of charge. The schedule
 /// is then replayed, so its cost can really be had, and lies a little above the least. Energy left in the
 /// battery at the end counts for nothing. Time is linear in the steps. Throws InvalidArgument if an argument
 /// is out of range, and Cancelled.

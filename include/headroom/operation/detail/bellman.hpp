@@ -30,7 +30,7 @@ class Bellman {
         modes_(plant.diesel, step_hours),
         below_empty_(static_cast<float>(moves_.cost_below_empty()) *
                      Eigen::ArrayXf::LinSpaced(points, static_cast<float>(points), 1)),
-        continued_(3 * points),
+        continued_(3 * points, modes_.size()),
         chosen_(points, modes_.size()) {}
 
   const Moves<T>& moves() const { return moves_; }
@@ -41,14 +41,15 @@ class Bellman {
 
   // Writes the least cost from the start of a step, given that from its end.
   void back(T net_kw, T load_kw, T price, const float* later, float* values) {
+    continue_past_ends(later);
     const Physics<T>& physics = moves_.physics();
     equipment::Demand<T> demand = physics.demand(physics.soc_max, net_kw, load_kw, 0);
     demand.take_kw = physics.demand(physics.soc_min, net_kw, load_kw, 0).take_kw;
     for (int running = 0; running <= modes_.gensets(); ++running) {
       const Corners<T> corners = moves_.corners(running, demand, price);
       const int barred = running < modes_.gensets() ? points_without_reserve(demand, running) : 0;
-      for (int mode = modes_.index(running, 0); mode <= modes_.index(running, modes_.phases()); ++mode) {
-        try_moves(corners, later + mode * chosen_.rows(), chosen_.col(mode).data());
+      for (int mode = modes_.first(running); mode < modes_.first(running + 1); ++mode) {
+        try_moves(corners, mode);
         if (barred > 0) chosen_.col(mode).head(barred) = forbidden;
       }
     }
@@ -69,16 +70,21 @@ class Bellman {
     return static_cast<int>(clamped<T>(points, 0, static_cast<T>(moves_.points())));
   }
 
-  void try_moves(const Corners<T>& corners, const float* later, float* least) {
+  void continue_past_ends(const float* later) {
     const int points = moves_.points();
-    float* const middle = continued_.data() + points;
-    for (int first = 0; first < points; first += grid_block) {
-      Out(middle + first - points) = In(below_empty_.data() + first) + later[0];
-      Out(middle + first) = In(later + first);
-      Out(middle + first + points).setConstant(later[points - 1]);
+    for (int mode = 0; mode < modes_.size(); ++mode, later += points) {
+      for (int first = 0; first < points; first += grid_block) {
+        continued_.block<grid_block, 1>(first, mode) = In(below_empty_.data() + first) + later[0];
+        continued_.block<grid_block, 1>(first + points, mode) = In(later + first);
+        continued_.block<grid_block, 1>(first + 2 * points, mode).setConstant(later[points - 1]);
+      }
     }
+  }
+
+  void try_moves(const Corners<T>& corners, int mode) {
+    const int points = moves_.points();
     for (int first = 0; first < points; first += grid_block) {
-      const float* const from_here = middle + first;
+      const float* const from_here = &continued_(points + first, mode);
       GridBlock best = GridBlock::Constant(forbidden);
       int below = 0;
       for (std::size_t i = 0; i < corners.size; ++i) {
@@ -96,42 +102,28 @@ class Bellman {
           best = best.min(In(from_here + point) + (cost - static_cast<float>(below - point) * slope));
         }
       }
-      Out(least + first) = best;
+      chosen_.block<grid_block, 1>(first, mode) = best;
     }
   }
 
-  // From each mode, the best of running fewer gensets, as many, or more.
+  // From each mode, the best number of gensets to run.
   void choose_gensets(Eigen::Index first, float* values) const {
-    const auto chosen = [&](int running, int phase) {
-      return In(&chosen_(first, modes_.index(running, phase)));
-    };
-    const auto value = [&](int running, int phase) {
-      return Out(values + modes_.index(running, phase) * chosen_.rows() + first);
-    };
-    value(0, 0) = chosen(0, 0);
-    for (int phase = 0; phase <= modes_.phases(); ++phase) {
-      const float advance = modes_.advance();
-      GridBlock no_start = chosen(0, 0);
-      if (phase > 0) no_start = forbidden;
-      for (int running = 1; running <= modes_.gensets(); ++running) {
-        no_start = no_start.min(advance * chosen(running, std::max(phase - 1, 0)) +
-                                (1 - advance) * chosen(running, phase));
-        value(running, phase) = no_start;
+    const float advance = modes_.advance();
+    for (int mode = 0; mode < modes_.size(); ++mode) {
+      GridBlock best = GridBlock::Constant(forbidden);
+      for (const Modes::Choice& choice : modes_.choices(mode)) {
+        const auto starting = static_cast<float>(moves_.start_cost() * static_cast<T>(choice.starts));
+        best = best.min(starting + advance * In(&chosen_(first, choice.next)) +
+                        (1 - advance) * In(&chosen_(first, choice.stayed)));
       }
-    }
-    GridBlock started = GridBlock::Constant(forbidden);
-    for (int running = modes_.gensets() - 1; running >= 0; --running) {
-      started = started.min(chosen(running + 1, modes_.phases())) + static_cast<float>(moves_.start_cost());
-      for (int phase = 0; phase <= modes_.phases(); ++phase) {
-        value(running, phase) = value(running, phase).min(started);
-      }
+      Out(values + mode * chosen_.rows() + first) = best;
     }
   }
 
   Moves<T> moves_;
   Modes modes_;
   Eigen::ArrayXf below_empty_;
-  Eigen::ArrayXf continued_;
+  Eigen::ArrayXXf continued_;
   Eigen::ArrayXXf chosen_;  // The least cost of this step and all later ones, by the mode that it ends in.
 };
 

@@ -11,12 +11,12 @@
 namespace headroom::operation::detail {
 
 // The learned policy studies and plans in periods that divide the day: the record's steps, or as many of them
-// as make half an hour. On shorter ones the battery would move less than a point of its grid. Periods are
-// numbered from the clock's origin, which is a midnight.
+// as make a quarter of an hour. On shorter ones the battery would move less than a point of its grid. Periods
+// are numbered from the clock's origin, which is a midnight.
 class DayClock {
  public:
   explicit DayClock(double step_hours) : step_hours_(step_hours) {
-    constexpr double shortest_hours = 0.5;
+    constexpr double shortest_hours = 0.25;
     const double hours = step_hours * std::ceil(steps_in(shortest_hours, step_hours));
     per_day_ = std::max(1, static_cast<int>(steps_in(24, hours)));
   }

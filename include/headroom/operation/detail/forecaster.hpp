@@ -2,6 +2,8 @@
 
 #include <Eigen/Core>
 
+#include <algorithm>
+#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <vector>
@@ -54,7 +56,8 @@ class Forecaster {
   static constexpr float recent_prior = 0.3F;
   static constexpr float daylong_prior = 0.25F;
   static constexpr float same_hour_prior = 0.15F;  // Of yesterday, and of last week.
-  static constexpr float forecast_prior = 1;
+  static constexpr float forecast_prior = 0.1F;
+  static constexpr float around_prior = 0.3F;  // Of the forecast for the hours around.
 
   void draw_part(const History<T>& history, const Part& part, const Scenarios& scenarios, bool informed,
                  int lead) {
@@ -63,10 +66,7 @@ class Forecaster {
       values_.col(i) = Eigen::Map<const Periods>(signal[Signal::score] +
                                                  scenarios.origins[static_cast<std::size_t>(i)] + lead);
     }
-    if (informed) {
-      list_predictors(history, part, lead);
-      regression_.adjust(scenarios, history.size(), lead, values_);
-    }
+    if (informed) move_to_today(history, part, scenarios, lead);
     Periods offset;
     Periods scale;
     Periods least;
@@ -83,6 +83,31 @@ class Forecaster {
       values_.col(i) = (offset + scale * values_.col(i)).max(least).min(most);
   }
 
+  void move_to_today(const History<T>& history, const Part& part, const Scenarios& scenarios, int lead) {
+    list_predictors(history, part, lead);
+    // Wind follows its forecast and its past alike at all times of day, so other times can help the fit.
+    constexpr int most_times = 6;
+    const int per_day = history.clock().per_day();
+    const int times = part.signal.keeps_hours() ? 1 : std::min(per_day, most_times);
+    origins_.clear();
+    for (int time = 0; time < times; ++time) {
+      for (std::size_t day = 0; day < static_cast<std::size_t>(scenarios.days); ++day) {
+        origins_.push_back(std::max<Eigen::Index>(scenarios.origins[day] - time * per_day / times, 1));
+      }
+    }
+    // Times of one day are far from independent.
+    const float samples = static_cast<float>(scenarios.days) * std::sqrt(static_cast<float>(times));
+    const Coefficients coefficients =
+        regress(part.signal[Signal::score], predictors_, origins_, lead, samples);
+    for (std::size_t p = 0; p < predictors_.size(); ++p) {
+      const Periods today = predictors_[p].at(history.size(), lead);
+      for (int i = 0; i < scenario_count; ++i) {
+        values_.col(i) += coefficients[p] *
+                          (today - predictors_[p].at(scenarios.origins[static_cast<std::size_t>(i)], lead));
+      }
+    }
+  }
+
   void list_predictors(const History<T>& history, const Part& part, int lead) {
     const Signal& signal = part.signal;
     const int per_day = history.clock().per_day();
@@ -94,7 +119,7 @@ class Forecaster {
           .min(1.0F)
           .eval();
     };
-    std::vector<Predictor>& list = regression_.predictors;
+    std::vector<Predictor>& list = predictors_;
     const bool lit = signal.lit(history.clock().of_day(history.now() - 1));
     list = {{signal[Signal::recent] - 1, false, recent_prior, lit ? all : Periods::Zero()},
             {signal[Signal::daylong] - 1, false, daylong_prior, all}};
@@ -110,12 +135,14 @@ class Forecaster {
     const Periods known = first((tomorrow ? 2 : 1) * per_day - time) *
                           Eigen::Map<const Periods>(signal[Signal::has_forecast] + history.size() + lead);
     list.push_back({signal[Signal::forecast_score], true, forecast_prior, known});
+    list.push_back({signal[Signal::forecast_around], true, around_prior, known});
     // With `recent`, this tells how wrong the forecast has just been.
     list.push_back({signal[Signal::forecast_score] - 1, false, recent_prior,
                     known * signal[Signal::has_forecast][history.size() - 1]});
   }
 
-  Regression regression_;
+  std::vector<Predictor> predictors_;
+  std::vector<Eigen::Index> origins_;
   Block<float> values_{default_lanes, scenario_count};
 };
 

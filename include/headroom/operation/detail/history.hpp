@@ -122,7 +122,7 @@ class History {
       if (part.forecast != nullptr) {
         for (const int ahead : {0, 1}) file_forecasts(part, day + ahead, size() + ahead * clock_.per_day());
       }
-      part.signal.begin_day(std::ssize(days_));
+      part.signal.begin_day(std::ssize(days_), part.forecast != nullptr);
     }
     days_.push_back(day);
   }

@@ -4,50 +4,93 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <vector>
 
 #include "headroom/operation/detail/physics.hpp"
+#include "headroom/operation/step.hpp"
 
 namespace headroom::operation::detail {
 
-// What dynamic programming remembers of the gensets: how many ran, and a phase that counts down from the last
-// start, during which one must go on. That is exact for one genset whose least running time has no more steps
-// than there are phases. Otherwise it only values the future; the action itself always keeps the true rule.
+// What dynamic programming remembers of the gensets: how many ran, how many of them are held by their least
+// running time, and a phase that counts down from the last start. That is exact for one genset whose least
+// running time has no more steps than there are phases. With more steps a phase ends by chance, and with more
+// gensets a start holds the earlier ones anew. This only values the future; an action always keeps the true
+// rule.
 class Modes {
  public:
+  // One choice of how many gensets to run.
+  struct Choice {
+    int next;    // The mode that follows if the phase ends,
+    int stayed;  // and if not.
+    int starts;
+  };
+
   template <std::floating_point T>
   Modes(const Gensets<T>& diesel, double step_hours) : gensets_(diesel.usable()) {
     constexpr int most_phases = 16;  // Shared among the gensets, since time and memory grow with the modes.
-    const auto held = static_cast<int>(min_run_steps(diesel, step_hours)) - 1;
-    phases_ = std::min(held, std::max(2, most_phases / std::max(gensets_, 1)));
-    if (held > 0) advance_ = static_cast<float>(phases_) / static_cast<float>(held);
+    const auto steps_held = static_cast<int>(min_run_steps(diesel, step_hours)) - 1;
+    phases_ = std::min(steps_held, std::max(2, most_phases / std::max(gensets_, 1)));
+    if (steps_held > 0) advance_ = static_cast<float>(phases_) / static_cast<float>(steps_held);
     phases_per_hour_ = advance_ / step_hours;
+    first_ = {0};
+    for (int ran = 0; ran <= gensets_; ++ran)
+      first_.push_back(first_.back() + 1 + std::min(ran, most_held) * phases_);
+    for (int ran = 0; ran <= gensets_; ++ran) {
+      list_choices(ran, 0, 0);
+      for (int held = 1; held <= std::min(ran, most_held); ++held) {
+        for (int phase = 1; phase <= phases_; ++phase) list_choices(ran, held, phase);
+      }
+    }
   }
 
   int gensets() const { return gensets_; }
+  int size() const { return first_.back(); }
 
-  // The phase just after a start.
-  int phases() const { return phases_; }
+  // The modes in which `ran` gensets ran are those from first(ran) to before first(ran + 1).
+  int first(int ran) const { return first_[static_cast<std::size_t>(ran)]; }
 
   // The chance that a step ends a phase.
   float advance() const { return advance_; }
 
-  int size() const { return index(gensets_, phases_) + 1; }
+  const std::vector<Choice>& choices(int mode) const { return choices_[static_cast<std::size_t>(mode)]; }
 
-  int index(int running, int phase) const {
-    return running == 0 ? 0 : 1 + (running - 1) * (phases_ + 1) + phase;
-  }
-
-  // The phase of gensets that must run for `hours` more.
-  int phase_at(double hours) const {
+  // The mode after a step of `step_hours` in which `running` gensets run.
+  template <std::floating_point T>
+  int after(const State<T>& state, T step_hours, int running) const {
     constexpr double rounding = 1e-3;
-    return std::clamp(static_cast<int>(std::ceil(hours * phases_per_hour_ - rounding)), 0, phases_);
+    const double left = static_cast<double>(state.must_run_hours - step_hours) * phases_per_hour_;
+    const int phase =
+        state.must_run > 0 ? std::clamp(static_cast<int>(std::ceil(left - rounding)), 0, phases_) : 0;
+    return following(state.running, state.must_run, phase, running);
   }
 
  private:
+  static constexpr int most_held = 4;
+
+  // With `phase` that of the held gensets once the step is over.
+  int following(int ran, int held, int phase, int running) const {
+    if (phase == 0) held = 0;
+    if (running > ran) {
+      held += running - ran;
+      phase = phases_;
+    }
+    return first(running) + (phase > 0 ? (std::min(held, most_held) - 1) * phases_ + phase : 0);
+  }
+
+  void list_choices(int ran, int held, int phase) {
+    std::vector<Choice>& choices = choices_.emplace_back();
+    for (int running = held; running <= gensets_; ++running) {
+      choices.push_back({following(ran, held, std::max(phase - 1, 0), running),
+                         following(ran, held, phase, running), std::max(running - ran, 0)});
+    }
+  }
+
   int gensets_;
   int phases_ = 0;
   float advance_ = 1;
   double phases_per_hour_ = 0;
+  std::vector<int> first_;
+  std::vector<std::vector<Choice>> choices_;
 };
 
 }  // namespace headroom::operation::detail

@@ -38,13 +38,14 @@ class Moves {
   Moves(const Plant<T>& plant, double step_hours, int points, bool serve_all)
       : physics_(physics_of(plant, step_hours)),
         points_(points),
-        covers_(serve_all || plant.reserve_share > 0),
+        serve_all_(serve_all),
         hours_(static_cast<T>(step_hours)),
         start_cost_(plant.diesel.start_cost),
         wear_(hours_ * plant.battery.wear_per_kwh),
         lost_load_(hours_ * plant.lost_load_per_kwh) {
     const Gensets<T>& diesel = plant.diesel;
     diesel_price_ = hours_ * diesel.fuel_price * diesel.fuel_per_kwh;
+    if (serve_all) lost_load_ = std::max(lost_load_, diesel_price_);
     const T least_fuel = equipment::fuel_per_hour(diesel.max_kw, physics_.supply.min_kw,
                                                   diesel.idle_fuel_per_kw_hour, diesel.fuel_per_kwh);
     running_cost_ = hours_ * (diesel.fuel_price * least_fuel + diesel.upkeep_per_kw_hour * diesel.max_kw);
@@ -57,7 +58,7 @@ class Moves {
   T start_cost() const { return start_cost_; }
 
   // Whether gensets must start to cover the net load and the reserve, even where losing load is cheaper.
-  bool covers() const { return covers_; }
+  bool covers() const { return serve_all_ || physics_.reserve_share > 0; }
 
   T points_per_give() const { return points_per_soc_ * physics_.soc_per_give; }
 
@@ -85,7 +86,7 @@ class Moves {
       if (supply > result.moves[result.size - 1].supply_kw) result.moves[result.size++] = move(supply);
     }
     result.joined = result.size;
-    if (!covers_ && lost_load_ < offer.dear) {  // Serving the load may cost more than losing it.
+    if (!serve_all_ && lost_load_ < offer.dear) {  // Serving the load may cost more than losing it.
       result.moves[result.size++] = move(offer.low);
       result.moves[result.size++] = move(std::min(offer.middle, first));
     }
@@ -99,14 +100,13 @@ class Moves {
     const equipment::Demand<T> demand = demand_of(physics_, state);
     const T at =
         points_per_soc_ * (clamped(state.soc, physics_.soc_min, physics_.soc_max) - physics_.soc_min);
-    const int phase = modes.phase_at(static_cast<double>(state.must_run_hours - hours_));
     Move<T> best{.supply_kw = 0, .points = 0, .cost = std::numeric_limits<T>::max()};
     int running =
-        covers_ ? static_cast<int>(equipment::gensets_needed(physics_.supply, demand)) : state.must_run;
+        covers() ? static_cast<int>(equipment::gensets_needed(physics_.supply, demand)) : state.must_run;
     for (int count = running; count <= modes.gensets(); ++count) {
       const int starts = std::max(count - state.running, 0);
-      Move<T> move = cheapest(corners(count, demand, state.price), at,
-                              later(modes.index(count, starts > 0 ? modes.phases() : phase)));
+      Move<T> move =
+          cheapest(corners(count, demand, state.price), at, later(modes.after(state, hours_, count)));
       move.cost += start_cost_ * static_cast<T>(starts);
       if (move.cost < best.cost) {
         best = move;
@@ -180,7 +180,7 @@ class Moves {
 
   Physics<T> physics_;
   int points_;
-  bool covers_;
+  bool serve_all_;
   T hours_;
   T start_cost_;
   T wear_;  // This and the next two are for a kW through one step.

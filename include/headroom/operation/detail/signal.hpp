@@ -23,8 +23,19 @@ class Signal {
  public:
   enum class Kind { load, source };
 
-  // The columns of the past. `recent` and `daylong` are running means of the scores up to each period.
-  enum Column { value, score, recent, daylong, forecast, forecast_score, has_forecast, columns };
+  // The columns of the past. `recent` and `daylong` are running means of the scores up to each period, and
+  // `forecast_around` is the mean of the forecast's scores in the hours on both sides.
+  enum Column {
+    value,
+    score,
+    recent,
+    daylong,
+    forecast,
+    forecast_score,
+    forecast_around,
+    has_forecast,
+    columns
+  };
 
   Signal(Kind kind, const DayClock& clock)
       : kind_(kind),
@@ -34,6 +45,9 @@ class Signal {
         scale_(Eigen::ArrayXf::Ones(per_day_)) {}
 
   Kind kind() const { return kind_; }
+
+  // Whether the time of day rules the series, as it does a load and the sun.
+  bool keeps_hours() const { return keeps_hours_; }
 
   // A column from the first period on. A week of zeros lies before it, and days of room after the present.
   const float* operator[](Column column) const { return &past_(lead_in(), column); }
@@ -60,7 +74,7 @@ class Signal {
   }
 
   // Takes the days before `day` into what is usual. At first that changes much, so the past is scored anew.
-  void begin_day(Eigen::Index day) {
+  void begin_day(Eigen::Index day, bool forecasts) {
     constexpr Eigen::Index unsettled_days = 7;
     if (day == 0) return;
     const Eigen::Index now = day * per_day_;
@@ -68,10 +82,13 @@ class Signal {
     const Eigen::Index first = day <= unsettled_days ? 0 : now;
     if (first == 0) recent_ = daylong_ = {};
     for (Eigen::Index period = first; period < now; ++period) add(period, (*this)[value][period]);
+    if (!forecasts) return;
     for (Eigen::Index period = first; period < now + 2 * per_day_; ++period) {
       (*this)[forecast_score][period] =
           (*this)[has_forecast][period] > 0 ? score_of(period, (*this)[forecast][period], 0) : daylong_.mean;
     }
+    for (Eigen::Index midnight = first; midnight < now + 2 * per_day_; midnight += per_day_)
+      smooth_forecast(midnight);
   }
 
   void add(Eigen::Index period, float mean) {
@@ -88,6 +105,7 @@ class Signal {
   static constexpr Eigen::Index envelope_days = 21;  // Long enough to hold a clear day.
   static constexpr float recent_hours = 1;
   static constexpr float daylong_hours = 12;
+  static constexpr float around_hours = 3;
   static constexpr float most_score = 1.2F;  // In spring a day may be brighter than any before it.
   static constexpr float dim_share = 0.02F;  // Of the brightest time of day; below it lies the night.
 
@@ -115,6 +133,19 @@ class Signal {
     return std::clamp((x - offset_(time) + dim * otherwise) / (scale_(time) + dim), 0.0F, most_score);
   }
 
+  // Forecasts get the timing of a front wrong by hours. Each day is smoothed alone, as it is issued.
+  void smooth_forecast(Eigen::Index midnight) {
+    const Eigen::Map<const Eigen::ArrayXf> scores((*this)[forecast_score] + midnight, per_day_);
+    const auto reach = static_cast<Eigen::Index>(around_hours / hours_);
+    for (Eigen::Index time = 0; time < per_day_; ++time) {
+      const Eigen::Index from = std::max<Eigen::Index>(time - reach, 0);
+      const Eigen::Index count = std::min(time + reach + 1, per_day_) - from;
+      const auto weights = scale_.segment(from, count) + dim_share * widest_;
+      (*this)[forecast_around][midnight + time] =
+          (weights * scores.segment(from, count)).sum() / weights.sum();
+    }
+  }
+
   void learn_usual(Eigen::Index day) {
     const Eigen::Index studied = std::min(day, envelope_days);
     const Eigen::Map<const Eigen::ArrayXXf> days((*this)[value] + (day - studied) * per_day_, per_day_,
@@ -128,7 +159,8 @@ class Signal {
     }
     offset_ = days.rowwise().minCoeff().min(0.0F);
     scale_ = days.rowwise().maxCoeff() - offset_;
-    if (scale_.minCoeff() > dim_share * scale_.maxCoeff()) {
+    keeps_hours_ = scale_.minCoeff() <= dim_share * scale_.maxCoeff();
+    if (!keeps_hours_) {
       offset_.setConstant(std::min(lowest_, 0.0F));
       scale_ = highest_ - offset_;
     }
@@ -140,6 +172,7 @@ class Signal {
   float hours_;
   Eigen::ArrayXf offset_;
   Eigen::ArrayXf scale_;
+  bool keeps_hours_ = true;
   float widest_ = 1;
   float lowest_ = std::numeric_limits<float>::max();
   float highest_ = std::numeric_limits<float>::lowest();
