@@ -2,10 +2,12 @@
 
 // Time series: reading, repairing, aligning and resampling.
 #include "headroom/series/align_records.hpp"
+#include "headroom/series/decode.hpp"
 #include "headroom/series/lay_over.hpp"
 #include "headroom/series/limits.hpp"
 #include "headroom/series/options.hpp"
 #include "headroom/series/parse.hpp"
+#include "headroom/series/power.hpp"
 #include "headroom/series/read.hpp"
 #include "headroom/series/read_table.hpp"
 #include "headroom/series/record.hpp"
@@ -15,3 +17,4 @@
 #include "headroom/series/table.hpp"
 #include "headroom/series/time.hpp"
 #include "headroom/series/transform.hpp"
+#include "headroom/series/units.hpp"

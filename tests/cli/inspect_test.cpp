@@ -34,7 +34,8 @@ TEST_CASE("inspect reports the rows as they stand, and the series made of them",
   CHECK(run.number("/repairs/filled") == 1);
   CHECK(run.at("/gaps/0/from") == "2021-06-14 01:00");
   CHECK(run.number("/gaps/0/hours") == 2);
-  CHECK_THAT(run.err, mentions("add --energy-per-step"));
+  CHECK(run.at("/series/unit") == "kW");
+  CHECK_THAT(run.at("/notes").dump(), mentions("was read as mean power in kW"));
   CHECK_THAT(run_headroom("inspect - < " + file).out,
              mentions("standard input has 184 rows") && mentions("Spannung"));
 

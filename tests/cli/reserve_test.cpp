@@ -130,7 +130,8 @@ TEST_CASE("reserve fits columns of one file or of several") {
                                              scratch.write("south.csv", south), " --column power", rest));
   CHECK(two.at("/backtest") == one.at("/backtest"));
   const std::string mixed = scratch.write("mixed.csv", both.replace(0, 16, "time,north (kW),south (MW)"));
-  CHECK_THAT(run_headroom("reserve " + mixed + " --column north south" + rest).err, mentions("must be kW"));
+  CHECK_THAT(run_headroom("reserve " + mixed + " --column north south" + rest).err,
+             mentions("times smaller than \"south (MW)\""));
 }
 
 TEST_CASE("reserve's buffer holds on the unseen half of public wind records", "[slow][records]") {

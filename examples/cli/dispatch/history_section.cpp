@@ -4,8 +4,8 @@
 #include <filesystem>
 
 #include "cli/common/input/number_keys.hpp"
+#include "cli/common/input/record_keys.hpp"
 #include "headroom/series/parse.hpp"
-#include "headroom/series/read.hpp"
 #include "headroom/series/transform.hpp"
 
 namespace headroom::cli {
@@ -30,8 +30,8 @@ void read_fit_options(const TomlTable& table, CaseHistory& history) {
                {{"start_hour",
                  history.days.start_hour,
                  {[](double x) { return x >= 0 && x < 24; }, "an hour of the day"}}},
-               {"pv", "load", "ambient", "wind", "file", "structure", "criterion", "max_ar", "max_ma",
-                "window_days", "seasonal_days", "remove_bias", "student_t"});
+               record_keys({"pv", "load", "ambient", "wind", "file", "structure", "criterion", "max_ar",
+                            "max_ma", "window_days", "seasonal_days", "remove_bias", "student_t"}));
   dispatch::ErrorFitOptions& fit = history.fit;
   if (chooses(table, "structure", "arma", "covariance")) fit.structure = dispatch::ErrorStructure::covariance;
   if (chooses(table, "criterion", "bic", "aic")) fit.arma.criterion = math::Criterion::aic;
@@ -45,9 +45,9 @@ void read_fit_options(const TomlTable& table, CaseHistory& history) {
   table.read("student_t", fit.student_t);
 }
 
-// The column that `key` names, scaled, shifted and at the case's step.
-series::Series<> read_history_column(const TomlTable& section, std::string_view key,
-                                     const std::string& folder, Case& site) {
+// The column that `key` names.
+ColumnSource history_column(const TomlTable& section, std::string_view key, const RecordOptions& shared,
+                            const std::string& folder, Case& site) {
   const std::string_view file_key =
       key == "forecast" && section.has("forecast_file") ? "forecast_file" : "file";
   const TomlTable& owner = section.has(file_key) || !site.history->has("file") ? section : *site.history;
@@ -56,22 +56,21 @@ series::Series<> read_history_column(const TomlTable& section, std::string_view 
                                : (std::filesystem::path(folder) / owner.get<std::string>(file_key)).string();
   const std::string column =
       section.is_text(key) ? section.get<std::string>(key) : concat(section.get<int>(key));
-  series::ReadOptions options;
-  options.repair.step_hours = section.find<double>("step_hours");
-  series::Record record = series::read_series(site.files.emplace_back(path), column, options);
-  site.warnings.insert(site.warnings.end(), record.warnings.begin(), record.warnings.end());
+  return {site.files.emplace_back(path), column, section.where(key), section.find<double>("scale"),
+          read_record_keys(section, shared)};
+}
 
-  series::Series<>& values = record.series;
+// Shifts a column of `section`, and puts it on the case's step.
+void fit_to_case(const TomlTable& section, const ColumnSource& column, const Case& site,
+                 series::Series<>& values) {
   if (values.step_hours > site.day.step_hours * (1 + 1e-6)) {
-    throw ReadError(concat(section.where(key), " has a step of ", series::format_duration(values.step_hours),
+    throw ReadError(concat(column.flag, " has a step of ", series::format_duration(values.step_hours),
                            ", which says nothing of the errors at the plan's step of ",
                            series::format_duration(site.day.step_hours), '.'));
   }
-  const double scale = section.find<double>("scale").value_or(1);
-  for (double& value : values.values) value *= scale;
   const std::chrono::days shift(whole_number(section, "shift_days", 0, -100'000, 100'000));
   for (series::Segment& segment : values.segments) segment.start += shift;
-  return series::resample(values, site.day.step_hours);
+  values = series::resample(values, site.day.step_hours);
 }
 
 void warn_of_mismatch(const CaseHistory& history, Case& site) {
@@ -94,33 +93,44 @@ void warn_of_mismatch(const CaseHistory& history, Case& site) {
 
 }  // namespace
 
-CaseHistory read_history(Case& site, const std::string& folder) {
+CaseHistory read_history(Case& site, const std::string& folder, const Context& context) {
   const TomlTable& table = *site.history;
   CaseHistory history{.days = {.steps = site.day.forecast.steps()}, .fit = {.relative = {}}};
   read_fit_options(table, history);
 
-  std::vector<series::Series<>> columns;
+  const RecordOptions shared = read_record_keys(table, {.unit = "kW"});
+  std::vector<ColumnSource> columns;
+  std::vector<TomlTable> sections;
   for (const dispatch::Source source : dispatch::all_sources) {
     const auto section = table.find<TomlTable>(to_string(source));
     if (!section) continue;
     double checked = 0;
     read_numbers(*section, {{"scale", checked, above_zero}, {"step_hours", checked, above_zero}},
-                 {"file", "actual", "forecast", "forecast_file", "shift_days", "relative"});
+                 record_keys({"file", "actual", "forecast", "forecast_file", "shift_days", "relative"}));
     if (source == dispatch::Source::ambient && !site.day.plant.thermal) continue;
     if (section->find<bool>("relative").value_or(source == dispatch::Source::pv))
       history.fit.relative.push_back(source);
     history.records.push_back({.source = source});
-    columns.push_back(read_history_column(*section, "actual", folder, site));
+    const auto add = [&](std::string_view key) {
+      columns.emplace_back(history_column(*section, key, shared, folder, site)).is_power =
+          source != dispatch::Source::ambient;
+      sections.push_back(*section);
+    };
+    add("actual");
     if (section->has("forecast") || section->has("forecast_file")) {
       history.records.back().forecast.emplace();
-      columns.push_back(read_history_column(*section, "forecast", folder, site));
+      add("forecast");
     }
   }
   if (columns.empty())
     throw ReadError(concat(table.where("load"), " is missing: a history needs at least one source."));
 
-  columns = series::align(std::move(columns));
-  auto next = columns.begin();
+  std::vector<series::Record> records = read_records(shared, context, columns);
+  for (std::size_t i = 0; i < records.size(); ++i)
+    fit_to_case(sections[i], columns[i], site, records[i].series);
+  LoadedRecords loaded = combine_records(shared, context, columns, std::move(records));
+  site.warnings.insert(site.warnings.end(), loaded.warnings.begin(), loaded.warnings.end());
+  auto next = loaded.series.begin();
   for (dispatch::SourceRecord<>& record : history.records) {
     record.actual = std::move(*next++);
     if (record.forecast) record.forecast = std::move(*next++);

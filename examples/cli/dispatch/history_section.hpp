@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "cli/common/program/context.hpp"
 #include "cli/dispatch/case_file.hpp"
 #include "headroom/dispatch/fit_errors.hpp"
 #include "headroom/dispatch/history.hpp"
@@ -18,6 +19,6 @@ struct CaseHistory {
 
 /// Reads the history of `site`, and adds its files and warnings there. Relative names are looked for in
 /// `folder` unless that is empty. Throws ReadError for a bad key or file, or a record coarser than the step.
-CaseHistory read_history(Case& site, const std::string& folder);
+CaseHistory read_history(Case& site, const std::string& folder, const Context& context);
 
 }  // namespace headroom::cli

@@ -35,8 +35,8 @@ struct Study {
   }
 };
 
-void add_history(const DispatchOptions& options, Study& study) {
-  const CaseHistory history = read_history(study.site, options.data_folder);
+void add_history(const DispatchOptions& options, const Context& context, Study& study) {
+  const CaseHistory history = read_history(study.site, options.data_folder, context);
   study.past = dispatch::past_days(history.records, history.days);
   study.fit = history.fit;
   if (options.backtest) return;
@@ -185,7 +185,7 @@ Answer answer_case(const DispatchOptions& options, Context& context) {
                                                 : TomlTable::read_file(options.case_path))};
   if (options.risk) study.site.day.levels = dispatch::with_level(study.site.day.levels, 1 - *options.risk);
   if (study.site.history) {
-    add_history(options, study);
+    add_history(options, context, study);
   } else {
     context.refuse({"--fit", "--backtest", "--data"}, "to a case without a [history] section");
   }

@@ -51,7 +51,9 @@ void describe_repairs(const series::Repairs& repairs, Answer& answer) {
            {"filled", "Values interpolated", repairs.filled},
            {"long_gaps", "Long gaps", repairs.long_gaps},
            {"leap_days", "Of these, absent leap days", repairs.leap_days},
-           {"trimmed", "Empty steps at the ends", repairs.trimmed}}) {
+           {"trimmed", "Empty steps at the ends", repairs.trimmed},
+           {"held", "Rows held until the next", repairs.held},
+           {"replaced", "Missing steps given a value", repairs.replaced}}) {
     answer.json["repairs." + key] = count;
     if (count > 0) table.rows.push_back({label, count});
   }
@@ -94,14 +96,14 @@ void describe_file(const series::Table& table, Answer& answer) {
     time += hours == 0 ? ", UTC" : concat(", UTC", hours > 0 ? "+" : "", hours);
     answer.json["file.utc_offset_hours"] = hours;
   }
+  if (layout.stamps_are_ends) time += ", at the ends of steps";
   const std::string separator = layout.names.size() == 1 ? "none" : separator_name(layout.separator);
   answer.tables.push_back(
       {.title = "File",
        .rows = {{"Encoding", layout.encoding},
                 {"Separator", separator},
                 {"Header", layout.header_line == 0 ? "none" : concat("line ", layout.header_line)},
-                {"Data", concat("lines ", table.line_of(0), " to ",
-                                table.lines.back().line + (table.rows - 1 - table.lines.back().row))},
+                {"Data", concat("lines ", table.line_of(0), " to ", table.line_of(table.rows - 1))},
                 {"Time", time}}});
   answer.json["columns"] = layout.names;
   answer.json["rows"] = table.rows;
@@ -113,16 +115,21 @@ void describe_file(const series::Table& table, Answer& answer) {
   answer.json["file.time_format"] = layout.time_format;
 }
 
-void describe_columns(const series::Table& table, Answer& answer) {
+void describe_columns(const std::vector<series::Table>& tables, Answer& answer) {
+  const std::vector<std::string>& names = tables.front().layout.names;
   Table shown{.title = "Columns", .header = {"No.", "Name", "Read as", "Missing", "Min", "Mean", "Max"}};
-  for (std::size_t position = 1; position <= table.layout.names.size(); ++position) {
-    std::vector<Cell>& row = shown.rows.emplace_back(
-        std::vector<Cell>{position, table.layout.names[position - 1], "not read", {}, {}, {}, {}});
-    const auto column = std::ranges::find(table.columns, position, &series::Column::position);
-    if (std::ranges::count(table.layout.time_columns, position) > 0) row[2] = "time";
-    if (column == table.columns.end()) continue;
+  for (std::size_t position = 1; position <= names.size(); ++position) {
+    std::vector<Cell>& row =
+        shown.rows.emplace_back(std::vector<Cell>{position, names[position - 1], "not read", {}, {}, {}, {}});
+    const series::Column* column = nullptr;
+    for (const series::Table& table : tables) {
+      if (std::ranges::count(table.layout.time_columns, position) > 0) row[2] = "time";
+      const auto found = std::ranges::find(table.columns, position, &series::Column::position);
+      if (found != table.columns.end()) column = &*found;
+    }
+    if (column == nullptr) continue;
     const series::Summary summary = series::summarize(column->values);
-    row[2] = "numbers";
+    row[2] = column->is_identifier ? "identifier" : with_unit("numbers", column->unit);
     row[3] = column->missing;
     if (summary.count > 0)
       std::tie(row[4], row[5], row[6]) = std::tuple(summary.min, summary.mean, summary.max);
@@ -152,6 +159,8 @@ void describe_series(const series::Series<double>& record, const series::Repairs
   answer.json["step_hours"] = record.step_hours;
   answer.json["series.column"] = record.name;
   answer.json["series.unit"] = record.unit;
+  if (record.utc_offset)
+    answer.json["series.utc_offset_hours"] = static_cast<double>(record.utc_offset->count()) / 60;
   answer.json["series.from"] = from;
   answer.json["series.to"] = to;
   answer.json["series.values"] = record.values.size();

@@ -8,7 +8,7 @@
 namespace headroom::cli {
 
 void describe_file(const series::Table& table, Answer& answer);
-void describe_columns(const series::Table& table, Answer& answer);
+void describe_columns(const std::vector<series::Table>& tables, Answer& answer);
 void describe_rows(const series::Table& table, const series::Column& column, Answer& answer);
 void describe_series(const series::Series<double>& record, const series::Repairs& repairs, Answer& answer);
 

@@ -1,7 +1,9 @@
 #include <algorithm>
+#include <tuple>
 #include <utility>
 
 #include "cli/commands.hpp"
+#include "cli/common/input/record_messages.hpp"
 #include "cli/common/input/record_options.hpp"
 #include "cli/inspect/findings.hpp"
 #include "headroom/series/parse.hpp"
@@ -16,52 +18,72 @@ struct InspectOptions {
 };
 
 void declare_inspect(Arguments& arguments, InspectOptions& options) {
-  arguments.add("FILE", options.file, "A record as delimited text; - for standard input")
+  arguments.add("FILE", options.file, "A record: delimited text, .xlsx, .zip or .gz; - for standard input")
       .required()
       .input_file();
-  arguments.add("--column COL", options.column, "A name, a unique part of one, or a position from 1");
+  arguments.add("--column COL", options.column,
+                "A name, a unique part of one, a position from 1, or a series of a long table");
   add_record_options(arguments, options.record);
 }
 
-series::Table read_inspected(const InspectOptions& options, const Context& context) {
-  std::vector<ColumnSource> sources;
-  if (options.column) sources.push_back({options.file, *options.column, "--column"});
-  return load_table(options.record, context, options.file, sources);
-}
+// The column whose series is shown: the fullest that is no meter's number, which stands for the file's span
+// and step.
+struct Choice {
+  std::size_t table = 0;
+  series::Column* column = nullptr;
+  bool among_several = false;
+};
 
-// Keeps the column whose series is shown: the only one with values, or else the fullest, which stands for the
-// file's span and step. Returns whether there was a choice.
-bool keep_one_column(series::Table& table) {
-  const auto has_values = [&](const series::Column& column) { return column.missing < table.rows; };
-  const bool several = std::ranges::count_if(table.columns, has_values) > 1;
-  std::swap(table.columns.front(), *std::ranges::min_element(table.columns, {}, &series::Column::missing));
-  table.columns.resize(1);
-  return several;
+Choice choose_column(std::vector<series::Table>& tables) {
+  const auto merit = [](const series::Column& column) {
+    const std::size_t count = column.values.size() - column.missing;
+    const series::Summary summary = series::summarize(column.values);
+    return std::tuple(count > 0, !column.is_identifier, summary.min < summary.max, count);
+  };
+  Choice choice;
+  std::size_t candidates = 0;
+  for (std::size_t i = 0; i < tables.size(); ++i) {
+    for (series::Column& column : tables[i].columns) {
+      candidates += column.missing < tables[i].rows && !column.is_identifier ? 1U : 0U;
+      if (choice.column == nullptr || merit(column) > merit(*choice.column)) choice = {i, &column};
+    }
+  }
+  choice.among_several = candidates > 1;
+  return choice;
 }
 
 Answer run_inspect(const InspectOptions& options, Context& context) {
-  series::Table table = read_inspected(options, context);
+  std::vector<ColumnSource> sources;
+  if (options.column) sources.push_back({options.file, *options.column, "--column"});
+  std::vector<series::Table> tables = load_tables(options.record, context, options.file, sources);
+  const Choice choice = choose_column(tables);
+  const bool several = choice.among_several;
   Answer answer;
-  answer.warn(table.warnings);
-  describe_file(table, answer);
-  describe_columns(table, answer);
-  const bool several = keep_one_column(table);
-  const std::string name = table.columns.front().name;
+  describe_file(tables[choice.table], answer);
+  describe_columns(tables, answer);
+  series::Column chosen = std::move(*choice.column);
+  series::Table& table = tables[choice.table];
+  table.columns.clear();
+  const std::string name = table.columns.emplace_back(std::move(chosen)).name;
   if (!several) describe_rows(table, table.columns.front(), answer);
   answer.headline = concat(table.source.substr(table.source.rfind('/') + 1), " has ", table.rows,
                            table.rows == 1 ? " row" : " rows");
   answer.json["step_hours"] = std::optional<double>();
   std::vector<series::Record> records;
+  std::vector<std::string> warnings = table.warnings;
+  const std::string source = table.source;
   try {
-    records = repair_table(options.record, std::move(table));
+    records.push_back(make_record(options.record, {}, std::move(table)));
   } catch (const ReadError& error) {
     // The rows were understood, and are worth showing, although they make no series as they are.
-    answer.warn({error.what()});
+    warnings.emplace_back(error.what());
+    for (std::string& warning : warnings) warning = with_flag_names(std::move(warning), false);
+    answer.warn(merged_by_kind(warnings, {source}));
     answer.headline += ", but no series can be made yet; the warning says why.";
     return answer;
   }
   const series::Repairs repairs = records.front().repairs;
-  const LoadedRecords loaded = combine_records(options.record, std::move(records));
+  const LoadedRecords loaded = combine_records(options.record, context, {}, std::move(records));
   const series::Series<double>& record = loaded.series.front();
   answer.warn(loaded.warnings);
   answer.headline += concat(several ? concat(". Column \"", name, "\" gives ") : ", giving ",
@@ -83,8 +105,8 @@ Command inspect_command() {
                        .examples = {{"List the columns of a download", "headroom inspect export.csv"},
                                     {"Check one column and plot it",
                                      "headroom inspect export.csv --column wind --report wind.html"},
-                                    {"Read 15-minute energy as hourly power, for June",
-                                     "headroom inspect meter.csv --energy-per-step --resample 1h --from "
+                                    {"Read a meter's kWh as hourly power, for June",
+                                     "headroom inspect meter.csv --resample 1h --from "
                                      "2023-06-01 --to 2023-06-30"}}},
                       declare_inspect, run_inspect);
 }

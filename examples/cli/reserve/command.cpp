@@ -78,6 +78,12 @@ void declare_reserve(Arguments& arguments, ReserveRequest& request) {
   arguments.add("--windows N", request.windows, "The most windows to backtest")
       .between(1, reserve::max_paths)
       .default_is("a second's worth, 1000 at least");
+  const auto read_offset = [&request](const std::string& word) {
+    request.utc_offsets.push_back(to_utc_offset(word));
+  };
+  arguments.custom("--utc-offsets H,..", read_offset, "Hours by which each file's clock is ahead of UTC")
+      .excludes("--utc-offset")
+      .words = Argument::Words::comma_list;
   add_record_options(arguments, request.record);
 }
 
@@ -98,7 +104,7 @@ Answer run_reserve(const ReserveRequest& request, Context& context) {
     if (!request.demand_share) context.require({"--demand"}, "unless --demand-share sets it");
     return reserve_from_records(request, context);
   }
-  context.refuse({"--column", "--demand-share", "--floor", "--windows"}, "without a FILE");
+  context.refuse({"--column", "--demand-share", "--floor", "--windows", "--utc-offsets"}, "without a FILE");
   refuse_record_options(context, "without a FILE");
   context.require({"--power", "--demand", "--sigma"}, "without a FILE");
   return reserve_from_parameters(request, context);

@@ -19,10 +19,19 @@ std::vector<ColumnSource> site_sources(const ReserveRequest& request) {
     throw InvalidArgument(concat("--column names ", columns.size(), " columns, but must name one for all ",
                                  files.size(), " files or one for each"));
   }
+  if (!request.utc_offsets.empty() && request.utc_offsets.size() != files.size()) {
+    throw InvalidArgument(concat("the length of --utc-offsets is ", request.utc_offsets.size(),
+                                 ", but must be ", files.size(), ", one a file"));
+  }
   std::vector<ColumnSource> sources;
   for (std::size_t i = 0; i < std::max(files.size(), columns.size()); ++i) {
-    sources.push_back(
-        {files[std::min(i, files.size() - 1)], columns[std::min(i, columns.size() - 1)], "--column"});
+    const std::size_t file = std::min(i, files.size() - 1);
+    sources.push_back({.file = files[file],
+                       .column = columns[std::min(i, columns.size() - 1)],
+                       .flag = "--column",
+                       .offset_flag = "--utc-offsets"});
+    if (!request.utc_offsets.empty())
+      sources.back().reading.emplace(request.record).read.repair.utc_offset = request.utc_offsets[file];
   }
   return sources;
 }

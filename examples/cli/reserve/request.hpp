@@ -17,6 +17,7 @@ struct ReserveRequest {
   std::vector<std::string> files{};
   std::vector<std::string> columns{};
   RecordOptions record{};
+  std::vector<std::chrono::minutes> utc_offsets{};  ///< One for each file, or none.
   std::optional<double> demand_share{};
   double floor = 0;
   std::optional<std::size_t> windows{};

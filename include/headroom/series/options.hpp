@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <cstddef>
 #include <optional>
 #include <string>
@@ -16,13 +17,21 @@ enum class DateOrder { day_first, month_first, year_first };
 /// The mark before a number's fraction. The other one then groups thousands.
 enum class DecimalMark { point, comma };
 
-/// What a time stamp that has several values gets.
-enum class Repeats { mean, first, last };
+/// What a time stamp that has several values gets. `sum` is for a meter with several registers.
+enum class Repeats { mean, first, last, sum };
 
-/// Keeps the rows in which `column` holds `value`. Case and repeated spaces are ignored.
+/// Which end of its step a time stamp marks.
+enum class StampPosition { start, end };
+
+/// Keeps the rows in which `column` holds `value`, or a text that contains it if no cell equals it. Case and
+/// repeated spaces are ignored.
 struct RowFilter {
-  std::string column{};  ///< A name, a unique part of one, or a position from 1.
-  std::string value{};   ///< The cell's text, without quotes.
+  std::string column{};     ///< A name, a unique part of one, or a position from 1.
+  std::string value{};      ///< The cell's text, without quotes.
+  bool if_present = false;  ///< Whether a file without that column passes whole, and is no error.
+
+  /// Whether all fields agree, letter for letter.
+  bool operator==(const RowFilter&) const = default;
 };
 
 /// How to understand a file. What is left empty is worked out from the file.
@@ -40,6 +49,8 @@ struct TableOptions {
   std::vector<RowFilter>
       where{};          ///< A row must pass all. For files that list several sites under one another.
   Progress progress{};  ///< Gets the share of the file read. Returning false throws Cancelled.
+  /// If empty, stamps are ends where the header says so, or where days run to 24:00 and have no 00:00.
+  std::optional<StampPosition> stamps{};
 };
 
 /// How rows become a series.
@@ -54,6 +65,27 @@ struct RepairOptions {
   /// If empty: the last of several forecasts, otherwise the mean, but a file in which over a third of the
   /// stamps have differing values is refused, for it holds more than one series.
   std::optional<Repeats> repeats{};
+  /// How far the file's clock is ahead of UTC, in standard time if it keeps daylight saving; at most 14 hours
+  /// either way. It replaces what the file states, and moves no stamp until series are aligned.
+  std::optional<std::chrono::minutes> utc_offset{};
+  /// The finite value of every missing cell and absent row, such as 0 for an inverter that is silent at
+  /// night. A running total is interpolated through all its gaps instead.
+  std::optional<double> missing_as{};
+  /// Takes each row to hold until the next, however long, even if the stamps lie on a regular step.
+  bool hold = false;
+};
+
+/// How a column becomes power.
+struct PowerOptions {
+  std::string unit{};  ///< The unit wanted: "W", "kW", "MW" or "GW". If empty, kWh gives kW and MW stays.
+  std::string assumed_unit{};  ///< The unit of power of a column that states none, if known.
+  /// Whether a column without a unit, or with a scale, is energy for each step. A unit of energy says so
+  /// itself.
+  bool energy_per_step = false;
+  std::optional<bool> counter{};  ///< Whether the column is a running total. If empty, its values decide.
+  /// A finite factor on the file's own values. It may be the caller's own conversion, so that the column is
+  /// then converted only by `energy_per_step`, or as a running total.
+  std::optional<double> scale{};
 };
 
 /// The options of both stages of reading.

@@ -35,6 +35,9 @@ inline double milliseconds_in(std::string_view unit) {
   return is_one_of(unit, "w|week|weeks") ? 7 * day_ms : 0;
 }
 
+// The same for a column's unit, where W is no week.
+inline double time_unit_ms(std::string_view unit) { return unit == "W" ? 0 : milliseconds_in(unit); }
+
 inline std::string padded(std::int64_t number, std::size_t width) {
   const std::string digits = std::to_string(number);
   return std::string(width - std::min(width, digits.size()), '0') + digits;
@@ -62,7 +65,8 @@ inline double parse_duration(std::string_view text) {
 /// day and month could be exchanged, or if it carries an offset, which a Time cannot hold.
 inline Time parse_time(std::string_view text) {
   const std::optional<detail::Stamp> stamp = detail::scan_stamp(detail::trim(text));
-  if (stamp && stamp->date.form == detail::DateForm::settled && stamp->date.year != 0 && !stamp->offset) {
+  if (stamp && stamp->date.form == detail::DateForm::settled && stamp->date.year != 0 && !stamp->offset &&
+      stamp->clock.value_or(0) < detail::most_hours_a_day * detail::hour_ms) {
     if (const auto day = detail::day_of(stamp->date)) {
       return *day + std::chrono::milliseconds(stamp->clock.value_or(0));
     }

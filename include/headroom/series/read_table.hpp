@@ -1,14 +1,20 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <filesystem>
 #include <fstream>
 #include <iostream>
+#include <iterator>
+#include <span>
 #include <string>
 #include <system_error>
+#include <utility>
 #include <vector>
 
+#include "headroom/series/detail/rows/across.hpp"
 #include "headroom/series/detail/rows/body.hpp"
+#include "headroom/series/detail/rows/nem12.hpp"
 #include "headroom/series/limits.hpp"
 #include "headroom/series/options.hpp"
 #include "headroom/series/table.hpp"
@@ -17,51 +23,77 @@ namespace headroom::series {
 
 namespace detail {
 
-// `size` is the number of bytes to come, or 0 if that is not known.
-inline Table read_stream(std::istream& input, const std::string& source, std::size_t size,
-                         const std::vector<std::string>& columns, const TableOptions& options) {
+inline void check_options(std::string_view function, const TableOptions& options) {
+  if (const char c = options.separator.value_or(',');
+      is_letter(c) || is_digit(c) || contains("\"\r\n.-+", {&c, 1})) {
+    reject(function, "options.separator", in_quotes(is_ascii(c) ? std::string(1, c) : "?"),
+           "a character that numbers, words and quotes do not use");
+  }
+  if (options.year) check_between(function, "options.year", *options.year, 1000, 9000);
+  check_finite(function, "options.missing", options.missing);
+}
+
+// Hands `take` every line that `lines` still has. `size` is the number of bytes in all, or 0 if that is not
+// known.
+template <class Take>
+void for_each_line(AllLines& lines, const LineReader& reader, std::size_t size, const Progress& progress,
+                   Take take) {
+  constexpr std::size_t lines_a_report = 65'536;
+  for (std::size_t count = 0; const std::optional<Line> line = lines.next(); ++count) {
+    take(*line);
+    if (count % lines_a_report != 0) continue;
+    report(
+        progress,
+        size == 0 ? 0 : std::min(1.0, static_cast<double>(reader.bytes_read()) / static_cast<double>(size)));
+  }
+}
+
+// With `one_table`, columns of tables side by side all take the stamps of the first.
+inline std::vector<Table> read_stream(std::istream& input, const std::string& source, std::size_t size,
+                                      const std::vector<std::string>& columns, const TableOptions& options,
+                                      bool one_table) {
   check_options("series::read_table", options);
   check_size_between("series::read_table", "columns", columns.size(), 0, max_columns);
   Messages messages{.source = source};
-  LineReader lines(input, source);
-  const Sample sample = take_sample(lines, options.header_line.value_or(0));
-  const Survey survey = survey_sample(sample, options, messages);
-  const TimeChoice time = find_time(survey, options.time_column, messages);
-  const ReadPlan plan = plan_reading(survey, time, columns, sample.whole_file, options, messages);
-
-  BodyReader body(survey, plan, {.source = source, .layout = describe_layout(survey, time, messages)},
-                  messages);
-  // Room that is never written to costs no memory, while growing a column would for a moment double it.
-  body.reserve(size / lines.unit_bytes() / (sample.bytes / sample.lines.size()) * 3 / 2 + 1);
-  for (const Row& row : std::span(survey.shape.rows).subspan(survey.first)) body.take(row.line);
-  for (std::size_t count = 0; const std::optional<Line> line = lines.next(); ++count) {
-    body.take(*line);
-    if (count % 65'536 != 0) continue;
-    report(
-        options.progress,
-        size == 0 ? 0 : std::min(1.0, static_cast<double>(lines.bytes_read()) / static_cast<double>(size)));
+  LineReader reader(input, source);
+  const Sample sample = take_sample(reader, options.header_line.value_or(0));
+  AllLines lines(sample, reader);
+  const auto read_all = [&](auto rows) {
+    for_each_line(lines, reader, size, options.progress, [&](const Line& line) { rows.take(line); });
+    return std::move(rows).finish(columns, options);
+  };
+  std::vector<Table> tables;
+  if (const std::optional<char> separator = nem12_separator(sample)) {
+    tables = read_all(Nem12Reader(*separator, messages));
+  } else if (const std::optional<AcrossHeader> header = find_across_header(sample, options)) {
+    tables = read_all(AcrossReader(*header, options, messages));
+  } else {
+    const Survey survey = survey_sample(sample, options, messages);
+    const TimeChoice time = find_time(survey, options.time_column, messages);
+    std::vector<BodyReader> bodies;
+    for (ReadPlan& plan :
+         Planner(survey, time, sample.whole_file, options, messages).plan(columns, one_table)) {
+      Messages own = messages;
+      Layout layout = describe_layout(survey, time, plan.time, options, own);
+      // Room that is never written to costs no memory, while growing a column would for a moment double it.
+      bodies.emplace_back(survey, std::move(plan), std::move(layout), std::move(own))
+          .reserve(size / reader.unit_bytes() / (sample.bytes / sample.lines.size()) * 3 / 2 + 1);
+    }
+    const std::size_t first = survey.shape.rows[survey.first].line.number;
+    for_each_line(lines, reader, size, options.progress, [&](const Line& line) {
+      if (line.number < first) return;
+      for (BodyReader& body : bodies) body.take(line);
+    });
+    for (BodyReader& body : bodies) tables.push_back(std::move(body).finish(options));
   }
-  Table table = std::move(body).finish(options);
-  table.layout.encoding = lines.encoding();
-  table.warnings = std::move(messages.warnings);
-  return table;
+  for (Table& table : tables) table.layout.encoding = reader.encoding();
+  return tables;
 }
 
-}  // namespace detail
-
-/// The data rows of delimited text as they stand. Each of `columns` is a name, a unique part of one, a
-/// position from 1, or "" for the only column of numbers; an empty list reads every column of numbers.
-/// `source` names the text in messages. Throws ReadError if the text cannot be understood or passes a limit,
-/// InvalidArgument for bad options.
-inline Table read_table(std::istream& input, const std::string& source,
-                        const std::vector<std::string>& columns = {}, const TableOptions& options = {}) {
-  return detail::read_stream(input, source, 0, columns, options);
-}
-
-/// The same from a file, or from standard input if `path` is "-".
-inline Table read_table(const std::filesystem::path& path, const std::vector<std::string>& columns = {},
-                        const TableOptions& options = {}) {
-  if (path == "-") return read_table(std::cin, "standard input", columns, options);
+inline std::vector<Table> read_file(const std::filesystem::path& path,
+                                    const std::vector<std::string>& columns, const TableOptions& options,
+                                    bool one_table) {
+  if (path == "-") return read_stream(std::cin, "standard input", 0, columns, options, one_table);
   std::error_code error;
   if (std::filesystem::is_directory(path, error))
     throw ReadError(path.string() + ": this is a directory, not a file.");
@@ -70,14 +102,68 @@ inline Table read_table(const std::filesystem::path& path, const std::vector<std
     throw ReadError(
         concat(path.string(), ": cannot open the file", error ? ": " + error.message() : "", '.'));
   const std::uintmax_t size = std::filesystem::file_size(path, error);
-  return detail::read_stream(file, path.string(), error ? 0 : static_cast<std::size_t>(size), columns,
-                             options);
+  return read_stream(file, path.string(), error ? 0 : static_cast<std::size_t>(size), columns, options,
+                     one_table);
 }
 
-/// The rows of a file of numbers, such as a correlation matrix. It may have a header row and a column of
-/// labels. Throws ReadError if a cell is missing or a row does not fit.
-inline std::vector<std::vector<double>> read_matrix(const std::filesystem::path& path) {
-  const Table table = read_table(path, {}, {.time_column = "none", .keep_sentinels = true});
+}  // namespace detail
+
+/// The tables as one, with the columns in the order in which they were asked for. Throws ReadError unless
+/// their times agree row by row, and InvalidArgument if there are none.
+inline Table join_tables(std::vector<Table> tables) {
+  detail::check_not_empty("series::join_tables", "tables", tables.size());
+  Table joined = std::move(tables.front());
+  for (Table& table : std::span(tables).subspan(1)) {
+    if (table.rows != joined.rows || table.times != joined.times) {
+      throw ReadError(concat(table.source,
+                             ": the series have differing time stamps, so they make no single table. "
+                             "Read them one at a time."));
+    }
+    std::ranges::move(table.columns, std::back_inserter(joined.columns));
+    for (std::string& warning : table.warnings) {
+      if (std::ranges::count(joined.warnings, warning) == 0) joined.warnings.push_back(std::move(warning));
+    }
+  }
+  std::ranges::sort(joined.columns, {}, &Column::request);
+  return joined;
+}
+
+/// The data rows of delimited text as they stand. Each of `columns` is a name, a unique part of one, a
+/// position from 1, the name of a series in a long table, or "" for the only column of numbers; an empty list
+/// reads every column of numbers. `source` names the text in messages. Throws ReadError if the text cannot be
+/// understood or passes a limit, InvalidArgument for bad options.
+inline Table read_table(std::istream& input, const std::string& source,
+                        const std::vector<std::string>& columns = {}, const TableOptions& options = {}) {
+  return join_tables(detail::read_stream(input, source, 0, columns, options, true));
+}
+
+/// The same from a file, or from standard input if `path` is "-".
+inline Table read_table(const std::filesystem::path& path, const std::vector<std::string>& columns = {},
+                        const TableOptions& options = {}) {
+  return join_tables(detail::read_file(path, columns, options, true));
+}
+
+/// As read_table, for columns that may not share their rows: tables side by side, the series of a long table,
+/// or the channels of a NEM12 file. Gives a table for each set of rows; Column::request tells which column is
+/// which.
+inline std::vector<Table> read_tables(std::istream& input, const std::string& source,
+                                      const std::vector<std::string>& columns = {},
+                                      const TableOptions& options = {}) {
+  return detail::read_stream(input, source, 0, columns, options, false);
+}
+
+/// The same from a file, or from standard input if `path` is "-".
+inline std::vector<Table> read_tables(const std::filesystem::path& path,
+                                      const std::vector<std::string>& columns = {},
+                                      const TableOptions& options = {}) {
+  return detail::read_file(path, columns, options, false);
+}
+
+/// The options with which to read a matrix: it has no stamps, and every number is a value.
+inline TableOptions matrix_options() { return {.time_column = "none", .keep_sentinels = true}; }
+
+/// The rows of a table read with matrix_options. Throws ReadError if a cell is missing or a row does not fit.
+inline std::vector<std::vector<double>> to_matrix(const Table& table) {
   require_complete(table);
   if (table.layout.unread_rows > 0) throw ReadError(concat(table.source, ": a row does not fit the matrix."));
   // A data frame writes its row numbers under an empty name.
@@ -88,6 +174,12 @@ inline std::vector<std::vector<double>> read_matrix(const std::filesystem::path&
     for (std::size_t row = 0; row < table.rows; ++row) rows[row].push_back(column.values[row]);
   }
   return rows;
+}
+
+/// The rows of a file of numbers, such as a correlation matrix. It may have a header row and a column of
+/// labels. Throws as read_table and to_matrix do.
+inline std::vector<std::vector<double>> read_matrix(const std::filesystem::path& path) {
+  return to_matrix(read_table(path, {}, matrix_options()));
 }
 
 }  // namespace headroom::series

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -23,6 +24,8 @@ struct Repairs {
   std::size_t filled = 0;         ///< The values in those gaps.
   std::size_t long_gaps = 0;      ///< Gaps that split the series.
   std::size_t trimmed = 0;        ///< Steps without a value at the start and the end.
+  std::size_t held = 0;           ///< Rows at uneven times, each held until the next.
+  std::size_t replaced = 0;       ///< Steps that got RepairOptions::missing_as.
 
   /// Whether all counts agree.
   bool operator==(const Repairs&) const = default;
@@ -52,7 +55,10 @@ struct Record {
   std::string source{};           ///< The file's name in messages.
   Repairs repairs{};              ///< How many repairs of each kind were made.
   std::vector<Period> summers{};  ///< When the file's clock was an hour ahead of the series' standard time.
-  std::vector<std::string> warnings{};  ///< A sentence for each repair and doubt, led by `source`.
+  std::vector<std::string> warnings{};  ///< A sentence for each doubt, guess or loss, led by `source`.
+  std::vector<std::string> notes{};     ///< The same for each repair or conversion that lost nothing.
+  std::optional<double> scale{};        ///< The PowerOptions::scale that the values have been multiplied by.
+  bool typical_year = false;            ///< As Layout::typical_year.
 };
 
 }  // namespace headroom::series

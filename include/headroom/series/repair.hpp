@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "headroom/series/detail/repair/assemble.hpp"
+#include "headroom/series/detail/repair/held_rows.hpp"
 #include "headroom/series/detail/repair/regrid.hpp"
 #include "headroom/series/detail/repair/repair_notes.hpp"
 #include "headroom/series/options.hpp"
@@ -22,13 +23,21 @@ inline void check_options(std::string_view function, const RepairOptions& option
   if (options.step_hours) check_step(function, "options.step_hours", *options.step_hours);
   if (options.max_gap_hours) check_non_negative(function, "options.max_gap_hours", *options.max_gap_hours);
   check_between(function, "options.max_gap", options.max_gap, 0, max_values);
+  constexpr int widest_offset = 14 * 60;
+  if (options.utc_offset)
+    check_between(function, "options.utc_offset in minutes", options.utc_offset->count(), -widest_offset,
+                  widest_offset);
+  if (options.missing_as) check_finite(function, "options.missing_as", *options.missing_as);
 }
 
 inline void check_table(std::string_view function, const Table& table) {
   check_size_between(function, "table.rows", table.rows, 1, max_values);
   if (!table.times.empty()) check_size(function, "table.times", table.times.size(), table.rows);
-  for (const Column& column : table.columns)
+  for (const Column& column : table.columns) {
     check_size(function, "a column of table", column.values.size(), table.rows);
+    if (!column.unit_factors.empty())
+      check_size(function, "a column's unit_factors", column.unit_factors.size(), table.rows);
+  }
   const auto is_far = [](Time time) {
     return time < std::chrono::sys_days(std::chrono::year(-2000) / 1 / 1) ||
            time > std::chrono::sys_days(std::chrono::year(12'000) / 1 / 1);
@@ -63,63 +72,123 @@ inline std::vector<Time> keep_rows_with_values(Column& column, const std::vector
   return kept;
 }
 
-}  // namespace detail
-
-/// A series for each column of `table`: rows in order and on a regular step, repeated stamps merged, short
-/// gaps interpolated and long ones left between segments. Each record carries the table's warnings and its
-/// own. Throws ReadError if the step is unknown, a column has no values or the rows hold several series, and
-/// InvalidArgument for bad options or a table whose sizes disagree.
-inline std::vector<Record> repair(Table table, const RepairOptions& options = {}) {
-  detail::check_options("series::repair", options);
-  detail::check_table("series::repair", table);
-  const bool reversed = detail::runs_backwards(table.times);
-  if (reversed) {
-    std::ranges::reverse(table.times);
-    for (Column& column : table.columns) std::ranges::reverse(column.values);
+// Returns whether the rows had to be reversed.
+inline bool put_oldest_first(Table& table) {
+  if (!runs_backwards(table.times)) return false;
+  std::ranges::reverse(table.times);
+  for (Column& column : table.columns) {
+    std::ranges::reverse(column.values);
+    std::ranges::reverse(column.unit_factors);
   }
-  std::vector<bool> slower;
-  slower.reserve(table.columns.size());
-  for (const Column& column : table.columns)
-    slower.push_back(!table.times.empty() && detail::has_longer_step(column));
-  const std::vector<Time> times = std::ranges::count(slower, true) > 0 ? table.times : std::vector<Time>();
+  return true;
+}
 
-  detail::Messages shared{table.source, table.warnings};
-  std::optional<detail::Timeline> timeline;
+// The steps of a column that does not share the table's: one whose rows are held, or one with a longer step.
+inline Timeline own_timeline(Column& column, const Table& table, const std::optional<Grid>& held,
+                             const RepairOptions& options, bool is_total, Messages& messages) {
+  const auto never_blank = [](std::size_t) { return false; };
+  if (std::ranges::all_of(column.values, is_nan<double>))
+    messages.fail("column ", in_quotes(column.name), " has no values.");
+  // In a mostly empty column, a blank belongs to another column's row and ends nothing.
+  const bool drops_blanks = !held || is_total || 2 * column.missing >= table.rows;
+  TimedRows rows{drops_blanks ? keep_rows_with_values(column, table.times) : table.times};
+  if (!held) {
+    Timeline own = place_rows(std::move(rows.times), table.layout, options, never_blank, messages);
+    messages.note("Column ", in_quotes(column.name), " has a value only every ",
+                  format_duration(own.step_hours), ", which became its step.");
+    return own;
+  }
+  rows.values = std::move(column.values);
+  const Repairs repairs = hold_rows(rows, *held, table.layout, options, is_total, messages);
+  column.values = std::move(rows.values);
+  column.missing = static_cast<std::size_t>(std::ranges::count_if(column.values, is_nan<double>));
+  Timeline own = place_rows(std::move(rows.times), table.layout, options, never_blank, messages, held);
+  own.repairs = repairs;
+  return own;
+}
+
+// Gives a record the start and the offset from UTC that the caller or the file's zone says.
+inline void set_clock(Record& record, const Layout& layout, const RepairOptions& options,
+                      Messages& messages) {
+  Series<double>& series = record.series;
+  if (options.start && series.has_calendar) {
+    messages.warn("RepairOptions::start was not used, for the file has dates of its own.");
+  } else if (options.start) {
+    shift(series, options.start->time_since_epoch());
+    series.has_calendar = true;
+  }
+  if (options.utc_offset) {
+    if (series.utc_offset && series.utc_offset != options.utc_offset) {
+      messages.warn("The file states that its clock is ",
+                    static_cast<double>(series.utc_offset->count()) / 60,
+                    " h ahead of UTC, but RepairOptions::utc_offset was taken instead.");
+    }
+    series.utc_offset = options.utc_offset;
+  } else if (series.utc_offset && layout.summer_time == SummerTime::named && record.summers.empty() &&
+             is_summer_in_zone(series.segments.front().start, *series.utc_offset)) {
+    *series.utc_offset += std::chrono::hours(1);  // No change shows, so the clock stays as it started.
+  }
+}
+
+// The rows, oldest first, as series. A running total is read at an instant, which starts or ends no step.
+inline std::vector<Record> repair_rows(Table table, const RepairOptions& options, bool is_total) {
+  Messages shared{table.source, table.warnings, table.notes};
+  if (is_total) table.layout.stamps_are_ends = false;
+  if (table.layout.stamps_are_ends)
+    shared.note("The stamps were read as the ends of their steps; TableOptions::stamps decides.");
+  const std::optional<Grid> held = grid_to_hold(table.times, table.layout, options, shared);
+  std::vector<bool> apart;
+  apart.reserve(table.columns.size());
+  for (const Column& column : table.columns)
+    apart.push_back(held || (!table.times.empty() && !options.missing_as && has_longer_step(column)));
+
+  std::optional<Timeline> timeline;
   if (table.times.empty()) {
-    timeline = detail::untimed_rows(table.rows, options, shared);
-  } else if (std::ranges::count(slower, false) > 0) {
+    timeline = untimed_rows(table.rows, table.layout, options, shared);
+  } else if (std::ranges::count(apart, false) > 0) {
     const auto is_blank_row = [&](std::size_t row) {
       return std::ranges::all_of(table.columns,
                                  [&](const Column& column) { return is_nan(column.values[row]); });
     };
-    timeline = detail::place_rows(std::move(table.times), table.layout, options, is_blank_row, shared);
+    std::vector<Time> times =
+        std::ranges::count(apart, true) > 0 ? table.times : std::exchange(table.times, {});
+    timeline = place_rows(std::move(times), table.layout, options, is_blank_row, shared);
   }
   std::vector<Record> records;
   for (std::size_t i = 0; i < table.columns.size(); ++i) {
     Column& column = table.columns[i];
-    detail::Messages messages = shared;
-    std::optional<detail::Timeline> own;
-    if (slower[i]) {
-      own = detail::place_rows(
-          detail::keep_rows_with_values(column, times), table.layout, options,
-          [](std::size_t) { return false; }, messages);
-      messages.warn("Column ", detail::in_quotes(column.name), " has a value only every ",
-                    format_duration(own->step_hours), ", which became its step.");
-    }
+    Messages messages = shared;
+    std::optional<Timeline> own;
+    if (apart[i]) own = own_timeline(column, table, held, options, is_total, messages);
+    if (!column.unit_factors.empty())
+      messages.warn("Column ", in_quotes(column.name), " has rows in other units than ", column.unit,
+                    ", which were left as they stand.");
     Record& record = records.emplace_back(
-        detail::assemble(std::move(column), own ? *own : *timeline, table.layout, options, messages));
-    record.repairs.reversed = reversed;
-    if (options.start && record.series.has_calendar) {
-      messages.warn("RepairOptions::start was not used, for the file has dates of its own.");
-    } else if (options.start) {
-      detail::shift(record.series, options.start->time_since_epoch());
-      record.series.has_calendar = true;
-    }
-    detail::note_stamps(record, messages);
-    detail::note_gaps(record, detail::repeats_rule(table.layout, options, record.repairs.averaged > 0),
-                      messages);
+        assemble(std::move(column), own ? *own : *timeline, table.layout, options, is_total, messages));
+    set_clock(record, table.layout, options, messages);
+    note_stamps(record, messages);
+    note_gaps(record, repeats_rule(table.layout, options, record.repairs.averaged > 0), messages);
+    messages.hand_to(record);
+  }
+  return records;
+}
+
+}  // namespace detail
+
+/// A series of the file's own values for each column of `table`: rows in order and on a regular step,
+/// repeated stamps merged, short gaps interpolated and long ones left between segments. Each record carries
+/// the table's warnings and its own. Throws ReadError if the step is unknown, a column has no values or the
+/// rows hold several series, and InvalidArgument for bad options or a table whose sizes disagree.
+inline std::vector<Record> repair(Table table, const RepairOptions& options = {}) {
+  detail::check_options("series::repair", options);
+  detail::check_table("series::repair", table);
+  const bool reversed = detail::put_oldest_first(table);
+  std::vector<Record> records = detail::repair_rows(std::move(table), options, false);
+  for (Record& record : records) {
+    detail::Messages messages = detail::resume(record, reversed);
     detail::note_suspects(record.series, messages);
-    record.warnings = std::move(messages.warnings);
+    detail::note_running_total(record.series, messages);
+    messages.hand_to(record);
   }
   return records;
 }

@@ -9,6 +9,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "headroom/core/check.hpp"
@@ -16,6 +17,13 @@
 #include "headroom/series/time.hpp"
 
 namespace headroom::series {
+
+/// Whether a file's clock keeps daylight saving, as far as the file says.
+enum class SummerTime {
+  possible,  ///< Skipped and doubled hours decide.
+  named,     ///< Its zone is named with its summer time, as in CET/CEST.
+  never      ///< It is UTC or standard time, or each stamp has its offset.
+};
 
 /// What was understood of a file as a whole.
 struct Layout {
@@ -30,10 +38,18 @@ struct Layout {
   std::optional<std::chrono::minutes> utc_offset{};  ///< Of Table::times, if the file states it.
   std::size_t skipped_lines = 0;                     ///< Titles, comments, totals and other text.
   std::size_t unread_rows = 0;  ///< Those below the header that hold numbers. Each kind has a warning.
+  SummerTime summer_time =
+      SummerTime::never;         ///< Of a clock with a `utc_offset`, which is its standard time.
+  bool stamps_are_ends = false;  ///< Whether Table::times mark the ends of their steps; repair moves them.
+  bool on_change = false;        ///< Whether the header says that a row is written at each change of state.
+  bool typical_year =
+      false;  ///< Whether the dates had no year, or those of a typical year, and were given one.
+  std::string
+      unknown_stamps{};  ///< Which column seems to hold time in a form that is not known; empty if none.
 
   /// The indices into `names` of the columns that `wanted` may mean, whether or not they hold numbers. The
   /// first rule that finds any decides: the whole name, a position from 1, the name up to its unit, a part of
-  /// the name. Case and repeated spaces are ignored.
+  /// the name, the same letters and digits. Case and repeated spaces are ignored.
   std::vector<std::size_t> match_columns(std::string_view wanted) const {
     return detail::match_columns(names, wanted);
   }
@@ -46,6 +62,11 @@ struct Column {
   std::size_t position = 0;      ///< In the file, from 1.
   std::vector<double> values{};  ///< NaN where a value is missing; test with is_nan.
   std::size_t missing = 0;       ///< How many of `values` are NaN.
+  std::size_t request = 0;       ///< Its place, from 0, among the columns asked for.
+  bool is_identifier = false;    ///< Whether it seems to number a meter, a customer or a place.
+  /// What brings each of `values` to `unit`, if the rows state units with differing prefixes; otherwise
+  /// empty.
+  std::vector<double> unit_factors{};
 };
 
 /// A data row that starts a run of rows on consecutive lines.
@@ -63,6 +84,7 @@ struct Table {
   std::vector<Time> times{};            ///< One a row; empty if the file has no stamps.
   std::vector<LineMark> lines{};        ///< In order of rows; line_of looks a row up.
   std::vector<std::string> warnings{};  ///< A sentence for each guess and each kind of line left out.
+  std::vector<std::string> notes{};  ///< A sentence for each reading that leaves no doubt and loses nothing.
 
   /// The line of the file, from 1, that holds `row`, from 0.
   std::size_t line_of(std::size_t row) const {
@@ -87,6 +109,15 @@ struct Table {
     return *found;
   }
 };
+
+/// A table for each column of `table`, with the same times, layout and warnings.
+inline std::vector<Table> split_columns(Table table) {
+  std::vector<Column> columns = std::exchange(table.columns, {});
+  std::vector<Table> tables(columns.empty() ? 0 : columns.size() - 1, table);
+  if (!columns.empty()) tables.push_back(std::move(table));
+  for (std::size_t i = 0; i < columns.size(); ++i) tables[i].columns.push_back(std::move(columns[i]));
+  return tables;
+}
 
 /// Throws ReadError, naming the line, if `column` of `table` misses a value.
 inline void require_complete(const Table& table, const Column& column) {

@@ -1,6 +1,11 @@
 #include "cli/common/input/toml_table.hpp"
 
+// toml++ 3.3 asserts, or with NDEBUG assumes, that a key or a value starts well before it checks that.
+// Without either, a slip such as [.a] reaches its error message.
+#undef NDEBUG
+#define TOML_ASSERT(condition) static_cast<void>(0)
 #include <toml++/toml.h>
+#include <sstream>
 
 #include <algorithm>
 #include <cerrno>
@@ -12,8 +17,10 @@
 
 #include "cli/common/answer/format.hpp"
 #include "cli/common/answer/text.hpp"
+#include "cli/common/input/toml_text.hpp"
 #include "headroom/core/errors.hpp"
 #include "headroom/core/text.hpp"
+#include "headroom/series/parse.hpp"
 
 namespace headroom::cli {
 
@@ -30,7 +37,6 @@ namespace {
 using TomlNode = TomlTable::Node;
 
 constexpr std::size_t max_toml_bytes = std::size_t{16} << 20U;
-constexpr std::size_t max_toml_dots = 5000;
 
 TomlNode member_of(const TomlNode& table, std::string_view key) {
   return {table.document, table.value->as_table()->get(key), table.file,
@@ -67,8 +73,12 @@ TomlNode required_member(const TomlNode& table, std::string_view key) {
   return member;
 }
 
-// NaN for what is not a number.
+// NaN for what is not a number, in quotes or out of them.
 double number_in(const toml::node& value) {
+  if (const auto* text = value.as_string()) {
+    if (text->get() == "inf") return std::numeric_limits<double>::infinity();
+    return series::parse_number(text->get()).value_or(std::numeric_limits<double>::quiet_NaN());
+  }
   if (const auto* whole = value.as_integer()) return static_cast<double>(whole->get());
   if (const auto* number = value.as_floating_point()) return number->get();
   return std::numeric_limits<double>::quiet_NaN();
@@ -108,18 +118,13 @@ T converted(const TomlNode& node) {
   }
 }
 
-// toml++ recurses once for each part of a dotted key, without a limit. The dots that are not decimal points
-// bound that depth.
-void check_depth(std::string_view text, const std::string& name) {
-  std::size_t dots = 0;
-  for (std::size_t at = text.find('.', 1); at != std::string_view::npos; at = text.find('.', at + 1)) {
-    const std::size_t before = text.find_last_not_of("0123456789", at - 1);
-    const bool decimal = before != at - 1 && (before == std::string_view::npos || text[before] != '.');
-    if (!decimal && ++dots > max_toml_dots) {
-      throw ReadError(
-          concat(name, ": a TOML file may hold at most ", max_toml_dots, " dots outside numbers"));
-    }
-  }
+std::string word_of(const TomlNode& node) {
+  if (const auto* text = node.value->as_string()) return text->get();
+  if (const auto* number = node.value->as_floating_point()) return to_text(number->get(), 17);
+  if (node.value->is_array() || node.value->is_table()) reject_node(node, "a number or a text");
+  std::ostringstream word;
+  node.value->visit([&](const auto& value) { word << value; });
+  return word.str();
 }
 
 std::string bytes_of(std::FILE* stream, const std::string& name) {
@@ -147,17 +152,16 @@ TomlTable TomlTable::read_file(const std::string& path) {
   return parse(bytes_of(stream.get(), path), path);
 }
 
-TomlTable TomlTable::parse(std::string_view text, const std::string& name) {
-  check_depth(text, name);
-  if (constexpr std::string_view mark = "\xEF\xBB\xBF"; text.starts_with(mark))
-    text.remove_prefix(mark.size());
+TomlTable TomlTable::parse(std::string_view bytes, const std::string& name) {
+  const std::string text = toml_text(bytes, name);
   try {
     const auto document = std::make_shared<const toml::table>(toml::parse(text));
     return TomlTable(std::make_shared<const Node>(
         Node{document, document.get(), name, "", std::make_shared<const std::string>(text)}));
   } catch (const toml::parse_error& error) {
     throw ReadError(concat(name, ':', error.source().begin.line, ':', error.source().begin.column,
-                           ": not valid TOML: ", error.description()));
+                           ": not valid TOML: ", error.description(),
+                           quoted_line(text, error.source().begin.line)));
   }
 }
 
@@ -202,6 +206,23 @@ template std::vector<double> TomlTable::get(std::string_view) const;
 template std::vector<std::string> TomlTable::get(std::string_view) const;
 template std::vector<TomlTable> TomlTable::get(std::string_view) const;
 template std::vector<std::vector<double>> TomlTable::get(std::string_view) const;
+
+std::vector<std::string> TomlTable::words(std::string_view key) const {
+  Node node = required_member(*node_, key);
+  std::vector<std::string> words;
+  if (const auto* items = node.value->as_array()) {
+    for (const toml::node& item : *items) {
+      node.value = &item;
+      words.push_back(word_of(node));
+    }
+  } else if (const auto* members = node.value->as_table()) {
+    for (const auto& member : *members)
+      words.push_back(concat(member.first.str(), '=', word_of(member_of(node, member.first.str()))));
+  } else {
+    words.push_back(word_of(node));
+  }
+  return words;
+}
 
 double TomlTable::limit(std::string_view key) const {
   const double number = number_in(*required_member(*node_, key).value);

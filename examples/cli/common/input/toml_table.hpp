@@ -19,8 +19,10 @@ class TomlTable {
   /// The top table of a file, or of standard input for "-".
   static TomlTable read_file(const std::string& path);
 
-  /// The top table of `text`. Errors call it `name`.
-  static TomlTable parse(std::string_view text, const std::string& name);
+  /// The top table of `bytes`. Errors call it `name`. The text may be in UTF-16 or Windows-1252 and have any
+  /// line ends. Outside strings, wide spaces count as spaces and curly quotes as quotes. A number may be in
+  /// quotes.
+  static TomlTable parse(std::string_view bytes, const std::string& name);
 
   /// Throws for a key that is not among `known`, suggesting the nearest. Call it before the getters.
   void allow_only(const std::vector<std::string>& known) const;
@@ -49,6 +51,10 @@ class TomlTable {
   void read(std::string_view key, std::optional<T>& target) const {
     if (has(key)) target = get<T>(key);
   }
+
+  /// The value as words of a command line: one for a number, text or date, one for each item of an array, and
+  /// "key=value" for each member of a table.
+  std::vector<std::string> words(std::string_view key) const;
 
   /// A number that may also be `inf`.
   double limit(std::string_view key) const;

@@ -1,5 +1,6 @@
 #include "cli/common/program/context.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "cli/common/program/output_file.hpp"
@@ -27,6 +28,12 @@ void Context::add_input(const std::string& path) const {
     for (const std::string& name : output.given) {
       if (would_replace(name, path)) output.reject(name, "another file than the input " + path);
     }
+  }
+}
+
+void Context::note(const std::vector<std::string>& sentences) const {
+  for (const std::string& sentence : sentences) {
+    if (std::ranges::count(notes_, sentence) == 0) notes_.push_back(sentence);
   }
 }
 

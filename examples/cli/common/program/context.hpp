@@ -46,11 +46,19 @@ class Context {
   /// Has the file named by an output_file() argument written, whole or not at all, when the command returns.
   void write_file(std::string path, std::string bytes);
 
+  /// Has these sentences on the input follow the answer's own notes. Not for several threads at once.
+  void note(const std::vector<std::string>& sentences) const;
+
+  /// What `note` was given, each sentence once.
+  const std::vector<std::string>& notes() const { return notes_; }
+
+  /// What `write_file` was given.
   const std::vector<Output>& outputs() const { return outputs_; }
 
  private:
   const Arguments* arguments_;
   std::vector<Output> outputs_;
+  mutable std::vector<std::string> notes_;
 };
 
 }  // namespace headroom::cli

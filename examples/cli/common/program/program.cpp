@@ -62,6 +62,9 @@ Answer answer_of(const Command::Run& run, Context& context) {
     answer.warnings.push_back(concat("No finite value was found for ", join(keys, ", "),
                                      "; the input may be beyond the range of the arithmetic."));
   }
+  for (const std::string& note : context.notes()) {
+    if (std::ranges::count(answer.notes, note) == 0) answer.notes.push_back(note);
+  }
   answer.json["summary"] = answer.headline;
   answer.json["notes"] = answer.notes;
   answer.json["warnings"] = answer.warnings;

@@ -32,7 +32,7 @@ inline std::size_t position_in(std::string_view wanted) {
 }
 
 // The columns that `wanted` may mean, by the first rule that finds any: the whole name, the position, the
-// name up to its unit, a part of the name.
+// name up to its unit, a part of the name, the same letters and digits ("Pv Kw" for pv_kw).
 inline std::vector<std::size_t> match_columns(const std::vector<std::string>& names,
                                               std::string_view wanted) {
   const std::string key = fold(wanted);
@@ -52,7 +52,14 @@ inline std::vector<std::size_t> match_columns(const std::vector<std::string>& na
   if (all_digits(key) && key.size() < 3) return {};
   found =
       matching([&](std::string_view name) { return trim(name.substr(0, name.find_first_of("[("))) == key; });
-  return found.empty() ? matching([&](std::string_view name) { return contains(name, key); }) : found;
+  if (found.empty()) found = matching([&](std::string_view name) { return contains(name, key); });
+  const auto letters_of = [](std::string name) {
+    std::erase_if(name, [](char c) { return !is_letter(c) && !is_digit(c); });
+    return name;
+  };
+  const std::string letters = letters_of(key);
+  if (!found.empty() || letters.empty() || all_digits(letters)) return found;
+  return matching([&](const std::string& name) { return letters_of(name) == letters; });
 }
 
 // The index of the one column that `wanted` means.

@@ -74,7 +74,7 @@ inline TimeColumns numeric_stamps(const Survey& survey, std::size_t index, bool 
     return {};
   for (const double scale : {1e3, 1.0, 1e-3, 1e-6}) {  // Milliseconds in the count's unit.
     if (column.within(first_unix_ms / scale, last_unix_ms / scale))
-      return {.count = index, .count_ms = scale, .format = "Unix time"};
+      return {.count = index, .count_ms = scale, .in_utc = true, .format = "Unix time"};
   }
   if (!column.within(spreadsheet_1970, spreadsheet_2100) || (!known && column.whole)) return {};
   return {.count = index,
@@ -87,7 +87,7 @@ inline TimeColumns numeric_stamps(const Survey& survey, std::size_t index, bool 
 // must be longer than "h" or "ms", which may be labels.
 inline TimeColumns elapsed_time(const Survey& survey, std::size_t index, bool known) {
   const std::string& name = survey.header.names[index];
-  double unit = milliseconds_in(survey.header.units[index]);
+  double unit = time_unit_ms(survey.header.units[index]);
   const std::vector<std::string> words = words_of(name);
   for (const std::string& word : words) {
     if (unit == 0 && !is_one_of(word, "m|d|w")) unit = milliseconds_in(word);
@@ -179,9 +179,23 @@ struct TimeChoice {
   TimeColumns columns{};
   bool has_issue_times = false;
   std::vector<std::size_t> other_stamps{};  // Columns that could have given the time.
+  std::vector<TimeColumns> candidates{};
 };
 
 // Of several time columns, the one that tells most rows apart. Among equals UTC wins, and then the first.
+inline TimeColumns finest_of(const Survey& survey, const std::vector<TimeColumns>& candidates) {
+  TimeColumns best;
+  double most = 0;
+  for (const TimeColumns& columns : candidates) {
+    const auto count = static_cast<double>(distinct_rows(survey, columns.used()));
+    const bool better_zone = names_utc(survey, columns) && !names_utc(survey, best);
+    if (count <= clearly_finer * most && !(better_zone && count >= most)) continue;
+    best = columns;
+    most = count;
+  }
+  return best;
+}
+
 inline TimeChoice find_time(const Survey& survey, std::string_view wanted, const Messages& messages) {
   if (fold(wanted) == "none") return {};
   std::vector<TimeColumns> candidates;
@@ -192,9 +206,8 @@ inline TimeChoice find_time(const Survey& survey, std::string_view wanted, const
   if (TimeColumns columns = date_fields(survey); columns.has_date()) {
     candidates.push_back(with_time_of_day(survey, columns));
   }
-  TimeChoice choice;
+  TimeChoice choice{.candidates = candidates};
   const auto distinct = [&](const auto& used) { return static_cast<double>(distinct_rows(survey, used)); };
-  double most = 0;
   if (!wanted.empty()) {
     const std::size_t index = find_column(messages.source, survey.header.names, wanted);
     const auto uses = [&](const TimeColumns& columns) {
@@ -208,22 +221,16 @@ inline TimeChoice find_time(const Survey& survey, std::string_view wanted, const
                     survey.data[0]->line.number, " has ", in_quotes(cell_at(survey.data[0]->cells, index)),
                     '.');
     }
-    most = distinct(choice.columns.used());
   } else {
-    for (const TimeColumns& columns : candidates) {
-      const double count = distinct(columns.used());
-      const bool better_zone = names_utc(survey, columns) && !names_utc(survey, choice.columns);
-      if (count <= clearly_finer * most && !(better_zone && count >= most)) continue;
-      choice.columns = columns;
-      most = count;
-    }
+    choice.columns = finest_of(survey, candidates);
     for (std::size_t i = 0; i < survey.width() && choice.columns.used().empty(); ++i) {
       choice.columns = time_without_dates(survey, i, false);
     }
   }
+  const double most = candidates.size() > 1 ? distinct(choice.columns.used()) : 0;
   for (const TimeColumns& other : candidates) {
-    if (other.day == nowhere && other.used() != choice.columns.used())
-      choice.other_stamps.push_back(std::min(other.stamp, other.count));
+    if (other.used() == choice.columns.used()) continue;
+    if (other.day == nowhere) choice.other_stamps.push_back(std::min(other.stamp, other.count));
     std::vector<std::size_t> both = choice.columns.used();
     both.push_back(other.used().front());
     const bool coarser = distinct(other.used()) < most;

@@ -59,11 +59,6 @@ inline bool could_name(const Row& row, const Shape& shape) {
   return row.kinds.size() > 1 && (2 * filled >= width || row.cells.size() >= width);
 }
 
-inline std::string_view unbracketed(std::string_view cell) {
-  const bool bracketed = cell.size() >= 2 && (cell.front() == '[' || cell.front() == '(');
-  return bracketed ? trim(cell.substr(1, cell.size() - 2)) : cell;
-}
-
 inline bool is_units_row(const Row& row, const Shape& shape) {
   std::size_t filled = 0;
   std::size_t units = 0;
@@ -140,9 +135,8 @@ inline Header make_header(std::vector<Row> rows, std::size_t names_row, const Sh
     header.units[i] = unit_in(header.names[i]);
     for (std::size_t r = names_row + 1; r < header.rows.size() && header.units[i].empty(); ++r) {
       const std::string_view cell = unbracketed(cell_at(header.rows[r].cells, i));
-      header.units[i] = is_unit(cell) ? cell : unit_in(cell);
+      header.units[i] = is_unit(cell) ? usual_spelling(cell) : unit_in(cell);
     }
-    header.units[i] = usual_spelling(header.units[i]);
   }
   return header;
 }

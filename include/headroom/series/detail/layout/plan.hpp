@@ -1,168 +1,200 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
+#include <iterator>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
+#include "headroom/series/detail/layout/choose_column.hpp"
 #include "headroom/series/detail/layout/day_slots.hpp"
+#include "headroom/series/detail/layout/side_tables.hpp"
+#include "headroom/series/detail/layout/stated_clock.hpp"
+#include "headroom/series/detail/rows/filters.hpp"
 #include "headroom/series/detail/rows/values.hpp"
 
 // Decides what to read from each row, given the sample and the caller's wishes.
 namespace headroom::series::detail {
 
-// What is to be read from each row.
+// One column to read.
+struct ColumnPlan {
+  Column column{};                    // With the unit that the header or the title gives it.
+  std::size_t unit_column = nowhere;  // Where each row states the unit.
+  std::string unit_at_large{};        // For a column that has no unit of its own in the end.
+  std::optional<double> missing{};    // The code for a missing value that its format has.
+};
+
+// What is to be read from each row, for columns that share their stamps and their rows.
 struct ReadPlan {
   TimeColumns time{};
+  std::string series{};          // The name that marks the rows of one series in a long table; empty for all.
   std::vector<DaySlot> slots{};  // If any, a row is a day, and its cells become the one column.
-  std::vector<Column> columns{};
-  std::vector<std::pair<std::size_t, std::string>> filters{};  // A column and its folded content.
+  std::vector<ColumnPlan> columns{};
+  std::vector<Filter> filters{};
   MarkClues marks{};
 };
 
-inline void check_options(std::string_view function, const TableOptions& options) {
-  if (const char c = options.separator.value_or(',');
-      is_letter(c) || is_digit(c) || contains("\"\r\n.-+", {&c, 1})) {
-    reject(function, "options.separator", in_quotes(is_ascii(c) ? std::string(1, c) : "?"),
-           "a character that numbers, words and quotes do not use");
-  }
-  if (options.year) check_between(function, "options.year", *options.year, 1000, 9000);
-  check_finite(function, "options.missing", options.missing);
-}
-
-// The columns that hold numbers, or nothing at all so far, and are not part of the time.
-inline std::vector<std::size_t> value_columns(const Survey& survey, const TimeChoice& time) {
-  std::vector<std::size_t> taken = time.columns.used();
-  taken.insert(taken.end(), time.other_stamps.begin(), time.other_stamps.end());
-  std::vector<std::size_t> found;
-  for (std::size_t i = 0; i < survey.width(); ++i) {
-    const std::size_t others =
-        survey.count(i, kind::text) + survey.count(i, kind::date) + survey.count(i, kind::clock);
-    if (survey.count(i, kind::number) >= others && std::ranges::count(taken, i) == 0) found.push_back(i);
-  }
-  return found;
-}
-
-// The column meant when none is named. Row counters, further stamps and columns known to be empty do not
-// count.
-inline std::size_t only_value_column(const Survey& survey, std::vector<std::size_t> candidates,
-                                     bool whole_file, const Messages& messages) {
-  const auto is_idle = [&](std::size_t index) {
-    const std::string& name = survey.header.names[index];
-    const bool unnamed = name.starts_with("column ") || name.starts_with("Unnamed");
-    const bool counts =
-        has_word(name, "index|id|record|row|no|nr|step|n|t") || names_time(name) || (unnamed && index == 0);
-    return (counts && is_counter(survey, index)) ||
-           (names_time(name) && number_column(survey, index).monotone()) ||
-           (survey.count(index, kind::number) == 0 && (unnamed || whole_file));
-  };
-  if (!std::ranges::all_of(candidates, is_idle)) std::erase_if(candidates, is_idle);
-  if (candidates.size() > 1) {
-    messages.fail("there are several columns of numbers; choose one of ",
-                  list_columns(survey.header.names, candidates), '.');
-  }
-  return candidates.front();
-}
-
-// A part of a name that several columns share may still fit only one column of numbers.
-inline std::size_t named_column(const Survey& survey, const std::vector<std::size_t>& candidates,
-                                std::string_view wanted, Messages& messages) {
-  const std::vector<std::string>& names = survey.header.names;
-  std::vector<std::size_t> found = match_columns(names, wanted);
-  const auto holds_values = [&](std::size_t index) { return std::ranges::count(candidates, index) > 0; };
-  if (found.size() > 1) std::erase_if(found, [&](std::size_t index) { return !holds_values(index); });
-  const std::size_t index = found.size() == 1 ? found.front() : find_column(messages.source, names, wanted);
-  if (const std::size_t position = position_in(wanted); position != index + 1 && holds_values(position - 1)) {
-    messages.warn(in_quotes(wanted), " was taken as the name of column ", index + 1, ", not as a position.");
-  }
-  if (!holds_values(index) && survey.count(index, kind::number) == 0) {
-    messages.fail("column ", in_quotes(names[index]), " holds no numbers: line ", survey.data[0]->line.number,
-                  " has ", in_quotes(cell_at(survey.data[0]->cells, index)), ". The columns of numbers are ",
-                  list_columns(names, candidates), '.');
-  }
-  return index;
-}
-
-// The decimal mark of the sample's values, if they show one and only one.
-inline std::optional<DecimalMark> mark_in_sample(const Survey& survey,
-                                                 const std::vector<std::size_t>& columns) {
-  bool point = false;
-  bool comma = false;
-  for (const Row* row : survey.data) {
-    for (const std::size_t column : columns) {
-      const Mark mark = scan_number(cell_at(row->cells, column)).value_or(Number{}).mark;
-      point = point || mark == Mark::point;
-      comma = comma || mark == Mark::comma;
+class Planner {
+ public:
+  Planner(const Survey& survey, const TimeChoice& time, bool whole_file, const TableOptions& options,
+          Messages& messages)
+      : survey_(survey),
+        time_(time),
+        whole_file_(whole_file),
+        options_(options),
+        messages_(messages),
+        values_(value_columns(survey, time)),
+        slots_(find_day_slots(survey, time.columns)),
+        units_(unit_columns(survey, values_)) {
+    if (values_.empty()) {
+      messages.fail("no column holds numbers: line ", survey.data[0]->line.number, " is ",
+                    in_quotes(survey.data[0]->line.text), '.');
     }
+    if (options.time_column.empty()) sides_ = side_tables(survey, time, values_);
   }
-  return point == comma ? std::nullopt : std::optional(point ? DecimalMark::point : DecimalMark::comma);
-}
 
-// Tables side by side, each with its own stamps: time, a, time, b.
-inline void warn_of_nearer_stamps(const Survey& survey, const TimeChoice& time,
-                                  const std::vector<std::size_t>& candidates, std::size_t column,
-                                  Messages& messages) {
-  const std::vector<std::size_t> used = time.columns.used();
-  for (const std::size_t other : time.other_stamps) {
-    if (used.empty() || other > column || other < used.back()) continue;
-    const bool apart =
-        std::ranges::any_of(candidates, [&](std::size_t i) { return i > used.back() && i < other; });
-    const auto differs = [&](const Row* row) {
-      return cell_at(row->cells, other) != cell_at(row->cells, used.front());
+  // A plan for each set of stamps and rows. With `one_table`, columns side by side share the first one's
+  // stamps.
+  std::vector<ReadPlan> plan(const std::vector<std::string>& wanted, bool one_table) && {
+    if (wanted.empty() && !slots_.empty()) add(0, values_.front(), "", true, one_table);
+    for (std::size_t k = 0; k < values_.size() && wanted.empty() && slots_.empty(); ++k)
+      add(k, values_[k], "", false, one_table);
+    for (std::size_t k = 0; k < wanted.size(); ++k) {
+      const std::string& name = wanted[k];
+      const std::size_t holder = name.empty() ? nowhere : series_holder(name);
+      if (holder != nowhere || (name.empty() && !slots_.empty())) {
+        add(k, holder == nowhere ? values_.front() : holder, name, !slots_.empty(), one_table);
+      } else {
+        add(k,
+            name.empty() ? only_value_column(survey_, values_, whole_file_, messages_)
+                         : named_column(survey_, values_, name, messages_),
+            "", false, one_table);
+      }
+    }
+    return std::move(plans_);
+  }
+
+ private:
+  // If `name` is no column of numbers but may be a series of a long table, the column that holds its values.
+  std::size_t series_holder(const std::string& name) const {
+    const std::vector<std::size_t> found = match_columns(survey_.header.names, name);
+    const std::vector<std::size_t> labels = label_columns(survey_);
+    const auto is_label = [&](std::size_t i) { return std::ranges::count(labels, i) > 0; };
+    if (labels.empty() || all_digits(name) || !std::ranges::all_of(found, is_label)) return nowhere;
+    const bool in_sample = std::ranges::any_of(survey_.data, [&](const Row* row) {
+      return std::ranges::any_of(labels,
+                                 [&](std::size_t i) { return fold(cell_at(row->cells, i)) == fold(name); });
+    });
+    if (!found.empty() && !in_sample) return nowhere;
+    if (!slots_.empty()) return slots_.front().column;
+    std::vector<std::size_t> holders = busy_columns(survey_, values_, whole_file_);
+    const auto is_other = [&](std::size_t i) {
+      return !has_word(survey_.header.names[i],
+                       "value|values|state|volume|quantity|wert|valeur|valor|valore|waarde");
     };
-    if (!apart || std::ranges::none_of(survey.data, differs)) continue;
-    messages.warn("Column ", in_quotes(survey.header.names[column]), " was read with the stamps of column ",
-                  used.front() + 1, ", but those of column ", other + 1,
-                  " stand nearer and differ; TableOptions::time_column decides.");
-    return;
+    if (!std::ranges::all_of(holders, is_other)) std::erase_if(holders, is_other);
+    if (holders.size() > 1 && in_sample) {
+      messages_.fail(in_quotes(name),
+                     " marks rows that have several columns of numbers. Choose the rows with "
+                     "TableOptions::where, and one of ",
+                     list_columns(survey_.header.names, holders), '.');
+    }
+    return holders.size() == 1 ? holders.front() : nowhere;
   }
-}
 
-inline ReadPlan plan_reading(const Survey& survey, const TimeChoice& time,
-                             const std::vector<std::string>& wanted, bool whole_file,
-                             const TableOptions& options, Messages& messages) {
-  const Header& header = survey.header;
-  const std::vector<std::size_t> candidates = value_columns(survey, time);
-  if (candidates.empty()) {
-    messages.fail("no column holds numbers: line ", survey.data[0]->line.number, " is ",
-                  in_quotes(survey.data[0]->line.text), '.');
-  }
-  ReadPlan plan{.time = time.columns, .marks = {survey.shape.separator, mark_in_sample(survey, candidates)}};
-  for (const RowFilter& filter : options.where) {
-    plan.filters.emplace_back(find_column(messages.source, header.names, filter.column), fold(filter.value));
-  }
-  if (std::ranges::all_of(wanted, &std::string::empty)) plan.slots = find_day_slots(survey, time.columns);
-  if (!plan.slots.empty()) {
-    messages.warn("Each row was read as one day, from column ",
-                  in_quotes(header.names[plan.slots.front().column]), " to column ",
-                  in_quotes(header.names[plan.slots.back().column]), '.');
-    plan.columns.assign(std::max<std::size_t>(wanted.size(), 1),
-                        {.name = "value", .position = plan.slots.front().column + 1});
+  ColumnPlan plan_column(std::size_t index, bool unfolded) {
+    const std::string& name = survey_.header.names[index];
+    ColumnPlan plan{.column = {.name = unfolded ? "value" : name, .position = index + 1},
+                    .unit_column = units_[index]};
+    std::string& unit = plan.column.unit = survey_.header.units[index];
+    if (time_unit_ms(unit) > 0) unit.clear();  // "G(h)" is not in hours.
+    plan.column.is_identifier = !unfolded && is_identifier(survey_, index);
+    if (is_epw(survey_)) {
+      const auto field = std::ranges::find(epw_fields, index + 1, &EpwField::position);
+      if (field == epw_fields.end()) return plan;
+      unit = field->unit;
+      if (!options_.keep_sentinels) plan.missing = field->missing;
+      return plan;
+    }
+    if (!unit.empty() || plan.column.is_identifier) {
+      plan.unit_column = nowhere;
+      return plan;
+    }
+    unit = unit_for_column(survey_, index);
+    if (names_other_quantity(name)) return plan;
+    const auto after = std::ranges::upper_bound(sides_, index, {}, &SideTable::first);
+    plan.unit_at_large =
+        unit_at_large(title_of(survey_), survey_.header.line, sides_.empty() ? 0 : std::prev(after)->first,
+                      after == sides_.end() ? nowhere : after->first);
     return plan;
   }
-  std::vector<std::size_t> indices = wanted.empty() ? candidates : std::vector<std::size_t>{};
-  for (const std::string& name : wanted) {
-    indices.push_back(name.empty() ? only_value_column(survey, candidates, whole_file, messages)
-                                   : named_column(survey, candidates, name, messages));
-  }
-  for (const std::size_t i : indices) {
-    const bool is_duration = milliseconds_in(header.units[i]) > 0;  // "G(h)" is not in hours.
-    plan.columns.push_back(
-        {.name = header.names[i], .unit = is_duration ? "" : header.units[i], .position = i + 1});
-    if (options.time_column.empty()) warn_of_nearer_stamps(survey, time, candidates, i, messages);
-  }
-  return plan;
-}
 
-inline Layout describe_layout(const Survey& survey, const TimeChoice& time, Messages& messages) {
+  ReadPlan new_plan(const TimeColumns& time, const std::string& series, bool unfolded) {
+    const std::vector<std::string>& names = survey_.header.names;
+    ReadPlan plan{
+        .time = time, .series = series, .marks = {survey_.shape.separator, mark_in_sample(survey_, values_)}};
+    if (!series.empty()) {
+      plan.filters.emplace_back(label_columns(survey_), series,
+                                concat("there is no column ", in_quotes(series), ". The columns are ",
+                                       list_columns(names), ". Nor do the rows name it; they have "));
+    }
+    add_filters(plan.filters, options_.where, names, messages_);
+    if (!unfolded) return plan;
+    plan.slots = slots_;
+    messages_.note("Each row was read as one day, from column ", in_quotes(names[slots_.front().column]),
+                   " to column ", in_quotes(names[slots_.back().column]), '.');
+    return plan;
+  }
+
+  void add(std::size_t request, std::size_t index, const std::string& series, bool unfolded, bool one_table) {
+    if (unfolded) index = slots_.front().column;
+    TimeColumns time = time_.columns;
+    if (!sides_.empty()) {
+      const std::string name = in_quotes(survey_.header.names[index]);
+      time = std::prev(std::ranges::upper_bound(sides_, index, {}, &SideTable::first))->time;
+      const std::size_t own = time.used().front();
+      if (one_table && !plans_.empty() && plans_[0].time.used() != time.used()) {
+        time = plans_[0].time;
+        messages_.warn("Column ", name, " was read with the stamps of column ", time.used().front() + 1,
+                       ", but those of column ", own + 1, " stand nearer; read by itself, it takes those.");
+      } else if (time.used() != sides_[0].time.used()) {
+        messages_.warn("Tables stand side by side. Column ", name, " was read with the stamps of column ",
+                       own + 1, ", which stand nearer than the first; TableOptions::time_column decides.");
+      }
+    }
+    auto plan = std::ranges::find_if(plans_, [&](const ReadPlan& one) {
+      return one.time.used() == time.used() && one.series == series && one.slots.empty() != unfolded;
+    });
+    if (plan == plans_.end()) plan = plans_.insert(plan, new_plan(time, series, unfolded));
+    Column& column = plan->columns.emplace_back(plan_column(index, unfolded)).column;
+    column.request = request;
+    if (!series.empty()) column.name = series;
+  }
+
+  const Survey& survey_;
+  const TimeChoice& time_;
+  bool whole_file_;
+  const TableOptions& options_;
+  Messages& messages_;
+  std::vector<std::size_t> values_;
+  std::vector<DaySlot> slots_;
+  std::vector<std::size_t> units_;
+  std::vector<SideTable> sides_;
+  std::vector<ReadPlan> plans_;
+};
+
+inline Layout describe_layout(const Survey& survey, const TimeChoice& time, const TimeColumns& own,
+                              const TableOptions& options, Messages& messages) {
   Layout layout{.separator = survey.shape.separator,
                 .header_line = survey.header.line,
                 .names = survey.header.names,
-                .has_issue_times = time.has_issue_times};
-  for (const std::size_t index : time.columns.used()) layout.time_columns.push_back(index + 1);
-  if (names_utc(survey, time.columns) || time.columns.format == "Unix time")
-    layout.utc_offset = std::chrono::minutes(0);
-  for (const Row& row : std::span(survey.shape.rows).first(survey.first)) {
+                .has_issue_times = time.has_issue_times && own.used() == time.columns.used()};
+  for (const std::size_t index : own.used()) layout.time_columns.push_back(index + 1);
+  describe_clock(survey, own, layout);
+  if (options.time_column.empty()) layout.unknown_stamps = stamps_not_understood(survey, time);
+  for (const Row& row : title_of(survey)) {
     if (!row.blank() && row.line.number != survey.header.line) ++layout.skipped_lines;
     if (!row.comment && !row.blank() && row.line.number > survey.header.line && survey.header.line != 0 &&
         row.count(kind::number) > 0) {

@@ -51,10 +51,10 @@ inline NumberColumn number_column(const Survey& survey, std::size_t index) {
 inline bool names_field(std::string_view name, std::string_view roles) {
   const auto is_harmless = [&](const std::string& word) {
     return is_one_of(word, roles) ||
-           is_one_of(
-               word,
-               "of|the|day|utc|gmt|local|lst|std|est|cst|mst|pst|cet|ending|end|beginning|start|settlement|"
-               "trading|delivery|market|opr|number|no|nr|id|index|h|yyyy|mm|dd|hh");
+           is_one_of(word,
+                     "of|the|day|utc|gmt|local|lst|std|est|cst|mst|pst|cet|ending|end|ende|bis|fin|final|"
+                     "fine|eind|beginning|start|settlement|"
+                     "trading|delivery|market|opr|number|no|nr|id|index|h|yyyy|mm|dd|hh");
   };
   return has_word(name, roles) && std::ranges::all_of(words_of(name), is_harmless);
 }
@@ -133,8 +133,24 @@ inline void attach_day_part(const Survey& survey, TimeColumns& columns, std::siz
   }
 }
 
+// SURFRAD's columns: year, day of the year, month, day, hour and minute, in UTC.
+inline TimeColumns surfrad_fields(const Survey& survey) {
+  constexpr std::size_t least_width = 8;
+  const TimeColumns by_month{.year = 0, .month = 2, .day = 3, .part = 4, .minute = 5, .in_utc = true};
+  const auto agrees = [&](const Row* row) {
+    const std::optional<Stamp> dated = read_stamp(row->cells, by_month, {});
+    const std::optional<Stamp> counted = stamp_from_fields(row->cells, {.year = 0, .day = 1});
+    return dated && counted && dated->date == counted->date;
+  };
+  const bool fits = survey.width() >= least_width && std::ranges::all_of(survey.data, agrees) &&
+                    number_column(survey, 0).whole_within(1900, 2100) && number_column(survey, 4).whole &&
+                    number_column(survey, 5).whole;
+  return fits ? by_month : TimeColumns{};
+}
+
 // Year, month, day and hour as the first columns of a file that names none.
 inline TimeColumns unnamed_fields(const Survey& survey) {
+  if (TimeColumns surfrad = surfrad_fields(survey); surfrad.has_date()) return surfrad;
   const NumberColumn hours = number_column(survey, 3);
   if (survey.width() < 5 || !number_column(survey, 0).whole_within(1900, 2100) ||
       !number_column(survey, 1).whole_within(1, 12) || !number_column(survey, 2).whole_within(1, 31) ||

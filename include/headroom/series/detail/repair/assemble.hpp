@@ -50,7 +50,8 @@ inline std::vector<double> merge_rows(std::span<const double> values, std::span<
       earlier.resize(merged.size());
       const double count = ++earlier[at - 1] + 1.0;
       ++repairs.repeated;
-      if (value == held) continue;
+      if (rule == Repeats::sum) held += value;
+      if (rule == Repeats::sum || value == held) continue;
       ++repairs.conflicting;
       if (rule == Repeats::last) held = value;
       if (rule == Repeats::mean) held += value / count - held / count;
@@ -110,18 +111,23 @@ inline Repeats repeats_rule(const Layout& layout, const RepairOptions& options, 
 }
 
 inline Record assemble(Column column, const Timeline& timeline, const Layout& layout,
-                       const RepairOptions& options, const Messages& messages) {
-  Record record{.source = messages.source, .repairs = timeline.repairs, .summers = timeline.summers};
+                       const RepairOptions& options, bool is_total, const Messages& messages) {
+  Record record{.source = messages.source,
+                .repairs = timeline.repairs,
+                .summers = timeline.summers,
+                .typical_year = layout.typical_year};
   record.series = {.step_hours = timeline.step_hours,
                    .has_calendar = timeline.has_calendar,
                    .name = column.name,
                    .unit = column.unit,
                    .utc_offset = timeline.has_calendar ? layout.utc_offset : std::nullopt};
   const double gap_steps = steps_in(options.max_gap_hours.value_or(0), timeline.step_hours);
-  const std::size_t max_gap = options.max_gap_hours
+  const std::size_t max_gap = options.missing_as ? max_values
+                              : options.max_gap_hours
                                   ? static_cast<std::size_t>(std::min(gap_steps, double{max_values}))
                                   : options.max_gap;
   const std::vector<SlotRun> stretches = stretches_of(timeline.runs, max_gap);
+  if (stretches.empty()) messages.fail("column ", in_quotes(column.name), " has no values.");
   if (stretches.back().row + stretches.back().size > max_values) {
     messages.fail("filling its gaps would take the series past the limit of ", max_values, " values.");
   }
@@ -141,9 +147,11 @@ inline Record assemble(Column column, const Timeline& timeline, const Layout& la
   const std::size_t stamps = column.values.size() - column.missing - repairs.repeated;
   if (!options.repeats && !layout.has_issue_times && repairs.conflicting >= 4 &&
       3 * repairs.conflicting > stamps) {
+    refuse_unknown_stamps(layout, messages);
     messages.fail(counted(repairs.conflicting, "row"), " repeat a time stamp with another value of ",
                   in_quotes(column.name),
-                  ". If the file lists several sites or sources, choose one with TableOptions::where. If the "
+                  ". If the file lists several sites or sources, give one's name as the column or choose it "
+                  "with TableOptions::where. If the "
                   "stamps are too "
                   "coarse, set TableOptions::time_column to none and give RepairOptions::step_hours. To "
                   "merge the rows, "
@@ -151,6 +159,10 @@ inline Record assemble(Column column, const Timeline& timeline, const Layout& la
   }
   if (std::ranges::all_of(merged, is_nan<double>))
     messages.fail("column ", in_quotes(column.name), " has no values.");
+  if (options.missing_as && !is_total) {
+    repairs.replaced = static_cast<std::size_t>(std::ranges::count_if(merged, is_nan<double>));
+    std::ranges::replace_if(merged, is_nan<double>, *options.missing_as);
+  }
   column.values = std::vector<double>();
   close_gaps(std::move(merged), stretches, timeline, max_gap, record);
   return record;

@@ -9,6 +9,7 @@
 #include <span>
 #include <vector>
 
+#include "headroom/series/detail/repair/clock_changes.hpp"
 #include "headroom/series/detail/stamps/clock_rules.hpp"
 #include "headroom/series/record.hpp"
 
@@ -19,7 +20,7 @@ namespace headroom::series::detail {
 // The stamp given to a row that stands for an hour which did not take place.
 inline constexpr Time no_time = Time::min();
 
-// The rows in the early hours of Sundays, where alone clocks change, in order of time.
+// The rows in the early hours of Sundays and Fridays, where alone the rules change clocks, in order of time.
 struct NightRow {
   Time time{};
   bool blank = false;
@@ -31,7 +32,8 @@ struct ClockEvidence {
       lag{};  // 1 ms if stamps name the end of their step, which moves each hour's edges.
   std::size_t skipped = 0;
   std::size_t doubled = 0;
-  std::size_t against = 0;  // Nights on which the rows run on as if nothing had happened.
+  std::vector<Time> shown{};    // The changes that were seen.
+  std::vector<Time> against{};  // Those at which the rows run on as if nothing had happened.
 
   Time forward(std::chrono::year year) const {
     return change_days(rule.region, year).forward + std::chrono::hours(rule.skipped_hour) + lag;
@@ -39,9 +41,7 @@ struct ClockEvidence {
   Time back(std::chrono::year year) const {
     return change_days(rule.region, year).back + std::chrono::hours(rule.doubled_hour) + lag;
   }
-  std::ptrdiff_t margin() const {
-    return static_cast<std::ptrdiff_t>(skipped + doubled) - static_cast<std::ptrdiff_t>(against);
-  }
+  std::ptrdiff_t margin() const { return std::ssize(shown) - std::ssize(against); }
 };
 
 inline std::span<const NightRow> rows_in_hour(std::span<const NightRow> rows, Time from) {
@@ -63,10 +63,11 @@ inline void weigh_year(std::span<const NightRow> rows, std::chrono::year year, s
   const auto skipped = rows_in_hour(rows, forward);
   const auto after = rows_in_hour(rows, forward + hour);
   if (!std::ranges::all_of(skipped, &NightRow::blank)) {
-    ++evidence.against;
+    evidence.against.push_back(forward);
   } else if (!before.empty() && !after.empty() && after.front().time - before.back().time <= hour + step &&
              (skipped.empty() || (!before.back().blank && !after.front().blank))) {
     ++evidence.skipped;
+    evidence.shown.push_back(forward);
   }
   const Time back = evidence.back(year);
   const auto doubled = rows_in_hour(rows, back);
@@ -77,7 +78,8 @@ inline void weigh_year(std::span<const NightRow> rows, std::chrono::year year, s
   const bool stands_out = 3 * repeats_in(doubled) >= doubled.size() &&
                           ((repeats_in(earlier) == 0 && repeats_in(later) == 0) ||
                            (doubled.size() == 2 * earlier.size() && doubled.size() == 2 * later.size()));
-  ++(stands_out ? evidence.doubled : evidence.against);
+  (stands_out ? evidence.shown : evidence.against).push_back(back);
+  evidence.doubled += stands_out ? 1U : 0U;
 }
 
 // How often an hour is absent, and how often one comes twice, anywhere in the file.
@@ -118,7 +120,8 @@ inline std::optional<ClockEvidence> find_clock_rule(std::span<const Time> times,
   std::vector<NightRow> rows;
   for (std::size_t row = 0; row < times.size(); ++row) {
     const auto day = std::chrono::floor<days>(times[row]);
-    if (std::chrono::weekday(day) == std::chrono::Sunday && times[row] - day <= std::chrono::hours(5)) {
+    if (times[row] - day > std::chrono::hours(5)) continue;
+    if (const std::chrono::weekday name(day); name == std::chrono::Sunday || name == std::chrono::Friday) {
       rows.push_back({times[row], is_blank_row(row)});
     }
   }
@@ -139,16 +142,61 @@ inline std::optional<ClockEvidence> find_clock_rule(std::span<const Time> times,
   return best;
 }
 
-// Sets `times`, which run forward, to standard time, and returns the periods of summer time.
-inline std::vector<Period> to_standard_time(std::span<Time> times, const ClockEvidence& clock,
-                                            const std::function<bool(std::size_t)>& is_blank_row) {
-  constexpr std::chrono::hours hour(1);
-  const auto [first, last] = std::ranges::minmax(times);
+// The rule's periods of summer time within `span`, but for those that the rows deny at one end and show at
+// neither.
+inline std::vector<Period> summers_by_rule(const ClockEvidence& clock, const Period& span) {
   std::vector<Period> summers;
-  for (auto year = --year_of(first); year <= year_of(last); ++year) {
+  for (auto year = --year_of(span.from); year <= year_of(span.to); ++year) {
     const bool southern = clock.back(year) < clock.forward(year);
-    summers.push_back({clock.forward(year), clock.back(southern ? year + std::chrono::years(1) : year)});
+    const Period summer{clock.forward(year), clock.back(southern ? year + std::chrono::years(1) : year)};
+    const auto at_an_end = [&](Time time) { return time == summer.from || time == summer.to; };
+    if (std::ranges::any_of(clock.shown, at_an_end) || std::ranges::none_of(clock.against, at_an_end))
+      summers.push_back(summer);
   }
+  return summers;
+}
+
+// The periods of summer time of `times`, which run forward. A rule gives them if it accounts for every change
+// that the stamps show; otherwise those changes do. Counts the changes in `repairs`.
+inline std::vector<Period> find_summers(std::span<const Time> times, std::chrono::milliseconds step,
+                                        const std::function<bool(std::size_t)>& is_blank_row,
+                                        Repairs& repairs) {
+  const auto [first, last] = std::ranges::minmax(times);
+  const std::vector<ClockChange> changes = shown_changes(times, step);
+  const std::optional<ClockEvidence> clock = find_clock_rule(times, step, is_blank_row);
+  const auto is_explained = [&](const ClockChange& change) {
+    const auto is_close = [&](Time time) {
+      return std::chrono::abs(time - change.time) <= std::chrono::hours(1);
+    };
+    return std::ranges::any_of(clock->shown, is_close) &&
+           (clock->against.empty() || !is_final_change(change, step));
+  };
+  if (clock && std::ranges::all_of(changes, is_explained)) {
+    repairs.skipped_hours = clock->skipped;
+    repairs.doubled_hours = clock->doubled;
+    return summers_by_rule(*clock, {first, last});
+  }
+  for (const ClockChange& change : changes)
+    ++(change.forward ? repairs.skipped_hours : repairs.doubled_hours);
+  return summers_between(changes, {first, last});
+}
+
+// Whether a zone's clock is on summer time at `time`, by the rule of the region that its offset suggests.
+inline bool is_summer_in_zone(Time time, std::chrono::minutes offset) {
+  using std::chrono::hours;
+  const Region south = offset >= hours(12) ? Region::new_zealand : Region::australia;
+  const Region region =
+      offset < hours(0) ? Region::north_america : (offset > hours(8) ? south : Region::europe);
+  const ChangeDays days = change_days(region, year_of(time));
+  const bool after_forward = time > days.forward + hours(2);
+  const bool before_back = time < days.back + hours(2);
+  return days.forward < days.back ? after_forward && before_back : after_forward || before_back;
+}
+
+// Sets `times`, which run forward, to standard time.
+inline void to_standard_time(std::span<Time> times, const std::vector<Period>& summers,
+                             const std::function<bool(std::size_t)>& is_blank_row) {
+  constexpr std::chrono::hours hour(1);
   std::map<Time, std::size_t> to_come;  // How often each stamp of a doubled hour occurs.
   const auto summer_at = [&](Time time) {
     return std::ranges::upper_bound(summers, time - hour, {}, &Period::to);
@@ -167,7 +215,6 @@ inline std::vector<Period> to_standard_time(std::span<Time> times, const ClockEv
       time -= hour;
     }
   }
-  return summers;
 }
 
 }  // namespace headroom::series::detail

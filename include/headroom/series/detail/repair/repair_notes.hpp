@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "headroom/series/detail/text/messages.hpp"
+#include "headroom/series/detail/text/units.hpp"
 #include "headroom/series/options.hpp"
 #include "headroom/series/parse.hpp"
 #include "headroom/series/record.hpp"
@@ -18,19 +19,26 @@ inline std::string place_of(const Series<double>& series, Time time) {
   return series.has_calendar ? format_time(time) : format_duration(hours_between({}, time));
 }
 
+// What has been said of `record`, to add to, with the reversal of its rows if there was one.
+inline Messages resume(Record& record, bool reversed) {
+  Messages messages{record.source, record.warnings, record.notes};
+  record.repairs.reversed = reversed;
+  if (reversed) messages.note("The newest row comes first, so the rows were reversed.");
+  return messages;
+}
+
 // What holds for every column of the file.
 inline void note_stamps(const Record& record, Messages& messages) {
   const Repairs& repairs = record.repairs;
-  if (repairs.reversed) messages.warn("The newest row comes first, so the rows were reversed.");
   if (repairs.out_of_order > 0)
-    messages.warn("The rows are out of order in ", counted(repairs.out_of_order, "place"),
+    messages.note("The rows are out of order in ", counted(repairs.out_of_order, "place"),
                   ", and were sorted.");
   if (repairs.moved > 0) {
     messages.warn("Moved ", counted(repairs.moved, "stamp"), " to the nearest step of ",
                   format_duration(record.series.step_hours), '.');
   }
   if (!record.summers.empty()) {
-    messages.warn("The clock keeps daylight saving (", counted(repairs.skipped_hours, "hour"), " skipped, ",
+    messages.note("The clock keeps daylight saving (", counted(repairs.skipped_hours, "hour"), " skipped, ",
                   repairs.doubled_hours,
                   " doubled), so summer stamps were set back an hour to standard time.");
   }
@@ -41,12 +49,24 @@ inline void note_gaps(const Record& record, Repeats rule, Messages& messages) {
   const Repairs& repairs = record.repairs;
   const std::string column = "In column " + in_quotes(series.name);
   if (repairs.repeated > 0) {
+    const std::string merged =
+        concat(column, ", merged ", counted(repairs.repeated, "row"), " with a repeated time stamp");
     const std::string kept = rule == Repeats::mean ? "mean" : (rule == Repeats::first ? "first" : "last");
-    messages.warn(column, ", merged ", counted(repairs.repeated, "row"), " with a repeated time stamp",
-                  repairs.conflicting == 0 ? " and the same value."
-                                           : concat("; the ", kept, " was taken for the ",
-                                                    repairs.conflicting, " whose value differed."));
+    if (repairs.conflicting == 0) {
+      messages.note(merged, rule == Repeats::sum ? " by adding them." : " and the same value.");
+    } else {
+      messages.warn(merged, "; the ", kept, " was taken for the ", repairs.conflicting,
+                    " whose value differed.");
+    }
   }
+  if (repairs.held > 0) {
+    messages.note(column, ", held each of ", counted(repairs.held, "row"),
+                  " until the next, and weighted them by time in steps of ",
+                  format_duration(series.step_hours), '.');
+  }
+  if (repairs.replaced > 0)
+    messages.note(column, ", gave ", counted(repairs.replaced, "missing step"),
+                  " the value of RepairOptions::missing_as.");
   if (repairs.averaged > 0) {
     messages.warn(column, ", averaged ", counted(repairs.averaged, "further row"), " into steps of ",
                   format_duration(series.step_hours), '.');
@@ -85,6 +105,10 @@ inline void note_suspects(const Series<double>& series, Messages& messages) {
                   format_duration(static_cast<double>(longest.size) * series.step_hours), " from ",
                   place_of(series, longest.start), ". Nothing was dropped.");
   }
+}
+
+inline void note_running_total(const Series<double>& series, Messages& messages) {
+  const std::string column = "Column " + in_quotes(series.name);
   const bool may_be_meter =
       is_energy_unit(series.unit) || has_word(series.name, "energy|meter|reading|cumulative|counter");
   if (may_be_meter && series.values.size() >= 24 && std::ranges::is_sorted(series.values) &&

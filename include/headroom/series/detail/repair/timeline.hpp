@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -37,10 +39,22 @@ struct Timeline {
   std::vector<Period> summers{};
 };
 
-inline Timeline untimed_rows(std::size_t rows, const RepairOptions& options, const Messages& messages) {
+// A step would hide the cause where stamps were merely not understood.
+inline void refuse_unknown_stamps(const Layout& layout, const Messages& messages) {
+  if (layout.unknown_stamps.empty()) return;
+  messages.fail(layout.unknown_stamps,
+                ". Write the stamps like 2023-06-01 12:00, or set TableOptions::time_column to none to do "
+                "without them.");
+}
+
+inline Timeline untimed_rows(std::size_t rows, const Layout& layout, const RepairOptions& options,
+                             Messages& messages) {
   if (!options.step_hours) {
+    refuse_unknown_stamps(layout, messages);
     messages.fail("there are no time stamps, so the step is unknown. Set RepairOptions::step_hours.");
   }
+  if (!layout.unknown_stamps.empty())
+    messages.warn("The rows were taken to be evenly spaced, for ", layout.unknown_stamps, '.');
   return {
       .grid = {.step = 1}, .runs = {{.size = rows}}, .step_hours = *options.step_hours, .relabelled = true};
 }
@@ -56,14 +70,15 @@ inline bool runs_backwards(std::span<const Time> times) {
 }
 
 // The stamps' grid, reconciled with the step that the caller gave.
-inline void choose_grid(std::span<const Time> times, const RepairOptions& options, Timeline& timeline,
-                        Messages& messages) {
+inline void choose_grid(std::span<const Time> times, const Layout& layout, const RepairOptions& options,
+                        Timeline& timeline, Messages& messages) {
   Grid& grid = timeline.grid = find_grid(times);
   const auto found = static_cast<double>(grid.step) / 3.6e6;
   if (found > max_step_hours) messages.fail("the time stamps are more than a century apart.");
   timeline.step_hours = options.step_hours.value_or(found);
   if (!options.step_hours) {
     if (grid.step == 0) {
+      refuse_unknown_stamps(layout, messages);
       messages.fail(times.size() == 1 ? "there is only one row" : "every row has the same time stamp",
                     ", so the step is unknown. Set RepairOptions::step_hours, or TableOptions::time_column.");
     }
@@ -99,12 +114,31 @@ inline void choose_grid(std::span<const Time> times, const RepairOptions& option
   }
 }
 
-// `times` run forward, on the whole.
+// Moves stamps that end their steps to the start. One such as 00:14 or 00:14:59 names the step's last minute
+// or second, not its edge.
+inline void move_to_starts(std::span<Time> times, Grid& grid) {
+  constexpr std::int64_t second_ms = 1000;
+  const std::int64_t short_by = modulo(-grid.phase, grid.step);
+  const std::int64_t rest =
+      (short_by == minute_ms || short_by == second_ms) && grid.step > 2 * short_by ? short_by : 0;
+  grid.phase += rest;
+  for (Time& time : times) {
+    if (time != no_time) time += std::chrono::milliseconds(rest - (grid.finer > 0 ? grid.finer : grid.step));
+  }
+}
+
+// `times` run forward, on the whole. They lie on the grid `known`, if that is given.
 inline Timeline place_rows(std::vector<Time> times, const Layout& layout, const RepairOptions& options,
-                           const std::function<bool(std::size_t)>& is_blank_row, Messages& messages) {
+                           const std::function<bool(std::size_t)>& is_blank_row, Messages& messages,
+                           const std::optional<Grid>& known = {}) {
   Timeline timeline{.has_calendar = layout.has_calendar};
-  choose_grid(times, options, timeline, messages);
-  const Grid& grid = timeline.grid;
+  if (known) {
+    timeline.grid = *known;
+    timeline.step_hours = options.step_hours.value_or(static_cast<double>(known->step) / hour_ms);
+  } else {
+    choose_grid(times, layout, options, timeline, messages);
+  }
+  Grid& grid = timeline.grid;
   Repairs& repairs = timeline.repairs;
   for (std::size_t row = 0; row < times.size() && grid.finer == 0; ++row) {
     if (row > 0 && (times[row] - times[row - 1]).count() == grid.step) continue;
@@ -112,13 +146,12 @@ inline Timeline place_rows(std::vector<Time> times, const Layout& layout, const 
     repairs.moved += edge != times[row] ? 1U : 0U;
     times[row] = edge;
   }
-  if (layout.has_calendar && !layout.utc_offset && hour_ms % grid.step == 0) {
-    if (const auto clock = find_clock_rule(times, std::chrono::milliseconds(grid.step), is_blank_row)) {
-      timeline.summers = to_standard_time(times, *clock, is_blank_row);
-      repairs.skipped_hours = clock->skipped;
-      repairs.doubled_hours = clock->doubled;
-    }
+  const bool may_change = !layout.utc_offset || layout.summer_time != SummerTime::never;
+  if (layout.has_calendar && may_change && !known && hour_ms % grid.step == 0) {
+    timeline.summers = find_summers(times, std::chrono::milliseconds(grid.step), is_blank_row, repairs);
+    if (!timeline.summers.empty()) to_standard_time(times, timeline.summers, is_blank_row);
   }
+  if (layout.stamps_are_ends && !known) move_to_starts(times, grid);
   Time previous = no_time;
   for (std::size_t row = 0; row < times.size(); ++row) {
     const Time time = times[row];

@@ -15,14 +15,14 @@ namespace headroom::series::detail {
 // Takes the lines from the first data row on, and accounts for each: as data, or as something it can name.
 class BodyReader {
  public:
-  BodyReader(const Survey& survey, const ReadPlan& plan, Table table, Messages& messages)
+  BodyReader(const Survey& survey, ReadPlan plan, Layout layout, Messages messages)
       : survey_(survey),
-        plan_(plan),
-        messages_(messages),
-        table_(std::move(table)),
-        timed_(!plan.time.used().empty()) {
-    for (const Column& column : plan.columns) readers_.emplace_back(column);
-    for (const std::size_t column : plan.time.used()) times_.clues.name += survey.header.names[column] + ' ';
+        plan_(std::move(plan)),
+        messages_(std::move(messages)),
+        table_{.source = messages_.source, .layout = std::move(layout)},
+        time_cells_(plan_.time.used().size()),
+        timed_(time_cells_ > 0) {
+    forget_rows();
   }
 
   void reserve(std::size_t rows) {
@@ -34,7 +34,7 @@ class BodyReader {
   void take(const Line& line) {
     if (is_comment(line.text)) {
       ++table_.layout.skipped_lines;
-      return;
+      return keep_as_legend(line);
     }
     split(line.text, survey_.shape.separator, cells_);
     if (cells_.size() > max_columns) {
@@ -49,28 +49,57 @@ class BodyReader {
       ++rows_of_second_table_;
       return;
     }
-    for (const auto& [column, content] : plan_.filters) {
-      if (fold(cell_at(cells_, column)) != content) return;
-    }
+    bool start_again = false;
+    bool passed = true;
+    for (Filter& filter : plan_.filters) passed = filter.passes(cells_, start_again) && passed;
+    if (start_again) forget_rows();
+    if (!passed) return;
     if (!timed_) fill_held_rows();
     add_rows(line, stamp, is_aligned(line, width));
   }
 
   Table finish(const TableOptions& options) && {
+    if (table_.rows > 0 || unstamped_.count == 0) {
+      for (const Filter& filter : plan_.filters) filter.report(messages_);
+    }
     if (table_.rows == 0) {
       messages_.fail(plan_.filters.empty() ? "no rows of data were found."
-                                           : "no row passes TableOptions::where.");
+                                           : "no row passes all of TableOptions::where at once.");
     }
     report_lines();
     if (timed_) settle_times(std::move(times_), plan_.time, options, table_, messages_);
-    for (ValueReader& reader : readers_) {
-      table_.columns.push_back(std::move(reader).finish(options.decimal, plan_.marks, messages_));
-      mark_sentinels(table_.columns.back(), options, messages_);
+    for (std::size_t i = 0; i < readers_.size(); ++i) {
+      Column& column =
+          table_.columns.emplace_back(std::move(readers_[i]).finish(options.decimal, plan_.marks, messages_));
+      mark_sentinels(column, options, messages_, plan_.columns[i].missing);
+      if (plan_.columns[i].unit_column != nowhere) continue;
+      for (const std::string& line : legend_) {
+        if (column.unit.empty()) column.unit = unit_in_legend(line, column.name);
+      }
+      if (column.unit.empty() && !plan_.series.empty()) column.unit = unit_in(plan_.filters.front().found());
+      if (column.unit.empty()) column.unit = plan_.columns[i].unit_at_large;
     }
+    messages_.hand_to(table_);
     return std::move(table_);
   }
 
  private:
+  void forget_rows() {
+    readers_.clear();
+    for (const ColumnPlan& column : plan_.columns) readers_.emplace_back(column.column);
+    times_ = {};
+    for (const std::size_t column : plan_.time.used())
+      times_.clues.name += survey_.header.names[column] + ' ';
+    table_.rows = 0;
+    table_.lines.clear();
+    wide_ = short_ = {};
+  }
+
+  void keep_as_legend(const Line& line) {
+    constexpr std::size_t most_lines = 100, longest = 1000;
+    if (legend_.size() < most_lines) legend_.emplace_back(line.text.substr(0, longest));
+  }
+
   bool is_untimed_row(const Line& line) const {
     const Shape& shape = survey_.shape;
     if (shape.model[0] == kind::number && scan_number(cells_[0])) {
@@ -86,8 +115,7 @@ class BodyReader {
     for (std::size_t i = survey_.width(); i < width; ++i)
       aligned = aligned && std::ranges::none_of(cells_[i], is_digit);
     if (!aligned) wide_.add(line.text, line.number);
-    if (cells_.size() >= expected || !scan_number(cells_.back()) || plan_.time.used().size() >= width)
-      return aligned;
+    if (cells_.size() >= expected || !scan_number(cells_.back()) || time_cells_ >= width) return aligned;
     short_.add(line.text, line.number);
     return survey_.shape.separator != ' ';
   }
@@ -106,7 +134,10 @@ class BodyReader {
       start_row(line.number);
       if (!plan_.slots.empty()) stamp->clock = plan_.slots[k].clock;
       if (stamp) times_.add(*stamp, line.number);
-      for (ValueReader& reader : readers_) {
+      for (std::size_t i = 0; i < readers_.size(); ++i) {
+        ValueReader& reader = readers_[i];
+        if (const std::size_t unit = plan_.columns[i].unit_column; unit != nowhere && aligned)
+          reader.state_unit(cell_at(cells_, unit), line.number);
         const std::size_t column = plan_.slots.empty() ? reader.index() : plan_.slots[k].column;
         reader.add(aligned ? cell_at(cells_, column) : std::string_view{}, line.number);
       }
@@ -140,12 +171,13 @@ class BodyReader {
       return;
     }
     ++table_.layout.skipped_lines;
-    const auto has_number = [&](const Column& column) {
-      return row.kind_at(column.position - 1) == kind::number;
+    const auto has_number = [&](const ColumnPlan& plan) {
+      return row.kind_at(plan.column.position - 1) == kind::number;
     };
     const bool has_values =
         timed_ ? std::ranges::any_of(plan_.columns, has_number) : row.count(kind::number) > 0;
     if (line.number == survey_.header.line) return;
+    if (row.count(kind::number) == 0) keep_as_legend(line);
     if (repeats_header(row, survey_.header, shape)) {
       headers_.add({}, line.number);
       held_.clear();
@@ -202,22 +234,26 @@ class BodyReader {
            timed_ ? " with numbers but no readable time stamp, which the table leaves out"
                   : " with numbers that do not fit the columns, which were not read");
     report(valueless_, "line", " without a value between the rows, and counted each as a missing step");
-    report(headers_, "line", " repeating the header, which the table leaves out");
+    if (headers_.count > 0)
+      messages_.note("Found ", counted(headers_.count, "line"),
+                     " repeating the header, which the table leaves out.");
     report(totals_, "row", " of totals, which the table leaves out");
   }
 
   static constexpr std::size_t max_held = 1'000'000;
 
   const Survey& survey_;
-  const ReadPlan& plan_;
-  Messages& messages_;
+  ReadPlan plan_;
+  Messages messages_;
   Table table_;
+  std::size_t time_cells_;
   bool timed_ = false;
   bool spacing_ = false;
   std::vector<ValueReader> readers_;
   WrittenTimes times_;
   WrittenDate date_above_;
   Cells cells_;
+  std::vector<std::string> legend_;                 // Lines of text among and under the rows.
   std::vector<std::pair<std::size_t, bool>> held_;  // Lines without a value, and whether each is blank.
   std::size_t last_line_ = 0;
   std::size_t rows_of_second_table_ = 0;

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <limits>
 #include <map>
+#include <optional>
 
 #include "headroom/series/detail/text/messages.hpp"
 #include "headroom/series/options.hpp"
@@ -27,11 +28,14 @@ inline bool is_sentinel_code(double value) {
 }
 
 // A code counts only where it lies well outside the column's other values: 9999 MW may be a true load.
-inline void mark_sentinels(Column& column, const TableOptions& options, Messages& messages) {
+inline void mark_sentinels(Column& column, const TableOptions& options, Messages& messages,
+                           std::optional<double> format_code = {}) {
   std::map<double, std::size_t> codes;
   double least = 0;
   double most = 0;
-  const auto is_listed = [&](double value) { return std::ranges::count(options.missing, value) > 0; };
+  const auto is_listed = [&](double value) {
+    return value == format_code || std::ranges::count(options.missing, value) > 0;
+  };
   for (const double value : column.values) {
     if (is_nan(value)) continue;
     const bool is_new = value < least || value > most || value <= -999;

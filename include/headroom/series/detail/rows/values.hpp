@@ -51,6 +51,12 @@ class ValueReader {
     ++column_.missing;
   }
 
+  // Gives the unit of the next value, where each row states one.
+  void state_unit(std::string_view cell, std::size_t line) {
+    if (cell.empty() || (!row_units_.empty() && cell == row_units_.back().text)) return;
+    row_units_.push_back({column_.values.size(), line, std::string(cell)});
+  }
+
   void add(std::string_view cell, std::size_t line) {
     std::optional<Number> number = scan_number(cell);
     if (!number) {
@@ -77,6 +83,7 @@ class ValueReader {
     if (other_unit_.count > 0) {
       messages.fail("column ", name, " is in ", cell_unit_, ", but has ", other_unit_.first(), '.');
     }
+    settle_row_units(messages);
     if (!cell_unit_.empty()) column_.unit = usual_spelling(cell_unit_);
     if (unreadable_.count > 0) {
       messages.warn("Column ", name, " has ", counted(unreadable_.count, "cell"),
@@ -97,6 +104,39 @@ class ValueReader {
   }
 
  private:
+  // The unit of the rows from `row` on.
+  struct RowUnit {
+    std::size_t row = 0;
+    std::size_t line = 0;
+    std::string text{};
+  };
+
+  // The column takes the first row's unit. Other prefixes get a factor; other quantities leave it without a
+  // unit.
+  void settle_row_units(Messages& messages) {
+    std::erase_if(row_units_, [](const RowUnit& one) { return !is_unit(unbracketed(one.text)); });
+    if (row_units_.empty()) return;
+    const std::string first = column_.unit = usual_spelling(unbracketed(row_units_[0].text));
+    const std::optional<PowerUnit> meaning = meaning_of(first);
+    for (std::size_t k = 1; k < row_units_.size(); ++k) {
+      const std::string unit = usual_spelling(unbracketed(row_units_[k].text));
+      if (unit == first) continue;
+      const std::optional<PowerUnit> other = meaning_of(unit);
+      if (!meaning || !other || meaning->hours != other->hours || meaning->by_area != other->by_area) {
+        messages.warn("Column ", in_quotes(column_.name), " is in ", first, ", but in ", unit, " on line ",
+                      row_units_[k].line,
+                      ", so it was given no unit. TableOptions::where chooses the rows of one.");
+        column_.unit.clear();
+        column_.unit_factors.clear();
+        return;
+      }
+      column_.unit_factors.resize(column_.values.size(), 1);
+      const std::size_t end = k + 1 < row_units_.size() ? row_units_[k + 1].row : column_.values.size();
+      for (std::size_t row = row_units_[k].row; row < end; ++row)
+        column_.unit_factors[row] = other->watts / meaning->watts;
+    }
+  }
+
   Tally& seen(Mark mark) { return seen_[static_cast<std::size_t>(mark)]; }
 
   void note(std::vector<bool>& rows) const {
@@ -151,6 +191,7 @@ class ValueReader {
   Tally unreadable_;
   Tally other_unit_;
   std::string cell_unit_;
+  std::vector<RowUnit> row_units_;
 };
 
 }  // namespace headroom::series::detail

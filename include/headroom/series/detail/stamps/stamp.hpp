@@ -71,7 +71,8 @@ inline bool scan_clock(Cursor& text, Stamp& stamp, bool after_date) {
       text = ahead;
     }
   }
-  return certain && hour <= 24 && minute < 60 && second <= 60 && !is_digit(text.peek());
+  const bool long_night = hour == most_hours_a_day && mark == ':' && minute + second == 0;
+  return certain && (hour <= 24 || long_night) && minute < 60 && second <= 60 && !is_digit(text.peek());
 }
 
 // Whether the rest is the second date of an interval.
@@ -128,6 +129,7 @@ inline std::optional<Stamp> scan_stamp(std::string_view cell) {
   Stamp stamp;
   if (scan_date(text, stamp)) {
     if (text.rest.empty() || date_follows(text)) return stamp;
+    if (is_digit(text.peek(1))) text.take('t');
     text.skip(" T_:,.-");
     if (text.rest.empty()) return stamp;
     text.skip_spaces();

@@ -36,6 +36,7 @@ struct TimeColumns {
   int intervals_an_hour = 0;  // If set, `minute` counts these from 1.
   bool elapsed = false;       // `count` has no epoch.
   bool needs_clock = false;   // Midnight is written out, so that a bare date marks a day's total.
+  bool in_utc = false;        // By the nature of the format.
   std::string format{};       // In words.
 
   bool has_date() const { return stamp != nowhere || count != nowhere || day != nowhere; }

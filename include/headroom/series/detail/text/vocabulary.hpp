@@ -3,17 +3,17 @@
 #include <array>
 #include <string_view>
 
-#include "headroom/series/detail/text/words.hpp"
+#include "headroom/series/detail/text/units.hpp"
 
-// The words that exports use for missing values, units, totals, months and time columns.
+// The words that exports use for missing values, totals, months and time columns.
 namespace headroom::series::detail {
 
 inline bool is_missing_word(std::string_view cell) {
   return cell.find_first_not_of("-?*._") == nowhere || cell == "\xE2\x80\x93" || cell == "\xE2\x80\x94" ||
-         is_one_of(
-             cell,
-             "n/e|n/a|nan|na|null|none|nil|nd|n.a.|n.d.|n.v.|k.a.|-nan|<na>|\\n|mm|missing|no data|error|"
-             "err|#n/a|#nv|#value!|#div/0!|#ref!|#num!|#wert!");
+         is_one_of(cell,
+                   "n/e|n/a|nan|na|null|none|nil|nd|n.a.|n.d.|n.v.|k.a.|-nan|<na>|\\n|mm|missing|no "
+                   "data|unknown|unavailable|error|"
+                   "err|#n/a|#nv|#value!|#div/0!|#ref!|#num!|#wert!");
 }
 
 inline bool is_totals_label(std::string_view cell) {
@@ -23,41 +23,6 @@ inline bool is_totals_label(std::string_view cell) {
              cell,
              "total|totals|subtotal|sum|summe|gesamt|totaal|totale|somme|suma|mean|average|avg|mittelwert|"
              "moyenne|min|max|minimum|maximum");
-}
-
-inline bool is_energy_unit(std::string_view text) { return is_one_of(text, "wh|kwh|mwh|gwh|twh"); }
-
-inline bool is_unit(std::string_view text) {
-  return is_energy_unit(text) ||
-         is_one_of(
-             text,
-             "w|kw|mw|gw|va|kva|mva|var|kvar|mvar|kwp|kw/kwp|w/kwp|pu|p.u.|%|v|kv|a|hz|w/m2|w/m^2|"
-             "w/m\xC2\xB2|kw/m2|kw/m^2|kw/m\xC2\xB2|wh/m2|wh/m^2|wh/m\xC2\xB2|m/s|km/h|mph|c|f|k|degc|deg c|"
-             "\xC2\xB0|\xC2\xB0"
-             "c|\xC2\xB0"
-             "f|deg|degree|degrees|hpa|mbar|pa|ms|s|sec|seconds|min|minutes|h|hr|hours|days");
-}
-
-// The unit in "Wind [MW]", "Wind (MW; meter 7)", "wind_mw" or "MW". Empty if there is none.
-inline std::string_view unit_in(std::string_view name) {
-  for (std::size_t open = name.find_first_of("[("); open != nowhere;
-       open = name.find_first_of("[(", open + 1)) {
-    const std::string_view rest = name.substr(open + 1, 16);
-    const std::string_view inside = trim(rest.substr(0, rest.find_first_of("]);,")));
-    if (is_unit(inside)) return inside;
-  }
-  std::string_view last = name.substr(name.find_last_of(" _") + 1);
-  if (!is_unit(last)) last = last.substr(last.rfind('/') + 1);
-  // A lone letter is more often a label, as in "Site A".
-  return is_unit(last) && (last.size() > 1 || is_one_of(last, "w|%")) ? last : std::string_view{};
-}
-
-// "wind_mw" is in MW. Only mW, written just so, is the milliwatt.
-inline std::string usual_spelling(std::string_view unit) {
-  for (const std::string_view usual : {"W", "kW", "MW", "GW", "Wh", "kWh", "MWh", "GWh"}) {
-    if (fold(unit) == fold(usual) && !unit.starts_with("mW")) return std::string(usual);
-  }
-  return std::string(unit);
 }
 
 inline bool names_time(std::string_view name) {

@@ -42,6 +42,11 @@ inline std::string_view trim(std::string_view text) {
   return text;
 }
 
+inline std::string_view unbracketed(std::string_view cell) {
+  const bool bracketed = cell.size() >= 2 && (cell.front() == '[' || cell.front() == '(');
+  return bracketed ? trim(cell.substr(1, cell.size() - 2)) : cell;
+}
+
 // The form in which names are compared: lower case (ASCII and Latin-1), with single spaces.
 inline std::string fold(std::string_view text) {
   text = trim(text);

@@ -1,0 +1,139 @@
+#include "cli/common/input/record_messages.hpp"
+
+#include <boost/algorithm/string.hpp>
+
+#include <algorithm>
+#include <string_view>
+#include <utility>
+
+#include "cli/common/answer/format.hpp"
+
+namespace headroom::cli {
+namespace {
+
+// The first few long words outside quotes, in the singular. They are the same whatever the figures and names.
+std::string kind_of(std::string_view text) {
+  constexpr std::size_t telling_words = 5, short_word = 3;
+  std::vector<std::string> words(1);
+  bool quoted = false;
+  for (const char letter : text) {
+    quoted = quoted != (letter == '"');
+    if (!quoted && letter >= 'a' && letter <= 'z') {
+      words.back() += letter;
+    } else if (!words.back().empty()) {
+      if (words.back().ends_with('s')) words.back().pop_back();
+      words.emplace_back();
+    }
+  }
+  std::erase_if(words, [](const std::string& word) { return word.size() <= short_word; });
+  words.resize(std::min(words.size(), telling_words));
+  return join(words, " ");
+}
+
+// "wind", with its quotes, if the text starts by naming that column.
+std::string column_in(const std::string& text) {
+  if (!text.starts_with("Column \"") && !text.starts_with("In column \"")) return {};
+  const std::size_t open = text.find('"');
+  return text.substr(open, text.find('"', open + 1) + 1 - open);
+}
+
+std::string short_name(const std::string& path, const std::vector<std::string>& paths) {
+  for (std::size_t slash = path.rfind('/'); slash != std::string::npos && slash > 0;
+       slash = path.rfind('/', slash - 1)) {
+    const std::string ending = path.substr(slash);
+    const auto shares = [&](const std::string& other) {
+      return other != path && ('/' + other).ends_with(ending);
+    };
+    if (std::ranges::none_of(paths, shares)) return ending.substr(1);
+  }
+  return path;
+}
+
+// The first sentence of a kind, and where else it holds.
+struct Kind {
+  std::string key{}, text{};
+  std::vector<std::string> files{};   // With the very same text.
+  std::vector<std::string> others{};  // With other names or figures.
+
+  std::string sentence() const {
+    constexpr std::size_t most_named = 6;
+    std::vector<std::string> named(
+        others.begin(), others.begin() + static_cast<std::ptrdiff_t>(std::min(others.size(), most_named)));
+    if (others.size() > most_named) named.push_back(concat("and ", others.size() - most_named, " more"));
+    return concat(join(files, ", "), files.empty() ? "" : ": ", text,
+                  named.empty() ? "" : " Likewise " + join(named, ", ") + '.');
+  }
+};
+
+void add_once(std::vector<std::string>& list, const std::string& entry) {
+  if (std::ranges::count(list, entry) == 0) list.push_back(entry);
+}
+
+}  // namespace
+
+std::string with_flag_names(std::string message, bool as_keys, const std::vector<ColumnSource>& sources) {
+  for (const ColumnSource& source : sources) {
+    if (source.offset_flag.empty()) continue;
+    boost::replace_all(message, "RepairOptions::utc_offset for " + source.file,
+                       source.offset_flag + " for " + source.file);
+  }
+  boost::replace_all(message, "PowerOptions::assumed_unit", "PowerOptions::power_unit");
+  if (!as_keys) {
+    boost::replace_all(message, "PowerOptions::counter = false", "--no-counter");
+    boost::replace_all(message, "RepairOptions::step_hours", "--step");
+  }
+  for (const std::string_view owner : {"TableOptions::", "RepairOptions::", "PowerOptions::"}) {
+    for (std::size_t at = message.find(owner); at != std::string::npos; at = message.find(owner, at)) {
+      const std::size_t from = at + owner.size();
+      const std::string key =
+          message.substr(from, message.find_first_not_of("abcdefghijklmnopqrstuvwxyz_", from) - from);
+      message.replace(at, owner.size() + key.size(),
+                      as_keys ? key : "--" + boost::replace_all_copy(key, "_", "-"));
+    }
+  }
+  return message;
+}
+
+std::string flag_at_fault(const std::string& message, const std::vector<ColumnSource>& sources) {
+  // The list of columns that follows may hold the other sources' names.
+  const auto place = [&](const ColumnSource& source) {
+    if (source.flag.empty()) return std::string::npos;
+    return message.find(source.column.empty() ? "several columns of numbers" : '"' + source.column + '"');
+  };
+  const auto first = std::ranges::min_element(sources, {}, place);
+  return first == sources.end() || place(*first) == std::string::npos ? "" : first->flag + ": ";
+}
+
+std::vector<std::string> merged_by_kind(const std::vector<std::string>& sentences,
+                                        const std::vector<std::string>& paths) {
+  std::vector<std::string> longest_first = paths;
+  std::ranges::sort(longest_first, std::greater<>(), &std::string::size);
+  std::vector<Kind> kinds;
+  for (std::string text : sentences) {
+    std::string file;
+    for (const std::string& path : longest_first) {
+      const std::string name = short_name(path, paths);
+      if (file.empty() && text.starts_with(path + ": ")) {
+        file = name;
+        text.erase(0, path.size() + 2);
+      }
+      boost::replace_all(text, path, name);
+    }
+    const std::string key = file.empty() ? text : kind_of(text);
+    const auto kind = std::ranges::find(kinds, key, &Kind::key);
+    if (kind == kinds.end()) {
+      kinds.push_back({key, text, file.empty() ? std::vector<std::string>{} : std::vector{file}});
+    } else if (text == kind->text) {
+      if (!file.empty()) add_once(kind->files, file);
+    } else {
+      const std::string column = column_in(text);
+      const bool same_file = file == kind->files.front();
+      add_once(kind->others, column.empty() ? file : (same_file ? column : concat(column, " of ", file)));
+    }
+  }
+  std::vector<std::string> merged(kinds.size());
+  std::ranges::transform(kinds, merged.begin(), &Kind::sentence);
+  return merged;
+}
+
+}  // namespace headroom::cli
