@@ -82,7 +82,10 @@ TEST_CASE("a bad site file is refused with its line, its key and the cause") {
       {"curve_from = [3, 2]\ncurve_to = [0, 1]", "each above the one before"},
       {"size_kw = 5\ncurve_from = [2, 3]\ncurve_to = [0, 100]", "not percentages"},
       {"file = \"absent.csv\"", "site.toml:7: sources.pv.file: "},
-      {"forecast = \"cloud\"", "there is no column \"cloud\""},
+      {"forecast = \"cloud\"", "site.toml:7: sources.pv.forecast: "},
+      {"[outage]\nhours = 24", "outage.hours is not a known key"},
+      {"date_order = \"sideways\"", "site.toml:7: sources.pv.date_order"},
+      {"resample = \"1ms\"", "a site needs steps from a second to a day"},
       {"shift_days = 30", "The records do not overlap"},
       {"step_hours = 1e-9", "sources.pv.step_hours is 1e-09"},
   }));
@@ -150,6 +153,49 @@ temperature_c = "load")");
   CHECK(file.temperature_c[7] == 13);
 }
 
+TEST_CASE("a site's stated units become kW, unless a scale or a curve speaks for them") {
+  const Folder folder;
+  folder.write("units.csv", stamped_rows("use (kWh),roof (W),wind (m/s),price (EUR/MWh)", "2023-06-01", 0.25,
+                                         96, [](int row) { return concat(3 - row % 2, ",500,5,80"); }));
+  const std::string site =
+      "[record]\nfile = 'units.csv'\n[sources.pv]\ncolumn = 'roof'\n[sources.wind]\n"
+      "column = 'wind'\ncurve_from = [0, 10]\ncurve_to = [0, 1]\n[utility]\nmax_import_kw = 20\n"
+      "price_column = 'price'\n[load]\ncolumn = 'use'\n";
+  const cli::SiteFile file = folder.read(site);
+  CHECK(file.site.load_kw.values[0] == 12);
+  CHECK(file.site.sources[0].per_kw[0] == 0.5);
+  CHECK(file.site.sources[1].per_kw[0] == 0.5);
+  CHECK(file.site.prices.by_step[0] == 80);
+  CHECK_THAT(warnings_of(file), mentions("was taken as money for a kWh"));
+  CHECK(folder.read(site + "scale = 2").site.load_kw.values[0] == 6);
+  CHECK(folder.read(site + "step_hours = 1").site.load_kw.values[0] == 10);
+}
+
+TEST_CASE("a site's reading keys hold for their own file, and its forecasts keep their own step") {
+  const Folder folder;
+  folder.write("meters.csv",
+               "date;meter;load\n01/06/2023 00:00;a;1,5\n01/06/2023 00:00;b;7\n01/06/2023 00:30;a;2,5\n"
+               "01/06/2023 00:30;b;7\n01/06/2023 01:00;a;3,5\n01/06/2023 01:30;a;4,5\n");
+  const cli::SiteFile file = folder.read(R"([record]
+file = "meters.csv"
+separator = ";"
+date_order = "day-first"
+where = "meter=a"
+step_hours = 0.5
+from = 2023-06-01T00:30:00
+[load]
+column = "load"
+scale = 2
+forecast_file = "days.csv"
+forecast_issued_hour = 9)");
+  CHECK(file.site.load_kw.values == std::vector<double>{5, 7, 9});
+  const operation::Forecast<>& forecast = *file.site.load_forecast;
+  CHECK(forecast.issued_hour == 9);
+  CHECK(forecast.values.step_hours == 1);
+  CHECK(forecast.values.values.size() == 72);
+  CHECK(forecast.values.values[1] == 22);
+}
+
 TEST_CASE("an undated, a typical or a repeated year is laid over a site's dates") {
   const Folder folder;
   std::string undated;
@@ -162,7 +208,7 @@ TEST_CASE("an undated, a typical or a repeated year is laid over a site's dates"
     typical += concat(time.substr(5, 2), ',', time.substr(8, 2), ',', row % 24, ',', day_number(row), '\n');
   }
   const std::string start =
-      "[load]\nfile = \"days.csv\"\ncolumn = \"load\"\n[sources.pv]\nfile = \"year.csv\"\n";
+      "[load]\nfile = \"days.csv\"\ncolumn = \"load\"\n[sources.pv]\nfile = \"year.csv\"\ncounter = false\n";
   for (const auto& [rows, keys] :
        {std::pair{undated, "step_hours = 1"}, {typical, ""}, {dated, "repeat = true"}}) {
     folder.write("year.csv", rows);
@@ -211,12 +257,15 @@ TEST_CASE("a copy of a site keeps its comments, and finds its records from anoth
   const Folder folder;
   const cli::SiteFile file = folder.read(
       "\xEF\xBB\xBF"
-      "battery = {file = \"é.csv\", energy_kwh = [0, 9]}\n" +
+      "sources.\"é\" = {column = 3, size_kw = [0, 1]}\nbattery = {energy_kwh = [0, 9]}\n" +
       plain_site + "size_kw = [\n  0, 40]  # on the roof\n[diesel]\nmax_kw = [1, 5]");
   std::filesystem::create_directory(folder.path() / "sized");
-  const std::string text = cli::site_copy(
-      file, {{"sources.pv.size_kw", 12.5}, {"battery.energy_kwh", 1.0 / 3}, {"diesel.max_kw", 4}},
-      (folder.path() / "sized/copy.toml").string());
+  const std::string text = cli::site_copy(file,
+                                          {{"sources.é.size_kw", 1},
+                                           {"sources.pv.size_kw", 12.5},
+                                           {"battery.energy_kwh", 1.0 / 3},
+                                           {"diesel.max_kw", 4}},
+                                          (folder.path() / "sized/copy.toml").string());
   CHECK_THAT(text, mentions("size_kw = 12.5  # on the roof\n"));
   CHECK_THAT(text, mentions("file = \"../days.csv\""));
   const cli::SiteFile copy =

@@ -36,11 +36,9 @@ void add_period_options(Arguments& arguments, SitePeriod& period) {
   arguments.custom(
       "--from DATE", [&period](const std::string& word) { period.from = series::parse_time(word); },
       "First day, or time, to run: 2023-06-01");
-  const auto read_to = [&period](const std::string& word) {
-    period.to =
-        series::add_hours(series::parse_time(word), word.find_first_of(":T") == std::string::npos ? 24 : 0);
-  };
-  arguments.custom("--to DATE", read_to, "Last day to run, or the time at which to stop");
+  arguments.custom(
+      "--to DATE", [&period](const std::string& word) { period.to = to_end_time(word); },
+      "Last day to run, or the time at which to stop");
 }
 
 operation::Steps steps_of(const SiteFile& file, const SitePeriod& period) {
@@ -82,6 +80,7 @@ void describe_site(const SiteFile& file, Answer& answer) {
   }
   answer.tables.push_back(std::move(table));
   answer.warn(file.warnings);
+  answer.notes.insert(answer.notes.end(), file.notes.begin(), file.notes.end());
   describe_span(file.site.load_kw, answer, json);
   answer.json["site"] = std::move(json);
 }

@@ -25,7 +25,8 @@ void add_period_options(Arguments& arguments, SitePeriod& period);
 operation::Steps steps_of(const SiteFile& file, const SitePeriod& period);
 
 /// Adds a table of the peak and the yearly energy of the load and of each source, the same with the record's
-/// span and gaps under the key `site`, and the file's warnings. A source of open size is shown for each kW.
+/// span and gaps under the key `site`, and the file's warnings and notes. A source of open size is shown for
+/// each kW.
 void describe_site(const SiteFile& file, Answer& answer);
 
 /// The keys of a policy: `cost`, `fuel`, `diesel_kwh` and so on.

@@ -10,13 +10,19 @@
 
 namespace headroom::cli {
 
-/// A column that a site file names, as its file has it.
+/// How a column is read and placed in time.
+struct ColumnOptions {
+  RecordOptions reading{};  ///< The keys that are also flags.
+  bool repeat = false;      ///< Whether it is one year, to be laid over the others.
+  int shift_days = 0;       ///< By which its dates are moved.
+};
+
+/// A column that a site file names, on its own times.
 struct SiteColumn {
   std::string section{};    ///< Dotted, such as "load" or "sources.pv".
   std::string key{};        ///< The key that names it, such as "column" or "forecast".
-  series::Record record{};  ///< Repaired, but not scaled, and in the file's own unit.
-  RecordOptions options{};  ///< Its section's keys over those of [record], but for that one's selection.
-  bool is_typical = false;  ///< Whether its dates belong to no particular year.
+  series::Record record{};  ///< Repaired and scaled. A power is in kW, or has no unit.
+  ColumnOptions options{};  ///< Its section's keys over those of [record], but for that one's selection.
 };
 
 /// All the columns of a site file.
@@ -37,7 +43,7 @@ bool affects_columns(std::string_view key);
 /// Reads the columns that `file` names, each file once where their keys allow. Its keys have been checked.
 SiteColumns read_site_columns(const SiteFile& file, const Context& context);
 
-/// Fills in the series of `file` from `file.columns`: in kW, laid over one another and on common steps.
-void assemble_series(SiteFile& file);
+/// Fills in the series of `file` from `file.columns`, laid over one another and on common steps.
+void assemble_series(SiteFile& file, const Context& context);
 
 }  // namespace headroom::cli

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "cli/common/input/record_messages.hpp"
 #include "cli/site/site_columns.hpp"
 #include "cli/site/site_keys.hpp"
 #include "cli/site/starter_site.hpp"
@@ -19,7 +20,13 @@ SiteFile site_from(const TomlTable& top, const std::string& path, const Context&
   read_site_keys(file, sizes);
   file.columns =
       columns ? std::move(columns) : std::make_shared<SiteColumns>(read_site_columns(file, context));
-  assemble_series(file);
+  assemble_series(file, context);
+  std::vector<std::string> paths;
+  for (const SiteColumn& column : file.columns->all) paths.push_back(column.record.source);
+  for (std::vector<std::string>* sentences : {&file.warnings, &file.notes}) {
+    for (std::string& sentence : *sentences) sentence = with_flag_names(std::move(sentence), true);
+    *sentences = merged_by_kind(*sentences, paths);
+  }
   std::vector<std::string> unrated;
   for (std::size_t i = 0; i < file.sources.size(); ++i) {
     if (!file.sources[i].has("size_kw")) unrated.push_back(file.site.sources[i].name);

@@ -40,6 +40,7 @@ struct SiteFile {
   std::string currency{};                        ///< A label; may be empty.
   operation::Review<> review{};                  ///< Its warnings are among `warnings`.
   std::vector<std::string> warnings{};           ///< Of reading, aligning and reviewing the records.
+  std::vector<std::string> notes{};              ///< On repairs and conversions that lost nothing.
   std::shared_ptr<const SiteColumns> columns{};  ///< As they were read, for with_value.
 
   /// A section of the top table, such as "battery", if the file has it.

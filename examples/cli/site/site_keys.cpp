@@ -13,8 +13,6 @@ namespace {
 constexpr KeyRange a_size{[](double x) { return x >= 0 && x <= max_site_size; }, "from 0 to 1e9"};
 constexpr KeyRange a_unit{[](double x) { return x > 0 && x <= max_site_size; }, "above 0 and at most 1e9"};
 constexpr KeyRange an_amount{[](double x) { return x >= 0 && x <= max_site_value; }, "from 0 to 1e12"};
-constexpr KeyRange a_factor{[](double x) { return x != 0 && std::abs(x) <= max_site_value; },
-                            "other than 0, and at most 1e12 in size"};
 constexpr KeyRange a_rate{[](double x) { return x >= 0 && x <= 1000; }, "from 0 to 1000"};
 constexpr KeyRange a_share{[](double x) { return x >= 0 && x <= 1; },
                            "a share from 0 to 1, such as 0.3 for 30%"};
@@ -47,10 +45,12 @@ void check_word(const TomlTable& table, std::string_view key, const std::vector<
     table.reject(key, concat('"', join(words, "\" or \""), '"'));
 }
 
-// `own`, and the keys that say where a section's column is and how to read it.
-std::vector<std::string> with_column_keys(std::vector<std::string> own) {
+// `own`, and if the section names a column, the keys that say where that is and how to read it.
+std::vector<std::string> with_column_keys(std::vector<std::string> own, bool names_column = true) {
+  if (!names_column) return own;
   const std::vector<std::string> shared = column_keys();
   own.insert(own.end(), shared.begin(), shared.end());
+  own.emplace_back("scale");
   return own;
 }
 
@@ -60,24 +60,22 @@ class KeyReader {
   KeyReader(SiteFile& file, Sizes sizes) : file_(file), plant_(file.site.plant), sizes_(sizes) {}
 
   void load(const TomlTable& table) {
-    read_numbers(
-        table,
-        {checked("constant_kw", a_size), checked("yearly_kwh", above_zero), checked("scale", a_factor),
-         checked("growth_per_year", a_growth), checked("forecast_issued_hour", an_hour)},
-        with_column_keys({"column", "forecast", "forecast_file"}));
-    for (const std::string_view key : {"column", "file", "scale", "forecast", "forecast_file"})
+    read_numbers(table,
+                 {checked("constant_kw", a_size), checked("yearly_kwh", above_zero),
+                  checked("growth_per_year", a_growth), checked("forecast_issued_hour", an_hour)},
+                 with_column_keys({"column", "forecast", "forecast_file"}));
+    for (const std::string& key : with_column_keys({"column", "forecast", "forecast_file"}))
       refuse_both(table, "constant_kw", key);
   }
 
   void source(const TomlTable& table, const std::string& name) {
-    read_numbers(
-        table,
-        {checked("scale", a_factor), checked("forecast_issued_hour", an_hour), checked("unit_kw", a_unit),
-         checked("capital_per_kw", an_amount), checked("upkeep_per_kw_year", an_amount),
-         checked("life_years", above_zero), checked("loss_per_year", a_loss),
-         checked("spread_between_years", a_share), checked("spread_between_months", a_share)},
-        with_column_keys(
-            {"column", "size_kw", "curve_from", "curve_to", "forecast", "forecast_file", "kind"}));
+    read_numbers(table,
+                 {checked("forecast_issued_hour", an_hour), checked("unit_kw", a_unit),
+                  checked("capital_per_kw", an_amount), checked("upkeep_per_kw_year", an_amount),
+                  checked("life_years", above_zero), checked("loss_per_year", a_loss),
+                  checked("spread_between_years", a_share), checked("spread_between_months", a_share)},
+                 with_column_keys(
+                     {"column", "size_kw", "curve_from", "curve_to", "forecast", "forecast_file", "kind"}));
     check_word(table, "kind", {"solar", "wind", "other"});
     if (table.has("curve_from") || table.has("curve_to")) curve(table);
     const double size_kw = table.has("size_kw") ? size(table, "sources." + name, "size_kw", "unit_kw") : 1;
@@ -101,25 +99,24 @@ class KeyReader {
 
   void battery(const TomlTable& table) {
     operation::Battery<>& own = plant_.battery;
-    read_numbers(
-        table,
-        {{"c_rate", own.c_rate, a_rate},
-         {"efficiency", own.charge_efficiency, a_kept_share},
-         {"efficiency", own.discharge_efficiency, a_kept_share},
-         {"charge_efficiency", own.charge_efficiency, a_kept_share},
-         {"discharge_efficiency", own.discharge_efficiency, a_kept_share},
-         {"initial_soc", own.initial_soc, a_share},
-         {"wear_per_kwh", own.wear_per_kwh, an_amount},
-         checked("unit_kwh", a_unit),
-         checked("unit_kw", a_unit),
-         checked("capital_per_kwh", an_amount),
-         checked("capital_per_kw", an_amount),
-         checked("upkeep_per_kwh_year", an_amount),
-         checked("life_years", above_zero),
-         checked("life_cycles", above_zero),
-         checked("end_of_life", a_level),
-         checked("scale", a_factor)},
-        with_column_keys({"energy_kwh", "power_kw", "ageing", "temperature_c", "temperature_column"}));
+    read_numbers(table,
+                 {{"c_rate", own.c_rate, a_rate},
+                  {"efficiency", own.charge_efficiency, a_kept_share},
+                  {"efficiency", own.discharge_efficiency, a_kept_share},
+                  {"charge_efficiency", own.charge_efficiency, a_kept_share},
+                  {"discharge_efficiency", own.discharge_efficiency, a_kept_share},
+                  {"initial_soc", own.initial_soc, a_share},
+                  {"wear_per_kwh", own.wear_per_kwh, an_amount},
+                  checked("unit_kwh", a_unit),
+                  checked("unit_kw", a_unit),
+                  checked("capital_per_kwh", an_amount),
+                  checked("capital_per_kw", an_amount),
+                  checked("upkeep_per_kwh_year", an_amount),
+                  checked("life_years", above_zero),
+                  checked("life_cycles", above_zero),
+                  checked("end_of_life", a_level)},
+                 with_column_keys({"energy_kwh", "power_kw", "ageing", "temperature_c", "temperature_column"},
+                                  table.is_text("temperature_c") || table.has("temperature_column")));
     refuse_both(table, "power_kw", "c_rate");
     refuse_both(table, "temperature_c", "temperature_column");
     check_word(table, "ageing", {"nmc", "lfp"});
@@ -151,8 +148,8 @@ class KeyReader {
   }
 
   void utility(const TomlTable& table) {
-    read_numbers(table, {{"max_import_kw", plant_.max_import_kw, a_size}, checked("scale", a_factor)},
-                 with_column_keys({"price", "price_column"}));
+    read_numbers(table, {{"max_import_kw", plant_.max_import_kw, a_size}},
+                 with_column_keys({"price", "price_column"}, table.has("price_column")));
     if (!table.has("max_import_kw")) table.reject("max_import_kw", "the connection's limit in kW");
     refuse_both(table, "price", "price_column");
     std::vector<double>& prices = file_.site.prices.by_hour;
@@ -189,10 +186,9 @@ class KeyReader {
     read_numbers(table,
                  {checked("critical_share", a_share),
                   checked("genset_availability", a_share),
-                  checked("scale", a_factor),
                   {"fuel_in_tank", unlimited, zero_or_more},
                   {"genset_hours_to_failure", unlimited, above_zero}},
-                 with_column_keys({"critical_column", "initial_soc"}));
+                 with_column_keys({"critical_column", "initial_soc"}, table.has("critical_column")));
     refuse_both(table, "critical_column", "critical_share");
     if (!table.is_text("initial_soc")) {
       check_soc(table);

@@ -63,7 +63,8 @@ void select_part(const RecordOptions& options, const TomlTable& table, series::S
 
 class Assembler {
  public:
-  explicit Assembler(SiteFile& file) : file_(file), site_(file.site), columns_(*file.columns) {}
+  Assembler(SiteFile& file, const Context& context)
+      : file_(file), context_(context), site_(file.site), columns_(*file.columns) {}
 
   void run() {
     const TomlTable load = *file_.section("load");
@@ -109,39 +110,24 @@ class Assembler {
     if (std::ranges::count(file_.warnings, sentence) == 0) file_.warnings.push_back(std::move(sentence));
   }
 
-  // The value of a key in the column's own section, or else in [record].
-  template <class T>
-  std::optional<T> inherited(const TomlTable& table, std::string_view key) const {
-    const auto record = file_.section("record");
-    return table.has(key) || !record ? table.find<T>(key) : record->find<T>(key);
-  }
-
   void convert(Part& part) {
     series::Series<>& values = part.values();
     const TomlTable& table = part.table;
-    const bool has_curve = table.has("curve_from");
-    const bool is_power =
-        !has_curve && part.column->section != "utility" && part.column->section != "battery";
-    if (is_power && part.column->options.energy_per_step) values = series::energy_to_power(std::move(values));
-    if (const auto scale = table.find<double>("scale")) {
-      for (double& value : values.values) value *= *scale;
-      values.unit = "kW";
-    } else if (part.column->section == "utility" && values.unit.find("MWh") != std::string::npos) {
-      warn(concat(part.where(), " is in ", values.unit,
-                  ", but was taken as money for a kWh. Add scale = 0.001."));
-    }
+    const bool per_mwh = (values.name + values.unit).find("MWh") != std::string::npos;
+    if (part.column->section == "utility" && per_mwh && !part.record.scale)
+      warn(part.where() + " seems to be for a MWh, but was taken as money for a kWh. Add scale = 0.001.");
     const auto too_large = [](double value) { return std::abs(value) > max_site_value; };
     if (const auto wild = std::ranges::find_if(values.values, too_large); wild != values.values.end())
       throw ReadError(
           concat(part.where(), " reaches ", *wild, ", but must stay within 1e12 once it is scaled"));
-    if (!has_curve) return;
+    if (!table.has("curve_from")) return;
     values.values = equipment::output_of(
         {table.get<std::vector<double>>("curve_from"), table.get<std::vector<double>>("curve_to")},
         values.values);
   }
 
   void resample(Part& part) {
-    const RecordOptions& options = part.column->options;
+    const RecordOptions& options = part.column->options.reading;
     series::Series<>& values = part.values();
     const double step =
         options.resample_hours.value_or(options.read.repair.step_hours.value_or(values.step_hours));
@@ -169,25 +155,24 @@ class Assembler {
     if (column == nullptr) return std::nullopt;
     Part part{column, table, column->record};
     for (std::string& warning : std::exchange(part.record.warnings, {})) warn(std::move(warning));
+    for (std::string& note : std::exchange(part.record.notes, {})) file_.notes.push_back(std::move(note));
     convert(part);
     if (key == "column") resample(part);
-    constexpr int most_days = 100'000;
-    const int days = inherited<int>(table, "shift_days").value_or(0);
-    if (std::abs(days) > most_days) table.reject("shift_days", concat("at most ", most_days, " in size"));
-    for (series::Segment& segment : part.values().segments) segment.start += std::chrono::days(days);
-    if (key != "forecast") select_part(column->options, table, part.values());
+    for (series::Segment& segment : part.values().segments)
+      segment.start += std::chrono::days(column->options.shift_days);
+    if (key != "forecast") select_part(column->options.reading, table, part.values());
     return part;
   }
 
   // Whether the series stands for any year, and not for its own dates.
-  bool recurs(const Part& part) const {
+  static bool recurs(const Part& part) {
     const series::Series<>& values = part.record.series;
     const bool fits = series::span_hours(values) <= series::max_pattern_hours;
     if (!fits && part.column->key != "forecast" && part.table.find<bool>("repeat").value_or(false)) {
       part.table.reject("repeat", concat("false for more than a year, and this column ", span_text(values),
                                          "; from and to can pick a year"));
     }
-    return fits && (part.column->is_typical || inherited<bool>(part.table, "repeat").value_or(false) ||
+    return fits && (part.record.typical_year || part.column->options.repeat ||
                     (!values.has_calendar && series::spans_a_year(values)));
   }
 
@@ -205,10 +190,10 @@ class Assembler {
                              span_text(over)));
     }
     part.record.summers.clear();
-    if (over.has_calendar && !inherited<bool>(part.table, "repeat").value_or(false)) {
-      warn(concat(part.where(),
-                  " is a year without dates of its own. It was laid over the site's record by calendar "
-                  "day."));
+    if (over.has_calendar && !part.column->options.repeat) {
+      file_.notes.push_back(concat(
+          part.where(),
+          " is a year without dates of its own, and was laid over the site's record by calendar day."));
     }
   }
 
@@ -216,7 +201,7 @@ class Assembler {
     // The rest is laid over the series with the best claim to the site's dates.
     const auto claim = [&](const Part& part) {
       const series::Series<>& values = part.record.series;
-      const bool own_dates = values.has_calendar && !part.column->is_typical;
+      const bool own_dates = values.has_calendar && !part.record.typical_year;
       return std::tuple(own_dates && !recurs(part), own_dates,
                         values.has_calendar && series::spans_a_year(values), series::span_hours(values));
     };
@@ -229,7 +214,9 @@ class Assembler {
       records.push_back(part.record);
     }
     try {
-      LoadedRecords common = combine_records({}, std::move(records));
+      LoadedRecords common =
+          combine_records({.from_keys = true, .quiet = true}, context_, {}, std::move(records));
+      file_.notes.insert(file_.notes.end(), common.notes.begin(), common.notes.end());
       for (std::string& warning : common.warnings) warn(std::move(warning));
       return std::move(common.series);
     } catch (const ReadError&) {
@@ -290,6 +277,7 @@ class Assembler {
   }
 
   SiteFile& file_;
+  const Context& context_;
   operation::Site<>& site_;
   const SiteColumns& columns_;
   series::Series<> whole_{};
@@ -297,6 +285,6 @@ class Assembler {
 
 }  // namespace
 
-void assemble_series(SiteFile& file) { Assembler(file).run(); }
+void assemble_series(SiteFile& file, const Context& context) { Assembler(file, context).run(); }
 
 }  // namespace headroom::cli
