@@ -28,8 +28,10 @@ struct Chi {
 
   /// P(R <= r): the chance that the vector lies within a ball of radius r.
   T cdf(const T& r) const {
+    using std::exp, std::log;
     check(r);
     if (r <= 0 || is_far(r)) return r <= 0 ? 0 : 1;
+    if (is_tiny(r)) return exp(T(degrees_of_freedom * log(r) - log_tiny_factor()));
     return boost::math::gamma_p(shape(), half_square(r), Policy());
   }
 
@@ -42,10 +44,11 @@ struct Chi {
 
   /// The r with cdf(r) = level, for a level strictly between 0 and 1.
   T quantile(const T& level) const {
-    using std::sqrt;
+    using std::exp, std::log, std::sqrt;
     check();
     detail::check_probability("math::Chi", "level", level);
-    return sqrt(2 * boost::math::gamma_p_inv(shape(), level, Policy()));
+    const T tiny = exp(T((log(level) + log_tiny_factor()) / degrees_of_freedom));
+    return is_tiny(tiny) ? tiny : T(sqrt(2 * boost::math::gamma_p_inv(shape(), level, Policy())));
   }
 
   /// E[R], a little below the root of the degrees of freedom.
@@ -61,6 +64,13 @@ struct Chi {
   T shape() const { return degrees_of_freedom / 2; }
   static T half_square(const T& r) { return r * r / 2; }
   static bool is_far(const T& r) { return !is_finite(r) || r > T(1e15); }
+
+  // Close to zero the cdf is r^k / (2^(k/2) Gamma(k/2 + 1)) to all digits, and r^2 may underflow where that
+  // does not.
+  static bool is_tiny(const T& r) { return r < epsilon<T>(); }
+  T log_tiny_factor() const {
+    return shape() * boost::math::constants::ln_two<T>() + boost::math::lgamma(T(shape() + 1), Policy());
+  }
 
   void check(const T& r) const {
     check();

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "headroom/core/check.hpp"
+#include "headroom/math/detail/representable.hpp"
 
 namespace headroom::math {
 
@@ -36,11 +37,17 @@ struct AsymmetricLaplace {
 
   /// The x with cdf(x) = level, for a level strictly between 0 and 1.
   T quantile(const T& level) const {
-    using std::log;
+    using std::log, std::log1p;
     check();
     detail::check_probability("math::AsymmetricLaplace", "level", level);
-    if (level < left_mass()) return location + log(T(level / left_mass())) / left_rate;
-    return location - log(T((1 - level) / right_mass())) / right_rate;
+    // The share of the mass above the mode that lies above the quantile, in the form that keeps its digits.
+    const auto log_share_above = [&] {
+      return 2 * level < 1 ? T(log1p(T((left_mass() - level) / right_mass())))
+                           : T(log(T((1 - level) / right_mass())));
+    };
+    const T from_mode =
+        level < left_mass() ? T(log(T(level / left_mass())) / left_rate) : T(-log_share_above() / right_rate);
+    return detail::representable("math::AsymmetricLaplace", level, location + from_mode);
   }
 
   /// E[X], which is location + 1 / right_rate - 1 / left_rate.
@@ -92,7 +99,8 @@ struct Laplace {
     using std::log;
     check();
     detail::check_probability("math::Laplace", "level", level);
-    return 2 * level <= 1 ? T(log(T(2 * level)) / rate) : T(-log(T(2 * (1 - level))) / rate);
+    const T scaled = 2 * level <= 1 ? T(log(T(2 * level))) : T(-log(T(2 * (1 - level))));
+    return detail::representable("math::Laplace", level, scaled / rate);
   }
 
   /// E[X], which is zero.

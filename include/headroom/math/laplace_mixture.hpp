@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <limits>
 #include <numeric>
 #include <vector>
 
@@ -41,9 +42,14 @@ struct LaplaceMixture {
     check();
     detail::check_probability("math::LaplaceMixture", "level", level);
     const T outside = std::min<T>(level, 1 - level);
-    if (!(outside < tail(0))) return 0;
-    const T distance = find_positive_root([&](const T& x) -> T { return tail(x) - outside; }, T(1 / rates[0]),
-                                          Slope::falling);
+    // The search halves and doubles its guess, which must stay a normal number.
+    const T least = 4 * std::numeric_limits<T>::min();
+    const T most = std::same_as<T, float> ? T(std::numeric_limits<float>::max() / 4)
+                                          : T(std::numeric_limits<double>::max() / 4);
+    if (!(outside < tail(least))) return 0;
+    if (tail(most) > outside) detail::reject_far_level("math::LaplaceMixture", level);
+    const T distance = find_positive_root([&](const T& x) -> T { return tail(x) - outside; },
+                                          std::clamp<T>(1 / rates[0], least, most), Slope::falling);
     return 2 * level < 1 ? T(-distance) : distance;
   }
 

@@ -7,6 +7,7 @@
 #include <limits>
 
 #include "headroom/core/check.hpp"
+#include "headroom/math/detail/representable.hpp"
 #include "headroom/math/policy.hpp"
 
 namespace headroom::math {
@@ -71,7 +72,7 @@ struct Normal {
   /// The x with cdf(x) = level, for a level strictly between 0 and 1.
   T quantile(const T& level) const {
     check();
-    return location + sigma * normal_quantile(level);
+    return detail::representable("math::Normal", level, location + sigma * normal_quantile(level));
   }
 
   /// E[X], which is the location.

@@ -1,7 +1,22 @@
 #pragma once
 
-// Only the table: Boost's engine brings in Multiprecision, which in 1.74 does not compile with libc++.
+#include <boost/version.hpp>
+
+#include <version>
+
+// Before Boost 1.81 the public engine brings in code that libc++ cannot compile. Those releases all keep the
+// table in the same place.
+#if defined(_LIBCPP_VERSION) && BOOST_VERSION < 108100
 #include <boost/random/detail/sobol_table.hpp>
+namespace headroom::math::detail {
+using SobolTable = boost::random::detail::qrng_tables::sobol;
+}
+#else
+#include <boost/random/sobol.hpp>
+namespace headroom::math::detail {
+using SobolTable = boost::random::default_sobol_table;
+}
+#endif
 
 #include <algorithm>
 #include <array>
@@ -71,7 +86,9 @@ class ScrambledSobol {
 
   // The recurrence of Bratley and Fox on Joe and Kuo's polynomials. The first coordinate has none.
   void set_directions(std::size_t j) {
-    using Table = boost::random::detail::qrng_tables::sobol;
+    using Table = detail::SobolTable;
+    static_assert(Table::max_dimension >= max_sobol_dimension,
+                  "this Boost has a shorter table of Sobol directions");
     const std::uint32_t polynomial = j == 0 ? 1 : Table::polynomial(j - 1);
     const auto degree = static_cast<std::size_t>(std::bit_width(polynomial)) - 1;
     std::array<std::uint32_t, digits> m{};

@@ -109,13 +109,13 @@ class RaySearch {
       probe(u);
       for (Index event = 0; event < model_.events(); ++event) {
         for (Index lane = 0; lane < width; ++lane) {
-          const T far = after_(lane, event);
+          const T outer = after_(lane, event);
           if (k == 0) {
-            tally.risk(event) += far > 0 ? T(1) : T(0);
-          } else if (const T near = before_(lane, event); (near > 0) != (far > 0)) {
-            const T slope = (far - near) / (knots[k] - knots[k - 1]);
-            crossings(event).push_back({first + lane, sense, knots[far > 0 ? k - 1 : k],
-                                        knots[far > 0 ? k : k - 1], knots[k - 1] - near / slope,
+            tally.risk(event) += outer > 0 ? T(1) : T(0);
+          } else if (const T inner = before_(lane, event); (inner > 0) != (outer > 0)) {
+            const T slope = (outer - inner) / (knots[k] - knots[k - 1]);
+            crossings(event).push_back({first + lane, sense, knots[outer > 0 ? k - 1 : k],
+                                        knots[outer > 0 ? k : k - 1], knots[k - 1] - inner / slope,
                                         std::abs(slope)});
           }
         }

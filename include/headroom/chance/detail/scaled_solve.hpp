@@ -94,13 +94,13 @@ Solution<T> scaled_solve(Model model, const Program<T>& program, const Uncertain
   for (int pass = 0, iterations = 0;; ++pass) {
     options.probability.progress = stage(progress, 1 - std::pow(0.2, pass), 1 - std::pow(0.2, pass + 1));
     model.set_units(units);
-    const T far = T(runaway) * (1 + u.cwiseQuotient(units.controls).cwiseAbs().maxCoeff());
+    const T too_far = T(runaway) * (1 + u.cwiseQuotient(units.controls).cwiseAbs().maxCoeff());
     Solution<T> solution = solve(model, in_units(program, units.controls, cost), uncertainty,
                                  u.cwiseQuotient(units.controls), options);
     u = detail::within_bounds<T>(solution.u.cwiseProduct(units.controls), program.lower, program.upper);
     iterations += solution.iterations;
 
-    const bool last = pass + 1 == passes || solution.u.cwiseAbs().maxCoeff() > far;
+    const bool last = pass + 1 == passes || solution.u.cwiseAbs().maxCoeff() > too_far;
     Units<T> next = last ? units : model.units_at(u, uncertainty.factor, span);
     const T next_cost = cost_unit(function, program, u, next.controls);
     const auto similar = [](T a, T b) { return a < 10 * b && b < 10 * a; };

@@ -40,10 +40,11 @@ T reflected_risk(T ahead, T behind, T drift) {
   for (int node = 0; node <= nodes; ++node) {
     const Complex offset(pole_gap, step * static_cast<W>(node));
     const Complex g = swift ? std::sqrt(speed * speed + offset * offset) : speed + offset;
-    const Complex large = g + speed;
-    const Complex small = swift ? offset * offset / large : offset;  // g - |m|, without cancellation
-    const Complex plus = drift > 0 ? large : small;
-    const Complex minus = drift > 0 ? small : large;
+    const Complex greater_root = g + speed;
+    const Complex lesser_root =
+        swift ? offset * offset / greater_root : offset;  // g - |m|, without cancellation
+    const Complex plus = drift > 0 ? greater_root : lesser_root;
+    const Complex minus = drift > 0 ? lesser_root : greater_root;
     const Complex ratio =
         (plus + minus * std::exp(-2 * back * g)) / (plus + minus * std::exp(-2 * (back + distance) * g));
     const Complex growth = std::exp(minus * (plus / W(2) - distance));

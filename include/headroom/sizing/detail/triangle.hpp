@@ -59,9 +59,9 @@ T stay_in_triangle(T length, T pull) {
   const T rough = pull + std::sqrt(pull / length);
   const T kappa =
       math::find_root([&](T x) { return x * std::tanh(x * length) - pull; }, rough / 4, 2 * rough);
-  const T far = std::exp(-kappa * length);
-  const T excess = 2 * kappa * far * far / (1 + far * far);  // kappa - m
-  const T bound_norm = 2 * length * far * far - std::expm1(-4 * kappa * length) / (2 * kappa);
+  const T decay = std::exp(-kappa * length);
+  const T excess = 2 * kappa * decay * decay / (1 + decay * decay);  // kappa - m
+  const T bound_norm = 2 * length * decay * decay - std::expm1(-4 * kappa * length) / (2 * kappa);
   const T damping = std::exp(-pull * length);
   const auto norm = [&](const Wave<T>& wave) {
     return (length - pull / (square(wave.k) + square(pull))) / 2;
@@ -71,9 +71,9 @@ T stay_in_triangle(T length, T pull) {
     const T fast = pull + kappa;
     const T growth = std::exp(excess * length);
     const T flux =
-        q.k * q.damped_sine(fast, damping * far) + kappa * q.damped_cosine(fast, damping * far) +
-        far * far * (q.k * q.damped_sine(-excess, growth) - kappa * q.damped_cosine(-excess, growth));
-    return (1 + far * far - 2 * far * q.cosine) * flux * std::exp(-rate) / (rate * bound_norm);
+        q.k * q.damped_sine(fast, damping * decay) + kappa * q.damped_cosine(fast, damping * decay) +
+        decay * decay * (q.k * q.damped_sine(-excess, growth) - kappa * q.damped_cosine(-excess, growth));
+    return (1 + decay * decay - 2 * decay * q.cosine) * flux * std::exp(-rate) / (rate * bound_norm);
   };
   const auto with_wave = [&](const Wave<T>& q, const Wave<T>& p, T rate) {
     const Wave<T> sum{q.k + p.k, q.sine * p.cosine + q.cosine * p.sine,

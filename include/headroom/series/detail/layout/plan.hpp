@@ -29,8 +29,8 @@ struct ColumnPlan {
 // What is to be read from each row, for columns that share their stamps and their rows.
 struct ReadPlan {
   TimeColumns time{};
-  std::string series{};          // The name that marks the rows of one series in a long table; empty for all.
-  std::vector<DaySlot> slots{};  // If any, a row is a day, and its cells become the one column.
+  std::string series{};  // The name that marks the rows of one series in a long table; empty for all.
+  std::vector<DaySlot> day_slots{};  // If any, a row is a day, and its cells become the one column.
   std::vector<ColumnPlan> columns{};
   std::vector<Filter> filters{};
   MarkClues marks{};
@@ -142,7 +142,7 @@ class Planner {
     }
     add_filters(plan.filters, options_.where, names, messages_);
     if (!unfolded) return plan;
-    plan.slots = slots_;
+    plan.day_slots = slots_;
     messages_.note("Each row was read as one day, from column ", in_quotes(names[slots_.front().column]),
                    " to column ", in_quotes(names[slots_.back().column]), '.');
     return plan;
@@ -165,7 +165,7 @@ class Planner {
       }
     }
     auto plan = std::ranges::find_if(plans_, [&](const ReadPlan& one) {
-      return one.time.used() == time.used() && one.series == series && one.slots.empty() != unfolded;
+      return one.time.used() == time.used() && one.series == series && one.day_slots.empty() != unfolded;
     });
     if (plan == plans_.end()) plan = plans_.insert(plan, new_plan(time, series, unfolded));
     Column& column = plan->columns.emplace_back(plan_column(index, unfolded)).column;

@@ -43,7 +43,7 @@ inline std::size_t stride_for(std::size_t size) { return (size / 20'000) | 1U; }
 // through jitter, after which the nearest round duration is taken if the scatter allows it.
 inline std::int64_t usual_step(std::vector<std::int64_t> steps) {
   std::ranges::sort(steps);
-  const auto near = [&](double centre) {
+  const auto around = [&](double centre) {
     const auto below = [&](double share) {
       return std::ranges::partition_point(
           steps, [&](std::int64_t step) { return static_cast<double>(step) < share * centre; });
@@ -51,9 +51,9 @@ inline std::int64_t usual_step(std::vector<std::int64_t> steps) {
     return std::span(below(0.6), below(1.45));
   };
   auto mean = static_cast<double>(steps[(steps.size() - 1) / 4]);
-  std::span<std::int64_t> cluster = near(mean);
-  for (int pass = 0; pass < 3 && !near(mean).empty(); ++pass) {
-    cluster = near(mean);
+  std::span<std::int64_t> cluster = around(mean);
+  for (int pass = 0; pass < 3 && !around(mean).empty(); ++pass) {
+    cluster = around(mean);
     mean = std::accumulate(cluster.begin(), cluster.end(), 0.0) / static_cast<double>(cluster.size());
   }
   if (cluster.front() == cluster.back() && cluster.size() > 2) return cluster.front();

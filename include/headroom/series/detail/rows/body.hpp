@@ -130,15 +130,15 @@ class BodyReader {
   }
 
   void add_rows(const Line& line, std::optional<Stamp>& stamp, bool aligned) {
-    for (std::size_t k = 0; k < std::max<std::size_t>(plan_.slots.size(), 1); ++k) {
+    for (std::size_t k = 0; k < std::max<std::size_t>(plan_.day_slots.size(), 1); ++k) {
       start_row(line.number);
-      if (!plan_.slots.empty()) stamp->clock = plan_.slots[k].clock;
+      if (!plan_.day_slots.empty()) stamp->clock = plan_.day_slots[k].clock;
       if (stamp) times_.add(*stamp, line.number);
       for (std::size_t i = 0; i < readers_.size(); ++i) {
         ValueReader& reader = readers_[i];
         if (const std::size_t unit = plan_.columns[i].unit_column; unit != nowhere && aligned)
           reader.state_unit(cell_at(cells_, unit), line.number);
-        const std::size_t column = plan_.slots.empty() ? reader.index() : plan_.slots[k].column;
+        const std::size_t column = plan_.day_slots.empty() ? reader.index() : plan_.day_slots[k].column;
         reader.add(aligned ? cell_at(cells_, column) : std::string_view{}, line.number);
       }
     }

@@ -121,9 +121,10 @@ class LineReader {
     for (std::size_t open = rest.substr(0, end).find('"'); open != nowhere;) {
       std::size_t close = open;
       if (open == 0 || is_edge(rest[open - 1])) {
-        const std::string_view near = rest.substr(0, end + longest_cell);
-        close = near.find('"', open + 1);
-        while (close != nowhere && near.substr(close).starts_with("\"\"")) close = near.find('"', close + 2);
+        const std::string_view ahead = rest.substr(0, end + longest_cell);
+        close = ahead.find('"', open + 1);
+        while (close != nowhere && ahead.substr(close).starts_with("\"\""))
+          close = ahead.find('"', close + 2);
         if (close == nowhere) break;
         if (close > end) {
           if (is_edge(rest[close - 1]) && rest[close - 1] != '\n') break;
