@@ -7,7 +7,7 @@ int main() {
   using namespace headroom;
 
   // A plant's power changes by 1.67 MW a minute on average, and may fall by at most 1.5 MW a minute.
-  const math::Laplace changes{.rate = 0.6};
+  const math::Laplace<> changes{.rate = 0.6};
   const auto law = ramp::stationary(changes, /*limit=*/1.5);
   std::cout << "The law rates the inverter at " << law.quantile(0.99) << " MW.\n";
 
