@@ -73,6 +73,28 @@ TEST_CASE("a key nested deep enough to overflow the stack is refused", "[program
       9000);
 }
 
+TEST_CASE("a TOML file is read as editors and word processors save it", "[program]") {
+  std::string wide = "\xFF\xFE";
+  for (const char letter : std::string("name = 'S\xFC\x64'\r\nkwh = 2.5\r\n")) wide += {letter, '\0'};
+  for (const std::string& bytes :
+       {wide, std::string("name = 'S\xFC\x64'\rkwh = 2.5\r"),
+        std::string("\uFEFFname\u00A0=\u00A0\u201CSüd\u201D # it's\nkwh\u202F= \"2.5\"\n")}) {
+    const TomlTable table = TomlTable::parse(bytes, "case.toml");
+    CHECK(table.get<std::string>("name") == "Süd");
+    CHECK(table.get<double>("kwh") == 2.5);
+  }
+  CHECK(TomlTable::parse("a = \"\\\"\u00A0\u201C\"", "case.toml").get<std::string>("a") == "\"\u00A0\u201C");
+  CHECK_THROWS_WITH(TomlTable::parse("a = '2,5'", "case.toml").get<double>("a"), mentions("a finite number"));
+}
+
+TEST_CASE("a slip in a TOML file is quoted, and trips no assertion", "[program]") {
+  for (const std::string line :
+       {"[.a]", "a=[}", "[[.a]]", "a={.b=1}", "a=[,]", "[]", "a.=1", "min_load = 30%"}) {
+    CHECK_THROWS_WITH(TomlTable::parse("x = 1\n" + line + '\n', "case.toml"),
+                      mentions("case.toml:2:") && mentions("\n  " + line));
+  }
+}
+
 TEST_CASE("an unknown key suggests the nearest", "[program]") {
   const auto battery = sample().get<TomlTable>("battery");
   CHECK_NOTHROW(battery.allow_only({"cells", "share", "ocv", "matrix", "kwh"}));

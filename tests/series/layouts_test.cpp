@@ -264,6 +264,7 @@ TEST_CASE("columns are chosen by name, part or position", "[series]") {
   CHECK(table_of(text, "clear").columns[0].position == 2);
   CHECK(table_of(text, "solar").columns[0].position == 5);
   CHECK(table_of(text, "R AND w").columns[0].position == 4);
+  CHECK(table_of("Load (kW),Pv Kw\n1,2\n", "pv_kw").columns[0].position == 2);
   CHECK(table_of(text, "4").columns[0].values == Values{3});
   CHECK_THAT(refusal_of(text, "load"),
              mentions("no column \"load\". The columns are 1 \"time\", 2 \"Clearsky GHI\""));

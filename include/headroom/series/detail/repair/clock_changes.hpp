@@ -83,11 +83,14 @@ inline std::vector<ClockChange> shown_changes(std::span<const Time> times, std::
   std::vector<ClockChange> changes;
   // Two changes a year, and a few more for a short file.
   if (static_cast<double>(odd.size()) > 3 + hours / hours_an_accident + hours / (8760.0 / 2)) return changes;
+  // Several stamps that come again are no accident, as one repeated row or one absent hour may be.
+  const bool lone = odd.size() == 1 && !odd[0].forward && step < std::chrono::hours(1);
   for (const ClockChange& change : odd) {
     const auto pairs = [&](const ClockChange& other) {
       return is_at_a_usual_time(other) && are_a_pair(change, other);
     };
-    if (is_final_change(change, step) || (is_at_a_usual_time(change) && std::ranges::any_of(odd, pairs)))
+    if (is_final_change(change, step) ||
+        (is_at_a_usual_time(change) && (lone || std::ranges::any_of(odd, pairs))))
       changes.push_back(change);
   }
   const auto alike = [](const ClockChange& a, const ClockChange& b) { return a.forward == b.forward; };

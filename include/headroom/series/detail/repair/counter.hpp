@@ -22,14 +22,16 @@ class Counter {
     std::vector<double> rises;
     for (const double value : values) {
       if (is_nan(value)) continue;
-      if (!readings_.empty() && value > readings_.back()) rises.push_back(value - readings_.back());
+      if (!readings_.empty() && value > readings_.back()) {
+        ++rises_;
+        if (readings_.back() != 0) rises.push_back(value - readings_.back());  // A zero may be a dropout.
+      }
       readings_.push_back(value);
     }
-    rises_ = rises.size();
     if (!rises.empty()) {
       std::ranges::sort(rises);
-      usual_ = rises[rises_ / 2];
-      large_ = rises[(rises_ - 1) * 99 / 100];
+      usual_ = rises[rises.size() / 2];
+      large_ = rises[(rises.size() - 1) * 99 / 100];
       even_ = rises.back() - rises.front() <= 1e-9 * usual_;
     }
     totals_ = readings_;
@@ -115,8 +117,8 @@ class Counter {
   double rise_at(std::size_t k) {
     const double value = readings_[k];
     if (value >= high_) {
-      const bool wakes =
-          high_ == 0 && value > far_above * large_;  // The record began while the inverter slept.
+      const bool wakes = high_ == 0 && large_ > 0 &&
+                         value > far_above * large_;  // The record began while the inverter slept.
       const double rise = wakes ? 0 : value - high_;
       high_ = value;
       return rise;

@@ -38,12 +38,15 @@ inline bool are_ends(std::span<const Time> clocks, bool named, std::optional<Sta
 // Some meters count the hours of a day on to 25:00, or stop at 23:00, when the clock changes. Such a day's
 // stamps become the readings of the clock.
 inline void settle_long_night(std::span<Time> rows, std::chrono::sys_days day, bool ends) {
-  if (rows.size() < 2) return;
-  const std::int64_t step = std::abs((rows[1] - rows[0]).count());
+  if (rows.size() < 3) return;
+  const std::int64_t step =
+      std::min(std::abs((rows[1] - rows[0]).count()), std::abs((rows[2] - rows[1]).count()));
   const std::int64_t lag = ends ? step : 0;
   const std::int64_t length = std::ssize(rows) * step;
   const std::int64_t end = ticks(std::max(rows.front(), rows.back())) - lag + step;
-  if (end < day_ms && (!ends || length != end)) return;  // Rows are merely absent.
+  // Otherwise rows are merely absent.
+  const bool counts_on = end < day_ms ? ends && length == end : end - step + lag >= day_ms;
+  if (!counts_on) return;
   const ClockJump jump = clock_jump(day, end);
   if (jump.by == 0) return;
   for (Time& time : rows) time = from_ticks(jump.clock_at(ticks(time) - lag) + lag);
