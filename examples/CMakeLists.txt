@@ -27,7 +27,7 @@ add_executable(headroom_program cli/main.cpp)
 set_target_properties(headroom_program PROPERTIES OUTPUT_NAME headroom
                                                   RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 target_link_libraries(headroom_program PRIVATE headroom_site headroom_strict)
-foreach(command dispatch operate outage demo size ramp reserve inspect)
+foreach(command dispatch design operate outage demo size ramp reserve inspect)
   headroom_sources(sources cli/${command})
   add_library(headroom_${command}_command OBJECT ${sources})
   headroom_one_unit(headroom_${command}_command)

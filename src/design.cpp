@@ -1,1 +1,3 @@
+#include "headroom/design.hpp"
+
 #include "headroom/operation.hpp"

@@ -12,6 +12,7 @@ Command ramp_command();
 Command reserve_command();
 Command dispatch_command();
 Command operate_command();
+Command design_command();
 Command outage_command();
 
 }  // namespace headroom::cli

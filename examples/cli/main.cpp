@@ -4,6 +4,6 @@
 int main(int argc, char** argv) {
   using namespace headroom::cli;
   return run_program({demo_command(), inspect_command(), size_command(), ramp_command(), reserve_command(),
-                      dispatch_command(), operate_command(), outage_command()},
+                      dispatch_command(), operate_command(), design_command(), outage_command()},
                      argc, argv);
 }

@@ -3,6 +3,7 @@
 // The whole library. One method's header compiles faster.
 #include "headroom/chance.hpp"
 #include "headroom/core/version.hpp"
+#include "headroom/design.hpp"
 #include "headroom/dispatch.hpp"
 #include "headroom/equipment.hpp"
 #include "headroom/evidence.hpp"

@@ -23,7 +23,7 @@ using Block = Eigen::Array<T, Width, Eigen::Dynamic>;
 /// 1 where x is positive and 0 elsewhere, but for x within the root of the least normal number above zero.
 /// Eigen 3.4 does not vectorise comparisons.
 template <std::floating_point T, int Width>
-Lanes<T, Width> unit_step(const Lanes<T, Width>& x) {
+EIGEN_ALWAYS_INLINE Lanes<T, Width> unit_step(const Lanes<T, Width>& x) {
   const T rise = std::sqrt(std::numeric_limits<T>::min());
   return x.max(T(0)).min(rise) * (1 / rise);
 }

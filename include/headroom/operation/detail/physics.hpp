@@ -20,7 +20,8 @@ struct Flows {
   V discharge_kw;
   V spilled_kw;
   V unserved_kw;
-  V soc;  // After the step.
+  V soc;          // After the step.
+  V falls_short;  // 1 if any load is unserved, else 0.
 };
 
 // A plant at one length of step, or Lanes of plants. Nothing here branches or divides.
@@ -53,11 +54,13 @@ struct Physics {
     const V charge = lesser<V>(spare, demand.take_kw);
     const V discharge = lesser<V>(lacking, demand.give_kw);
     const V unserved = lacking - discharge;
+    const V falls_short = where_positive<V>(unserved - 2 * supply.negligible_kw);
     return {.charge_kw = charge,
             .discharge_kw = discharge,
             .spilled_kw = spare - charge,
-            .unserved_kw = unserved * where_positive<V>(unserved - 2 * supply.negligible_kw),
-            .soc = clamped<V>(soc + charge * soc_per_take - discharge * soc_per_give, soc_min, soc_max)};
+            .unserved_kw = unserved * falls_short,
+            .soc = clamped<V>(soc + charge * soc_per_take - discharge * soc_per_give, soc_min, soc_max),
+            .falls_short = falls_short};
   }
 
   // The power by which the running gensets, the battery and the connection fall short of the reserve.
@@ -66,6 +69,26 @@ struct Physics {
            running * supply.max_kw - 2 * supply.negligible_kw;
   }
 };
+
+// Calls `visit(a.field, b.field)` for every number in Physics, to put a plant into a lane.
+template <Elementwise A, Elementwise B, std::invocable<A&, const B&> Visit>
+void for_each_constant(Physics<A>& a, const Physics<B>& b, Visit visit) {
+  static_assert(sizeof(Physics<B>) == 14 * sizeof(B), "list every field of Physics");
+  visit(a.supply.count, b.supply.count);
+  visit(a.supply.min_kw, b.supply.min_kw);
+  visit(a.supply.max_kw, b.supply.max_kw);
+  visit(a.supply.per_max_kw, b.supply.per_max_kw);
+  visit(a.supply.max_import_kw, b.supply.max_import_kw);
+  visit(a.supply.negligible_kw, b.supply.negligible_kw);
+  visit(a.battery_kw, b.battery_kw);
+  visit(a.soc_min, b.soc_min);
+  visit(a.soc_max, b.soc_max);
+  visit(a.give_per_soc, b.give_per_soc);
+  visit(a.take_per_soc, b.take_per_soc);
+  visit(a.soc_per_give, b.soc_per_give);
+  visit(a.soc_per_take, b.soc_per_take);
+  visit(a.reserve_share, b.reserve_share);
+}
 
 // The share of a plant's ratings, or of its SOC, that the rounding of one step may leave behind.
 template <std::floating_point T>

@@ -1,0 +1,186 @@
+#include <cmath>
+
+#include "cli/design/request.hpp"
+
+namespace headroom::cli {
+namespace {
+
+// "a, b and c".
+std::string in_words(std::vector<std::string> parts) {
+  if (parts.size() < 2) return parts.empty() ? "" : parts.front();
+  const std::string last = parts.back();
+  parts.pop_back();
+  return join(parts, ", ") + " and " + last;
+}
+
+// " (3 units of 900)", if the size comes in units.
+std::string in_units(double size, const std::optional<design::Range>& range) {
+  if (!range || range->unit <= 0) return {};
+  const long long units = std::llround(size / range->unit);
+  return concat(" (", units, units == 1 ? " unit of " : " units of ", size_text(range->unit), ')');
+}
+
+std::string shopping_list(const SiteFile& file, const design::Project& project, const design::Sizes& sizes) {
+  std::vector<std::string> parts;
+  for (std::size_t s = 0; s < sizes.source_kw.size(); ++s) {
+    if (sizes.source_kw[s] <= 0) continue;
+    parts.push_back(concat(size_text(sizes.source_kw[s]), " kW of ", file.site.sources[s].name,
+                           in_units(sizes.source_kw[s], project.sources[s].size_kw)));
+  }
+  if (sizes.energy_kwh > 0) {
+    parts.push_back(concat(size_text(sizes.energy_kwh), " kWh of battery",
+                           in_units(sizes.energy_kwh, project.battery.energy_kwh), " with ",
+                           size_text(sizes.power_kw), " kW of inverter"));
+  }
+  if (sizes.has_gensets()) {
+    parts.push_back(concat(sizes.diesel_count, sizes.diesel_count == 1 ? " genset of " : " gensets of ",
+                           size_text(sizes.diesel_kw), " kW"));
+  }
+  return parts.empty() ? "no equipment" : in_words(parts);
+}
+
+// A finite number of years cannot show certainty.
+std::string share_of_years(double share, const design::OtherYears& other) {
+  if (share < 1) return percent(share, 2) + " of years";
+  return concat("all of ", other.outcomes.size(), " plausible years");
+}
+
+std::string risk_text(const design::Project& project, const design::Result& result) {
+  const design::OtherYears& other = result.other_years;
+  const std::optional<double> limit = project.unserved_limit();
+  std::string text;
+  if (!limit && result.hardest.unserved_share > 0) {
+    text = concat(percent(result.hardest.unserved_share), " of the load goes unserved, or up to ",
+                  percent(other.p90.hardest.unserved_share), " in nine years of ten");
+  } else {
+    text = concat(limit.value_or(0) > 0 ? concat("at most ", percent(*limit), " of the load goes unserved")
+                                        : "all load is served",
+                  " in ", share_of_years(other.probability.unserved_share.value_or(0), other));
+  }
+  if (const std::optional<double> least = project.limits.renewable_share) {
+    text += concat(", and at least ", percent(*least), " is renewable in ",
+                   share_of_years(*other.probability.renewable_share, other));
+  }
+  return text;
+}
+
+std::string design_headline(const SiteFile& file, const design::Project& project,
+                            const design::Result& result) {
+  const std::string list = shopping_list(file, project, result.design.sizes);
+  const std::string cost = concat(amount(result.costs.net_present_cost, file.currency), " over ",
+                                  project.costs.years, project.costs.years == 1 ? " year (" : " years (",
+                                  figure(result.costs.cost_per_kwh, file.currency, 3), " a kWh)");
+  const std::string risk = risk_text(project, result);
+  if (!project.is_open()) {
+    return concat(result.usable() ? "With " : "This design breaks the limits: with ", list,
+                  ", the site costs ", cost, "; ", risk, '.');
+  }
+  if (!result.usable())
+    return concat("No design in the ranges meets the limits. The closest is ", list, ", for ", cost, "; ",
+                  risk, '.');
+  return concat("Buy ", list, ", for ", cost, "; ", risk, '.');
+}
+
+Table cost_table(const SiteFile& file, const design::Costs& costs) {
+  Table table{.title = with_unit("Net present cost", file.currency),
+              .header = {"", "Life (years)", "Capital", "Replacement", "Upkeep", "Fuel, imports", "Salvage",
+                         "Total"}};
+  const auto money = [](double sum) { return sum == 0 ? Cell() : Cell(amount(sum)); };
+  for (const design::Component& component : costs.components) {
+    const design::Payments& paid = component.present;
+    table.rows.push_back({component.name,
+                          component.life_years ? Cell(figure(*component.life_years, 3)) : Cell(),
+                          money(paid.capital), money(paid.replacement), money(paid.upkeep),
+                          money(paid.energy), money(paid.salvage), amount(paid.total())});
+  }
+  table.rows.push_back({"all", {}, amount(costs.capital), {}, {}, {}, {}, amount(costs.net_present_cost)});
+  return table;
+}
+
+Table years_table(const SiteFile& file, const design::Project& project, const design::Result& result) {
+  const design::Outcome record{result.year.fuel, result.year.unserved_kwh, result.costs.cost_per_kwh,
+                               result.service, result.hardest};
+  Table table{.title = "A year", .header = {"", "On the record", "Median (P50)", "9 in 10 no worse (P90)"}};
+  const auto row = [&](const std::string& name, auto text) {
+    table.rows.push_back({name, text(record), text(result.other_years.p50), text(result.other_years.p90)});
+  };
+  using design::Outcome;
+  if (result.design.sizes.has_gensets())
+    row("Fuel (litres)", [](const Outcome& year) { return amount(year.fuel); });
+  row("Unserved load (kWh)", [](const Outcome& year) { return amount(year.unserved_kwh); });
+  row("Unserved share", [](const Outcome& year) { return percent(year.service.unserved_share); });
+  if (!project.is_steady()) {
+    row(concat("  in the hardest year, ", result.hardest_year),
+        [](const Outcome& year) { return percent(year.hardest.unserved_share); });
+  }
+  row("Renewable share", [](const Outcome& year) { return percent(year.service.renewable_share); });
+  if (!project.is_steady() && project.limits.renewable_share) {
+    row("  in the hardest year", [](const Outcome& year) { return percent(year.hardest.renewable_share); });
+  }
+  row(with_unit("Cost of a kWh", file.currency),
+      [](const Outcome& year) { return figure(year.cost_per_kwh, 3); });
+  return table;
+}
+
+std::string policy_note(const SiteFile& file, const design::Result& result) {
+  const design::Design& chosen = result.design;
+  if (chosen.learned) return "Run it under the learned policy; `headroom operate` gives its settings.";
+  std::string note = chosen.setpoint ? concat("Run it by cycle charging, with a setpoint of ",
+                                              percent(*chosen.setpoint), '.')
+                                     : "Run it by load following.";
+  if (!result.learned) return note;
+  const design::LearnedSaving& learned = *result.learned;
+  const std::string unserved =
+      concat(", with ", percent(learned.hardest.unserved_share), " of the load unserved.");
+  if (learned.saving <= 0) {
+    return concat(note, " The learned policy saves nothing here: it would cost ",
+                  amount(learned.net_present_cost, file.currency), unserved);
+  }
+  return concat(note, " The learned policy would save ", amount(learned.saving, file.currency, 3),
+                " on the same equipment", unserved, " --policy learned fits the sizes to it.");
+}
+
+std::string years_note(const SiteFile& file, const design::OtherYears& other) {
+  std::vector<std::string> spreads;
+  spreads.reserve(other.spreads.size());
+  for (std::size_t s = 0; s < other.spreads.size(); ++s) {
+    const std::string& name = file.site.sources[s].name;
+    const std::string_view kind = to_string(other.spreads[s].kind);
+    spreads.push_back(concat(percent(other.spreads[s].year, 2), " for ", name,
+                             name == kind ? "" : concat(" (", kind, ')')));
+  }
+  const std::string note = concat("Shares of years, P50 and P90 come from ", other.outcomes.size(),
+                                  " plausible years built from the record.");
+  return spreads.empty()
+             ? note
+             : concat(note, " Their yields have a standard deviation of ", in_words(spreads), '.');
+}
+
+}  // namespace
+
+std::string size_text(double size) {
+  constexpr int all_digits = 7;
+  return amount(size, "", all_digits);
+}
+
+Answer design_answer(const SiteFile& file, const design::Project& project, const design::Result& result) {
+  Answer answer{.headline = design_headline(file, project, result),
+                .tables = {cost_table(file, result.costs), years_table(file, project, result)},
+                .json = full_design_json(file, result),
+                .met = result.status == Status::converged};
+  if (result.design.sizes.has_gensets() || result.learned || result.design.learned)
+    answer.notes.push_back(policy_note(file, result));
+  if (result.fade) {
+    answer.notes.push_back(
+        concat("The battery loses ", percent(result.fade->calendar, 2), " to time and ",
+               percent(result.fade->cycling, 2), " to cycles in its first year, and lasts ",
+               figure(*result.costs.battery_life_years, 3), " years. The hardest year has it at ",
+               percent(result.least_capacity), " of its capacity."));
+  }
+  answer.notes.push_back(years_note(file, result.other_years));
+  if (!result.message.empty()) answer.warn({result.message});
+  answer.warn(result.warnings);
+  return answer;
+}
+
+}  // namespace headroom::cli

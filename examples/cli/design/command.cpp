@@ -1,0 +1,154 @@
+#include "cli/commands.hpp"
+#include "cli/design/request.hpp"
+#include "cli/site/starter_site.hpp"
+#include "headroom/design/solve.hpp"
+
+namespace headroom::cli {
+namespace {
+
+// Commas inside brackets belong to a value, as in limits.soc=[0.1,1],[0.2,1].
+void read_varied(const std::string& word, DesignRequest& request) {
+  const std::size_t equals = word.find('=');
+  if (equals == 0 || equals == std::string::npos) {
+    throw InvalidArgument("it must be a key and its values, such as diesel.fuel_price=0.8,1.2");
+  }
+  request.vary_key = word.substr(0, equals);
+  request.vary_values = {""};
+  int depth = 0;
+  for (const char letter : word.substr(equals + 1)) {
+    depth += static_cast<int>(letter == '[') - static_cast<int>(letter == ']');
+    if (letter == ',' && depth == 0) {
+      request.vary_values.emplace_back();
+    } else {
+      request.vary_values.back() += letter;
+    }
+  }
+  for (const std::string& value : request.vary_values) {
+    if (value.empty()) throw InvalidArgument("a value is empty");
+  }
+}
+
+void declare_design(Arguments& arguments, DesignRequest& request) {
+  arguments.add("SITE", request.sites, "The site file, in TOML, or several").input_file();
+  arguments.add("--init", request.init, "Print a commented site file, or write it to SITE if that is new");
+  arguments
+      .add("--example", request.example,
+           "Take that site, with its solar, wind and battery open, instead of a SITE")
+      .excludes("SITE")
+      .excludes("--init");
+  arguments.add("--policy P", request.policy, "How the site is run")
+      .one_of({"load-following", "cycle-charging", "learned"})
+      .default_is("the better rule");
+  arguments
+      .add("--setpoint S", request.setpoint, "The state of charge up to which cycle charging runs a genset")
+      .share()
+      .default_is("the cheapest");
+  add_period_options(arguments, request.period);
+  arguments.add("--plausible-years N", request.years, "How many other years to build from the record")
+      .between(design::min_years, evidence::max_plausible_years)
+      .default_is("512");
+  arguments.add("--write SITE2.toml", request.write, "Write the site file with the sizes filled in")
+      .output_file();
+  arguments.add("--curve X,..", request.curve, "Also the cheapest design at each of these unserved shares")
+      .share();
+  arguments
+      .custom(
+          "--vary KEY=A,B,..", [&request](const std::string& word) { read_varied(word, request); },
+          "Also the cheapest design at each value of a key, such as diesel.fuel_price")
+      .excludes("--curve");
+  arguments
+      .add("--table OUT.csv", request.table,
+           "Write a row for each site, or for each value of --curve or --vary")
+      .output_file();
+}
+
+void write_sized_site(const DesignRequest& request, const SiteFile& file, const design::Result& result,
+                      Context& context, Answer& answer) {
+  const design::Sizes& sizes = result.design.sizes;
+  std::vector<std::pair<std::string, double>> values{{"battery.energy_kwh", sizes.energy_kwh},
+                                                     {"battery.power_kw", sizes.power_kw},
+                                                     {"diesel.max_kw", sizes.diesel_kw},
+                                                     {"diesel.count", sizes.diesel_count}};
+  for (std::size_t s = 0; s < sizes.source_kw.size(); ++s) {
+    values.emplace_back("sources." + file.site.sources[s].name + ".size_kw", sizes.source_kw[s]);
+  }
+  std::erase_if(values, [&](const auto& value) { return file.find_open(value.first) == nullptr; });
+  context.write_file(request.write, site_copy(file, values, request.write));
+  const design::Design& chosen = result.design;
+  const std::string policy = chosen.learned    ? "learned"
+                             : chosen.setpoint ? concat("cycle-charging --setpoint ", *chosen.setpoint)
+                                               : "load-following";
+  answer.notes.push_back(concat("To see it run: headroom operate ", request.write, " --policy ", policy));
+}
+
+Answer run_design(const DesignRequest& request, Context& context) {
+  if (request.init) {
+    context.refuse({"--policy", "--setpoint", "--from", "--to", "--plausible-years", "--write", "--curve",
+                    "--vary", "--table"},
+                   "with --init");
+    if (request.sites.size() > 1) throw InvalidArgument("--init writes one SITE, not several");
+    return write_starter_site(request.sites.empty() ? "" : request.sites.front(), "design", context);
+  }
+  if (request.policy != "cycle-charging") context.refuse({"--setpoint"}, "without --policy cycle-charging");
+  if (!request.example) context.require({"SITE"}, "without --example; --init writes one");
+  if (request.sites.size() > 1) {
+    context.refuse({"--write", "--curve", "--vary"}, "with several site files");
+    return many_sites_answer(request, context);
+  }
+
+  const SiteFile file = request.example ? read_example_site(context, Sizes::may_be_open)
+                                        : read_site(request.sites.front(), context);
+  const design::Project project = project_of(file);
+  // A bad value is refused before any search.
+  for (const std::string& value : request.vary_values) with_value(file, request.vary_key, value, context);
+  design::Options options = design_options(request, file, context);
+  options.progress = context.progress("Designs");
+  const design::Result result = solve_site(file, project, options);
+  Answer answer = design_answer(file, project, result);
+  if (context.wants_plots) {
+    options.progress = context.progress("Cost map");
+    add_design_plots(file, project, options, result, answer);
+  }
+  if (!request.curve.empty() || !request.vary_values.empty()) {
+    add_design_sweep(request, file, result, context, answer);
+  } else if (!request.table.empty()) {
+    context.write_file(request.table,
+                       design_csv("site", {{file.path, source_names(file), file.currency, result}}));
+  }
+  if (!request.write.empty()) write_sized_site(request, file, result, context, answer);
+  describe_site(file, answer);
+  return answer;
+}
+
+}  // namespace
+
+design::Result solve_site(const SiteFile& file, const design::Project& project,
+                          const design::Options& options) {
+  try {
+    return design::solve(file.site, project, options);
+  } catch (const InvalidArgument& error) {
+    // The library's fields have the names of the file's keys, so only the place needs changing.
+    const std::string_view message = error.what();
+    throw ReadError(concat(file.path, message.substr(std::min(message.find(": "), message.size()))));
+  }
+}
+
+Command design_command() {
+  return make_command(
+      {.name = "design",
+       .summary = "Find the cheapest solar, wind, battery, inverter and gensets that keep the lights on",
+       .details =
+           "Searches each size that the site file gives as [least, most] for the least lifetime cost within "
+           "its "
+           "[limits]. With [probability], a limit holds in that share of the years that the record makes "
+           "plausible, and not only in the record itself. With no open size, it costs the site as it stands.",
+       .examples = {{"What to buy for a village", "headroom design --example"},
+                    {"With plots, and a site file for operate and outage",
+                     "headroom design site.toml --report design.html --write sized.toml"},
+                    {"What reliability costs", "headroom design site.toml --curve 0,0.001,0.01,0.05"},
+                    {"If fuel gets dearer", "headroom design site.toml --vary diesel.fuel_price=1,1.5,2"},
+                    {"Many sites", "headroom design sites/*.toml --table designs.csv"}}},
+      declare_design, run_design);
+}
+
+}  // namespace headroom::cli

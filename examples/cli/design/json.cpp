@@ -1,0 +1,104 @@
+#include "cli/common/answer/object.hpp"
+#include "cli/design/request.hpp"
+
+namespace headroom::cli {
+namespace {
+
+Value payments_json(const design::Payments& paid) {
+  return object({{"capital", paid.capital},
+                 {"replacement", paid.replacement},
+                 {"upkeep", paid.upkeep},
+                 {"energy", paid.energy},
+                 {"salvage", paid.salvage},
+                 {"total", paid.total()}});
+}
+
+Value service_json(const design::Service& service) {
+  return object({{"unserved_share", service.unserved_share}, {"renewable_share", service.renewable_share}});
+}
+
+Value outcome_json(const design::Outcome& outcome) {
+  return object({{"fuel", outcome.fuel},
+                 {"unserved_kwh", outcome.unserved_kwh},
+                 {"unserved_share", outcome.service.unserved_share},
+                 {"renewable_share", outcome.service.renewable_share},
+                 {"cost_per_kwh", outcome.cost_per_kwh},
+                 {"hardest_year", service_json(outcome.hardest)}});
+}
+
+}  // namespace
+
+std::string status_word(const design::Result& result) {
+  return std::string(result.status == Status::converged ? "optimal" : to_string(result.status));
+}
+
+Value design_json(const std::vector<std::string>& source_names, const design::Result& result) {
+  const design::Sizes& sizes = result.design.sizes;
+  const design::OtherYears& other = result.other_years;
+  Value json = object({{"status", status_word(result)}, {"message", result.message}});
+  json["design.sources"].data() = Value::Object{};
+  for (std::size_t s = 0; s < source_names.size(); ++s) {
+    json["design.sources." + source_names[s] + ".size_kw"] = sizes.source_kw[s];
+  }
+  set(json, {{"design.energy_kwh", sizes.energy_kwh},
+             {"design.power_kw", sizes.power_kw},
+             {"design.diesel_kw", sizes.has_gensets() ? sizes.diesel_kw : 0},
+             {"design.diesel_count", sizes.has_gensets() ? sizes.diesel_count : 0},
+             {"policy", to_string(result.design.policy())},
+             {"setpoint", result.design.learned ? std::nullopt : result.design.setpoint},
+             {"net_present_cost", result.costs.net_present_cost},
+             {"cost_per_kwh", result.costs.cost_per_kwh},
+             {"capital", result.costs.capital},
+             {"year", totals_json(result.year)},
+             {"year.unserved_share", result.service.unserved_share},
+             {"year.renewable_share", result.service.renewable_share},
+             {"hardest_year", service_json(result.hardest)},
+             {"hardest_year.year", result.hardest_year},
+             {"percentiles.p50", outcome_json(other.p50)},
+             {"percentiles.p90", outcome_json(other.p90)},
+             {"probability.unserved_share", other.probability.unserved_share},
+             {"probability.renewable_share", other.probability.renewable_share},
+             {"bounds", Value::Array{}}});
+  for (const design::Bound& bound : result.bounds) {
+    json["bounds"].push_back(
+        object({{"key", bound.key}, {"value", bound.value}, {"bound", bound.upper ? "upper" : "lower"}}));
+  }
+  return json;
+}
+
+Value full_design_json(const SiteFile& file, const design::Result& result) {
+  const std::vector<std::string> names = source_names(file);
+  Value json = design_json(names, result);
+  set(json, {{"currency", file.currency},
+             {"evaluations", result.evaluations},
+             {"plausible_years.count", result.other_years.outcomes.size()},
+             {"components", Value::Array{}}});
+  for (std::size_t s = 0; s < names.size(); ++s) {
+    const evidence::Spread& spread = result.other_years.spreads[s];
+    json["plausible_years.sources." + names[s]] = object({{"kind", to_string(spread.kind)},
+                                                          {"spread_between_years", spread.year},
+                                                          {"spread_between_months", spread.months}});
+  }
+  for (const design::Component& component : result.costs.components) {
+    Value own = payments_json(component.present);
+    set(own, {{"name", component.name}, {"life_years", component.life_years}});
+    json["components"].push_back(std::move(own));
+  }
+  for (const design::Payments& paid : result.costs.cash_flow)
+    json["cash_flow"].push_back(payments_json(paid));
+  json["battery.life_years"] = result.costs.battery_life_years;
+  json["battery.least_capacity"] = result.least_capacity;
+  if (result.fade) {
+    json["battery.first_year_fade"] =
+        object({{"calendar", result.fade->calendar}, {"cycling", result.fade->cycling}});
+  }
+  if (result.learned) {
+    json["learned"] = object({{"net_present_cost", result.learned->net_present_cost},
+                              {"saving", result.learned->saving},
+                              {"year", totals_json(result.learned->year)},
+                              {"hardest_year", service_json(result.learned->hardest)}});
+  }
+  return json;
+}
+
+}  // namespace headroom::cli

@@ -1,0 +1,284 @@
+#include <algorithm>
+#include <atomic>
+#include <future>
+#include <thread>
+
+#include "cli/common/answer/csv.hpp"
+#include "cli/common/answer/object.hpp"
+#include "cli/design/request.hpp"
+#include "headroom/design/solve.hpp"
+#include "headroom/series/parse.hpp"
+
+// Several designs side by side: --curve, --vary, and many sites.
+namespace headroom::cli {
+namespace {
+
+// The sources of all rows, each once.
+std::vector<std::string> sources_in(const std::vector<DesignRow>& rows) {
+  std::vector<std::string> names;
+  for (const DesignRow& row : rows) {
+    for (const std::string& name : row.sources) {
+      if (std::ranges::count(names, name) == 0) names.push_back(name);
+    }
+  }
+  return names;
+}
+
+std::optional<double> source_kw_in(const DesignRow& row, const std::string& name) {
+  const auto found = std::ranges::find(row.sources, name);
+  if (found == row.sources.end()) return std::nullopt;
+  return row.result->design.sizes.source_kw[static_cast<std::size_t>(found - row.sources.begin())];
+}
+
+Table rows_table(const std::string& title, const std::string& heading, const std::vector<DesignRow>& rows) {
+  const std::vector<std::string> sources = sources_in(rows);
+  Table table{.title = title, .header = {heading}};
+  for (const std::string& name : sources) table.header.push_back(with_unit(name, "kW"));
+  table.header.insert(table.header.end(),
+                      {"Battery (kWh)", "Gensets (kW)", "Cost", "A kWh", "Years kept", "Status"});
+  for (const DesignRow& row : rows) {
+    std::vector<Cell>& cells = table.rows.emplace_back(std::vector<Cell>{row.label});
+    if (row.result) {
+      const design::Sizes& sizes = row.result->design.sizes;
+      for (const std::string& name : sources) {
+        const std::optional<double> size = source_kw_in(row, name);
+        cells.emplace_back(size ? size_text(*size) : "");
+      }
+      cells.insert(cells.end(),
+                   {size_text(sizes.energy_kwh),
+                    sizes.has_gensets() ? concat(sizes.diesel_count, " x ", size_text(sizes.diesel_kw)) : "0",
+                    amount(row.result->costs.net_present_cost, row.currency),
+                    figure(row.result->costs.cost_per_kwh, 3),
+                    percent(row.result->other_years.probability.unserved_share.value_or(0), 2)});
+    }
+    cells.resize(table.header.size() - 1);
+    cells.emplace_back(row.result ? status_word(*row.result) : "error");
+  }
+  return table;
+}
+
+// The callback for the row `index` of `count`.
+Progress part_of(const Progress& whole, std::size_t index, std::size_t count) {
+  return [&whole, index, count](double done) {
+    return !whole || whole((static_cast<double>(index) + done) / static_cast<double>(count));
+  };
+}
+
+std::vector<DesignRow> curve_rows(const DesignRequest& request, const SiteFile& file,
+                                  const design::Result& own, const Context& context) {
+  design::Options options = design_options(request, file, context);
+  options.starts = {own.design};
+  options.progress = context.progress("Curve");
+  std::vector<DesignRow> rows;
+  for (design::Result& result : design::cost_curve(file.site, project_of(file), request.curve, options)) {
+    rows.push_back(
+        {to_text(request.curve[rows.size()], 15), source_names(file), file.currency, std::move(result)});
+  }
+  return rows;
+}
+
+std::vector<DesignRow> varied_rows(const DesignRequest& request, const SiteFile& file,
+                                   const design::Result& own, const Context& context) {
+  const Progress progress = context.progress(request.vary_key);
+  std::vector<design::Design> starts{own.design};
+  std::vector<DesignRow> rows;
+  for (const std::string& value : request.vary_values) {
+    const SiteFile varied = with_value(file, request.vary_key, value, context);
+    design::Options options = design_options(request, varied, context);
+    options.try_learned = false;
+    options.progress = part_of(progress, rows.size(), request.vary_values.size());
+    if (varied.sources.size() == file.sources.size()) options.starts = starts;
+    rows.push_back(
+        {value, source_names(varied), varied.currency, solve_site(varied, project_of(varied), options)});
+    if (!options.starts.empty()) starts = {own.design, rows.back().result->design};
+  }
+  return rows;
+}
+
+Plot sweep_plot(const std::string& heading, const std::vector<DesignRow>& rows) {
+  Plot plot{
+      .title = "Least cost against " + heading,
+      .caption = "Each bar is a design of its own. A value at which no design meets the limits has none.",
+      .x = {.label = heading},
+      .y = {.label = "Net present cost", .unit = rows.front().currency}};
+  std::vector<double> costs;
+  for (const DesignRow& row : rows) {
+    plot.x.categories.push_back(row.label);
+    costs.push_back(row.result->usable() ? row.result->costs.net_present_cost : 0);
+  }
+  plot.bars("", evenly_spaced(0, 1, costs.size()), costs);
+  return plot;
+}
+
+DesignRow site_row(const DesignRequest& request, const std::string& path, const Context& context, int threads,
+                   const Progress& progress) {
+  DesignRow row{.label = path};
+  bool is_read = false;
+  try {
+    const SiteFile file = read_site(path, context);
+    is_read = true;
+    design::Options options = design_options(request, file, context);
+    options.try_learned = false;
+    options.threads = threads;
+    options.progress = progress;
+    design::Result result = solve_site(file, project_of(file), options);
+    result.warnings.insert(result.warnings.end(), file.warnings.begin(), file.warnings.end());
+    result.other_years.outcomes =
+        std::vector<design::Outcome>();  // A national study keeps thousands of rows.
+    row = {path, source_names(file), file.currency, std::move(result)};
+  } catch (const Cancelled&) {
+    throw;
+  } catch (const std::exception& error) {
+    // While a file is read, an error that names a flag is an output that would replace one of its records.
+    if (!is_read && std::string_view(error.what()).starts_with("--")) throw;
+    row.error = error.what();
+  }
+  return row;
+}
+
+// Each thread takes whole sites, which keeps it busier than sharing one would.
+std::vector<DesignRow> site_rows(const DesignRequest& request, const Context& context) {
+  const std::size_t count = request.sites.size();
+  const std::size_t cores = std::max(
+      context.threads > 0 ? static_cast<unsigned>(context.threads) : std::thread::hardware_concurrency(), 1U);
+  const std::size_t workers = std::min(cores, count);
+  const Progress bar = context.progress("Sites");
+  std::vector<DesignRow> rows(count);
+  std::atomic<std::size_t> next = 0;
+  std::atomic<std::size_t> done = 0;
+  std::atomic<bool> stopped = false;
+  const auto work = [&](bool draws_bar) {
+    const Progress progress = [&](double) {
+      if (draws_bar && bar && !bar(static_cast<double>(done) / static_cast<double>(count))) stopped = true;
+      return !stopped;
+    };
+    for (std::size_t i = next++; i < count; i = next++, ++done) {
+      rows[i] = site_row(request, request.sites[i], context, static_cast<int>(cores / workers), progress);
+    }
+  };
+  std::vector<std::future<void>> helpers;
+  for (std::size_t i = 1; i < workers; ++i) helpers.push_back(std::async(std::launch::async, work, false));
+  work(true);
+  for (std::future<void>& helper : helpers) helper.get();
+  return rows;
+}
+
+}  // namespace
+
+std::string design_csv(const std::string& heading, const std::vector<DesignRow>& rows) {
+  const std::vector<std::string> sources = sources_in(rows);
+  std::vector<CsvField> header{heading,
+                               "status",
+                               "message",
+                               "net_present_cost",
+                               "cost_per_kwh",
+                               "capital",
+                               "currency",
+                               "energy_kwh",
+                               "power_kw",
+                               "diesel_kw",
+                               "diesel_count",
+                               "policy",
+                               "setpoint",
+                               "fuel",
+                               "unserved_share",
+                               "renewable_share",
+                               "probability_unserved_share",
+                               "warnings"};
+  for (const std::string& name : sources) header.emplace_back(name + "_kw");
+  std::string text = csv_row(header);
+  for (const DesignRow& row : rows) {
+    std::vector<CsvField> fields{row.label, "error", row.error};
+    if (row.result) {
+      const design::Result& result = *row.result;
+      const design::Sizes& sizes = result.design.sizes;
+      const auto maybe = [](std::optional<double> number) {
+        return number ? CsvField(*number) : CsvField("");
+      };
+      fields = {row.label,
+                status_word(result),
+                result.message,
+                result.costs.net_present_cost,
+                result.costs.cost_per_kwh,
+                result.costs.capital,
+                row.currency,
+                sizes.energy_kwh,
+                sizes.power_kw,
+                sizes.has_gensets() ? sizes.diesel_kw : 0,
+                sizes.has_gensets() ? sizes.diesel_count : 0,
+                to_string(result.design.policy()),
+                maybe(result.design.learned ? std::nullopt : result.design.setpoint),
+                result.year.fuel,
+                result.hardest.unserved_share,
+                result.hardest.renewable_share,
+                maybe(result.other_years.probability.unserved_share),
+                join(result.warnings, " ")};
+      for (const std::string& name : sources) fields.push_back(maybe(source_kw_in(row, name)));
+    }
+    fields.resize(header.size(), "");
+    text += csv_row(fields);
+  }
+  return text;
+}
+
+void add_design_sweep(const DesignRequest& request, const SiteFile& file, const design::Result& own,
+                      Context& context, Answer& answer) {
+  const bool is_curve = !request.curve.empty();
+  const std::string heading = is_curve ? "limits.unserved_share" : request.vary_key;
+  const std::vector<DesignRow> rows =
+      is_curve ? curve_rows(request, file, own, context) : varied_rows(request, file, own, context);
+  for (const DesignRow& row : rows) {
+    const std::optional<double> number = series::parse_number(row.label);
+    Value json = design_json(row.sources, *row.result);
+    if (is_curve) {
+      json["unserved_share"] = number;
+    } else {
+      set(json, {{"key", heading}, {"value", number ? Value(*number) : Value(row.label)}});
+    }
+    answer.json[is_curve ? "curve" : "vary"].push_back(std::move(json));
+    const std::string where = concat("At ", heading, " = ", row.label, ": ");
+    if (!row.result->message.empty()) answer.warn({where + row.result->message});
+    for (const design::Bound& bound : row.result->bounds) {
+      if (bound.upper && row.result->usable())
+        answer.warn({concat(where, bound.key, " ends on its upper bound.")});
+    }
+  }
+  answer.tables.insert(answer.tables.begin(), rows_table("The cheapest design at each value", heading, rows));
+  if (context.wants_plots) answer.plots.push_back(sweep_plot(heading, rows));
+  if (!request.table.empty()) context.write_file(request.table, design_csv(heading, rows));
+}
+
+Answer many_sites_answer(const DesignRequest& request, Context& context) {
+  constexpr std::size_t most_printed = 50;
+  const std::vector<DesignRow> rows = site_rows(request, context);
+  Answer answer{.tables = {rows_table("Sites", "File", rows)}};
+  answer.tables.front().report_only = rows.size() > most_printed && !request.table.empty();
+  std::size_t designed = 0;
+  std::size_t bad = 0;
+  for (const DesignRow& row : rows) {
+    Value json = row.result ? design_json(row.sources, *row.result)
+                            : object({{"status", "error"}, {"message", row.error}});
+    set(json, {{"site", row.label},
+               {"currency", row.currency},
+               {"warnings", row.result ? row.result->warnings : std::vector<std::string>()}});
+    answer.json["sites"].push_back(std::move(json));
+    const std::string& message = row.result ? row.result->message : row.error;
+    if (!message.empty())
+      answer.warnings.push_back(message.starts_with(row.label) ? message : concat(row.label, ": ", message));
+    designed += row.result && row.result->usable() ? 1U : 0U;
+    bad += row.result ? 0U : 1U;
+  }
+  answer.headline = concat(designed, " of ", rows.size(), " sites have a design that meets their limits");
+  if (designed + bad < rows.size())
+    answer.headline += concat("; ", rows.size() - designed - bad, " cannot meet them");
+  if (bad > 0) answer.headline += concat("; ", bad, bad == 1 ? " file is bad" : " files are bad");
+  answer.headline += '.';
+  answer.notes = {
+      "Years kept is the share of plausible years within the limit on unserved load. Each site's own "
+      "warnings are in --table and --json."};
+  answer.met = designed > 0;
+  if (!request.table.empty()) context.write_file(request.table, design_csv("site", rows));
+  return answer;
+}
+
+}  // namespace headroom::cli

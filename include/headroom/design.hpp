@@ -1,0 +1,10 @@
+#pragma once
+
+// What to buy: lifetime costs, battery ageing, and the cheapest design that keeps its limits in other years.
+#include "headroom/design/ageing.hpp"
+#include "headroom/design/appraise.hpp"
+#include "headroom/design/costs.hpp"
+#include "headroom/design/project.hpp"
+#include "headroom/design/rainflow.hpp"
+#include "headroom/design/result.hpp"
+#include "headroom/design/solve.hpp"

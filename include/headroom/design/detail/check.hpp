@@ -1,0 +1,117 @@
+#pragma once
+
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "headroom/design/project.hpp"
+
+namespace headroom::design::detail {
+
+// A source's name, or its place if it has none.
+template <std::floating_point T>
+std::string source_name(const operation::Site<T>& site, std::size_t source) {
+  return site.sources[source].name.empty() ? concat(source + 1) : site.sources[source].name;
+}
+
+// The first and the last whole number of units in a range. A bound that is one but for rounding counts.
+inline constexpr double unit_rounding = 1e-12;
+inline double fewest_units(const Range& range) {
+  return std::ceil(range.least / range.unit * (1 - unit_rounding));
+}
+inline double most_units(const Range& range) {
+  return std::floor(range.most / range.unit * (1 + unit_rounding));
+}
+
+inline void check_range(std::string_view function, const std::string& key,
+                        const std::optional<Range>& range) {
+  if (!range) return;
+  check_amount(function, "the least " + key, range->least);
+  check_amount(function, "the most " + key, range->most);
+  check_amount(function, "the unit of " + key, range->unit);
+  const std::string shown = concat('[', range->least, ", ", range->most, ']');
+  if (range->least > range->most) reject(function, key, shown + ", upside down", "[least, most]");
+  if (range->unit <= 0) return;
+  check_between(function, "the number of units in " + key, range->most / range->unit, 0, max_amount);
+  if (fewest_units(*range) > most_units(*range)) {
+    reject(function, key, shown, concat("a range that holds a whole number of units of ", range->unit));
+  }
+}
+
+// Without a price, the search would take all of a size that it can get.
+inline void check_price(std::string_view function, const std::string& key, const std::optional<double>& price,
+                        const std::string& size_key, const std::optional<Range>& size) {
+  check_range(function, size_key, size);
+  if (price) check_amount(function, key, *price);
+  if (size && !price)
+    reject(function, key, "missing", concat("given as a price, since ", size_key, " is open"));
+}
+
+inline void check_life(std::string_view function, const std::string& key, const std::optional<double>& life) {
+  constexpr double shortest = 0.01;
+  if (life) check_between(function, key, *life, shortest, max_amount);
+}
+
+inline void check_limits(std::string_view function, const Project& project) {
+  const auto check = [&](const std::string& key, std::optional<double> limit,
+                         std::optional<double> probability) {
+    if (limit) check_between(function, "limits." + key, *limit, 0, 1);
+    if (!probability) return;
+    check_positive(function, "probability." + key, *probability);
+    check_between(function, "probability." + key, *probability, 0, max_probability);
+    if (!limit) reject(function, "limits." + key, "missing", "given, since it has a probability");
+  };
+  check("unserved_share", project.unserved_limit(), project.probability.unserved_share);
+  check("renewable_share", project.limits.renewable_share, project.probability.renewable_share);
+}
+
+inline void check_diesel(std::string_view function, const DieselTerms& diesel) {
+  check_price(function, "diesel.capital_per_kw", diesel.capital_per_kw, "diesel.max_kw", diesel.max_kw);
+  check_price(function, "diesel.capital_per_kw", diesel.capital_per_kw, "diesel.count", diesel.count);
+  check_life(function, "diesel.life_hours", diesel.life_hours);
+  if (!diesel.count) return;
+  for (const double count : {diesel.count->least, diesel.count->most, diesel.count->unit}) {
+    check_between(function, "diesel.count", count, 0, equipment::max_gensets);
+    if (count != std::floor(count)) reject(function, "diesel.count", count, "a whole number");
+  }
+}
+
+template <std::floating_point T>
+void check_project(std::string_view function, const operation::Site<T>& site, const Project& project) {
+  constexpr double max_change_per_year = 0.5;
+  check_site(function, site);
+  check_size(function, "project.sources", project.sources.size(), site.sources.size());
+  for (std::size_t s = 0; s < project.sources.size(); ++s) {
+    const SourceTerms& source = project.sources[s];
+    const std::string key = "sources." + source_name(site, s);
+    check_price(function, key + ".capital_per_kw", source.capital_per_kw, key + ".size_kw", source.size_kw);
+    check_amount(function, key + ".upkeep_per_kw_year", source.upkeep_per_kw_year);
+    check_life(function, key + ".life_years", source.life_years);
+    check_between(function, key + ".loss_per_year", source.loss_per_year, 0, max_change_per_year);
+    check_variability(function, key, source.variability);
+  }
+  const BatteryTerms& battery = project.battery;
+  check_price(function, "battery.capital_per_kwh", battery.capital_per_kwh, "battery.energy_kwh",
+              battery.energy_kwh);
+  check_price(function, "battery.capital_per_kw", battery.capital_per_kw, "battery.power_kw",
+              battery.power_kw);
+  check_amount(function, "battery.upkeep_per_kwh_year", battery.upkeep_per_kwh_year);
+  check_life(function, "battery.life_years", battery.life_years);
+  check_life(function, "battery.life_cycles", battery.life_cycles);
+  if (battery.ageing) check_ageing(function, *battery.ageing, site.steps());
+  check_diesel(function, project.diesel);
+  check_between(function, "costs.years", project.costs.years, 1, max_project_years);
+  check_between(function, "costs.discount_rate", project.costs.discount_rate, -0.2, 1);
+  check_amount(function, "costs.fixed_capital", project.costs.fixed_capital);
+  check_amount(function, "costs.fixed_per_year", project.costs.fixed_per_year);
+  check_between(function, "load.growth_per_year", project.growth_per_year, -max_change_per_year,
+                max_change_per_year);
+  check_amount(function, "the factor by which the load grows",
+               std::pow(1 + project.growth_per_year, project.costs.years));
+  check_limits(function, project);
+}
+
+}  // namespace headroom::design::detail

@@ -1,0 +1,122 @@
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "headroom/design/detail/space.hpp"
+#include "headroom/design/result.hpp"
+#include "headroom/evidence/seasons.hpp"
+#include "headroom/operation/breakdown.hpp"
+
+// What a result says in words.
+namespace headroom::design::detail {
+
+inline std::vector<Bound> bounds_reached(const Space& space, const Design& design) {
+  std::vector<Bound> bounds;
+  for (const Axis& axis : space.axes) {
+    const double value = axis.get(design);
+    if (axis.least() == axis.most() || (value > axis.least() && value < axis.most())) continue;
+    // Without gensets, whichever of their two sizes is zero says it all.
+    const bool of_gensets = axis.field == Axis::Field::diesel_kw || axis.field == Axis::Field::diesel_count;
+    if (of_gensets && !design.sizes.has_gensets() && value > 0) continue;
+    bounds.push_back({axis.key, value, value >= axis.most()});
+  }
+  return bounds;
+}
+
+inline std::string remark_on(const Bound& bound, bool meets_limits) {
+  const std::string start = concat(bound.key, " ends on its ", bound.upper ? "upper" : "lower", " bound, ",
+                                   to_text(bound.value, 12));
+  if (!meets_limits) return start + '.';
+  if (bound.value == 0) return start + ": none is worth buying at these prices.";
+  return concat(start, ": a ", bound.upper ? "higher" : "lower", " bound may give a cheaper design.");
+}
+
+inline std::string why_infeasible(const Project& project, const Result& result) {
+  std::string lapses;
+  const auto note = [&](const std::string& aim, std::optional<double> asked, double reached, bool kept,
+                        double on_record) {
+    if (asked ? reached >= *asked : kept) return;
+    lapses += concat(
+        lapses.empty() ? "" : ", and ",
+        asked ? concat("keeps ", aim, " in ", to_percent(reached), " of years, not ", to_percent(*asked))
+              : concat("reaches ", to_percent(on_record), " against ", aim));
+  };
+  const PerLimit& reached = result.other_years.probability;
+  if (const std::optional<double> most = project.unserved_limit()) {
+    note(concat("the limit of ", to_percent(*most), " on unserved load"), project.probability.unserved_share,
+         reached.unserved_share.value_or(0), result.hardest.unserved_share <= *most,
+         result.hardest.unserved_share);
+  }
+  if (const std::optional<double> least = project.limits.renewable_share) {
+    note(concat("the limit of at least ", to_percent(*least), " renewable"),
+         project.probability.renewable_share, reached.renewable_share.value_or(0),
+         result.hardest.renewable_share >= *least, result.hardest.renewable_share);
+  }
+  if (!project.is_open()) return concat("This design does not meet the limits: it ", lapses, '.');
+  return concat("No size within the ranges can meet the limits: the closest design ", lapses,
+                ". Widen a range or ease a limit.");
+}
+
+// What was taken for granted of the equipment in a design.
+template <std::floating_point T>
+void remark_on_terms(const operation::Site<T>& site, const Project& project, const Sizes& sizes,
+                     std::vector<std::string>& warnings) {
+  const auto check = [&](const std::string& key, bool bought, const char* price,
+                         const std::optional<double>& paid, const char* life, bool wears) {
+    if (!bought) return;
+    if (!paid) {
+      warnings.push_back(concat(key, '.', price, " is not given, so that equipment counts as free."));
+    } else if (!wears && *paid > 0) {
+      warnings.push_back(concat(key, '.', life, " is not given, so that equipment is taken to last the ",
+                                project.costs.years, " years of the project."));
+    }
+  };
+  for (std::size_t s = 0; s < project.sources.size(); ++s) {
+    const SourceTerms& source = project.sources[s];
+    check("sources." + source_name(site, s), sizes.source_kw[s] > 0, "capital_per_kw", source.capital_per_kw,
+          "life_years", source.life_years.has_value());
+  }
+  const BatteryTerms& battery = project.battery;
+  const bool has_life = battery.life_years || battery.life_cycles;
+  check("battery", sizes.energy_kwh > 0, "capital_per_kwh", battery.capital_per_kwh, "life_years",
+        has_life || battery.ageing);
+  check("diesel", sizes.has_gensets(), "capital_per_kw", project.diesel.capital_per_kw, "life_hours",
+        project.diesel.life_hours.has_value());
+  if (battery.ageing && has_life) {
+    warnings.emplace_back(
+        "battery.ageing sets the battery's life, so life_years and life_cycles are not used.");
+  }
+}
+
+template <std::floating_point T>
+std::vector<std::string> warnings_on(const operation::Site<T>& site, const Project& project,
+                                     const Options& options, const Result& result) {
+  constexpr double reliable = 0.8;  // A limit that holds in fewer years than this is worth a word.
+  std::vector<std::string> warnings = evidence::seasons(operation::load_over(site, options.steps)).warnings;
+  for (const Bound& bound : result.bounds) warnings.push_back(remark_on(bound, result.meets_limits));
+  const auto unsure = [&](const char* key, bool limited, const std::optional<double>& asked,
+                          const std::optional<double>& held) {
+    if (!result.meets_limits || !limited || asked || *held >= reliable) return;
+    warnings.push_back(concat("limits.", key, " holds on the record's mean year, but in only ",
+                              to_percent(*held, 2), " of plausible years. Set probability.", key,
+                              " = 0.9 to hold it in nine years of ten."));
+  };
+  const PerLimit& held = result.other_years.probability;
+  unsure("unserved_share", project.unserved_limit().has_value(), project.probability.unserved_share,
+         held.unserved_share);
+  unsure("renewable_share", project.limits.renewable_share.has_value(), project.probability.renewable_share,
+         held.renewable_share);
+  if (result.design.learned) {
+    warnings.push_back(concat("Plausible years are run under ",
+                              result.design.setpoint ? "cycle charging" : "load following",
+                              " and corrected by how the learned policy differs from it on the record."));
+  }
+  remark_on_terms(site, project, result.design.sizes, warnings);
+  return warnings;
+}
+
+}  // namespace headroom::design::detail

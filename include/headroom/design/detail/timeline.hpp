@@ -1,0 +1,115 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <vector>
+
+#include "headroom/design/costs.hpp"
+
+// How a project changes from year to year: the load grows, the sources lose output and the battery fades.
+namespace headroom::design::detail {
+
+// Years [first, end) of a project, from 0, that are simulated as one.
+struct Period {
+  int first = 0;
+  int end = 1;
+  double present = 0;  // As Spell::present.
+  double load_scale = 0;
+  std::vector<double> source_scale{};
+};
+
+// The scales are means weighted by discount, so that a cost that is linear in them comes out exact.
+inline Period period_of(const Project& project, int first, int end) {
+  Period period{.first = first, .end = end, .source_scale = std::vector<double>(project.sources.size())};
+  for (int year = first; year < end; ++year) {
+    const double weight = discount(project.costs, year + 1);
+    period.present += weight;
+    period.load_scale += weight * std::pow(1 + project.growth_per_year, year);
+    for (std::size_t s = 0; s < project.sources.size(); ++s) {
+      const SourceTerms& source = project.sources[s];
+      const double age = std::fmod(year, source.life_years.value_or(project.costs.years));
+      period.source_scale[s] += weight * std::pow(1 - source.loss_per_year, age);
+    }
+  }
+  period.load_scale /= period.present;
+  for (double& scale : period.source_scale) scale /= period.present;
+  return period;
+}
+
+// The project in at most `most` periods of about equal length, or in one if nothing changes.
+inline std::vector<Period> periods_of(const Project& project, int most) {
+  const int years = project.costs.years;
+  const int count = project.is_steady() ? 1 : std::min(most, years);
+  std::vector<Period> periods;
+  periods.reserve(static_cast<std::size_t>(count));
+  for (int i = 0; i < count; ++i)
+    periods.push_back(period_of(project, i * years / count, (i + 1) * years / count));
+  return periods;
+}
+
+// The years that can be the hardest: of the first, the last and those before a source is replaced, the ones
+// that no other outdoes both in load and in loss. That is mostly the last alone.
+inline std::vector<Period> hardest_years(const Project& project) {
+  const auto outdoes = [](const Period& a, const Period& b) {
+    constexpr double equal = 1e-12;
+    bool harder = a.load_scale >= b.load_scale * (1 - equal);
+    for (std::size_t s = 0; s < a.source_scale.size(); ++s) {
+      harder = harder && a.source_scale[s] <= b.source_scale[s] * (1 + equal);
+    }
+    return harder;
+  };
+  const int last = project.costs.years - 1;
+  std::vector<Period> hardest;
+  for (int year = last; year >= 0; --year) {
+    Period period = period_of(project, year, year + 1);
+    const Period next = period_of(project, year + 1, year + 2);
+    const bool renewed =
+        !std::equal(period.source_scale.begin(), period.source_scale.end(), next.source_scale.begin(),
+                    [](double now, double then) { return then <= now; });
+    if (year != 0 && year != last && !renewed) continue;
+    if (std::any_of(hardest.begin(), hardest.end(),
+                    [&](const Period& other) { return outdoes(other, period); }))
+      continue;
+    std::erase_if(hardest, [&](const Period& other) { return outdoes(period, other); });
+    hardest.push_back(std::move(period));
+  }
+  return hardest;
+}
+
+// A battery that fades and is replaced at the end of each life.
+struct BatteryLife {
+  Fade fade{};
+  double years = 1;
+
+  double least_capacity(int project_years) const {
+    return 1 - fade.after(std::min<double>(years, project_years));
+  }
+
+  double mean_capacity(const Period& period) const {
+    return 1 - (lost_until(period.end) - lost_until(period.first)) / (period.end - period.first);
+  }
+
+ private:
+  // The integral of the fade over the project's first years.
+  double lost_until(double time) const {
+    const auto in_one_life = [&](double age) {
+      return age * (fade.calendar * std::pow(age, fade.calendar_exponent) / (1 + fade.calendar_exponent) +
+                    fade.cycling * std::sqrt(age) * 2 / 3);
+    };
+    const double lives = std::floor(time / years);
+    return lives * in_one_life(years) + in_one_life(std::max(time - lives * years, 0.0));
+  }
+};
+
+// The inverter keeps its power while the battery fades.
+inline operation::Variant variant_in(const Period& period, const Design& design, double capacity) {
+  operation::Variant variant{
+      .sizes = design.sizes, .load_scale = period.load_scale, .setpoint = design.setpoint};
+  for (std::size_t s = 0; s < period.source_scale.size(); ++s)
+    variant.sizes.source_kw[s] *= period.source_scale[s];
+  variant.sizes.energy_kwh *= capacity;
+  return variant;
+}
+
+}  // namespace headroom::design::detail

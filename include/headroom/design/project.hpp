@@ -1,0 +1,143 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "headroom/design/ageing.hpp"
+#include "headroom/evidence/year.hpp"
+#include "headroom/operation/variant.hpp"
+
+// What a planner knows beyond the site itself: prices, lives, limits, and which sizes are open. Fields have
+// the names of the site file's keys. Money is in any one currency, at today's prices, and none of it is
+// negative.
+namespace headroom::design {
+
+using operation::Sizes;
+
+/// The longest project, in years.
+inline constexpr int max_project_years = 100;
+
+/// The highest probability with which a limit can be held.
+inline constexpr double max_probability = 0.999;
+
+/// A size that is left open.
+struct Range {
+  double least = 0;  ///< Not negative.
+  double most = 0;   ///< At least `least`.
+  double unit = 0;   ///< If positive, only whole multiples of it can be bought.
+};
+
+/// The terms on which a source can be had.
+struct SourceTerms {
+  std::optional<Range> size_kw{};          ///< If empty, the site's size stands.
+  std::optional<double> capital_per_kw{};  ///< Needed if the size is open. Without it the source is free.
+  double upkeep_per_kw_year = 0;           ///< Money.
+  std::optional<double> life_years{};      ///< Positive. If empty, it lasts exactly as long as the project.
+  double loss_per_year = 0;                ///< The share by which its output falls each year, 0 to 0.5.
+  evidence::Variability variability{};     ///< How much its years differ.
+};
+
+/// The terms for the battery and its inverter, which are replaced together. With no life and no `ageing`,
+/// they last exactly as long as the project.
+struct BatteryTerms {
+  std::optional<Range> energy_kwh{};  ///< If empty, the site's size stands.
+  /// If empty, the site's `power_kw` stands, or else its `c_rate` ties the power to the energy.
+  std::optional<Range> power_kw{};
+  std::optional<double> capital_per_kwh{};  ///< Needed if the energy is open.
+  std::optional<double> capital_per_kw{};   ///< Of the inverter. Needed if the power is open.
+  double upkeep_per_kwh_year = 0;           ///< Money.
+  std::optional<double> life_years{};       ///< Positive. The lesser of the two lives applies.
+  std::optional<double> life_cycles{};      ///< Positive, counted as operation::Totals::cycles.
+  std::optional<Ageing> ageing{};           ///< Takes the place of both lives, and makes the capacity fade.
+};
+
+/// The terms for the gensets. Their fuel, starts and upkeep are in the site's plant.
+struct DieselTerms {
+  std::optional<Range> max_kw{};           ///< The rating of each. If empty, the site's stands.
+  std::optional<Range> count{};            ///< Whole numbers up to equipment::max_gensets.
+  std::optional<double> capital_per_kw{};  ///< Needed if either is open.
+  /// The running hours that each lasts; positive. If empty, they last exactly as long as the project.
+  std::optional<double> life_hours{};
+};
+
+/// How money is counted.
+struct Finance {
+  int years = 20;               ///< The project's length, from 1 to max_project_years.
+  double discount_rate = 0.08;  ///< Real, that is net of inflation; from -0.2 to 1.
+  double fixed_capital = 0;     ///< Paid once at the start, whatever the sizes.
+  double fixed_per_year = 0;    ///< Paid every year, whatever the sizes.
+};
+
+/// A number for each of the two limits.
+struct PerLimit {
+  std::optional<double> unserved_share{};   ///< For the most of a year's load that may go unserved.
+  std::optional<double> renewable_share{};  ///< For the least of 1 - (diesel + import) / served.
+};
+
+/// A project to build on a site.
+struct Project {
+  std::vector<SourceTerms> sources{};  ///< One for each of the site's sources, in its order.
+  BatteryTerms battery{};              ///< Free and as the site has it, by default.
+  DieselTerms diesel{};                ///< Likewise.
+  Finance costs{};                     ///< The length and the discount rate.
+  double growth_per_year = 0;  ///< Of the load, which the record gives for the first year; -0.5 to 0.5.
+  /// Each from 0 to 1, and held in the project's hardest year. If a size is open or a probability is given
+  /// for it, the limit on unserved load is 0 by default.
+  PerLimit limits{};
+  /// The share of plausible years in which each limit must hold, above 0 and at most max_probability. Without
+  /// one, the limit is on the record's mean year.
+  PerLimit probability{};
+
+  /// Whether any size is left open.
+  bool is_open() const {
+    bool open = battery.energy_kwh || battery.power_kw || diesel.max_kw || diesel.count;
+    for (const SourceTerms& source : sources) open = open || source.size_kw;
+    return open;
+  }
+
+  /// Whether all its years are alike, with no growth, loss or ageing.
+  bool is_steady() const {
+    bool steady = growth_per_year == 0 && !battery.ageing;
+    for (const SourceTerms& source : sources) steady = steady && source.loss_per_year == 0;
+    return steady;
+  }
+
+  /// The limit on unserved load that applies, with its default.
+  std::optional<double> unserved_limit() const {
+    return is_open() || probability.unserved_share ? limits.unserved_share.value_or(0)
+                                                   : limits.unserved_share;
+  }
+};
+
+/// How the gensets, the battery and the connection are run.
+enum class Policy {
+  load_following,  ///< See operation::LoadFollowing.
+  cycle_charging,  ///< See operation::CycleCharging.
+  learned,         ///< See operation::Learned; it is told to serve all the load that it can.
+};
+
+/// The enumerator's name.
+constexpr std::string_view to_string(Policy policy) {
+  if (policy == Policy::learned) return "learned";
+  return policy == Policy::load_following ? "load_following" : "cycle_charging";
+}
+
+/// What to buy, and how to run it.
+struct Design {
+  Sizes sizes{};                     ///< Of new equipment.
+  std::optional<double> setpoint{};  ///< That of cycle charging, from 0 to 1. Empty means load following.
+  /// Whether the learned policy runs the site. The rule then stands in for it in plausible years, of which
+  /// there are too many to learn.
+  bool learned = false;
+
+  /// The policy that those two fields name.
+  Policy policy() const {
+    if (learned) return Policy::learned;
+    return setpoint ? Policy::cycle_charging : Policy::load_following;
+  }
+
+  bool operator==(const Design&) const = default;
+};
+
+}  // namespace headroom::design

@@ -1,0 +1,106 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "headroom/core/progress.hpp"
+#include "headroom/core/seed.hpp"
+#include "headroom/core/status.hpp"
+#include "headroom/design/costs.hpp"
+
+namespace headroom::design {
+
+/// The fewest plausible years that designs are tried on.
+inline constexpr std::size_t min_years = 16;
+
+/// How designs are tried.
+struct Options {
+  /// If empty, the better of the two rules; Result::learned then says what the learned policy would save.
+  std::optional<Policy> policy{};
+  std::optional<double>
+      setpoint{};            ///< Of cycle charging, 0 to 1. If empty, it is searched in steps of 0.01.
+  bool try_learned = true;   ///< False leaves Result::learned out, which saves time on long records.
+  operation::Steps steps{};  ///< The part of the record to design on; all of it by default.
+  /// How many plausible years to build, from min_years to evidence::max_plausible_years. If empty 512, or as
+  /// many more as let 16 of them break a limit.
+  std::optional<std::size_t> years{};
+  std::vector<Design> starts{};  ///< Designs that the search tries too, such as the answer to a like problem.
+  std::uint64_t seed = default_seed;  ///< Of the search and of the plausible years.
+  int threads = 0;                    ///< 0 for one a core. The result is the same on any number.
+  Progress progress{};                ///< May cancel the call.
+};
+
+/// How well a year's load is served.
+struct Service {
+  double unserved_share = 0;   ///< Of the load.
+  double renewable_share = 1;  ///< 1 - (diesel + import) / served; below 0 if gensets spill much.
+};
+
+/// What comes of one year's weather. Each figure is that of the project's mean year, but for `hardest`.
+struct Outcome {
+  double fuel = 0;          ///< Litres.
+  double unserved_kwh = 0;  ///< Load that is not served.
+  double cost_per_kwh = 0;  ///< If every year of the project had this weather.
+  Service service{};        ///< In the project's mean year.
+  Service hardest{};        ///< In its hardest year, on which the limits are.
+};
+
+/// A design in the plausible years of its record.
+struct OtherYears {
+  std::vector<Outcome> outcomes{};  ///< One for each year.
+  Outcome p50{};                    ///< The median of each figure, taken by itself.
+  Outcome p90{};                    ///< What nine years in ten do no worse than.
+  /// The share of the years that keep each limit. Without a limit on unserved load, those that serve it all.
+  PerLimit probability{};
+  std::vector<evidence::Spread> spreads{};  ///< How much each source's years differ.
+};
+
+/// What a design costs and how it performs.
+struct Appraisal {
+  Design design{};             ///< What was appraised.
+  Costs costs{};               ///< With the record's weather, which is also the mean of the plausible years.
+  operation::Totals<> year{};  ///< The mean year of the project, on the record.
+  Service service{};           ///< In that year.
+  /// On the record, in the year of the project in which growth and loss make it worst, and with the battery
+  /// at its least capacity, since nobody can tell in which year that comes.
+  Service hardest{};
+  int hardest_year = 1;        ///< That year, from 1.
+  double least_capacity = 1;   ///< That capacity, as a share of the battery's first.
+  std::optional<Fade> fade{};  ///< If there is a battery and it has `ageing`.
+  OtherYears other_years{};    ///< The spread about all this.
+  bool meets_limits = false;   ///< Each with its probability, or else on the record.
+};
+
+/// An open size that ended on a bound of its range.
+struct Bound {
+  std::string key{};   ///< Such as "sources.pv.size_kw".
+  double value = 0;    ///< The size.
+  bool upper = false;  ///< Whether it is the most that the range allows, and not the least.
+};
+
+/// A design's sizes under the learned policy, beside the same under its rule.
+struct LearnedSaving {
+  double net_present_cost = 0;  ///< Under the learned policy.
+  double saving = 0;            ///< The rule's net present cost less that; negative if the rule is cheaper.
+  operation::Totals<> year{};   ///< The project's mean year under the learned policy.
+  Service hardest{};            ///< As Appraisal::hardest.
+};
+
+/// The answer of solve: the appraisal of the best design, and how the search ended.
+struct Result : Appraisal {
+  /// `infeasible` if no design was found that meets the limits; the design is then the closest.
+  Status status = Status::not_converged;
+  std::string message{};                   ///< Why, in a sentence, unless the search converged.
+  std::vector<Bound> bounds{};             ///< The open sizes that ended on a bound.
+  std::optional<LearnedSaving> learned{};  ///< If no policy was named and there is a genset or a connection.
+  std::size_t evaluations = 0;             ///< The designs that were tried.
+  std::vector<std::string> warnings{};     ///< Caveats, a sentence each.
+
+  /// Whether the design meets the limits.
+  bool usable() const { return status != Status::infeasible; }
+};
+
+}  // namespace headroom::design

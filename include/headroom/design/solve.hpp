@@ -1,0 +1,141 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <cstddef>
+#include <numeric>
+#include <span>
+#include <vector>
+
+#include "headroom/design/appraise.hpp"
+#include "headroom/design/detail/evolution.hpp"
+#include "headroom/design/detail/remarks.hpp"
+
+namespace headroom::design {
+
+namespace detail {
+
+// Without a genset or a connection there is nothing for a policy to decide.
+template <std::floating_point T>
+bool has_choices(const operation::Site<T>& site, const Sizes& sizes) {
+  return sizes.has_gensets() || site.plant.max_import_kw > 0;
+}
+
+// A run under the learned policy takes as long as thousands under a rule, so it only looks around their
+// answer.
+template <std::floating_point T>
+void refine_learned(Appraiser<T>& appraiser, const Space& sizes, Found& found, const Progress& progress) {
+  constexpr int most_moves = 60;
+  Space space = sizes;
+  space.base.setpoint = found.best.design.setpoint;
+  space.base.learned = found.best.design.learned = true;
+  if (space.axes.empty() || !has_choices(appraiser.site(), space.corner(true).sizes)) return;
+
+  Judge<T> judge(appraiser, learned_periods);
+  const auto audit = [&](const Design& design) { return judge.audit(std::span(&design, 1), false); };
+  found.best.score = audit(found.best.design).scores.front();
+  Pattern pattern{.first_step = 0.16, .last_step = 0.02, .trades = {1}};
+  for (Candidate trial = found.best;;
+       pattern.first_step = std::max(pattern.first_step / 4, pattern.last_step)) {
+    const bool settled =
+        polish(judge, space, pattern, most_moves, trial, pattern.first_step > 0.1 ? progress : Progress());
+    const auto checked = audit(trial.design);
+    trial.score = checked.scores.front();
+    if (trial.score < found.best.score) found.best = trial;
+    if (checked.changed) continue;
+    found.converged = found.converged && settled;
+    break;
+  }
+  found.evaluations += judge.evaluations();
+}
+
+template <std::floating_point T>
+LearnedSaving learned_saving(const Appraiser<T>& appraiser, Design design, double under_rule) {
+  const std::vector<Period> periods = periods_of(appraiser.project(), learned_periods);
+  const auto run = [&] { return appraiser.on_record(std::span(&design, 1), periods).front(); };
+  const auto cost = [&](const Lifetime& lifetime) {
+    return appraiser.accounts(design, lifetime.spells, lifetime).net_present_cost();
+  };
+  // The rule is run again in the same few periods, so that their error cancels.
+  const double alike = cost(run());
+  design.learned = true;
+  const Lifetime learned = run();
+  const double saving = alike - cost(learned);
+  return {under_rule - saving, saving, mean_year(learned.spells), service_of(learned.hardest)};
+}
+
+}  // namespace detail
+
+/// Finds the design with the least net present cost that keeps the project's limits. With no open size it
+/// costs the site as it stands.
+///
+/// The cost is neither smooth nor convex, so the search is by differential evolution, once for each rule and
+/// number of gensets; up to some thousands of designs in whole units are all tried. `converged` means that it
+/// found nothing cheaper, and is no proof. Sizes without a unit come to four digits. Under Policy::learned,
+/// the sizes of the better rule are refined in steps down to 2%.
+///
+/// Throws InvalidArgument, naming the key, if an argument is out of range, a range is upside down or an open
+/// size has no price. Throws Cancelled if `options.progress` asks.
+template <std::floating_point T>
+Result solve(const operation::Site<T>& site, const Project& project, const Options& options = {}) {
+  detail::check_study("design::solve", site, project, options);
+  const bool learned = options.policy == Policy::learned;
+  const double searched = learned ? 0.2 : 0.9;  // Of the progress.
+  constexpr double refined = 0.95;
+  detail::Appraiser<T> appraiser(site, project, options);
+  const detail::Space sizes = detail::sizes_open_in(site, project);
+  detail::Found found = detail::search(appraiser, detail::valleys_of(sizes, options.policy, options.setpoint),
+                                       options, detail::stage(options.progress, 0, searched));
+  if (learned)
+    detail::refine_learned(appraiser, sizes, found, detail::stage(options.progress, searched, refined));
+  detail::report(options.progress, refined);
+
+  const Design& design = found.best.design;
+  Result result{detail::appraisal_of(appraiser, design)};
+  result.evaluations = found.evaluations;
+  result.bounds = detail::bounds_reached(sizes, design);
+  if (!result.meets_limits) {
+    result.status = Status::infeasible;
+    result.message = detail::why_infeasible(project, result);
+  } else if (found.converged) {
+    result.status = Status::converged;
+  } else {
+    result.message = concat("The search was still finding cheaper designs after ", found.evaluations,
+                            "; this one meets the limits. Narrow the ranges or leave fewer sizes open.");
+  }
+  if (!options.policy && options.try_learned && detail::has_choices(site, design.sizes)) {
+    result.learned = detail::learned_saving(appraiser, design, result.costs.net_present_cost);
+  }
+  result.warnings = detail::warnings_on(site, project, options, result);
+  detail::report(options.progress, 1);
+  return result;
+}
+HEADROOM_COMPILED_CALL(Result solve(const operation::Site<>&, const Project&, const Options&));
+
+/// The cheapest design at each of several limits on the unserved share, in their order: what reliability
+/// costs. Each search starts from the answer to the next tighter limit. Result::learned is left out. Throws
+/// as solve does, before any search.
+template <std::floating_point T>
+std::vector<Result> cost_curve(const operation::Site<T>& site, Project project,
+                               const std::vector<double>& unserved_shares, Options options = {}) {
+  detail::check_between("design::cost_curve", "unserved_shares", unserved_shares, 0, 1);
+  std::vector<std::size_t> order(unserved_shares.size());
+  std::iota(order.begin(), order.end(), std::size_t{0});
+  std::stable_sort(order.begin(), order.end(),
+                   [&](std::size_t a, std::size_t b) { return unserved_shares[a] < unserved_shares[b]; });
+  const Progress whole = options.progress;
+  const auto count = static_cast<double>(order.size());
+  options.try_learned = false;
+  std::vector<Result> results(order.size());
+  for (std::size_t i = 0; i < order.size(); ++i) {
+    project.limits.unserved_share = unserved_shares[order[i]];
+    options.progress =
+        detail::stage(whole, static_cast<double>(i) / count, static_cast<double>(i + 1) / count);
+    results[order[i]] = solve(site, project, options);
+    options.starts.resize(options.starts.size() + (i == 0 ? 1 : 0));
+    options.starts.back() = results[order[i]].design;
+  }
+  return results;
+}
+
+}  // namespace headroom::design

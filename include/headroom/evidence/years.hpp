@@ -1,0 +1,117 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "headroom/core/seed.hpp"
+#include "headroom/evidence/detail/factors.hpp"
+#include "headroom/evidence/year.hpp"
+
+namespace headroom::evidence {
+
+/// The most plausible years of one call.
+inline constexpr std::size_t max_plausible_years = 32'768;
+
+/// The most sources of one call.
+inline constexpr std::size_t max_yields = 64;
+
+/// A source's record.
+template <std::floating_point T = double>
+struct Yield {
+  std::span<const T> values{};  ///< Its power in any unit, at each step of the record.
+  Variability variability{};    ///< What else is known of it.
+};
+
+/// How many years to build, and from what part of the record.
+struct YearOptions {
+  std::size_t count = 512;            ///< From 1 to max_plausible_years. A power of two covers the odds best.
+  std::uint64_t seed = default_seed;  ///< The same seed gives the same years.
+  std::size_t first = 0;              ///< The first step to draw on.
+  std::optional<std::size_t> end{};   ///< One past the last; the record's end if empty.
+};
+
+/// Years that a record makes plausible, each as likely as the next.
+struct PlausibleYears {
+  std::vector<Year> years{};      ///< Each covers the days of the year that the record covers.
+  std::vector<Spread> spreads{};  ///< For each source, how much they differ.
+};
+
+/// Builds years that could have been, and could come, from a record of any length.
+///
+/// Each is made of weeks drawn from the same season of any year of `record`, which gives the times and the
+/// gaps. That alone shows too little of how years differ, so each source's months are also multiplied by
+/// random factors. Their size follows from the kind of source, from how much the record's weeks vary, and
+/// from how much its years differ if it has several. They allow for the record's own mean being off, and so
+/// shrink as it lengthens. The load has no factors, and no trend or change of climate is allowed for.
+///
+/// Throws InvalidArgument if the record is invalid, a source's length is not the record's, or an option is
+/// out of range.
+template <std::floating_point T>
+PlausibleYears plausible_years(const series::Series<T>& record, const std::vector<Yield<T>>& sources,
+                               const YearOptions& options = {}) {
+  constexpr std::string_view function = "evidence::plausible_years";
+  constexpr std::size_t fewest_drawn =
+      256;  // It takes as many to measure what drawing weeks gives by itself.
+  const std::size_t end = options.end.value_or(record.values.size());
+  detail::check_series(function, "record", record);
+  detail::check_between(function, "record.step_hours", record.step_hours, 0, 24);
+  detail::check_between(function, "count", options.count, 1, max_plausible_years);
+  detail::check_between(function, "end", end, 1, record.values.size());
+  detail::check_between(function, "first", options.first, 0, end - 1);
+  detail::check_size_between(function, "sources", sources.size(), 0, max_yields);
+  for (std::size_t s = 0; s < sources.size(); ++s) {
+    const std::string name = concat("sources[", s, ']');
+    detail::check_size(function, name, sources[s].values.size(), record.values.size());
+    detail::check_finite(function, name, sources[s].values);
+    detail::check_variability(function, name, sources[s].variability);
+  }
+
+  const detail::Calendar calendar(record, options.first, end);
+  const std::vector<detail::Day>& days = calendar.days();
+  std::vector<std::vector<detail::DrawnDay>> drawn(std::max(options.count, fewest_drawn));
+  for (std::size_t y = 0; y < drawn.size(); ++y) {
+    math::RandomStream random(options.seed, y + 1);  // Stream 0 scrambles the Sobol points.
+    drawn[y] = calendar.draw(random);
+  }
+  PlausibleYears result{.years = std::vector<Year>(options.count)};
+  for (std::size_t y = 0; y < options.count; ++y) {
+    Year& year = result.years[y];
+    year.stretches.reserve(drawn[y].size());
+    for (const detail::DrawnDay& at : drawn[y])
+      year.stretches.push_back({days[at.day].first, days[at.day].size});
+    year.factors.resize(drawn[y].size() * sources.size());
+  }
+  if (sources.empty()) return result;
+
+  std::vector<std::vector<double>> daily;
+  std::vector<detail::FactorLaw> laws;
+  double freedom = detail::prior_years;
+  for (const auto& [values, known] : sources) {
+    const std::vector<double>& sums = daily.emplace_back(detail::daily_sums(days, values));
+    const detail::Yields recorded = detail::recorded_yields(days, sums, 24 / record.step_hours);
+    const SourceKind kind = known.kind ? *known.kind : detail::judged_kind(record, values, days, sums);
+    laws.push_back(detail::factor_law(detail::drawn_yields(days, sums, drawn), recorded, kind, known));
+    result.spreads.push_back(laws.back().spread);
+    freedom = detail::prior_years + recorded.year.freedom();
+  }
+  const auto factors =
+      detail::draw_factors(laws, detail::weather_factor(days, daily), freedom, options.seed, options.count);
+  for (std::size_t s = 0; s < sources.size(); ++s) {
+    const std::vector<double> dullness = detail::dullness_of(calendar, daily[s]);
+    const double on_poor_days = detail::usual_for(laws[s].spread.kind).on_poor_days;
+    for (std::size_t y = 0; y < options.count; ++y) {
+      const std::vector<double> own =
+          detail::shared_out(drawn[y], daily[s], dullness, factors[y][s], on_poor_days);
+      for (std::size_t i = 0; i < own.size(); ++i) result.years[y].factors[i * sources.size() + s] = own[i];
+    }
+  }
+  return result;
+}
+
+}  // namespace headroom::evidence

@@ -1,0 +1,147 @@
+#include "headroom/evidence/years.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <vector>
+
+#include "headroom/math/statistics.hpp"
+#include "support/catch.hpp"
+
+namespace headroom::test::years {
+
+using evidence::SourceKind;
+using evidence::Variability;
+
+// A value a day, with a season and with weather. Each year's yield is off by a share of deviation `between`.
+series::Series<> daily_record(int days, double weather, double between = 0, std::uint64_t seed = 1) {
+  math::RandomStream random(seed);
+  std::vector<double> values;
+  double level = 1;
+  for (int day = 0; day < days; ++day) {
+    if (day % 365 == 0) level = 1 + between * random.normal();
+    values.push_back(level * (1 + 0.3 * std::sin(day / 58.1)) * std::exp(weather * random.normal()));
+  }
+  return series::from_values(values, 24);
+}
+
+evidence::PlausibleYears years_of(const series::Series<>& record, const Variability& known,
+                                  std::size_t count = 16) {
+  return evidence::plausible_years<double>(record, {{record.values, known}}, {.count = count});
+}
+
+// The mean of one source in each year.
+std::vector<double> yields_of(const evidence::PlausibleYears& plausible, const std::vector<double>& values,
+                              std::size_t source = 0) {
+  std::vector<double> yields;
+  for (const evidence::Year& year : plausible.years) {
+    double sum = 0;
+    for (std::size_t i = 0; i < year.stretches.size(); ++i) {
+      sum += year.factors[i * plausible.spreads.size() + source] * values[year.stretches[i].first];
+    }
+    yields.push_back(sum / static_cast<double>(year.stretches.size()));
+  }
+  return yields;
+}
+
+TEST_CASE("plausible years keep the record's mean and have the spread that they state") {
+  const series::Series<> record = daily_record(365, 0.3);
+  for (const SourceKind kind : {SourceKind::solar, SourceKind::wind}) {
+    const auto plausible = years_of(record, {kind}, 512);
+    const auto found = math::moments(yields_of(plausible, record.values));
+    CHECK_THAT(found.mean, WithinRel(math::mean(record.values), 0.01));
+    // Student's tails add up to 15% to the deviation.
+    CHECK_THAT(std::sqrt(found.variance) / found.mean / plausible.spreads[0].year, WithinAbs(1.07, 0.1));
+  }
+}
+
+TEST_CASE("the spread is the prior's, widened by the error of the mean and updated by the record") {
+  const auto spread = [](int years, double between, const Variability& known) {
+    return years_of(daily_record(365 * years, 0.1, between), known).spreads[0].year;
+  };
+  CHECK_THAT(spread(1, 0, {.spread_between_years = 0.1}), WithinRel(0.1 * std::sqrt(2), 1e-12));
+  // Nine alike years against a prior worth eight: 8/16 of the variance, and 1/9 more for the mean.
+  CHECK_THAT(spread(9, 0, {.spread_between_years = 0.1}), WithinRel(0.1 * std::sqrt(0.5 * 10 / 9), 0.01));
+  CHECK(spread(1, 0, {SourceKind::wind}) > 1.8 * spread(1, 0, {SourceKind::solar}));
+  CHECK(spread(9, 0, {SourceKind::solar}) < 0.6 * spread(1, 0, {SourceKind::solar}));
+  CHECK(spread(9, 0.2, {SourceKind::solar}) > 0.1);
+  const auto month = [](double weather, const Variability& known) {
+    return years_of(daily_record(365, weather), known).spreads[0].months[5];
+  };
+  CHECK(month(1, {SourceKind::solar}) > 1.5 * month(0.1, {SourceKind::solar}));
+  CHECK_THAT(month(0.1, {.kind = SourceKind::solar, .spread_between_months = 0.3}),
+             WithinRel(0.3 * std::sqrt(2), 1e-9));
+}
+
+TEST_CASE("another year falls below the tenth percentile about one time in ten") {
+  constexpr int records = 60;
+  double below = 0;
+  for (std::uint64_t seed = 0; seed < records; ++seed) {
+    const series::Series<> first = daily_record(365, 0.2, 0.04, seed);
+    const double low =
+        math::sample_quantile(yields_of(years_of(first, {SourceKind::solar}, 64), first.values), 0.1);
+    for (std::uint64_t other = 0; other < 20; ++other) {
+      below += math::mean(daily_record(365, 0.2, 0.04, 1000 + 20 * seed + other).values) < low ? 1 : 0;
+    }
+  }
+  CHECK_THAT(below / (20 * records), WithinAbs(0.1, 0.05));
+}
+
+TEST_CASE("days come from their own season, within the steps asked for, and never from a gap") {
+  series::Series<> record = daily_record(300, 0.2);
+  record.segments = {{0, 100, {}}, {100, 200, series::add_hours({}, 24 * 160)}};
+  const auto date = [](std::size_t step) { return static_cast<int>(step < 100 ? step : step + 60); };
+  for (const evidence::Year& year :
+       evidence::plausible_years<double>(record, {}, {.count = 8, .first = 30, .end = 250}).years) {
+    REQUIRE(year.stretches.size() == 220);
+    for (std::size_t i = 0; i < year.stretches.size(); ++i) {
+      const std::size_t step = year.stretches[i].first;
+      REQUIRE((step >= 30 && step < 250 && std::abs(date(step) - date(30 + i)) <= 14));
+    }
+  }
+}
+
+TEST_CASE("sources under one sky share their bad years, and a steady one has none") {
+  const series::Series<> record = daily_record(365, 0.3);
+  const std::vector<double> steady(365, 2.0);
+  const std::vector<double> dead(365, 0.0);
+  const auto plausible = evidence::plausible_years<double>(
+      record, {{record.values}, {record.values}, {steady}, {dead}}, {.count = 16});
+  const std::vector<double> first = yields_of(plausible, record.values, 0);
+  const std::vector<double> second = yields_of(plausible, record.values, 1);
+  const std::vector<double> third = yields_of(plausible, steady, 2);
+  for (std::size_t y = 0; y < first.size(); ++y) {
+    CHECK_THAT(second[y], WithinRel(first[y], 1e-3));
+    CHECK_THAT(third[y], WithinRel(2.0, 1e-9));
+  }
+  CHECK(plausible.spreads[3].year == 0);
+}
+
+TEST_CASE("a source's kind is judged from its record") {
+  std::vector<float> sun;
+  std::vector<float> wind;
+  std::vector<float> river;
+  for (int hour = 0; hour < 24 * 40; ++hour) {
+    const auto t = static_cast<float>(hour);
+    sun.push_back(std::max(-std::cos(t * 0.2618F), 0.0F));
+    wind.push_back(square(std::sin(t / 29)));
+    river.push_back(1 + t / 2000);
+  }
+  const auto spreads =
+      evidence::plausible_years<float>(series::from_values(sun, 1), {{sun}, {wind}, {river}}, {.count = 1})
+          .spreads;
+  CHECK(spreads[0].kind == SourceKind::solar);
+  CHECK(spreads[1].kind == SourceKind::wind);
+  CHECK(spreads[2].kind == SourceKind::other);
+  CHECK(spreads[0].months[6] == 0);
+}
+
+TEST_CASE("plausible years refuse what is out of range") {
+  const series::Series<> record = daily_record(10, 0.1);
+  CHECK_REJECTS(years_of(record, {}, 0), "count is 0");
+  CHECK_REJECTS(years_of(record, {.spread_between_years = 4}), "sources[0].spread_between_years is 4");
+  CHECK_REJECTS(evidence::plausible_years<double>(record, {{std::span(record.values).first(3)}}),
+                "the size of sources[0] is 3");
+}
+
+}  // namespace headroom::test::years
