@@ -10,6 +10,7 @@
 #include "headroom/sizing/network_capacity.hpp"
 #include "headroom/sizing/network_record.hpp"
 #include "headroom/sizing/power.hpp"
+#include "headroom/sizing/rated_battery.hpp"
 #include "headroom/sizing/recommend.hpp"
 #include "headroom/sizing/record.hpp"
 #include "headroom/sizing/sharing.hpp"

@@ -88,6 +88,31 @@ TEST_CASE("ramp command: limits, a battery, its frontier and the report, on a fi
   CHECK(run_headroom("ramp " + file + " --limit 2 --compliance 1 --soc-rest 0.1").exit_code == 3);
 }
 
+TEST_CASE("ramp command: the recommended battery leads, and its flags run it exactly") {
+  const ScratchDirectory scratch;
+  std::string text = "power\n";
+  for (int i = 0; i < 1500; ++i)
+    text += std::to_string(50 + 30 * std::sin(i / 9.0) * std::sin(i * i / 700.0)) + '\n';
+  const std::string call =
+      scratch.write("plant.csv", text) + " --step 1min --limit 12 --direction both --power-unit kW";
+  const ProgramRun run = answered(call + " --compliance 95% --soc-min 0.2 --curtail");
+  CHECK_THAT(run.at("/summary").get<std::string>(),
+             mentions("Buy a battery of") && mentions(" kWh ") && mentions("all but 5%"));
+  CHECK(run.number("/level") == 0.95);
+  CHECK(run.at("/evidence") == run.at("/frontier/evidence"));
+  std::string flags;
+  for (const auto& word : run.at("/frontier/recommended/flags")) flags += ' ' + word.get<std::string>();
+  const auto again = answered(call + flags).at("/battery");
+  for (const char* key : {"power", "energy", "violations", "balance"})
+    CHECK(again.at(key) == run.at("/frontier/recommended").at(key));
+
+  CHECK(answered(call + " --compliance 95% --risk 2%").number("/level") == 0.98);
+  CHECK_THAT(answered(call + " --rated 170").err, mentions("--rated is 170"));
+  CHECK_THAT(answered(call + " --rated 170 --scale 2").err, !mentions("--rated"));
+  const std::string fall = scratch.write("fall.csv", one_fall);
+  CHECK(answered(fall + " --limit 2 --scale 3").number("/record/power") == 28);
+}
+
 TEST_CASE("ramp command: bad input exits 2 and names the cause") {
   const ScratchDirectory scratch;
   const std::string file = scratch.write("plant.csv", one_fall);
@@ -123,8 +148,10 @@ TEST_CASE("ramp command: on BPA's wind the record needs six times the Laplace fi
   CHECK_THAT(run.err, mentions("Do not rate the inverter on the Laplace fit"));
 }
 
-TEST_CASE("ramp command: rated on one half of a public record, the inverter holds on the other",
+TEST_CASE("ramp command: rated on one half of a public record, the recommendation holds on the other",
           "[slow][records]") {
+  // The inverter alone, then the whole battery.
+  const bool whole = GENERATE(false, true);
   std::vector<double> sizes;
   double missed = 0;
   for (const auto& [name, flags] :
@@ -134,15 +161,33 @@ TEST_CASE("ramp command: rated on one half of a public record, the inverter hold
         {"nrel_midc_ghi_1min_2023_06.txt", " --limit 100"}}) {
     const auto file = public_record(name);
     if (!file) return;
-    for (const auto& half : answered(file->string() + flags).at("/hold_out")) {
-      sizes.push_back(half.at("power").get<double>() / half.at("needed").get<double>());
+    for (const auto& half : answered(file->string() + flags + (whole ? " --direction both --frontier" : ""))
+                                .at("/evidence/hold_out")) {
+      sizes.push_back(half.at("size").get<double>() / half.at("hindsight").get<double>());
       missed += half.at("miss_rate").get<double>();
     }
   }
   REQUIRE(sizes.size() == 8);
   std::sort(sizes.begin(), sizes.end());
   CHECK(missed / 8 <= 0.01);
-  CHECK((sizes[3] + sizes[4]) / 2 <= 1.45);
+  CHECK((sizes[3] + sizes[4]) / 2 <= (whole ? 1.4 : 1.45));
+}
+
+TEST_CASE("ramp command: the tuned battery costs less than with EPRI's tuned controller", "[slow][records]") {
+  struct Row {
+    std::string name, limit;
+    double epri;
+  };
+  for (const Row& row : {Row{"nrel_midc_ghi_1min_2023_06.txt", " --rated 1000 --limit 10%/min", 229.5},
+                         Row{"nrel_serf_east_pv_1min_2022.csv", " --rated 5000 --limit 2%/min", 144.9},
+                         Row{"nrel_serf_east_pv_1min_2022.csv", " --rated 5000 --limit 1%/min", 295.7}}) {
+    const auto file = public_record(row.name);
+    if (!file) return;
+    const std::string terms =
+        " --direction both --compliance 99% --soc-min 0 --soc-max 1 --charge-efficiency 0.94868 "
+        "--discharge-efficiency 0.94868";
+    CHECK(answered(file->string() + row.limit + terms).number("/frontier/cheapest/cost") < row.epri);
+  }
 }
 
 }  // namespace ramp_command_test

@@ -26,7 +26,7 @@ TEST_CASE("reserve prints the keys of both portfolios") {
   CHECK(run.at("/warnings").empty());
   const ProgramRun text = run_headroom(paper + "--rebalance 9h");
   CHECK_THAT(text.out, mentions("committed"));
-  CHECK_THAT(text.out, mentions("no trade before the horizon"));
+  CHECK_THAT(text.out, mentions("no adjustment before the demand is due"));
 }
 
 TEST_CASE("reserve --method lattice gives the paper's tree") {
@@ -74,7 +74,8 @@ TEST_CASE("reserve names bad input and exits 2") {
         Row{sites + "--horizon -1", "--horizon"},
         Row{sites + "--horizon 5 --correlation 1.5", "between -1 and 1"},
         Row{three + "--correlation -0.9", "eigenvalue -0.8"},
-        Row{paper + "--rebalance 1s", "at most 10000 trades"}, Row{paper + "--steps 5", "--method lattice"},
+        Row{paper + "--rebalance 1s", "at most 10000 adjustments"},
+        Row{paper + "--steps 5", "--method lattice"},
         Row{paper + "--method lattice --steps 99999", "10000000000 nodes"},
         Row{paper + "--floor 0.1", "without a FILE"}}) {
     CAPTURE(row.call);
@@ -98,7 +99,7 @@ TEST_CASE("reserve --study and --report give the tables and plots") {
       run_headroom(paper + "--drift 0.006,0.005 --study --paths 200 --json --report " + report);
   CHECK(run.number("/study/covered/rows/5/battery/saving") == 1);
   CHECK(run.number("/study/all_short/misallocations/0/short_rate") == 1);
-  for (const char* title : {"Renewable units held", "Shortfall at the horizon", "Battery saved by pooling"}) {
+  for (const char* title : {"Output committed", "Shortfall at the horizon", "Battery saved by pooling"}) {
     CHECK_THAT(read_file(report), mentions(title));
   }
 }
@@ -129,6 +130,11 @@ TEST_CASE("reserve fits columns of one file or of several") {
   const ProgramRun two = run_headroom(concat("reserve ", scratch.write("north.csv", north), ' ',
                                              scratch.write("south.csv", south), " --column power", rest));
   CHECK(two.at("/backtest") == one.at("/backtest"));
+  const ProgramRun later = run_headroom("reserve " + scratch.write("both.csv", both) +
+                                        " --column north south --power 1,2 --power-unit kW" + rest);
+  CHECK(later.at("/recommended/battery") == one.at("/recommended/battery"));
+  CHECK_THAT(later.at("/summary").get<std::string>(),
+             mentions(" kW of battery power") && mentions("risk of at most 5%"));
   const std::string mixed = scratch.write("mixed.csv", both.replace(0, 16, "time,north (kW),south (MW)"));
   CHECK_THAT(run_headroom("reserve " + mixed + " --column north south" + rest).err,
              mentions("times smaller than \"south (MW)\""));
@@ -147,6 +153,7 @@ TEST_CASE("reserve's buffer holds on the unseen half of public wind records", "[
        "target"}};
   double forward = 0;
   double backward = 0;
+  double battery_missed = 0;
   for (const Row& row : rows) {
     std::string call = "reserve";
     for (const std::string& name : row.files) {
@@ -158,11 +165,17 @@ TEST_CASE("reserve's buffer holds on the unseen half of public wind records", "[
         call, " --column ", row.columns, " --demand-share 1 --horizon 5 --rebalance 1h --paths 0 --json"));
     REQUIRE(run.exit_code == 0);
     CHECK(run.at("/fit/rejected") == true);
+    CHECK(run.at("/warnings").size() <= 5);
+    for (const auto& trial : run.at("/evidence/hold_out")) {
+      battery_missed += trial.at("miss_rate").get<double>() / 6;
+      CHECK(trial.at("size").get<double>() < 1.45 * trial.at("hindsight").get<double>());
+    }
     forward += run.number("/hold_out/forward/recommended_miss_rate") / 3;
     backward += run.number("/hold_out/backward/recommended_miss_rate") / 3;
   }
   CHECK(forward <= 0.07);
   CHECK(backward <= 0.07);
+  CHECK(battery_missed <= 0.05);
 }
 
 }  // namespace

@@ -85,6 +85,33 @@ TEST_CASE("size reads a record, from one file or two") {
   CHECK(run_headroom(call + " --capacity 21").number("/given/horizon") == 5);
 }
 
+TEST_CASE("size leads with a battery to order, adds generation, and says when that is too little") {
+  const ScratchDirectory scratch;
+  const std::string call =
+      concat("size ", square_wave(scratch), " --horizon 24 --risk 0.02 --load load --generation pv");
+  const ProgramRun run = run_headroom(call + " --unit 10");
+  CHECK(run.out.starts_with("Buy a battery of 2 kW and 48 kWh (5 × 10 kWh)"));
+  CHECK(run.out.find("not for buying") < run.out.find("Brownian model"));
+  CHECK_THAT(run.out, !mentions("exact") && !mentions("headroom design"));
+
+  const ProgramRun twice = run_headroom(call + " --generation pv --generation-scale 0.25,0.75 --json");
+  CHECK(twice.at("/recommended") == run_headroom(call + " --json").at("/recommended"));
+  CHECK_THAT(run_headroom(call + " --generation-scale 1,2").err, mentions("one for each --generation"));
+  const ProgramRun level = run_headroom(concat(
+      "size ", square_wave(scratch), " --horizon 5 --risk 0.02 --generation load --constant-load 2 --json"));
+  CHECK(level.number("/recommended/capacity") == 0);
+  CHECK_THAT(level.err, mentions("zero at every step"));
+  const ProgramRun weak = run_headroom(call + " --generation-scale 0.3 --json");
+  CHECK_THAT(weak.err,
+             mentions("only 30% of the load") && mentions("headroom design") && mentions("headroom outage"));
+
+  const std::string page = (scratch.path() / "report.html").string();
+  const ProgramRun model = run_headroom(concat(paper, " --power-unit MW --report ", page));
+  CHECK_THAT(model.at("/summary").get<std::string>(), mentions("11.52 MWh"));
+  run_headroom(concat(paper, " --line 1 --report ", page));
+  CHECK_THAT(read_file(page), !mentions("power × h"));
+}
+
 TEST_CASE("size reads a network, of sigmas or of records") {
   const ScratchDirectory scratch;
   const std::string twins = scratch.write(

@@ -1,10 +1,12 @@
 #include "headroom/evidence/weigh.hpp"
 
 #include <chrono>
+#include <cmath>
 #include <cstdint>
 #include <limits>
 #include <vector>
 
+#include "headroom/evidence/halves.hpp"
 #include "headroom/math/random.hpp"
 #include "support/catch.hpp"
 
@@ -64,6 +66,24 @@ TEST_CASE("evidence: windows that straddle the middle belong to neither half") {
     CHECK(trial.hindsight == 1);
   }
   CHECK_FALSE(evidence::weigh(std::vector(50, 1.0), record, {.window_hours = 51}).hold_out);
+}
+
+TEST_CASE("evidence: halves keep their times, and new trials replace the verdict") {
+  const series::Time start = sys_days{2021y / January / 1};
+  const series::Series<> record{.values = {1, 2, 3, 4, 5}, .segments = {{0, 3, start}, {3, 2, start + 9h}}};
+  const auto halves = evidence::halves(record);
+  CHECK(halves[0].values == std::vector<double>{1, 2});
+  CHECK(halves[1].segments == std::vector<series::Segment>{{0, 1, start + 2h}, {1, 2, start + 9h}});
+
+  auto found = evidence::weigh(uniforms(8760, 1), hours_from(2021y / January / 1, 8760), {.risk = 0.05});
+  // The Clopper-Pearson limit is near the normal one at this size.
+  CHECK_THAT(found.allowed_miss_rate,
+             WithinAbs(0.05 - 1.645 * std::sqrt(0.0475 / found.independent_samples), 3e-4));
+  evidence::set_hold_out(found, evidence::HoldOut<>{{{.miss_rate = 0.11}, {}}});
+  CHECK_THAT(found.warnings.at(0), mentions("11%"));
+  evidence::set_hold_out(found, evidence::HoldOut<>{{{.miss_rate = 0.09}, {}}});
+  CHECK(found.supported());
+  CHECK(found.warnings.empty());
 }
 
 TEST_CASE("evidence: a month counts once it has a week of days") {

@@ -24,13 +24,21 @@ series::Series<> wandering_wind(std::size_t hours, std::uint64_t seed) {
   return series::from_values(values, 1);
 }
 
-TEST_CASE("reserve: the recommended buffer holds with its confidence on dependent records", "[slow]") {
+TEST_CASE("reserve: the recommended buffer and battery hold with their confidence on dependent records",
+          "[slow]") {
   const reserve::Pool<> pool{.sites = {{.demand = 20, .sigma = 0.11}}, .horizon = 3};
   const auto backtest = [&](std::size_t hours, std::uint64_t seed) {
     return reserve::backtest(pool, {wandering_wind(hours, seed)}, {.max_windows = hours, .threads = 1});
   };
-  check_coverage(400, backtest(600'000, 9999).buffer, 1.7,
-                 [&](std::uint64_t seed) { return backtest(2160, seed).evidence; });
+  const reserve::Backtest<> truth = backtest(600'000, 9999);
+  std::vector<evidence::Evidence<>> batteries;
+  check_coverage(400, truth.buffer, 1.7, [&](std::uint64_t seed) {
+    const reserve::Backtest<> found = backtest(2160, seed);
+    batteries.push_back(found.battery_evidence);
+    return found.evidence;
+  });
+  check_coverage(400, truth.battery_evidence.estimate, 1.2,
+                 [&](std::uint64_t seed) { return batteries[seed]; });
 }
 
 }  // namespace

@@ -107,6 +107,10 @@ TEST_CASE("reserve: a backtest is the policy on each window") {
     const double worth = held(k, 3).value + held(k, 3).units * (at(k + 2) - at(k)) +
                          held(k + 2, 1).units * (at(k + 3) - at(k + 2));
     CHECK_THAT(found.values[k], WithinAbs(std::max(20 - at(k + 3), 0.0) - worth, 1e-12));
+    const double later =
+        held(k, 3).value + held(k, 3).units * (at(k + 2) - at(k)) - held(k + 2, 1).units * at(k + 2);
+    CHECK_THAT(found.battery_needs[k],
+               WithinAbs(std::max(held(k, 3).battery, later) + std::max(found.values[k], 0.0), 1e-12));
     CHECK(found.starts[k] == series::add_hours({}, static_cast<double>(k)));
   }
   CHECK(found.worst_window.back().deficit - found.worst_window.back().held.value == found.worst);

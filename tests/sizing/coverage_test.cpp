@@ -19,3 +19,16 @@ TEST_CASE("The recommended capacity holds with its confidence on dependent recor
     CHECK(enclosed >= 369);
   }
 }
+
+TEST_CASE("Energy and power together hold with their confidence", "[slow]") {
+  const series::Series<> future = autoregressive_record(100'000, 0.9, 999);
+  for (const Storage<>& storage : {Storage<>{}, Storage<>{.one_sided = true}}) {
+    int held = 0;
+    for (std::uint64_t seed = 0; seed < 200; ++seed) {
+      const auto pair = recommended_battery(autoregressive_record(4380, 0.9, seed), 24, 0.05, {storage});
+      held += rated_miss_rate(future, 24, pair.battery, pair.power, storage) <= 0.05;
+    }
+    CAPTURE(storage.one_sided);
+    CHECK(held >= 184);
+  }
+}

@@ -14,7 +14,7 @@ series::Series<> record_with_gaps(std::uint64_t seed) {
 
 // Steps the battery through every window.
 double replayed_miss_rate(const series::Series<>& record, std::size_t steps, const Battery<>& battery,
-                          const Storage<>& storage) {
+                          const Storage<>& storage, double rating = unlimited) {
   double missed = 0;
   double windows = 0;
   const double full = battery.capacity * storage.soc_max;
@@ -22,7 +22,9 @@ double replayed_miss_rate(const series::Series<>& record, std::size_t steps, con
     for (std::size_t first = 0; first + steps <= segment.size; ++first, ++windows) {
       double level = battery.capacity * battery.initial_fraction;
       bool out = false;
-      for (const double power : record.values_of(segment).subspan(first, steps)) {
+      for (double power : record.values_of(segment).subspan(first, steps)) {
+        if (storage.one_sided) power = std::min(power, rating);
+        out = out || std::abs(power) > rating;
         level += record.step_hours *
                  (power > 0 ? power * storage.charge_efficiency : power / storage.discharge_efficiency);
         if (storage.one_sided) level = std::min(level, full);
@@ -183,6 +185,45 @@ TEST_CASE("The power rating counts every window that holds a peak") {
   CHECK(power.discharge == 3);
   CHECK(power_rating(record, 4, 0.039).rating == 7);
   CHECK(power_rating(record, 4, 0.04, {.one_sided = true}).peak == 5);
+}
+
+TEST_CASE("Energy and power hold together, and no less power would") {
+  series::Series<> record = autoregressive_record(3000, 0.5, 11);
+  // Short, strong bursts of surplus, which a one-sided battery needs its power to store.
+  for (std::size_t i = 0; i < 3000; ++i)
+    record.values[i] = i % 8 == 0 ? 9 + record.values[i] : 0.3 * record.values[i] - 1;
+  for (const Storage<>& storage :
+       {Storage<>{}, Storage<>{0.1, 0.9, 0.9, 0.8}, Storage<>{0.2, 1, 0.9, 0.95, true}}) {
+    CAPTURE(storage.soc_min);
+    const RatedBattery<> pair = recommended_battery(record, 24, 0.05, {storage});
+    const double on_energy = replayed_miss_rate(record, 24, pair.battery, storage);
+    CHECK(pair.battery.capacity == recommended_capacity(record, 24, 0.05, {storage}).capacity);
+    CHECK(pair.miss_rate == replayed_miss_rate(record, 24, pair.battery, storage, pair.power));
+    CHECK(pair.miss_rate == on_energy);
+    CHECK(pair.miss_rate < 0.05);
+    CHECK(replayed_miss_rate(record, 24, pair.battery, storage, 0.998 * pair.power) > on_energy);
+
+    const double alone = power_rating(record, 24, 0.05, storage).rating;
+    const double missed = replayed_miss_rate(record, 24, pair.battery, storage, alone);
+    CHECK(missed > 0.05);
+    CHECK(rated_miss_rate(record, 24, pair.battery, alone, storage) == missed);
+
+    const auto halves = evidence::halves(record);
+    const RatedBattery<> first = recommended_battery(halves[0], 24, 0.05, {storage});
+    CHECK(pair.evidence.hold_out.value()[0].miss_rate ==
+          replayed_miss_rate(halves[1], 24, first.battery, storage, first.power));
+  }
+  CHECK_REJECTS(rated_miss_rate(record, 24, {10}, -1), "power is -1");
+}
+
+TEST_CASE("Generation adds, and its share of the load is found") {
+  const auto sun = series::from_values(std::vector{1.0, 0.0}, 1);
+  const auto both = add_generation(sun, series::from_values(std::vector{2.0, 0.5}, 1), 2);
+  CHECK(both.values == std::vector{5.0, 1.0});
+  CHECK(generation_share(both, surplus(both, {.constant_load = 4})) == 0.75);
+  CHECK(generation_share(both, surplus(both, {.constant_load = 1})) == 1);
+  CHECK(covered_share(surplus(both, {.constant_load = 4})) == 1.0 / 3);
+  CHECK_REJECTS(add_generation(sun, series::from_values(std::vector{1.0}, 1)), "series::align");
 }
 
 TEST_CASE("Holding out half of a record finds a change in it") {

@@ -35,10 +35,10 @@ void declare_law(Arguments& arguments, RampRequest& request) {
 void declare_battery(Arguments& arguments, RampRequest& request) {
   ramp::Technology<>& technology = request.battery.technology;
   arguments.section("A real battery, on a FILE");
-  arguments.add("--frontier", request.frontier,
-                "Find power against energy, and the cheapest battery; a report always does");
+  arguments.add("--frontier", request.frontier, "Recommend a whole battery: power, energy and controller");
   arguments
-      .add("--compliance C", request.compliance, "The share of steps within the limit; implies --frontier")
+      .add("--compliance C", request.compliance,
+           "The share of steps within the limit; implies --frontier, and sets --level")
       .efficiency()
       .default_is("--level");
   arguments
@@ -56,12 +56,22 @@ void declare_battery(Arguments& arguments, RampRequest& request) {
   arguments.add("--soc-max S", technology.soc_max, "The top").share();
   arguments.add("--soc-rest S", request.battery.controller.resting_soc, "Where the charge is pulled back to")
       .share()
-      .default_is("top for falls, bottom for rises, middle for both");
+      .default_is("tuned; with --energy, top for falls, bottom for rises, middle for both");
+  arguments
+      .add("--soc-rest-slope S", request.battery.controller.resting_slope,
+           "How far that rises for each unit of the plant's power")
+      .non_negative()
+      .default_is("tuned unless --soc-rest is given; 0 with --energy");
+  arguments
+      .add("--tracking K", request.battery.controller.tracking,
+           "The share of the gap to the plant's power that a step closes")
+      .must_be("above 0 and below 2", [](double share) { return share > 0 && share < 2; })
+      .default_is("tuned; 1 with --energy");
   arguments.add("--charge-efficiency X", technology.charge_efficiency, "Energy stored over energy taken in")
       .efficiency();
   arguments.add("--discharge-efficiency X", technology.discharge_efficiency, "Energy given over energy drawn")
       .efficiency();
-  arguments.add("--gain G", request.gain, "The strength of the pull, per hour")
+  arguments.add("--gain G", request.gain, "The strength of the pull, per hour; if given, nothing is tuned")
       .non_negative()
       .default_is("tuned; 1 with --energy");
   arguments.add("--curtail", request.battery.controller.curtail,
@@ -86,6 +96,8 @@ void declare_ramp(Arguments& arguments, RampRequest& request) {
 
   arguments.section("With a FILE");
   arguments.add("--column COL", request.column, "The column of power: a name, part of one, or a position");
+  arguments.add("--scale X", request.scale, "Multiply the record, for another size of plant or another unit")
+      .positive();
   arguments.add("--direction WAY", request.direction, "Which ramps --limit applies to")
       .one_of({"down", "up", "both"});
   arguments
@@ -112,11 +124,28 @@ Answer run_ramp(const RampRequest& request, Context& context) {
                    "with a FILE");
     return answer_for_record(request, context);
   }
-  context.refuse(
-      {"--column", "--direction", "--up-limit", "--confidence", "--daylight", "--trace", "--frontier",
-       "--compliance", "--power-cost", "--energy-cost", "--energy", "--soc-min", "--soc-max", "--soc-rest",
-       "--charge-efficiency", "--discharge-efficiency", "--gain", "--curtail"},
-      "without a FILE");
+  context.refuse({"--column",
+                  "--scale",
+                  "--soc-rest-slope",
+                  "--tracking",
+                  "--direction",
+                  "--up-limit",
+                  "--confidence",
+                  "--daylight",
+                  "--trace",
+                  "--frontier",
+                  "--compliance",
+                  "--power-cost",
+                  "--energy-cost",
+                  "--energy",
+                  "--soc-min",
+                  "--soc-max",
+                  "--soc-rest",
+                  "--charge-efficiency",
+                  "--discharge-efficiency",
+                  "--gain",
+                  "--curtail"},
+                 "without a FILE");
   return answer_for_law(request, context);
 }
 
@@ -126,16 +155,16 @@ Command ramp_command() {
   return make_command(
       {.name = "ramp",
        .summary = "Battery power and energy for a limit on how fast a plant's power may change",
-       .details = "From a record, it replays the battery and recommends an inverter, beside what fitted laws "
-                  "would say. "
-                  "From a law of independent changes, it solves for the battery's power; real changes "
-                  "cluster, so a law undersizes.",
+       .details =
+           "From a record it recommends an inverter, and with --frontier a whole battery and its controller. "
+           "From a law of independent changes it solves for the inverter; real changes cluster, so a law "
+           "undersizes.",
        .examples =
            {{"The inverter for Laplace changes of rate 0.6 and falls of at most 1.5 a step (it finds 8.604)",
              "headroom ramp --laplace 0.6 --limit 1.5"},
             {"The inverter for a wind farm that may fall by 45 MW a step",
              "headroom ramp wind.csv --column 3 --limit 45"},
-            {"The cheapest battery that keeps a 5 MW solar plant within 10% a minute on 99.5% of daylight "
+            {"The battery that keeps a 5 MW solar plant within 10% a minute on 99.5% of daylight "
              "steps",
              "headroom ramp pv.csv --rated 5 --limit 10%/min --direction both --daylight --compliance 99.5%"},
             {"The tightest limit that a 200 MW inverter holds",

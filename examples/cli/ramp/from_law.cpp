@@ -15,16 +15,6 @@ void check_pair(const std::vector<double>& numbers, std::string_view flag) {
     throw InvalidArgument(concat("the length of ", flag, " is ", numbers.size(), ", but must be 2"));
 }
 
-// A law has a step too, but nothing else of a record.
-void refuse_record_flags_but_step(const Context& context) {
-  Arguments shared;
-  RecordOptions unused;
-  add_record_options(shared, unused);
-  for (const Argument& argument : shared.all()) {
-    if (argument.name != "--step") context.refuse({argument.name}, "without a FILE");
-  }
-}
-
 Changes law_of_changes(const RampRequest& request, const Context& context) {
   int laws = 0;
   for (const char* flag : {"--laplace", "--asymmetric-laplace", "--normal", "--student-t"})
@@ -135,13 +125,15 @@ void add_law(const ramp::StationaryLaw<>& law, double limit, const std::string& 
 }  // namespace
 
 Answer answer_for_law(const RampRequest& request, Context& context) {
-  refuse_record_flags_but_step(context);
+  refuse_record_options(context, "without a FILE", "--step");
   const Changes changes = law_of_changes(request, context);
   const std::string method = choose_method(request, context);
   if (request.rated && method != "simulate" && !(request.limit && request.limit->is_share)) {
     context.refuse({"--rated"}, "to a law, unless --limit is a share of it or --method is simulate");
   }
+  const std::string& unit = request.record.power_unit;
   Answer answer;
+  note_missing_unit(answer, unit);
   std::optional<double> tightest;
   if (request.power) {
     context.refuse({"--method", "--order", "--tolerance"}, "with --power");
@@ -149,8 +141,8 @@ Answer answer_for_law(const RampRequest& request, Context& context) {
         [&](const auto& law) { return ramp::tightest_limit(law, *request.power, request.level); }, changes);
     answer.json["tightest_limit"] = *tightest;
     std::string& sentence = request.limit ? answer.notes.emplace_back() : answer.headline;
-    sentence = concat("The tightest limit that an inverter of ", figure(*request.power), " holds on ",
-                      percent(request.level), " of steps is ", figure(*tightest), " a step.");
+    sentence = concat("The tightest limit that an inverter of ", figure(*request.power, unit), " holds on ",
+                      percent(request.level), " of steps is ", figure(*tightest, unit), " a step.");
   }
   const double limit = request.limit ? limit_a_step(request, context, answer) : *tightest;
   if (limit == 0) return answer;
@@ -159,14 +151,15 @@ Answer answer_for_law(const RampRequest& request, Context& context) {
       std::visit([&](const auto& each) { return solve_law(each, limit, method, request, context); }, changes);
   add_law(law, limit, method, request.level, answer);
   if (request.limit) {
-    answer.headline = concat("An inverter of ", figure(law.quantile(request.level)), " holds falls to ",
-                             figure(limit), " a step on ", percent(request.level), " of steps.");
+    answer.headline =
+        concat("An inverter of ", figure(law.quantile(request.level), unit), " holds falls to ",
+               figure(limit, unit), " a step on all but ", percent(1 - request.level), " of steps.");
   }
   if (request.power) {
     answer.json["miss_rate"] = law.tail(*request.power);
     answer.tables.back().rows.push_back({"Steps missed by --power", percent(law.tail(*request.power))});
   }
-  if (context.wants_plots) answer.plots.push_back(law_tail_plot(law, method, request.level));
+  if (context.wants_plots) answer.plots.push_back(law_tail_plot(law, method, unit, request.level));
   if (method == "neumann") {
     const auto rule = ramp::hand_rule(math::Laplace{request.laplace[0]}, limit, law.work, request.level);
     answer.json["exact_power"] = rule.exact_power;
@@ -174,8 +167,8 @@ Answer answer_for_law(const RampRequest& request, Context& context) {
     answer.tables.back().rows.push_back({"Exact power", rule.exact_power});
     if (rule.shortfall > 1e-4) {
       answer.headline = concat("At order ", law.work, " the series rates the inverter at ",
-                               figure(rule.power), ", which is ", percent(rule.shortfall), " short of the ",
-                               figure(rule.exact_power), " needed.");
+                               figure(rule.power, unit), ", which is ", percent(rule.shortfall),
+                               " short of the ", figure(rule.exact_power, unit), " needed.");
     }
   }
   if (!answer.met) answer.headline = "The solver did not converge; do not rely on this. " + answer.headline;

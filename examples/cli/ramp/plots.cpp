@@ -17,10 +17,11 @@ Plot empty_tail_plot(const std::string& unit, double least_share) {
 
 }  // namespace
 
-Plot law_tail_plot(const ramp::StationaryLaw<>& law, const std::string& name, double level) {
+Plot law_tail_plot(const ramp::StationaryLaw<>& law, const std::string& name, const std::string& unit,
+                   double level) {
   const double least_share = std::max(std::min(1 - level, law.tail(0)) / 100, 1e-30);
   const double greatest_power = law.tail_quantile(least_share);
-  Plot plot = empty_tail_plot("unit of the limit", least_share);
+  Plot plot = empty_tail_plot(unit, least_share);
   plot.caption = "The rating is where the curve meets the share of steps that may be missed.";
   draw_tail(plot, name, greatest_power > 0 ? greatest_power : 1, [&](double x) { return law.tail(x); });
   plot.horizontal("Allowed", 1 - level).colour(Colour::red);
@@ -88,6 +89,8 @@ Plot frontier_plot(const ramp::Frontier<>& frontier, const std::string& unit, do
   plot.points("Frontier", powers, energies);
   plot.points("Cheapest", {frontier.cheapest.battery.power}, {frontier.cheapest.battery.energy})
       .colour(Colour::orange);
+  const ramp::Battery<>& recommended = frontier.recommended.battery;
+  plot.points("Recommended", {recommended.power}, {recommended.energy}).colour(Colour::green);
   return plot;
 }
 

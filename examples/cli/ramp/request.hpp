@@ -7,6 +7,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/common/answer/evidence.hpp"
+#include "cli/common/answer/wording.hpp"
 #include "cli/common/input/record_options.hpp"
 #include "headroom/ramp.hpp"
 
@@ -29,6 +30,7 @@ struct RampRequest {
   double level = 0.99;  ///< 1 - risk.
 
   std::string column{};
+  std::optional<double> scale{};
   std::string direction = "down";
   std::optional<WrittenLimit> up_limit{};
   double confidence = 0.95;
@@ -70,12 +72,14 @@ Answer answer_for_record(const RampRequest& request, Context& context);
 ramp::Smoothing<> add_battery(const RampRequest& request, const series::Series<>& record,
                               const ramp::Limit<>& limit, Answer& answer);
 
-/// Adds the frontier of power against energy, with its plot. If it was `asked` for, it leads the answer.
+/// Adds the recommended battery and the frontier of power against energy, with its plot. If it `leads`, it
+/// gives the headline and the evidence.
 void add_frontier(const RampRequest& request, const series::Series<double>& record,
-                  const ramp::Limit<>& limit, bool asked, Context& context, Answer& answer);
+                  const ramp::Limit<>& limit, bool leads, Context& context, Answer& answer);
 
 /// The plots of the report.
-Plot law_tail_plot(const ramp::StationaryLaw<>& law, const std::string& name, double level);
+Plot law_tail_plot(const ramp::StationaryLaw<>& law, const std::string& name, const std::string& unit,
+                   double level);
 Plot record_tail_plot(const ramp::Assessment<>& assessment, const std::string& unit, double level);
 Plot event_plot(const series::Series<double>& record, const ramp::Assessment<>& assessment);
 Plot frontier_plot(const ramp::Frontier<>& frontier, const std::string& unit, double compliance);

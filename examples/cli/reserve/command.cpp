@@ -23,7 +23,8 @@ void declare_sites(Arguments& arguments, ReserveRequest& request) {
 
   arguments.section("Without a FILE");
   arguments
-      .add("--sigma S,..", request.sigma, "Each site's volatility per square root of an hour: 0.03 for 3%")
+      .add("--sigma S,..", request.sigma,
+           "How far each site's output wanders, per square root of an hour: 0.03 for 3%")
       .non_negative();
   arguments.add("--correlation R", request.correlation,
                 "One number for all pairs, or a file with the matrix");
@@ -37,7 +38,7 @@ void declare_sites(Arguments& arguments, ReserveRequest& request) {
 void declare_reserve(Arguments& arguments, ReserveRequest& request) {
   declare_sites(arguments, request);
 
-  arguments.section("Valuation");
+  arguments.section("The method");
   arguments.add("--method NAME", request.method, "Conditional quadrature, or the paper's tree")
       .one_of({"quadrature", "lattice"});
   arguments.add("--steps N", request.steps, "The steps of the tree")
@@ -50,16 +51,18 @@ void declare_reserve(Arguments& arguments, ReserveRequest& request) {
       .between(reserve::min_quadrature_points, reserve::max_quadrature_points);
 
   arguments.section("Operation");
-  arguments.duration("--rebalance DURATION", request.rebalance, "The time between trades")
+  arguments
+      .duration("--rebalance DURATION", request.rebalance,
+                "The time between adjustments of battery and committed output")
       .default_is("the record's step; without one an hour, or a 24th of a longer horizon than a day");
-  arguments.add("--risk D", request.risk, "The chance of ending short that the buffer leaves").probability();
+  arguments.add("--risk D", request.risk, "The accepted chance of falling short").probability();
   add_confidence_option(arguments, request.confidence);
   arguments.add("--paths N", request.paths, "Paths to simulate; 0 for none")
       .between(0, reserve::max_paths)
       .default_is("up to 10000");
   arguments
       .add("--held-units A,..", request.held_units,
-           "Renewable units held now: find the trade that conserves power")
+           "The shares of output committed now, as negative numbers: find the adjustment")
       .needs("--held-battery");
   arguments.add("--held-battery B", request.held_battery, "Battery power held now").needs("--held-units");
   arguments.add("--study", request.study,
@@ -75,7 +78,7 @@ void declare_reserve(Arguments& arguments, ReserveRequest& request) {
   arguments.add("--floor X", request.floor, "Fit no change at or under this share of a site's mean power")
       .share()
       .default_is("0");
-  arguments.add("--windows N", request.windows, "The most windows to backtest")
+  arguments.add("--windows N", request.windows, "The most windows to replay")
       .between(1, reserve::max_paths)
       .default_is("a second's worth, 1000 at least");
   const auto read_offset = [&request](const std::string& word) {
@@ -96,7 +99,7 @@ Answer run_reserve(const ReserveRequest& request, Context& context) {
   if (request.rebalance && *request.rebalance * (reserve::max_rebalances + 0.5) < request.horizon) {
     throw InvalidArgument(concat("--rebalance is ", series::format_duration(*request.rebalance),
                                  ", but must leave at most ", reserve::max_rebalances,
-                                 " trades before the horizon"));
+                                 " adjustments before the horizon"));
   }
   if (context.given("FILE")) {
     context.refuse({"--sigma", "--correlation", "--nearest-correlation", "--drift"},
@@ -115,20 +118,18 @@ Answer run_reserve(const ReserveRequest& request, Context& context) {
 Command reserve_command() {
   return make_command(
       {.name = "reserve",
-       .summary = "Renewable and battery units that cover the deficit of several microgrids at a set time",
-       .details =
-           "It finds the portfolio that ends with exactly the deficit, for the sites apart and pooled. That "
-           "is exact only "
-           "under continuous trading, so it also finds the shortfall to expect and the buffer that covers "
-           "it. From "
-           "records, it fits the model, says whether that fits, and sets the buffer by replaying them.",
+       .summary = "The battery power that keeps the demand of several microgrids firm at a set time",
+       .details = "The operator holds battery power, commits a share of each site's output in return, and "
+                  "adjusts both as the output changes, so as to "
+                  "cover the deficit when the demand is due. From records it finds the battery power to "
+                  "install. From a model it finds what to hold now.",
        .examples =
-           {{"Two sites with their load due in 5 hours (it finds 1.286 pooled, with 23.17 of battery)",
+           {{"Two sites with their load due in 5 hours (it finds 23.17 of battery, before any buffer)",
              "headroom reserve --power 20,25 --demand 20,25 --sigma 0.03,0.04 --correlation 0.6 --horizon 5"},
-            {"An hour later, the trade from those holdings",
+            {"An hour later, the adjustment from that position",
              "headroom reserve --power 19,26 --demand 20,25 --sigma 0.03,0.04 --correlation 0.6 --horizon 4 "
              "--held-units=-0.4926,-0.4812 --held-battery 23.17"},
-            {"The buffer for two wind farms that trade hourly",
+            {"The battery for two wind farms, adjusted hourly",
              "headroom reserve north.csv south.csv --column power --demand 90,20 --horizon 5 --rebalance "
              "1h"}}},
       declare_reserve, run_reserve);

@@ -104,6 +104,7 @@ Answer reserve_from_parameters(const ReserveRequest& request, Context& context) 
   ReserveCase subject{.pool = {.sites = std::vector<Site>(sites),
                                .horizon = request.horizon,
                                .battery_unit = request.battery_unit},
+                      .unit = request.record.power_unit,
                       .rebalance = request.rebalance.value_or(std::max(1.0, request.horizon / 24))};
   set_each_site(subject.pool, &Site::power, "--power", request.power);
   set_each_site(subject.pool, &Site::demand, "--demand", request.demand);
@@ -114,19 +115,25 @@ Answer reserve_from_parameters(const ReserveRequest& request, Context& context) 
 
   Answer answer;
   subject.pool.correlation = valid_correlation(request, context, answer);
-  add_portfolios(request, subject, context, answer);
+  const reserve::Portfolio<> held = add_portfolios(request, subject, context, answer);
   if (const auto simulation = add_simulation(request, subject, context, answer)) {
-    answer.headline += concat(" A buffer of ", figure(simulation->buffer), " more covers ",
-                              percent(1 - request.risk), " of paths, ", trading_text(subject), ".");
+    const std::string buffer = figure(simulation->buffer, subject.unit);
+    if (request.held_units.empty()) {
+      answer.headline =
+          concat("Hold ", figure(held.battery + simulation->buffer, subject.unit), " of battery power now, ",
+                 buffer, " of it as a buffer, for a risk of ", percent(request.risk),
+                 " of falling short of the demand in ", figure(request.horizon, "h"), '.');
+    }
     answer.notes.emplace_back(
-        "The shortfall holds only if generation is a geometric Brownian motion. Real wind is not: give a "
-        "record.");
+        "If output falls, the strategy calls for more battery. The risk holds only if output wanders as in "
+        "the paper's model, and real wind does not: for the battery to install, give a record.");
     if (context.wants_plots) {
       plot_holdings(subject, simulation->example, "a simulated path that ends as short as the buffer allows",
                     answer);
       answer.plots.push_back(shortfall_histogram(subject, *simulation, "simulated paths"));
     }
   }
+  note_missing_unit(answer, subject.unit);
   if (request.study) add_study(request, subject, context, answer);
   return answer;
 }

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <filesystem>
 #include <optional>
@@ -71,22 +72,11 @@ std::vector<std::string> site_names(const std::vector<ColumnSource>& sources,
   return numbers;
 }
 
-// Powers are added across sites, so a record in kW beside one in MW would give nonsense.
-std::string common_unit(const std::vector<series::Series<>>& records) {
-  std::string unit;
-  for (const series::Series<>& record : records) {
-    if (unit.empty()) unit = record.unit;
-    if (record.unit.empty() || record.unit == unit) continue;
-    throw InvalidArgument(concat("the unit of \"", record.name, "\" is ", record.unit, ", but must be ", unit,
-                                 " as at the other sites"));
-  }
-  return unit;
-}
-
 void add_fit(const ReserveCase& subject, const reserve::Fit<>& fit, Answer& answer) {
-  Table table{.title = concat("Fit to changes over ", series::format_duration(fit.interval)),
-              .header = {"Site", "Sigma (1/√h)", "Drift (1/h)", "Left out", "Kurtosis"},
-              .report_only = fit.sites.size() > 12};
+  Table table{
+      .title = concat("The paper's model, fitted to changes over ", series::format_duration(fit.interval)),
+      .header = {"Site", "Sigma (1/√h)", "Drift (1/h)", "Left out", "Kurtosis"},
+      .report_only = true};
   const auto p_value_of = [](const auto& test) { return test ? Value(test->p_value) : Value(); };
   Value& json = answer.json["fit"];
   for (std::size_t i = 0; i < fit.sites.size(); ++i) {
@@ -107,11 +97,58 @@ void add_fit(const ReserveCase& subject, const reserve::Fit<>& fit, Answer& answ
   json["interval_hours"] = fit.interval;
   json["rejected"] = fit.rejected;
   answer.tables.push_back(std::move(table));
-  answer.warn(fit.warnings);
 }
 
-void add_backtest(const ReserveRequest& request, const ReserveCase& subject,
-                  const reserve::Backtest<>& backtest, Answer& answer) {
+// All that is amiss with the model, in one warning.
+std::vector<std::string> model_warning(const reserve::Fit<>& fit, const reserve::Backtest<>& backtest) {
+  std::size_t left_out = 0;
+  for (const reserve::SiteFit<>& site : fit.sites) left_out += site.left_out;
+  std::vector<std::string> faults;
+  if (fit.rejected) faults.emplace_back("the output does not change as it assumes");
+  if (left_out > 0) faults.push_back(concat(left_out, " changes at or near zero output were left out"));
+  if (backtest.warnings.size() > backtest.evidence.warnings.size())
+    faults.emplace_back(backtest.model.buffer > backtest.buffer ? "it overstates the shortfall"
+                                                                : "it understates the shortfall");
+  std::vector<std::string> sentences;
+  if (!faults.empty()) {
+    sentences.push_back(
+        concat("The paper's model does not fit this record: ", join(faults, "; "),
+               ". The recommended battery allows for that, since it comes from replaying the record."));
+  }
+  // The fit's first warnings are the two faults above.
+  sentences.insert(sentences.end(), fit.warnings.begin() + (fit.rejected ? 1 : 0) + (left_out > 0 ? 1 : 0),
+                   fit.warnings.end());
+  return sentences.empty() ? sentences : std::vector{join(sentences, " ")};
+}
+
+void add_recommended(const ReserveRequest& request, const ReserveCase& subject,
+                     const reserve::Backtest<>& backtest, bool counts_units, Answer& answer) {
+  double demand = 0;
+  double uncovered = 0;  // By the sites' own batteries.
+  for (const reserve::Site<>& site : subject.pool.sites) {
+    demand += site.demand;
+    uncovered += std::max(site.demand - site.local_battery, 0.0);
+  }
+  const double battery = backtest.recommended_battery;
+  const double units = std::ceil(battery / request.battery_unit);
+  answer.headline =
+      concat("Install ", figure(battery, subject.unit), " of battery power",
+             counts_units ? concat(" (", figure(units), " units)") : "", " to keep a demand of ",
+             figure(demand, subject.unit), " firm ", figure(request.horizon, "h"),
+             " ahead, with a risk of at most ", percent(request.risk), " of falling short.");
+  set(answer.json["recommended"], {{"battery", battery}, {"battery_miss_rate", backtest.battery_miss_rate}});
+  add_evidence(answer, backtest.battery_evidence, subject.unit);
+  answer.notes.push_back(
+      concat("That is the most that the strategy calls on, ", trading_text(subject),
+             ", with what it still lacks at the end. It holds whatever the output is at the start."));
+  if (battery > uncovered) {
+    answer.notes.push_back(concat("It also backs the output that is committed. With none committed, ",
+                                  figure(uncovered, subject.unit),
+                                  " of battery would cover the demand in any weather."));
+  }
+}
+
+void add_backtest(const ReserveCase& subject, const reserve::Backtest<>& backtest, Answer& answer) {
   answer.json["backtest"] = object({{"mean_surplus", -math::mean(backtest.values)},
                                     {"short_rate", backtest.short_rate},
                                     {"windows", backtest.values.size()},
@@ -127,19 +164,16 @@ void add_backtest(const ReserveRequest& request, const ReserveCase& subject,
   const auto row = [&](const char* name, double buffer) -> std::vector<Cell> {
     return {name, buffer, percent(reserve::miss_rate(backtest, buffer))};
   };
-  answer.tables.insert(
-      answer.tables.begin() + 1,
-      {.title = concat("Backtest on ", backtest.values.size(), " windows, ", trading_text(subject)),
-       .header = {"Buffer", with_unit("Power", subject.unit), "Windows short"},
-       .rows = {row("recommended", backtest.recommended_buffer), row("the record's", backtest.buffer),
-                row("the model's", backtest.model.buffer), row("none", 0)}});
-  answer.headline += concat(" Add a buffer of ", figure(backtest.recommended_buffer, subject.unit),
-                            " for a risk of ", percent(request.risk), ": without one, ",
-                            percent(backtest.short_rate), " of the record's windows end short.");
-  add_evidence(answer, backtest.evidence, subject.unit);
-  answer.notes.emplace_back("The buffer's risk is over all the record's starting powers, not today's alone.");
-  answer.notes.push_back(concat("The worst window ends ", figure(backtest.worst, subject.unit), " short."));
-  answer.warn(backtest.warnings);
+  answer.tables.push_back({.title = not_for_buying("a buffer on top of the battery held"),
+                           .header = {"Buffer", with_unit("Power", subject.unit), "Windows short"},
+                           .rows = {row("none", 0), row("with a margin", backtest.recommended_buffer),
+                                    row("just enough for this record", backtest.buffer),
+                                    row("the paper's model's", backtest.model.buffer)},
+                           .report_only = true});
+  answer.notes.push_back(concat("In operation, keep ", figure(backtest.recommended_buffer, subject.unit),
+                                " more than the strategy asks for: without that buffer, ",
+                                percent(backtest.short_rate), " of windows end short, the worst by ",
+                                figure(backtest.worst, subject.unit), '.'));
 }
 
 Value trial_json(const reserve::HoldOutTrial<>& trial) {
@@ -169,7 +203,6 @@ Answer reserve_from_records(const ReserveRequest& request, Context& context) {
   const std::vector<ColumnSource> sources = site_sources(request);
   LoadedRecords loaded = load_records(request.record, context, sources);
   std::vector<series::Series<>>& records = loaded.series;
-  const std::string unit = common_unit(records);
   const std::vector<std::string> names = site_names(sources, records);
   for (std::size_t i = 0; i < records.size(); ++i)
     records[i].name = names[i].starts_with("Site ") ? "" : names[i];
@@ -177,17 +210,32 @@ Answer reserve_from_records(const ReserveRequest& request, Context& context) {
   const reserve::Fit<> fit = reserve::fit(records, {request.rebalance, request.floor});
   ReserveCase subject = fitted_case(request, fit);
   subject.names = names;
-  subject.unit = unit;
+  const auto named = std::ranges::find_if(records, [](const auto& record) { return !record.unit.empty(); });
+  subject.unit = named != records.end() ? named->unit : request.record.power_unit;
 
-  Answer answer;
-  answer.warn(loaded.warnings);
-  add_portfolios(request, subject, context, answer);
   reserve::BacktestOptions options{
       request.rebalance, request.risk,    request.confidence,           request.windows,
       context.seed,      context.threads, context.progress("Replaying")};
   const reserve::Backtest<> backtest = reserve::backtest(subject.pool, records, options);
+  Answer answer;
+  add_recommended(request, subject, backtest, context.given("--battery-unit"), answer);
+  add_backtest(subject, backtest, answer);
+
+  // Today's position comes second. Its remarks are on figures that nobody buys, unless it did not converge.
+  const std::string headline = answer.headline;
+  const std::vector<std::string> warnings = answer.warnings;
+  const std::size_t position = answer.tables.size();
+  add_portfolios(request, subject, context, answer);
+  answer.tables[position].title = not_for_buying(
+      request.power.empty() ? "the paper's model at the record's last row" : "the paper's model at --power");
+  if (request.held_units.empty()) {
+    answer.tables[position + 1].report_only =
+        request.power.empty() || answer.tables[position + 1].report_only;
+    answer.headline = headline;
+  } else {
+    answer.headline.insert(0, headline + ' ');
+  }
   add_fit(subject, fit, answer);
-  add_backtest(request, subject, backtest, answer);
   options.progress = context.progress("Testing each half");
   if (const auto refitted = reserve::hold_out(subject.pool, records, options, request.floor))
     answer.json["hold_out"] =
@@ -202,11 +250,15 @@ Answer reserve_from_records(const ReserveRequest& request, Context& context) {
         records[0].has_calendar ? ", from " + series::format_time(backtest.starts[worst]) : "";
     plot_holdings(subject, backtest.worst_window, "the record's worst window" + when, answer);
   }
-  if (add_simulation(request, subject, context, answer)) answer.tables.back().report_only = fit.rejected;
+  if (add_simulation(request, subject, context, answer)) answer.tables.back().report_only = true;
+  if (answer.met) answer.warnings = warnings;
+  answer.warn(model_warning(fit, backtest));
+  answer.warn(loaded.warnings);
   if (request.study) add_study(request, subject, context, answer);
   // A fitted volatility is no mistyped percentage.
   std::erase_if(answer.warnings,
                 [](const std::string& warning) { return warning.starts_with("The volatility of site"); });
+  note_missing_unit(answer, subject.unit);
   return answer;
 }
 

@@ -61,8 +61,8 @@ void add_column(Table& table, const std::string& title,
 }  // namespace
 
 std::string trading_text(const ReserveCase& subject) {
-  if (subject.rebalance >= subject.pool.horizon) return "with no trade before the horizon";
-  return "trading every " + series::format_duration(subject.rebalance);
+  if (subject.rebalance >= subject.pool.horizon) return "with no adjustment before the demand is due";
+  return "adjusted every " + series::format_duration(subject.rebalance);
 }
 
 std::optional<reserve::Simulation<>> add_simulation(const ReserveRequest& request, const ReserveCase& subject,

@@ -7,6 +7,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/common/answer/evidence.hpp"
+#include "cli/common/answer/wording.hpp"
 #include "cli/common/input/record_options.hpp"
 #include "headroom/reserve.hpp"
 
@@ -54,7 +55,7 @@ struct ReserveCase {
   double rebalance = 1;              ///< Hours.
 };
 
-/// "trading every 5 min", or "with no trade before the horizon".
+/// "adjusted every 5 min", or "with no adjustment before the demand is due".
 std::string trading_text(const ReserveCase& subject);
 
 /// Sets one field of every site from a flag's list, unless that is empty. Throws unless it has a value a
@@ -68,9 +69,10 @@ void require_one_a_site(const std::string& flag, const std::vector<double>& valu
 Answer reserve_from_parameters(const ReserveRequest& request, Context& context);
 Answer reserve_from_records(const ReserveRequest& request, Context& context);
 
-/// The individual and pooled portfolios, the sites' shares, and the trade from --held-units.
-void add_portfolios(const ReserveRequest& request, const ReserveCase& subject, Context& context,
-                    Answer& answer);
+/// What to hold now, for the sites apart and pooled, the sites' shares, and the adjustment from --held-units,
+/// which then gives the headline. Returns the pooled position.
+reserve::Portfolio<> add_portfolios(const ReserveRequest& request, const ReserveCase& subject,
+                                    Context& context, Answer& answer);
 
 /// The shortfall on paths of the model. Gives nothing with --paths 0, or at the horizon.
 std::optional<reserve::Simulation<>> add_simulation(const ReserveRequest& request, const ReserveCase& subject,

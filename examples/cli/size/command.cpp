@@ -63,15 +63,21 @@ void declare_sources(Arguments& arguments, Request& request) {
       .excludes("--generation")
       .excludes("--load")
       .excludes("--load-file");
-  arguments.add("--generation COL", request.generation, "The column of generation");
+  arguments.add("--generation COL", request.generation,
+                "The column of generation; repeat it, and the columns add");
   arguments.add("--load COL", request.load, "The column of load");
   arguments.add("--load-file FILE", request.load_file, "The file that holds the load, if not FILE")
       .input_file();
+  arguments.add("--load-sheet NAME", request.load_sheet, "The sheet that holds the load, in a workbook");
+  add_utc_offset(arguments, "--load-utc-offset H", request.load_utc_offset,
+                 "The clock of --load-file, in hours from UTC")
+      .needs("--load-file");
   arguments
-      .add("--generation-scale X", request.scales.generation_scale, "Multiply the generation, or the surplus")
+      .add("--generation-scale X,..", request.generation_scales,
+           "Multiply the generation, or the surplus: one factor, or one for each column")
       .non_negative();
-  arguments.add("--load-scale X", request.scales.load_scale, "Multiply the load").non_negative();
-  arguments.add("--constant-load P", request.scales.constant_load, "A load that is taken at all times");
+  arguments.add("--load-scale X", request.load_scale, "Multiply the load").non_negative();
+  arguments.add("--constant-load P", request.constant_load, "A load that is taken at all times");
   add_confidence_option(arguments, request.confidence);
   arguments.add("--breakdown", request.show_breakdown, "Print the need by month and by starting hour");
 
@@ -112,8 +118,8 @@ bool names_network(const std::string& file) {
 Answer run_size(const Request& request, Context& context) {
   const auto refuse_columns = [&](std::string_view when) {
     context.refuse(
-        {"--surplus", "--generation", "--load", "--load-file", "--generation-scale", "--load-scale",
-         "--constant-load", "--charge-efficiency", "--discharge-efficiency", "--breakdown"},
+        {"--surplus", "--generation", "--load", "--load-file", "--load-sheet", "--generation-scale",
+         "--load-scale", "--constant-load", "--charge-efficiency", "--discharge-efficiency", "--breakdown"},
         when);
   };
   if (context.given("FILE")) {
@@ -160,12 +166,13 @@ namespace headroom::cli {
 Command size_command() {
   return make_command(
       {.name = "size",
-       .summary = "The battery energy that keeps a microgrid in range, at a given risk",
+       .summary = "The battery that keeps a microgrid in range, at a given risk",
        .details = "Finds the least battery that neither fills nor empties within the horizon, except with "
                   "the given risk: "
                   "from a record of power, from a Brownian model, for two microgrids and a line, or for a "
-                  "network. Power is in "
-                  "any one unit, and capacity in that unit times hours.",
+                  "network. To choose "
+                  "generation and gensets as well, see \"headroom design\"; for backup through a power cut, "
+                  "\"headroom outage\".",
        .examples = {{"One microgrid needs 11.52, where the published bound is 13.57",
                      "headroom size --sigma 1 --horizon 5 --risk 0.02"},
                     {"Two, joined by a line, need 8.211 each",

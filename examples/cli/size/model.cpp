@@ -34,7 +34,7 @@ void add_simulation(Answer& answer, const Request& request, const Context& conte
   answer.json["simulated.risk"] = risk.value;
   answer.json["simulated.standard_error"] = risk.standard_error;
   answer.notes.push_back(concat("In ", options.paths, " simulated paths of ", options.steps, " steps the ",
-                                request.capacity ? "given" : "exact", " battery has a risk of ",
+                                request.capacity ? "given" : "model's", " battery has a risk of ",
                                 percent(risk.value), ", with a standard error of ",
                                 percent(risk.standard_error, 2), '.'));
 }
@@ -43,7 +43,7 @@ void plot_single(Answer& answer, const Request& request, const sizing::Microgrid
                  const sizing::Battery<>& battery, std::uint64_t seed) {
   const sizing::Storage<>& storage = request.storage;
   const sizing::Battery<> usable = sizing::usable_battery(battery, storage);
-  Plot paths = paths_plot(battery, storage, "");
+  Plot paths = paths_plot(battery, storage, request.model_energy());
   paths.caption = "Thirty random paths of the model.";
   for (std::uint64_t i = 0; i < 30; ++i) {
     std::vector<double> path = sizing::sample_path(grid, usable, drawn_steps, seed + i);
@@ -59,9 +59,9 @@ void plot_single(Answer& answer, const Request& request, const sizing::Microgrid
   }
   answer.plots.push_back(std::move(paths));
 
-  Plot risks = risk_plot(request.risk, "");
+  Plot risks = risk_plot(request.risk, request.model_energy());
   const auto sized = [&](double capacity) { return sizing::Battery{capacity, battery.initial_fraction}; };
-  draw_tail(risks, "Exact", 1.7 * battery.capacity,
+  draw_tail(risks, "Brownian model", 1.7 * battery.capacity,
             [&](double capacity) { return model_risk(grid, sized(capacity), storage); });
   if (grid.drift == 0 && !storage.one_sided) {
     draw_tail(risks, "The paper's bound", 1.7 * battery.capacity, [&](double capacity) {
@@ -75,7 +75,7 @@ void plot_pair(Answer& answer, const Request& request, const sizing::Pair<>& pai
                const sizing::Battery<>& battery, std::uint64_t seed) {
   const sizing::Storage<>& storage = request.storage;
   const double usable = sizing::usable_battery(battery, storage).capacity;
-  Plot paths = paths_plot(battery, storage, "");
+  Plot paths = paths_plot(battery, storage, request.model_energy());
   paths.caption = "Eight random pairs of paths. The line holds the two batteries of a pair together.";
   for (std::uint64_t i = 0; i < 8; ++i) {
     const auto [first, second] = sizing::sample_path(pair, usable, drawn_steps, seed + i);
@@ -87,7 +87,7 @@ void plot_pair(Answer& answer, const Request& request, const sizing::Pair<>& pai
   }
   answer.plots.push_back(std::move(paths));
 
-  Plot risks = risk_plot(request.risk, "");
+  Plot risks = risk_plot(request.risk, request.model_energy());
   for (const auto& [name, line] : {std::pair{"With the line", pair.line}, std::pair{"Without it", 0.0}}) {
     const sizing::Pair<> drawn{pair.sigma, pair.horizon, line};
     draw_tail(risks, name, 2 * battery.capacity, [&](double capacity) {
@@ -109,7 +109,9 @@ void add_curve(Answer& answer, const Request& request, const sizing::Pair<>& pai
   std::vector<double> lines = request.curve;
   for (int i = 0; request.curve.empty() && i <= 40; ++i) lines.push_back(last * square(i / 40.0));
   std::vector<double> capacities = sizing::capacity_curve(pair, lines, *request.risk);
-  Table table{.title = "Capacity against line limit", .header = {"Line", "Capacity of each"}};
+  Table table{.title = "Capacity against line limit",
+              .header = {with_unit("Line", request.reading.power_unit),
+                         with_unit("Capacity of each", request.model_energy())}};
   for (std::size_t i = 0; i < lines.size(); ++i) {
     capacities[i] = installed(capacities[i], request);
     table.rows.push_back({lines[i], capacities[i]});
@@ -120,12 +122,12 @@ void add_curve(Answer& answer, const Request& request, const sizing::Pair<>& pai
   if (!wants_plots) return;
   Plot plot{.title = "Capacity against line limit",
             .caption = "The first units of line save the most battery.",
-            .x = {"Line limit", "power"},
-            .y = {"Capacity of each battery", "power × h"}};
+            .x = {"Line limit", request.reading.power_unit},
+            .y = {"Capacity of each battery", request.model_energy()}};
   if (request.curve.empty()) {
-    plot.line("Exact", lines, capacities);
+    plot.line("Brownian model", lines, capacities);
   } else {
-    plot.points("Exact", lines, capacities);
+    plot.points("Brownian model", lines, capacities);
   }
   const sizing::Pair<> pooled{pair.sigma, pair.horizon, std::numeric_limits<double>::infinity()};
   plot.horizontal("Unlimited line",
@@ -142,9 +144,10 @@ double add_cheapest(Answer& answer, const Request& request, const sizing::Pair<>
   answer.json["cheapest.line"] = design.line;
   answer.json["cheapest.capacity"] = capacity;
   answer.json["cheapest.cost"] = design.cost;
-  answer.notes.push_back(concat("The cheapest design is ",
-                                design.line > 0 ? "a line of " + figure(design.line) : "no line", " with ",
-                                figure(capacity), " at each site, for ", figure(design.cost), '.'));
+  answer.notes.push_back(concat(
+      "The cheapest design is ",
+      design.line > 0 ? "a line of " + figure(design.line, request.reading.power_unit) : "no line", " with ",
+      figure(capacity, request.model_energy()), " at each site, for ", figure(design.cost), '.'));
   return design.line;
 }
 
@@ -159,10 +162,11 @@ Answer answer_single(const Request& request, Context& context) {
   if (request.wants_size()) {
     battery = model_battery(grid, request);
     answer.headline =
-        concat("A battery of ", figure(battery.capacity), " that starts at ",
+        concat("A battery of ", figure(battery.capacity, request.model_energy()),
+               in_units(request, battery.capacity, request.model_energy()), " that starts at ",
                percent(battery.initial_fraction), storage.one_sided ? " empties" : " fills or empties",
                " within ", figure(grid.horizon, "h"), " with a risk of ", percent(*request.risk), '.');
-    start_sizes(answer, request, "");
+    start_sizes(answer, request, not_for_buying("the bounds on that answer"), request.model_energy());
     add_size(answer, request, "exact", battery);
     if (!storage.one_sided && !request.initial_fraction) {
       add_size(answer, request, "union",
@@ -173,12 +177,7 @@ Answer answer_single(const Request& request, Context& context) {
                sizing::installed_battery(sizing::published_capacity(grid, *request.risk), storage));
     }
   }
-  if (answer.tables.size() == 1 && answer.tables[0].rows.size() > 1) {
-    answer.notes.emplace_back(
-        "'exact' is the least battery. 'published' is the Chernoff bound of the source paper, and 'union' "
-        "adds "
-        "the risks of the two limits; both can only be larger.");
-  }
+  if (answer.tables.size() == 1 && answer.tables[0].rows.size() == 1) answer.tables.clear();
   if (request.capacity) {
     battery = request.given_battery();
     const sizing::Battery<> usable = sizing::usable_battery(battery, storage);
@@ -187,7 +186,7 @@ Answer answer_single(const Request& request, Context& context) {
       horizon = storage.one_sided ? sizing::one_sided_horizon(grid, usable, *request.risk)
                                   : sizing::exact_horizon(grid, usable, *request.risk);
     }
-    add_given(answer, request, "",
+    add_given(answer, request, request.model_energy(),
               request.horizon ? std::optional(model_risk(grid, battery, storage)) : std::nullopt, horizon);
     if (horizon && std::abs(grid.drift) * std::sqrt(*horizon) / grid.sigma > sizing::max_drift_ratio / 2) {
       answer.warn({"The battery outlasts the longest horizon that can be computed, which is the one given."});
@@ -197,8 +196,9 @@ Answer answer_single(const Request& request, Context& context) {
   }
   if (request.paths) add_simulation(answer, request, context, grid, sizing::usable_battery(battery, storage));
   answer.notes.emplace_back(
-      "Capacity is in the unit of power times hours. Sigma must be measured over whole horizons: "
-      "one taken from single steps of a real record is far too small. Given a FILE, this command does that.");
+      "This holds if the surplus energy wanders as a Brownian motion, with sigma measured over whole "
+      "horizons. Real power seldom does: before you buy, give a FILE.");
+  note_missing_unit(answer, request.reading.power_unit);
   if (context.wants_plots && grid.horizon > 0) plot_single(answer, request, grid, battery, context.seed);
   return answer;
 }
@@ -212,18 +212,18 @@ Answer answer_pair(const Request& request, Context& context) {
   if (request.wants_size()) {
     battery = sizing::installed_battery(sizing::exact_capacity(pair, *request.risk), storage);
     const sizing::PublishedPair<> published = sizing::published_capacity(pair, *request.risk);
-    answer.headline =
-        concat("With ", is_finite(pair.line) ? "a line of " + figure(pair.line) : "an unlimited line",
-               ", a battery of ", figure(battery.capacity), " at each site keeps both in range for ",
-               figure(pair.horizon, "h"), " with a risk of ", percent(*request.risk), '.');
-    start_sizes(answer, request, "");
+    answer.headline = concat(
+        "With ",
+        is_finite(pair.line) ? "a line of " + figure(pair.line, request.reading.power_unit)
+                             : "an unlimited line",
+        ", a battery of ", figure(battery.capacity, request.model_energy()),
+        in_units(request, battery.capacity, request.model_energy()), " at each site keeps both in range for ",
+        figure(pair.horizon, "h"), " with a risk of ", percent(*request.risk), '.');
+    start_sizes(answer, request, not_for_buying("the bounds on that answer"), request.model_energy());
     add_size(answer, request, "exact", battery);
     add_size(answer, request, "published",
              {installed(published.capacity, request), battery.initial_fraction});
     answer.json["published.beta"] = published.beta;
-    answer.notes.push_back(
-        concat("Capacity is for each site, in the unit of power times hours. The paper's bound includes ",
-               figure(published.beta), " (its beta) for the difference between the batteries."));
     add_curve(answer, request, pair, context.wants_plots);
   }
   if (request.capacity) {
@@ -232,11 +232,12 @@ Answer answer_pair(const Request& request, Context& context) {
     const auto risk = request.horizon ? std::optional(sizing::exact_risk(pair, usable)) : std::nullopt;
     const auto horizon =
         request.risk ? std::optional(sizing::exact_horizon(pair, usable, *request.risk)) : std::nullopt;
-    add_given(answer, request, "", risk, horizon);
+    add_given(answer, request, request.model_energy(), risk, horizon);
     if (!request.horizon) pair.horizon = *horizon;
   }
   if (request.paths)
     add_simulation(answer, request, context, pair, sizing::usable_battery(battery, storage).capacity);
+  note_missing_unit(answer, request.reading.power_unit);
   if (context.wants_plots) plot_pair(answer, request, pair, battery, context.seed);
   return answer;
 }

@@ -36,14 +36,13 @@ void add_simulated(Answer& answer, const sizing::NetworkCapacity<>& found) {
 
 void add_sites(Answer& answer, const Request& request, const NetworkFile& file,
                const std::vector<double>& capacities, const std::string& energy, bool wants_plots) {
-  Table table{.title = "Sites, each starting half full",
-              .header = {"Site", with_unit("Capacity", energy), "Sigma", "Drift"}};
+  Table table{.title = "Sites, each starting half full", .header = {"Site", with_unit("Capacity", energy)}};
   if (request.unit) table.header.emplace_back("Units");
   for (std::size_t i = 0; i < capacities.size(); ++i) {
     const sizing::Site<>& site = file.network.sites[i];
     Value item = object(
         {{"name", file.names[i]}, {"capacity", capacities[i]}, {"sigma", site.sigma}, {"drift", site.drift}});
-    table.rows.push_back({file.names[i], capacities[i], site.sigma, site.drift});
+    table.rows.push_back({file.names[i], capacities[i]});
     if (request.unit) {
       const auto units = sizing::unit_count(capacities[i], *request.unit);
       item["units"] = units;
@@ -53,19 +52,19 @@ void add_sites(Answer& answer, const Request& request, const NetworkFile& file,
   }
   answer.tables.push_back(std::move(table));
   answer.notes.emplace_back(
-      "The lines level the states of charge. Beyond two equal sites neither that policy nor this split of "
-      "the total is proved the best; none can need less than the pooled total.");
+      "The lines are taken to keep the batteries equally full. Another split of the total may need a little "
+      "less.");
   if (!wants_plots) return;
   Plot plot{.title = "Capacity at each site",
             .x = {.label = "Site", .categories = file.names},
-            .y = {"Capacity", energy.empty() ? "power × h" : energy}};
+            .y = {"Capacity", energy}};
   plot.bars("", evenly_spaced(0, 1, capacities.size()), capacities);
   answer.plots.push_back(std::move(plot));
 }
 
 // The same weather under weaker and stronger lines, more roughly than the answer itself.
 void plot_line_limits(Answer& answer, const NetworkFile& file, const sizing::NetworkCapacity<>& found,
-                      sizing::NetworkOptions options) {
+                      sizing::NetworkOptions options, const std::string& energy) {
   options.tolerance = std::max(options.tolerance, 0.03);
   options.steps = 256;
   const std::vector<double> factors{0.125, 0.25, 0.5, 1, 2, 4};
@@ -78,7 +77,7 @@ void plot_line_limits(Answer& answer, const NetworkFile& file, const sizing::Net
   Plot plot{.title = "Capacity against line limit",
             .caption = concat("Every line scaled alike; totals to about ", percent(options.tolerance), '.'),
             .x = {"Line limits", "times the given ones"},
-            .y = {"Total capacity", "power × h"}};
+            .y = {"Total capacity", energy}};
   plot.line("Network", factors, totals);
   plot.horizontal("No lines", found.isolated);
   plot.horizontal("Fully pooled", found.pooled);
@@ -89,11 +88,13 @@ Answer answer_modelled_network(const Request& request, const Context& context, c
   refuse_record_options(context, "to a network without records");
   const sizing::NetworkOptions options = network_options(request, context);
   const sizing::NetworkCapacity<> found = sizing::network_capacity(file.network, file.risk, options);
+  const std::string energy = request.model_energy();
   Answer answer;
-  answer.headline = concat("Batteries of ", figure(found.total), " in all keep every site in range for ",
-                           figure(file.network.horizon, "h"), " with a risk of ", percent(file.risk), '.');
+  answer.headline =
+      concat("Batteries of ", figure(found.total, energy), " in all keep every site in range for ",
+             figure(file.network.horizon, "h"), " with a risk of ", percent(file.risk), '.');
   answer.tables.push_back(
-      {.header = {"Lines", "Total capacity"},
+      {.header = {"Lines", with_unit("Total capacity", energy)},
        .rows = {{"as given", found.total}, {"none", found.isolated}, {"fully pooled", found.pooled}}});
   answer.notes.push_back(found.paths == 0
                              ? "This total is exact; it needed no simulation."
@@ -101,9 +102,10 @@ Answer answer_modelled_network(const Request& request, const Context& context, c
                                       figure(found.interval.lower), " and ", figure(found.interval.upper),
                                       " with ", percent(request.confidence), " confidence."));
   add_simulated(answer, found);
-  add_sites(answer, request, file, found.capacities, "", context.wants_plots);
+  add_sites(answer, request, file, found.capacities, energy, context.wants_plots);
+  note_missing_unit(answer, energy);
   if (context.wants_plots && found.paths > 0 && !file.network.lines.empty())
-    plot_line_limits(answer, file, found, options);
+    plot_line_limits(answer, file, found, options, energy);
   return answer;
 }
 
@@ -124,15 +126,21 @@ Answer answer_recorded_network(const Request& request, const Context& context, N
                                                                  .progress = context.progress("Replaying")});
   const sizing::Recommendation<>& recommended = replay.recommended;
 
-  answer.headline = concat("Recommended: batteries of ", figure(recommended.capacity, energy),
-                           " in all, for a risk of ", percent(file.risk),
+  answer.headline = concat("Buy batteries of ", figure(recommended.capacity, energy),
+                           " in all, split as below, for a risk of at most ", percent(file.risk),
                            " that any fills or empties within ", figure(file.network.horizon, "h"), '.');
-  Table table{.header = {"Answer", with_unit("Total", energy), "Windows missed", "No lines", "Fully pooled"}};
+  add_sites(answer, request, file, replay.capacities, energy, context.wants_plots);
+  add_evidence(answer, recommended.evidence, energy);
+  answer.warn(recommended.warnings);
+  Table table{
+      .title = not_for_buying("totals with no margin"),
+      .header = {"Batteries", with_unit("Total", energy), "Missed", "With no lines", "With unlimited lines"}};
   const auto add = [&](const std::string& key, double total, std::optional<double> isolated,
                        std::optional<double> pooled) {
     answer.json[key + ".total"] = total;
     answer.json[key + ".miss_rate"] = replay.miss_rate(total);
-    table.rows.push_back({key, total, percent(replay.miss_rate(total)), isolated, pooled});
+    if (isolated)
+      table.rows.push_back({label_of(key), total, percent(replay.miss_rate(total)), isolated, pooled});
   };
   add("recommended", recommended.capacity, {}, {});
   add("record", recommended.estimate, replay.isolated, replay.pooled);
@@ -143,11 +151,9 @@ Answer answer_recorded_network(const Request& request, const Context& context, N
   answer.json["record.pooled"] = replay.pooled;
   answer.json["fit.correlation"] = file.network.correlation;
   answer.json["energy_unit"] = energy;
-  add_confidence(answer, recommended, energy);
-  answer.notes.emplace_back(
-      "'record' just covers these records; 'network' simulates the Brownian model fitted to them.");
+  add_confidence(answer, recommended);
   add_simulated(answer, model);
-  add_sites(answer, request, file, replay.capacities, energy, context.wants_plots);
+  note_missing_unit(answer, energy);
   if (context.wants_plots) {
     Plot risks = risk_plot(file.risk, energy);
     draw_misses(risks, "Records",

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "cli/common/input/record_keys.hpp"
 #include "cli/common/input/toml_table.hpp"
 
 namespace headroom::cli::size {
@@ -19,9 +20,9 @@ std::string column_at(const TomlTable& table, const std::string& key) {
   return table.is_text(key) ? table.get<std::string>(key) : std::to_string(table.get<int>(key));
 }
 
-Source read_source(const TomlTable& site, const Context& context) {
-  site.allow_only({"name", "share", "file", "surplus", "generation", "load", "load_file", "generation_scale",
-                   "load_scale", "constant_load"});
+Source read_source(const TomlTable& site, const RecordOptions& shared, const Context& context) {
+  site.allow_only(record_keys({"name", "share", "file", "surplus", "generation", "load", "load_file",
+                               "generation_scale", "load_scale", "constant_load", "load_utc_offset"}));
   const bool has_load = site.has("load") || site.has("load_file");
   if (site.has("surplus") && (has_load || site.has("generation")))
     site.reject("surplus", "left out when a generation or a load is given");
@@ -29,23 +30,25 @@ Source read_source(const TomlTable& site, const Context& context) {
     site.reject("generation", "given with load, load_file or constant_load");
   if (site.has("load_scale") && !has_load) site.reject("load_scale", "given with load or load_file");
   const std::string key = has_load || site.has("generation") ? "generation" : "surplus";
-  Source source{.file = site.path("file"),
-                .column = column_at(site, key),
-                .label = site.where(key),
-                .load_label = site.where("load")};
-  context.add_input(source.file);
-  if (has_load) source.load = column_at(site, "load");
-  if (site.has("load_file")) {
-    source.load_file = site.path("load_file");
-    context.add_input(source.load_file);
+  const auto column = [&](const std::string& file_key, const std::string& name, const std::string& scale) {
+    ColumnSource result{site.path(file_key), column_at(site, name), site.where(name)};
+    if (site.has(scale)) result.scale = positive_at(site, scale);
+    result.reading = read_record_keys(site, shared);
+    context.add_input(result.file);
+    return result;
+  };
+  Source source{{column("file", key, "generation_scale")}, key == "generation"};
+  if (has_load) source.load = column(site.has("load_file") ? "load_file" : "file", "load", "load_scale");
+  if (site.has("load_utc_offset")) {
+    if (!site.has("load_file")) site.reject("load_utc_offset", "given with load_file");
+    source.load->reading->read.repair.utc_offset = read_utc_offset(site, "load_utc_offset");
   }
-  if (site.has("generation_scale")) source.scales.generation_scale = positive_at(site, "generation_scale");
-  if (site.has("load_scale")) source.scales.load_scale = positive_at(site, "load_scale");
-  site.read("constant_load", source.scales.constant_load);
+  site.read("constant_load", source.constant_load);
   return source;
 }
 
-void read_sites(const TomlTable& top, const Context& context, NetworkFile& file) {
+void read_sites(const TomlTable& top, const RecordOptions& shared, const Context& context,
+                NetworkFile& file) {
   const auto sites = top.get<std::vector<TomlTable>>("site");
   if (sites.empty() || sites.size() > sizing::max_sites)
     top.reject("site", concat("from 1 to ", sizing::max_sites, " tables"));
@@ -53,7 +56,7 @@ void read_sites(const TomlTable& top, const Context& context, NetworkFile& file)
     sizing::Site<> site;
     if (sites[0].has("file")) {
       if (table.has("sigma")) table.reject("sigma", "left out: either every site has a file, or none has");
-      file.sources.push_back(read_source(table, context));
+      file.sources.push_back(read_source(table, shared, context));
     } else {
       if (table.has("file")) table.reject("file", "left out: either every site has a file, or none has");
       table.allow_only({"name", "share", "sigma", "drift"});
@@ -120,7 +123,7 @@ NetworkFile read_network(const Request& request, const Context& context) {
   file.network.horizon = request.horizon ? *request.horizon : positive_at(top, "horizon");
   file.risk = request.risk ? *request.risk : top.get<double>("risk");
   if (file.risk <= 0 || file.risk >= 1) top.reject("risk", "strictly between 0 and 1");
-  read_sites(top, context, file);
+  read_sites(top, request.reading, context, file);
   for (const TomlTable& line : top.find<std::vector<TomlTable>>("line").value_or(std::vector<TomlTable>{})) {
     file.network.lines.push_back(read_line(line, file.names));
   }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <utility>
 
 #include "headroom/sizing/exact.hpp"
@@ -28,9 +29,23 @@ double model_risk(const sizing::Microgrid<>& grid, const sizing::Battery<>& batt
   return storage.one_sided ? sizing::one_sided_risk(grid, usable) : sizing::exact_risk(grid, usable);
 }
 
-void start_sizes(Answer& answer, const Request& request, const std::string& energy,
+std::string label_of(const std::string& key) {
+  static const std::map<std::string, std::string> labels{{"record", "Just enough for this record"},
+                                                         {"exact", "The Brownian model's"},
+                                                         {"network", "The Brownian model's"},
+                                                         {"union", "The union bound"},
+                                                         {"published", "The paper's bound"}};
+  return labels.at(key);
+}
+
+std::string in_units(const Request& request, double capacity, const std::string& energy) {
+  if (!request.unit) return {};
+  return concat(" (", sizing::unit_count(capacity, *request.unit), " × ", figure(*request.unit, energy), ')');
+}
+
+void start_sizes(Answer& answer, const Request& request, const std::string& title, const std::string& energy,
                  const std::string& extra) {
-  Table table{.header = {"Answer", with_unit("Capacity", energy), "Start"}};
+  Table table{.title = title, .header = {"Battery", with_unit("Capacity", energy), "Start"}};
   if (request.unit) table.header.emplace_back("Units");
   if (!extra.empty()) table.header.push_back(extra);
   answer.tables.push_back(std::move(table));
@@ -38,7 +53,8 @@ void start_sizes(Answer& answer, const Request& request, const std::string& ener
 
 void add_size(Answer& answer, const Request& request, const std::string& key,
               const sizing::Battery<>& battery, const std::optional<Cell>& extra) {
-  std::vector<Cell> row{key, battery.capacity, percent(std::round(1e6 * battery.initial_fraction) / 1e6)};
+  std::vector<Cell> row{label_of(key), battery.capacity,
+                        percent(std::round(1e6 * battery.initial_fraction) / 1e6)};
   answer.json[key + ".capacity"] = battery.capacity;
   answer.json[key + ".initial_fraction"] = battery.initial_fraction;
   if (request.unit) {
@@ -46,14 +62,12 @@ void add_size(Answer& answer, const Request& request, const std::string& key,
     answer.json[key + ".units"] = units;
     row.emplace_back(units);
   }
-  if (key == "published" && request.storage.one_sided) {
-    answer.notes.emplace_back("The paper has no one-sided answer: 'published' guards both limits.");
-  }
+  if (key == "published" && request.storage.one_sided) row[0].text += ", for both limits";
   if (extra) row.push_back(*extra);
   answer.tables.back().rows.push_back(std::move(row));
 }
 
-void add_confidence(Answer& answer, const sizing::Recommendation<>& recommended, const std::string& energy) {
+void add_confidence(Answer& answer, const sizing::Recommendation<>& recommended) {
   set(answer.json["recommended"],
       {{"confidence", recommended.evidence.confidence},
        {"estimate", recommended.estimate},
@@ -61,8 +75,6 @@ void add_confidence(Answer& answer, const sizing::Recommendation<>& recommended,
        {"windows", recommended.windows},
        {"independent_windows", recommended.independent_windows},
        {"extrapolated", recommended.extrapolated}});
-  add_evidence(answer, recommended.evidence, energy);
-  answer.warn(recommended.warnings);
 }
 
 void add_given(Answer& answer, const Request& request, const std::string& energy, std::optional<double> risk,
@@ -87,9 +99,7 @@ void add_given(Answer& answer, const Request& request, const std::string& energy
 
 Plot paths_plot(const sizing::Battery<>& battery, const sizing::Storage<>& storage,
                 const std::string& energy) {
-  Plot plot{.title = "Stored energy between the limits",
-            .x = {"Time", "h"},
-            .y = {"Stored energy", energy.empty() ? "power × h" : energy}};
+  Plot plot{.title = "Stored energy between the limits", .x = {"Time", "h"}, .y = {"Stored energy", energy}};
   plot.horizontal("Limits", battery.capacity * storage.soc_min).colour(Colour::red);
   plot.horizontal("Limits", battery.capacity * storage.soc_max).colour(Colour::red);
   return plot;
@@ -98,7 +108,7 @@ Plot paths_plot(const sizing::Battery<>& battery, const sizing::Storage<>& stora
 Plot risk_plot(std::optional<double> risk, const std::string& energy) {
   Plot plot{
       .title = "Risk against capacity",
-      .x = {"Capacity", energy.empty() ? "power × h" : energy},
+      .x = {"Capacity", energy},
       .y = {.label = "Risk", .unit = "%", .scale = Scale::log, .min = risk.value_or(0.02) / 200, .max = 1}};
   if (risk) plot.horizontal("Risk asked", *risk).colour(Colour::red);
   return plot;

@@ -18,16 +18,22 @@ sizing::Battery<> model_battery(const sizing::Microgrid<>& grid, const Request& 
 double model_risk(const sizing::Microgrid<>& grid, const sizing::Battery<>& battery,
                   const sizing::Storage<>& storage);
 
-/// Starts the answer's table of sizes, with a last column if `extra` names one.
-void start_sizes(Answer& answer, const Request& request, const std::string& energy,
+/// What a table calls the answer that the JSON has under `key`.
+std::string label_of(const std::string& key);
+
+/// Starts a table of sizes, with a last column if `extra` names one.
+void start_sizes(Answer& answer, const Request& request, const std::string& title, const std::string& energy,
                  const std::string& extra = {});
+
+/// " (12 × 5 kWh)" with --unit, and otherwise nothing.
+std::string in_units(const Request& request, double capacity, const std::string& energy);
 
 /// Adds a battery to that table, and to the JSON under `key`.
 void add_size(Answer& answer, const Request& request, const std::string& key,
               const sizing::Battery<>& battery, const std::optional<Cell>& extra = {});
 
-/// Adds what is known of a recommendation besides its size.
-void add_confidence(Answer& answer, const sizing::Recommendation<>& recommended, const std::string& energy);
+/// Adds to the JSON what is known of a recommendation besides its size.
+void add_confidence(Answer& answer, const sizing::Recommendation<>& recommended);
 
 /// Puts what the battery of --capacity can do first in the answer. Either figure may be absent.
 void add_given(Answer& answer, const Request& request, const std::string& energy, std::optional<double> risk,

@@ -8,7 +8,7 @@
 #include "headroom/sizing/bounds.hpp"
 #include "headroom/sizing/breakdown.hpp"
 #include "headroom/sizing/fit.hpp"
-#include "headroom/sizing/power.hpp"
+#include "headroom/sizing/rated_battery.hpp"
 
 namespace headroom::cli::size {
 namespace {
@@ -26,41 +26,66 @@ struct Study {
   }
 };
 
-sizing::Battery<> add_record_sizes(Answer& answer, const Study& study, const sizing::Fit<>& fit) {
+// The headline and its evidence. Returns the battery.
+sizing::Battery<> add_recommended(Answer& answer, const Study& study, double hours) {
   const Request& request = study.request;
-  const auto recommended =
-      sizing::recommended_capacity(study.record, *request.horizon, *request.risk, study.options);
+  const auto [battery, power, missed, evidence] =
+      sizing::recommended_battery(study.record, *request.horizon, *request.risk, study.options);
   answer.headline =
-      concat("Recommended: a battery of ", figure(recommended.capacity, study.energy), " that starts at ",
-             percent(recommended.initial_fraction), ", for a risk of ", percent(*request.risk), " of ",
-             request.storage.one_sided ? "emptying" : "filling or emptying", " within ",
-             figure(fit.model.horizon, "h"), '.');
-  start_sizes(answer, request, study.energy, "Windows missed");
+      concat("Buy a battery of ", power_and_energy(power, battery.capacity, study.record.unit),
+             in_units(request, battery.capacity, study.energy), ": started ",
+             percent(battery.initial_fraction), " full, it has a risk of at most ", percent(*request.risk),
+             " of ", request.storage.one_sided ? "emptying" : "filling, emptying",
+             " or lacking power within ", figure(hours, "h"), '.');
+  if (battery.capacity == 0)
+    answer.headline = concat("No battery is needed for a risk of ", percent(*request.risk), " within ",
+                             figure(hours, "h"), '.');
+  Value& json = answer.json["recommended"];
+  set(json, {{"capacity", battery.capacity},
+             {"power", power},
+             {"initial_fraction", battery.initial_fraction},
+             {"miss_rate", missed}});
+  if (request.unit) json["units"] = sizing::unit_count(battery.capacity, *request.unit);
+  add_evidence(answer, evidence, study.energy);
+  if (const auto& trials = evidence.hold_out) {
+    for (const auto& [size, rate, hindsight] : *trials)
+      answer.json["hold_out"].push_back(
+          object({{"capacity", size}, {"miss_rate", rate}, {"hindsight", hindsight}}));
+  }
+  const auto energy =
+      sizing::recommended_capacity(study.record, *request.horizon, *request.risk, study.options);
+  add_confidence(answer, energy);
+  if (energy.warnings.size() > energy.evidence.warnings.size()) answer.warn({energy.warnings.back()});
+
+  const auto alone = sizing::power_rating(study.record, *request.horizon, *request.risk, request.storage);
+  answer.json["power"] = object({{"rating", power},
+                                 {"alone", alone.rating},
+                                 {"charge", alone.charge},
+                                 {"discharge", alone.discharge},
+                                 {"peak", std::max(alone.peak, power)}});
+  return battery;
+}
+
+void add_comparisons(Answer& answer, const Study& study, const sizing::Fit<>& fit) {
+  // A model that misses more than this many times its promise draws a warning.
+  constexpr double misfit = 1.5;
+  const Request& request = study.request;
+  start_sizes(answer, request, not_for_buying("sizes with no margin"), study.energy, "Missed");
   const auto add = [&](const std::string& key, const sizing::Battery<>& battery) {
     const double missed = study.miss_rate(battery);
     add_size(answer, request, key, battery, percent(missed));
     answer.json[key + ".miss_rate"] = missed;
     return missed;
   };
-  add("recommended", recommended.battery());
   add("record", sizing::record_capacity(study.record, *request.horizon, *request.risk, study.options));
   const double model_missed = add("exact", model_battery(fit.model, request));
   add("published",
       sizing::installed_battery(sizing::published_capacity(fit.driftless, *request.risk), request.storage));
-  add_confidence(answer, recommended, study.energy);
-  if (const auto& trials = recommended.evidence.hold_out) {
-    for (const auto& [size, missed, hindsight] : *trials)
-      answer.json["hold_out"].push_back(
-          object({{"capacity", size}, {"miss_rate", missed}, {"hindsight", hindsight}}));
+  if (model_missed > misfit * *request.risk) {
+    answer.warn({concat("The Brownian model does not fit this record: its battery misses ",
+                        percent(model_missed), " of the time, not ", percent(*request.risk),
+                        ". The recommended battery does not rest on it.")});
   }
-  answer.notes.emplace_back(
-      "'record' is the least battery that covers this record, and will miss more of the next. 'exact' and "
-      "'published' assume a Brownian surplus with sigma measured over the horizon.");
-  if (model_missed > 1.5 * *request.risk) {
-    answer.warn({concat("The Brownian model does not fit this record: its exact battery promises ",
-                        percent(*request.risk), " and misses ", percent(model_missed), " of the windows.")});
-  }
-  return recommended.battery();
 }
 
 void add_fit(Answer& answer, const Study& study, const sizing::Fit<>& fit) {
@@ -68,7 +93,7 @@ void add_fit(Answer& answer, const Study& study, const sizing::Fit<>& fit) {
   answer.json["fit.drift"] = fit.model.drift;
   answer.json["fit.driftless_sigma"] = fit.driftless.sigma;
   answer.json["fit.horizon"] = fit.model.horizon;
-  const std::string unit = (study.energy.empty() ? "power × h" : study.energy) + "/√h";
+  const std::string unit = study.energy.empty() ? "" : study.energy + "/√h";
   std::vector<double> hours;
   std::vector<double> sigmas;
   for (const auto& model : sizing::fit_by_scale(study.record, fit.model.horizon, study.request.storage)) {
@@ -85,18 +110,6 @@ void add_fit(Answer& answer, const Study& study, const sizing::Fit<>& fit) {
   plot.line("Record", hours, sigmas);
   plot.vertical("Horizon", fit.model.horizon);
   answer.plots.push_back(std::move(plot));
-}
-
-void add_power(Answer& answer, const Study& study) {
-  const Request& request = study.request;
-  const auto power = sizing::power_rating(study.record, *request.horizon, *request.risk, request.storage);
-  answer.json["power.rating"] = power.rating;
-  answer.json["power.charge"] = power.charge;
-  answer.json["power.discharge"] = power.discharge;
-  answer.json["power.peak"] = power.peak;
-  answer.notes.push_back(concat("A power rating of ", figure(power.rating, study.record.unit), " covers ",
-                                percent(1 - *request.risk), " of the windows, and ",
-                                figure(power.peak, study.record.unit), " all of them."));
 }
 
 std::string month_name(int month) {
@@ -129,7 +142,7 @@ const sizing::Group<>& add_groups(Answer& answer, const Study& study,
   if (study.wants_plots) {
     Plot plot{.title = "Capacity needed by starting " + period,
               .x = {.label = table.header[0], .categories = labels},
-              .y = {"Capacity", study.energy.empty() ? "power × h" : study.energy}};
+              .y = {"Capacity", study.energy}};
     plot.bars("Covers this " + period, evenly_spaced(0, 1, labels.size()), capacities);
     plot.horizontal("Recommended", recommended);
     answer.plots.push_back(std::move(plot));
@@ -217,21 +230,7 @@ void plot_record(Answer& answer, const Study& study, const sizing::Microgrid<>& 
 }  // namespace
 
 Answer answer_record(const Request& request, Context& context) {
-  const bool has_load = request.load || !request.load_file.empty();
-  if (context.given("--generation") && !has_load && !context.given("--constant-load")) {
-    context.require({"--load"}, "with --generation, unless --load-file or --constant-load is given");
-  }
-  if (!has_load) context.refuse({"--load-scale"}, "without --load or --load-file");
-  if (request.load && request.load_file.empty()) context.require({"--generation"}, "with --load");
-  const bool is_generation = has_load || context.given("--generation");
-  Source source{.file = request.file,
-                .column = is_generation ? request.generation : request.surplus,
-                .label = is_generation ? "--generation" : "--surplus",
-                .load_file = request.load_file,
-                .load_label = "--load",
-                .scales = request.scales};
-  if (has_load) source.load = request.load.value_or("");
-
+  const Source source = source_of(request, context);
   Answer answer;
   const Study study{request, std::move(load_surpluses({source}, request.reading, context, answer)[0]),
                     context.wants_plots};
@@ -241,14 +240,22 @@ Answer answer_record(const Request& request, Context& context) {
                                  series::format_duration(study.record.step_hours)));
   }
   answer.json["energy_unit"] = study.energy;
-  if (request.horizon) {
+  if (std::ranges::all_of(study.record.values, [](double surplus) { return surplus == 0; })) {
+    answer.warn({"The surplus is zero at every step. Are generation and load the same column?"});
+    // No model fits such a record, and every answer is the same.
+    if (request.wants_size()) {
+      const double start = add_recommended(answer, study, *request.horizon).initial_fraction;
+      for (const char* key : {"record", "exact", "published"})
+        answer.json[key] = object({{"capacity", 0.0}, {"initial_fraction", start}, {"miss_rate", 0.0}});
+    }
+  } else if (request.horizon) {
     const sizing::Fit<> fit = sizing::fit_microgrid(study.record, *request.horizon, request.storage);
     const sizing::Battery<> battery =
-        request.risk ? add_record_sizes(answer, study, fit) : request.given_battery();
+        request.risk ? add_recommended(answer, study, fit.model.horizon) : request.given_battery();
     if (context.wants_plots)
       plot_record(answer, study, fit.model, request.capacity ? request.given_battery() : battery);
     if (request.risk) {
-      add_power(answer, study);
+      add_comparisons(answer, study, fit);
       add_breakdown(answer, study, battery);
     }
     add_fit(answer, study, fit);
@@ -256,6 +263,9 @@ Answer answer_record(const Request& request, Context& context) {
       answer.json["given.model_risk"] = model_risk(fit.model, request.given_battery(), request.storage);
   }
   if (request.capacity) add_given_on_record(answer, study);
+  if (request.storage.one_sided && join(answer.warnings, " ").find("headroom outage") == std::string::npos)
+    answer.notes.emplace_back("For backup through a power cut, \"headroom outage\" answers more directly.");
+  note_missing_unit(answer, study.record.unit);
   return answer;
 }
 

@@ -1,27 +1,25 @@
 #pragma once
 
+#include <chrono>
 #include <cstddef>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "cli/common/answer/evidence.hpp"
+#include "cli/common/answer/wording.hpp"
 #include "cli/common/input/record_options.hpp"
 #include "cli/common/program/context.hpp"
 #include "headroom/sizing/storage.hpp"
-#include "headroom/sizing/surplus.hpp"
 
 namespace headroom::cli::size {
 
 /// Where one microgrid's surplus is recorded.
 struct Source {
-  std::string file{};
-  std::string column{};  ///< Of the surplus or the generation.
-  std::string label{};   ///< The flag or key that named it, for messages.
-  std::optional<std::string> load{};
-  std::string load_file{};  ///< Empty when the load is in `file`.
-  std::string load_label{};
-  sizing::SurplusOptions<> scales{};
+  std::vector<ColumnSource> supplies{};  ///< The columns of generation, which add, or the one of surplus.
+  bool is_generation = false;
+  std::optional<ColumnSource> load{};
+  double constant_load = 0;
 };
 
 /// The command line.
@@ -44,10 +42,14 @@ struct Request {
   std::optional<std::size_t> steps{};
 
   std::string surplus{};
-  std::string generation{};
+  std::vector<std::string> generation{};
   std::optional<std::string> load{};
   std::string load_file{};
-  sizing::SurplusOptions<> scales{};
+  std::optional<std::string> load_sheet{};
+  std::optional<std::chrono::minutes> load_utc_offset{};
+  std::vector<double> generation_scales{};  ///< None, one for all columns, or one for each.
+  std::optional<double> load_scale{};
+  double constant_load = 0;
   double confidence = 0.95;
   bool show_breakdown = false;
   double tolerance = 0.01;
@@ -55,6 +57,9 @@ struct Request {
 
   /// Whether a size is asked for, and not only what a given battery can do.
   bool wants_size() const { return horizon && risk; }
+
+  /// The unit of energy of a model: that of --power-unit, or none.
+  std::string model_energy() const { return energy_unit(reading.power_unit); }
 
   /// The battery of --capacity.
   sizing::Battery<> given_battery() const {
@@ -67,7 +72,11 @@ Answer answer_pair(const Request& request, Context& context);
 Answer answer_record(const Request& request, Context& context);
 Answer answer_network(const Request& request, Context& context);
 
-/// The surplus of each source, on common times. Adds the reader's warnings to `answer`.
+/// The columns that the flags name. Throws InvalidArgument if they do not go together.
+Source source_of(const Request& request, const Context& context);
+
+/// The surplus of each source, on common times. Adds the reader's warnings to `answer`, and one if generation
+/// is far below the load.
 std::vector<series::Series<>> load_surpluses(const std::vector<Source>& sources, const RecordOptions& reading,
                                              const Context& context, Answer& answer);
 

@@ -39,7 +39,9 @@ struct Evidence {
   math::Interval<T> interval{};  ///< Holds the size that meets the risk, with the same confidence.
   std::size_t samples = 0;       ///< The number of windows.
   T independent_samples = 0;     ///< How many independent windows would tell as much about the worst ones.
-  bool extrapolated = false;     ///< Too short for the risk: `bound` is a guess beyond the worst window.
+  /// The largest miss rate on this record that confirms the risk with the confidence; zero if extrapolated.
+  T allowed_miss_rate = 0;
+  bool extrapolated = false;  ///< Too short for the risk: `bound` is a guess beyond the worst window.
   std::optional<HoldOut<T>> hold_out{};  ///< Empty if a half of the record holds no window.
   bool halves_agree = true;              ///< False if a trial misses over most_excess_risk times the risk.
   Seasons seasons{};                     ///< The part of a year that the windows cover.
@@ -59,6 +61,17 @@ std::vector<std::string> disagreement(const HoldOut<T>& trials, Like<T> risk) {
   return {concat("The record's halves differ: a size set on the ", first ? "first" : "second",
                  " half falls short ", to_percent(missed), " of the time in the other, for a risk of ",
                  to_percent(risk), ". The future may differ from the record as much.")};
+}
+
+/// Puts `trials` in place of the hold-out of `found`, with the verdict and the warning that follow from them.
+/// For a method that tunes something to the record, and so makes its trials from evidence::halves.
+template <std::floating_point T>
+void set_hold_out(Evidence<T>& found, const std::optional<HoldOut<Like<T>>>& trials) {
+  if (!found.halves_agree) found.warnings.pop_back();
+  const auto warnings = trials ? disagreement(*trials, found.risk) : std::vector<std::string>{};
+  found.hold_out = trials;
+  found.halves_agree = warnings.empty();
+  found.warnings.insert(found.warnings.end(), warnings.begin(), warnings.end());
 }
 
 }  // namespace headroom::evidence

@@ -5,7 +5,6 @@
 #include <concepts>
 #include <cstddef>
 #include <string>
-#include <utility>
 #include <vector>
 
 #include "headroom/core/steps.hpp"
@@ -109,27 +108,23 @@ Evidence<T> weigh(const std::vector<T>& needs, const series::Series<T>& record,
       .interval = {std::max<T>(0, tail.lower(two_sided)), std::max(size, sampling.upper(tail, two_sided))},
       .samples = needs.size(),
       .independent_samples = tail.independent_samples,
+      .allowed_miss_rate = tail.allowed_miss_rate(confidence),
       .extrapolated = tail.extrapolates(confidence),
       .seasons = seasons(record, options.window_hours)};
   result.warnings = result.seasons.warnings;
   if (result.extrapolated) {
-    result.warnings.insert(
-        result.warnings.begin(),
-        concat("The record is too short for a risk of ", to_percent(options.risk), ": it is worth about ",
-               std::llround(tail.independent_samples),
-               " independent samples, too few to confirm a risk below ",
-               to_percent(tail.least_risk(confidence)), ". The size is extrapolated beyond its worst case."));
+    result.warnings.insert(result.warnings.begin(),
+                           concat("The record is too short for a risk of ", to_percent(options.risk),
+                                  ": it counts as about ", std::llround(tail.independent_samples),
+                                  " independent samples, too few to confirm a risk below ",
+                                  to_percent(tail.least_risk(confidence)), ". The size is extrapolated."));
   }
   // The windows that straddle the middle belong to neither half.
   if (const auto half = static_cast<std::ptrdiff_t>((needs.size() - sampling.overlap) / 2); half > 0) {
     const auto middle = needs.begin() + half;
     const math::Empirical<T> first{{needs.begin(), middle}};
     const math::Empirical<T> second{{middle + static_cast<std::ptrdiff_t>(sampling.overlap), needs.end()}};
-    result.hold_out = {sampling.trial(first, second), sampling.trial(second, first)};
-    for (std::string& warning : disagreement(*result.hold_out, options.risk)) {
-      result.halves_agree = false;
-      result.warnings.push_back(std::move(warning));
-    }
+    set_hold_out(result, HoldOut<T>{sampling.trial(first, second), sampling.trial(second, first)});
   }
   return result;
 }

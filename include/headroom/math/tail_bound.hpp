@@ -57,6 +57,14 @@ class TailBound {
   /// Whether `upper` lies beyond the largest value, where it assumes an exponential tail.
   bool extrapolates(T confidence) const { return least_risk(confidence) >= risk_; }
 
+  /// The largest share of the values that may exceed a size for it to meet the risk with this confidence.
+  /// Zero where `upper` extrapolates.
+  T allowed_miss_rate(T confidence) const {
+    return extrapolates(confidence)
+               ? 0
+               : std::min(risk_, static_cast<T>(most_hits(static_cast<double>(risk_), confidence)));
+  }
+
   /// A value at or above the true quantile, with this confidence.
   T upper(T confidence) const {
     if (extrapolates(confidence)) {
@@ -71,7 +79,7 @@ class TailBound {
   /// value per e-fold of rarity. Here z is the normal quantile of the confidence, and s the relative standard
   /// error of the count of exceedances, from blocks of `block_length`. Where the variance of that count still
   /// grows from half a block to two, clusters outlast the blocks, and s is multiplied by the growth.
-  /// Equals `upper` where that extrapolates.
+  /// Equals `upper` where that extrapolates, and is otherwise at most the largest value.
   T smooth_upper(T confidence) const {
     constexpr double slope_span = 8;  // The slope is taken out to values this many times rarer.
     // Clusters are counted at a level this many times commoner, which even a calm sequence reaches often.
@@ -85,7 +93,8 @@ class TailBound {
     const double error = std::sqrt((1 - risk) / (risk * count_independent(level, {block_})));
     const double margin = normal_tail_quantile(1 - static_cast<double>(confidence)) * error_share * error;
     const T rise = exceeded_by(risk / slope_span) - quantile;
-    return quantile + rise * static_cast<T>(margin * std::max(1.0, growth) / std::log(slope_span));
+    return std::min(exceeded_by(0),
+                    quantile + rise * static_cast<T>(margin * std::max(1.0, growth) / std::log(slope_span)));
   }
 
   /// A value at or below the true quantile, with this confidence; at least the smallest value.

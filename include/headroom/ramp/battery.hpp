@@ -40,15 +40,27 @@ struct Battery {
   Technology<T> technology{};  ///< Its window of charge and its losses.
 };
 
-/// How the battery is run. It aims to deliver the plant's power plus gain * (energy stored above its resting
-/// state), held within the ramp limit. It never charges from the grid to get back to rest.
+/// How the battery is run. At each step it aims to deliver
+///
+///     last + tracking * (plant - last) + gain * (energy stored above the resting state)
+///
+/// held within the ramp limit, where `last` is the power delivered a step before and `plant` the plant's
+/// power now. It charges from the grid only where the limit forces it to.
 template <std::floating_point T = double>
 struct Controller {
-  Like<T> gain = 1;  ///< Per hour. More than it takes to get back to rest in one step has no further effect.
+  /// Per hour, not negative. More than it takes to get back to rest in one step has no further effect; with a
+  /// tracking above 1, neither has more than 2 - tracking times that, which keeps the loop stable.
+  Like<T> gain = 1;
   /// Where the battery starts and is pulled back to. Empty takes the top of the window if only falls are
   /// limited, the bottom if only rises are, and otherwise the middle.
   std::optional<Like<T>> resting_soc{};
   bool curtail = false;  ///< Throw away the part of a rise that the battery cannot take.
+  /// The proportional term, above 0 and below 2. Empty is 1, which follows the plant as fast as the limit
+  /// allows. Less smooths small changes too; more overshoots, and so wins back energy after each ramp.
+  std::optional<Like<T>> tracking{};
+  /// How far the resting state rises for each unit of the plant's power; not negative. Empty is 0. A plant at
+  /// full power can only fall, and is best met with a full battery; at no power the reverse holds.
+  std::optional<Like<T>> resting_slope{};
 };
 
 namespace detail {
@@ -65,6 +77,10 @@ void check_operation(std::string_view function, const Technology<T>& technology,
   check_efficiency(function, "charge_efficiency", technology.charge_efficiency);
   check_efficiency(function, "discharge_efficiency", technology.discharge_efficiency);
   check_non_negative(function, "gain", controller.gain);
+  check_non_negative(function, "resting_slope", controller.resting_slope.value_or(0));
+  check_each(
+      function, "tracking", controller.tracking.value_or(1), [](T x) { return x > 0 && x < 2; },
+      [] { return "above 0 and below 2"; });
   if (controller.resting_soc) check_between(function, "resting_soc", *controller.resting_soc, bottom, top);
 }
 

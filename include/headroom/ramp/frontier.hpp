@@ -1,58 +1,23 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <optional>
 #include <string>
+#include <tuple>
 #include <utility>
 #include <vector>
 
-#include "headroom/core/status.hpp"
 #include "headroom/core/threads.hpp"
+#include "headroom/evidence/halves.hpp"
+#include "headroom/ramp/detail/design_search.hpp"
 #include "headroom/ramp/detail/size_search.hpp"
-#include "headroom/ramp/smooth.hpp"
+#include "headroom/ramp/frontier_result.hpp"
 
 namespace headroom::ramp {
-
-/// The most powers at which a frontier is traced.
-inline constexpr int max_frontier_points = 1000;
-
-/// What a battery has to achieve, and what it costs.
-template <std::floating_point T = double>
-struct FrontierOptions {
-  Like<T> compliance = static_cast<T>(0.99);  ///< The share of steps within the limit, above 0 and at most 1.
-  Like<T> power_cost = 1;                     ///< Of a unit of power. Not negative.
-  Like<T> energy_cost = 1;     ///< Of that unit for an hour. Not negative, and not zero as well.
-  Technology<T> technology{};  ///< The window of charge and the losses of every battery tried.
-  Controller<T> controller{};  ///< How they are run.
-  bool tune_gain = true;       ///< False keeps the controller's own gain.
-  bool daylight_only = false;  ///< Leave out the dark steps; see daylight_share.
-  int points = 12;             ///< From 2. Four more are tried around the cheapest.
-  int threads = 0;             ///< Zero takes one a core.
-  Progress progress{};         ///< Told of the work done; may cancel it.
-};
-
-/// A battery that meets the target. Handing `battery` and `controller` to smooth gives `performance`.
-template <std::floating_point T = double>
-struct Design {
-  Battery<T> battery{};          ///< Its power, energy and technology.
-  Controller<T> controller{};    ///< The settings with which it complies.
-  T cost = 0;                    ///< power_cost * power + energy_cost * energy.
-  Performance<T> performance{};  ///< On the record that it was sized on.
-};
-
-/// The trade between power and energy.
-template <std::floating_point T = double>
-struct Frontier {
-  std::vector<Design<T>> points{};      ///< In rising order of power and falling order of energy.
-  Design<T> cheapest{};                 ///< One of the points; no battery if there are none.
-  T compliance_without_battery = 0;     ///< The share of steps on which the plant alone complies.
-  Status status = Status::converged;    ///< Status::infeasible if no battery meets the target.
-  std::vector<std::string> warnings{};  ///< Sentences for the user; empty if nothing is amiss.
-};
-
 namespace detail {
 
 template <std::floating_point T>
@@ -62,6 +27,7 @@ void check_frontier_options(std::string_view function, const FrontierOptions<T>&
   check_non_negative(function, "energy_cost", options.energy_cost);
   check_positive(function, "power_cost + energy_cost", options.power_cost + options.energy_cost);
   check_between(function, "points", options.points, 2, max_frontier_points);
+  check_confidence(function, "confidence", options.confidence);
   check_between(function, "threads", options.threads, 0, max_threads);
 }
 
@@ -78,96 +44,104 @@ void keep_efficient(std::vector<Design<T>>& designs) {
   designs = std::move(kept);
 }
 
+// The least energy at powers from the least that complies to one that covers every ramp, with the resting
+// state and the tracking of `controller`.
+template <std::floating_point T>
+std::vector<Design<T>> trace_powers(const DesignSearch<T>& designs, const Limit<T>& limit,
+                                    const Controller<T>& controller, const Progress& progress) {
+  using W = Wide<T>;
+  const FrontierOptions<T>& options = designs.options();
+  const Settings<W> tuned = designs.loop.settings(0, 0, controller);
+  const SizeSearch<T> search(designs.record(), designs.loop, tuned, designs.allowed,
+                             options.tune_gain ? std::nullopt : std::optional(controller.gain));
+  const auto least = search.least_power();
+  if (!least) return {};
+  // Energy falls steeply just above the least power, so the powers crowd there.
+  constexpr W crowding = 1.5;
+  const W low = W(1.002) * least->size;
+  const W high = std::max<W>(2 * low, replay_quantile(designs.record(), limit, 1));
+  std::vector<std::optional<Design<T>>> found(static_cast<std::size_t>(options.points));
+  const auto try_power = [&](std::size_t i, std::size_t) {
+    const W power = low * std::pow(high / low, std::pow(static_cast<W>(i) / (options.points - 1), crowding));
+    if (const auto energy = search.least_energy(power))
+      found[i] = designs.run(
+          {power, energy->size, energy->gain, tuned.resting_soc, tuned.tracking, tuned.resting_slope});
+  };
+  parallel_for(found.size(), options.threads, try_power, progress);
+  std::vector<Design<T>> points;
+  for (const auto& design : found) {
+    if (design && designs.complies(*design)) points.push_back(*design);
+  }
+  return points;
+}
+
+// Recommends from each half of the record, tuning included, and runs that battery on the other half.
+template <std::floating_point T>
+std::optional<evidence::HoldOut<T>> judge_halves(const DesignSearch<T>& whole, const Limit<T>& limit,
+                                                 const Progress& progress) {
+  const std::array halves = evidence::halves(whole.record());
+  const auto middle = whole.loop.counted.begin() + std::ssize(halves[0].values);
+  const auto has_step = [](auto from, auto to) { return std::find(from, to, true) != to; };
+  if (!has_step(whole.loop.counted.begin(), middle) || !has_step(middle + 1, whole.loop.counted.end()))
+    return std::nullopt;
+  const std::array searches{DesignSearch<T>(halves[0], limit, whole.options()),
+                            DesignSearch<T>(halves[1], limit, whole.options())};
+  evidence::HoldOut<T> trials;
+  const auto judge = [&](std::size_t half, std::size_t) {
+    const DesignSearch<T>& seen = searches[half];
+    const Design<T> tuned = seen.tune(seen.allowed, quick_searches, seen.none, 1, {}).value_or(seen.none);
+    const Design<T> bought = seen.recommend(tuned, 1, {}).first;
+    trials[half].size = bought.cost;
+    trials[half].miss_rate = 1 - searches[1 - half].run(seen.settings_of(bought)).performance.compliance;
+    trials[1 - half].hindsight = tuned.cost;
+  };
+  parallel_for(2, whole.options().threads, judge, progress);
+  return trials;
+}
+
 }  // namespace detail
 
-/// For a compliance target, the least energy at each power, to 0.3% and with the gain tuned at each, and the
-/// cheapest of those batteries. Every point has been run on the record and met the target there.
-/// Throws as smooth does, and unless the options are valid.
+/// The battery to buy for a share of steps within the limit, and the trade between power and energy.
+///
+/// The controller's gain, resting state and tracking are tuned together with the battery's size, for the
+/// least cost. That search is random, and finds a cheap battery rather than a proven optimum. Around it, the
+/// least energy at each power is found to 0.3%, with the gain tuned anew. Every point has been run on the
+/// record and complied there. Takes time linear in the record's length. Throws as smooth does, and unless the
+/// options obey the rules of their fields; and Cancelled if the progress callback asks.
 template <std::floating_point T>
 Frontier<T> frontier(const series::Series<T>& record, const Limit<Like<T>>& limit,
                      const FrontierOptions<Like<T>>& options = {}) {
-  using W = detail::Wide<T>;
-  constexpr std::string_view function = "ramp::frontier";
-  detail::check_frontier_options(function, options);
-  const detail::ControlLoop<T> loop(function, record, limit, options.technology, options.controller,
-                                    options.daylight_only);
-  const std::size_t allowed = loop.steps - 1 - math::quantile_rank(loop.steps, options.compliance);
-  const auto design_of = [&](W power, W energy, W gain) {
-    Design<T> design{.battery = {static_cast<T>(power), static_cast<T>(energy), options.technology},
-                     .controller = options.controller};
-    design.controller.gain = static_cast<T>(gain);
-    design.controller.resting_soc = static_cast<T>(loop.resting_soc);
-    design.cost = options.power_cost * design.battery.power + options.energy_cost * design.battery.energy;
-    design.performance = detail::measure(record, loop, design.battery, design.controller.gain,
-                                         [](std::size_t, const auto&) {});
-    return design;
-  };
-  const auto complies = [&](const Design<T>& design) {
-    return design.performance.violations.total() <= allowed;
-  };
-
-  Frontier<T> result{.cheapest = design_of(0, 0, options.controller.gain), .warnings = loop.warnings};
-  result.compliance_without_battery = result.cheapest.performance.compliance;
-  if (complies(result.cheapest)) {
-    result.points = {result.cheapest};
-    detail::report(options.progress, 1);
-    return result;
-  }
-
-  const detail::SizeSearch<T> search(
-      record, loop, options.technology, allowed,
-      options.tune_gain ? std::nullopt : std::optional(options.controller.gain));
-  const auto try_powers = [&](const std::vector<W>& powers, const Progress& progress) {
-    std::vector<std::optional<Design<T>>> found(powers.size());
-    detail::parallel_for(
-        powers.size(), options.threads,
-        [&](std::size_t i, std::size_t) {
-          if (const auto energy = search.least_energy(powers[i]))
-            found[i] = design_of(powers[i], energy->size, energy->gain);
-        },
-        progress);
-    for (const auto& design : found) {
-      if (design && complies(*design)) result.points.push_back(*design);
-    }
-    detail::keep_efficient(result.points);
-    if (!result.points.empty()) result.cheapest = std::ranges::min(result.points, {}, &Design<T>::cost);
-  };
-
-  if (const auto least = search.least_power()) {
-    // Energy falls steeply just above the least power, and hardly at all once the inverter covers every ramp.
-    const W low = W(1.002) * least->size;
-    const W high = std::max<W>(2 * low, replay(record, limit).quantile(1));
-    const W last = options.points - 1;
-    const auto power_at = [&](W place) {
-      return low * std::pow(high / low, std::pow(std::clamp<W>(place / last, 0, 1), W(1.5)));
-    };
-    const auto place_of = [&](W power) {
-      return last * std::pow(std::max<W>(std::log(power / low), 0) / std::log(high / low), 1 / W(1.5));
-    };
-    std::vector<W> powers;
-    powers.reserve(static_cast<std::size_t>(options.points));
-    for (int i = 0; i < options.points; ++i) powers.push_back(power_at(i));
-    try_powers(powers, detail::stage(options.progress, 0.1, 0.7));
-    for (int round = 1; round <= 2 && !result.points.empty(); ++round) {
-      const W place = place_of(result.cheapest.battery.power);
-      try_powers({power_at(place - W(0.5) / round), power_at(place + W(0.5) / round)},
-                 detail::stage(options.progress, 0.55 + 0.15 * round, 0.7 + 0.15 * round));
-    }
-  }
+  detail::check_frontier_options("ramp::frontier", options);
+  const detail::DesignSearch<T> search(record, limit, options);
+  Frontier<T> result{.cheapest = search.none,
+                     .compliance_without_battery = search.none.performance.compliance,
+                     .warnings = search.loop.warnings,
+                     .recommended = search.none};
+  const auto stage = [&](double from, double to) { return detail::stage(options.progress, from, to); };
+  const std::optional<Design<T>> tuned =
+      search.tune(search.allowed, detail::thorough_searches, search.none, options.threads, stage(0, 0.2));
+  if (!search.complies(search.none))
+    result.points =
+        detail::trace_powers(search, limit, tuned ? tuned->controller : options.controller, stage(0.2, 0.5));
+  if (tuned) result.points.push_back(*tuned);
   if (result.points.empty()) {
     result.status = Status::infeasible;
     result.warnings.push_back(
         concat("No battery keeps ", to_percent(options.compliance, 6),
                " of steps within the limit with this controller and resting state of charge."));
-  } else if (allowed < 20) {
-    result.warnings.push_back(concat("The target allows only ", allowed,
-                                     " violations on this record, so its few worst events decide the "
-                                     "battery; another year may need more."));
+    return result;
   }
+  result.cheapest = std::ranges::min(result.points, {}, &Design<T>::cost);
+  std::tie(result.recommended, result.evidence) =
+      search.recommend(result.cheapest, options.threads, stage(0.5, 0.7));
+  if (result.recommended.cost < result.cheapest.cost) result.points.push_back(result.recommended);
+  detail::keep_efficient(result.points);
+  result.cheapest = std::ranges::min(result.points, {}, &Design<T>::cost);
+  evidence::set_hold_out(result.evidence, detail::judge_halves(search, limit, stage(0.7, 1)));
+  result.warnings.insert(result.warnings.end(), result.evidence.warnings.begin(),
+                         result.evidence.warnings.end());
+  detail::report(options.progress, 1);
   return result;
 }
-
-HEADROOM_COMPILED_CALL(Frontier<> frontier(const series::Series<>&, const Limit<>&,
-                                           const FrontierOptions<>&));
 
 }  // namespace headroom::ramp

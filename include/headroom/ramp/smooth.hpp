@@ -61,7 +61,7 @@ namespace detail {
 
 template <std::floating_point T, class Visit>
 Performance<T> measure(const series::Series<T>& record, const ControlLoop<T>& loop, const Battery<T>& battery,
-                       T gain, Visit visit) {
+                       const Controller<T>& controller, Visit visit) {
   using W = Wide<T>;
   Performance<T> result{.steps = loop.steps};
   EnergyBalance<W> sums;  // Of power, but for `stored`.
@@ -70,7 +70,8 @@ Performance<T> measure(const series::Series<T>& record, const ControlLoop<T>& lo
   for (const series::Segment& segment : record.segments) sums.delivered += record.values[segment.offset];
   sums.generated = sums.delivered;
   std::size_t Violations::* cause = &Violations::power;
-  loop.template run<W>(battery.power, battery.energy, gain, [&](std::size_t i, const ControlStep<W>& step) {
+  loop.run(loop.settings(battery.power, battery.energy, controller), [&](std::size_t i,
+                                                                         const ControlStep<W>& step) {
     const W plant = record.values[i];
     sums.generated += plant;
     sums.delivered += step.delivered;
@@ -107,8 +108,8 @@ Performance<T> measure(const series::Series<T>& record, const ControlLoop<T>& lo
 
 /// Runs a battery of finite power and energy over the record, and judges the power delivered after losses.
 /// Throws InvalidArgument unless the record is valid and has a step that counts, the limit is valid, the size
-/// and gain are not negative, the efficiencies are in (0, 1], and the resting state lies in a window within
-/// [0, 1].
+/// and gain are not negative, the efficiencies are in (0, 1], the resting state lies in a window within
+/// [0, 1], and the tracking is between 0 and 2.
 template <std::floating_point T>
 Smoothing<T> smooth(const series::Series<T>& record, const Limit<Like<T>>& limit,
                     const Battery<Like<T>>& battery, const Controller<Like<T>>& controller = {},
@@ -118,17 +119,18 @@ Smoothing<T> smooth(const series::Series<T>& record, const Limit<Like<T>>& limit
   detail::check_non_negative(function, "battery.energy", battery.energy);
   const detail::ControlLoop<T> loop(function, record, limit, battery.technology, controller,
                                     options.daylight_only);
+  const auto rest = loop.settings(0, 0, controller).resting_soc;
   Smoothing<T> result{.delivered = record.values,
                       .battery = std::vector<T>(record.values.size()),
-                      .soc = std::vector<T>(record.values.size(), static_cast<T>(loop.resting_soc)),
+                      .soc = std::vector<T>(record.values.size(), static_cast<T>(rest)),
                       .warnings = loop.warnings};
   result.performance =
-      detail::measure(record, loop, battery, controller.gain, [&](std::size_t i, const auto& step) {
+      detail::measure(record, loop, battery, controller, [&](std::size_t i, const auto& step) {
         result.delivered[i] = static_cast<T>(step.delivered);
         result.battery[i] = static_cast<T>(step.battery);
         if (battery.energy == 0) return;
         // Rounding alone can carry the charge past the window.
-        result.soc[i] = std::clamp(static_cast<T>(loop.resting_soc + step.stored / battery.energy),
+        result.soc[i] = std::clamp(static_cast<T>(rest + step.stored / battery.energy),
                                    battery.technology.bottom(), battery.technology.top());
       });
   for (const series::Segment& segment : record.segments) {

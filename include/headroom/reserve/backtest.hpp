@@ -7,6 +7,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "headroom/core/seed.hpp"
@@ -40,6 +41,15 @@ struct Backtest : Shortfall<T> {
   std::vector<Snapshot<T>> worst_window{};  ///< Each trade of the window that ended shortest.
   std::vector<std::string> warnings{};      ///< One if the model misleads, then those of `evidence`.
   evidence::Evidence<T> evidence{};         ///< How far the record supports the recommended buffer.
+  /// The battery power that each window needs, in the order of `values`: the most that the policy holds in
+  /// it, plus the shortfall at its end.
+  std::vector<T> battery_needs{};
+  /// The battery power to install: an upper confidence bound on what lets the policy be followed, and the
+  /// demand be met, in all but a share `risk` of the windows. It includes any buffer.
+  T recommended_battery = 0;
+  T battery_miss_rate = 0;  ///< The share of the record's windows that need more.
+  /// How far the record supports it. Its halves also count as differing when those of the buffer do.
+  evidence::Evidence<T> battery_evidence{};
 };
 
 namespace detail {
@@ -49,6 +59,19 @@ inline void check_options(std::string_view function, const BacktestOptions& opti
   check_confidence(function, "confidence", options.confidence);
   check_between(function, "threads", options.threads, 0, max_threads);
   if (options.max_windows) check_between(function, "max_windows", *options.max_windows, 1, max_paths);
+}
+
+template <std::floating_point T>
+void recommend_battery(std::vector<T> needs, const series::Series<T>& record,
+                       const evidence::Options<T>& question, Backtest<T>& result) {
+  evidence::Evidence<T>& found = result.battery_evidence = evidence::weigh(needs, record, question);
+  if (found.halves_agree && !result.evidence.halves_agree) {
+    found.halves_agree = false;
+    found.warnings.push_back(result.evidence.warnings.back());
+  }
+  result.recommended_battery = found.bound;
+  result.battery_miss_rate = math::Empirical<T>{needs}.tail(found.bound);
+  result.battery_needs = std::move(needs);
 }
 
 // The policy on the windows of checked records, and on the model's paths too if `drift` is given. Without it
@@ -75,12 +98,19 @@ Backtest<T> replay(std::string_view function, const Pool<T>& pool,
     return [&windows, window](std::size_t k, math::Vector<W>& power) { windows.read(window, k, power); };
   };
   std::vector<T> recorded(count);
+  std::vector<T> batteries(count);
   std::vector<T> modelled(drift != nullptr ? count : 0);
   const auto follow = [&](std::size_t window, std::size_t) {
     math::Vector<W> start;
     windows.read(window, 0, start);
     const Holdings<W> opening = hedge.target(start, 0);
-    recorded[window] = static_cast<T>(hedge.follow(start, opening, on_record(window)));
+    W most = 0;
+    const auto see = [&](std::size_t, const auto&, const Holdings<W>& held, const auto&) {
+      most = std::max(most, held.battery);
+    };
+    const W shortfall = hedge.follow(start, opening, on_record(window), see);
+    recorded[window] = static_cast<T>(shortfall);
+    batteries[window] = static_cast<T>(most + std::max<W>(shortfall, 0));
     if (drift == nullptr) return;
     modelled[window] =
         static_cast<T>(hedge.follow(start, opening, ModelPath<W>(hedge, *drift, options.seed, window)));
@@ -90,13 +120,15 @@ Backtest<T> replay(std::string_view function, const Pool<T>& pool,
   Backtest<T> result{summarise(recorded, options.risk)};
   // A window holds a value at each of its ends.
   const double hours = static_cast<double>(pool.horizon) + records[0].step_hours;
-  const auto& found = result.evidence = evidence::weigh(
-      recorded, records[0], {static_cast<T>(options.risk), static_cast<T>(options.confidence), hours});
+  const evidence::Options<T> question{static_cast<T>(options.risk), static_cast<T>(options.confidence),
+                                      hours};
+  const auto& found = result.evidence = evidence::weigh(recorded, records[0], question);
   result.recommended_buffer = found.bound;
   result.independent_windows = found.independent_samples;
   result.warnings = found.warnings;
   if (drift == nullptr) return result;
 
+  recommend_battery(std::move(batteries), records[0], question, result);
   result.model = summarise(std::move(modelled), options.risk);
   result.model_miss_rate = miss_rate(result, result.model.buffer);
   // The model is called wrong when it is off by this factor in risk or in size, and beyond the record's

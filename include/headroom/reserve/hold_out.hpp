@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <array>
 #include <concepts>
 #include <cstddef>
@@ -10,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "headroom/evidence/halves.hpp"
 #include "headroom/reserve/backtest.hpp"
 #include "headroom/reserve/fit.hpp"
 
@@ -32,23 +32,6 @@ struct HoldOut {
   std::vector<std::string> warnings{};  ///< One sentence if the halves disagree.
 };
 
-namespace detail {
-
-// Cuts the record down to its values with an index in [from, to).
-template <std::floating_point T>
-void cut(series::Series<T>& record, std::size_t from, std::size_t to) {
-  for (const series::Segment& segment : std::exchange(record.segments, {})) {
-    const std::size_t first = std::max(segment.offset, from);
-    const std::size_t last = std::min(segment.offset + segment.size, to);
-    if (first < last)
-      record.segments.push_back(
-          {first - from, last - first, record.time_at(segment, first - segment.offset)});
-  }
-  record.values = std::vector<T>(record.values.data() + from, record.values.data() + to);
-}
-
-}  // namespace detail
-
 /// A stricter hold-out than that of Backtest::evidence, in which both halves follow the model of the whole:
 /// fits the model and sets the buffers on each half of the records, and tests them on the other half. Of the
 /// pool it uses the demands, local batteries and horizon; `floor` is that of FitOptions. Gives nothing if a
@@ -66,15 +49,16 @@ std::optional<HoldOut<T>> hold_out(Pool<T> pool, const std::vector<series::Serie
   const std::size_t steps = detail::whole_steps(function, "rebalance", rebalance, records[0].step_hours);
   const std::size_t size = records[0].values.size();
   if (size < 2) return std::nullopt;
-  std::array halves{records, records};
-  for (std::size_t half = 0; half < 2; ++half) {
-    for (series::Series<T>& record : halves[half]) {
-      detail::cut(record, half * size / 2, (half + 1) * size / 2);
+  std::array<std::vector<series::Series<T>>, 2> halves;
+  for (const series::Series<T>& record : records) {
+    for (std::size_t half = 0; series::Series<T>& part : evidence::halves(record)) {
       detail::LogChanges<detail::Wide<T>> changes;
-      if (detail::fit_site(record, steps, floor, changes).changes < min_fit_changes) return std::nullopt;
+      if (detail::fit_site(part, steps, floor, changes).changes < min_fit_changes) return std::nullopt;
+      halves[half++].push_back(std::move(part));
     }
-    if (detail::Windows<T>(function, halves[half], pool.horizon, rebalance).available() == 0)
-      return std::nullopt;
+  }
+  for (const auto& half : halves) {
+    if (detail::Windows<T>(function, half, pool.horizon, rebalance).available() == 0) return std::nullopt;
   }
 
   const auto trial = [&](std::size_t seen) -> HoldOutTrial<T> {

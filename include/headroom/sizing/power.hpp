@@ -38,9 +38,9 @@ void for_each_peak(const Windows<T>& windows, Demand demand, Visit visit) {
 
 }  // namespace detail
 
-/// The power that goes with a capacity sized on the same windows. It is the record's own figure, not a
-/// confidence bound, and a window may fail on power or on energy. One-sided storage is rated for discharge;
-/// its capacity still assumes that any surplus can be stored. Throws as record_capacity does.
+/// The power that meets the risk on this record if energy never runs out. A battery with this power and a
+/// capacity for the same risk misses more, since a window may fail on either: order recommended_battery.
+/// One-sided storage is rated for discharge alone. Throws as record_capacity does.
 template <std::floating_point T>
 PowerRating<T> power_rating(const series::Series<T>& record, Like<T> horizon, Like<T> risk,
                             const Storage<Like<T>>& storage = {}) {

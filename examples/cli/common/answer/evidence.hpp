@@ -16,8 +16,9 @@ void add_confidence_option(Arguments& arguments, double& confidence);
 Value evidence_json(const evidence::Evidence<>& found);
 
 /// Adds the evidence for a recommended size in `unit`: the key `evidence`, a table of the hold-out, a note
-/// on how far to rely on the size, and the warnings. `samples` is "windows" or "steps".
+/// on how far to rely on the size, and the warnings. `samples` is "windows" or "steps", and `size_name` heads
+/// the column of sizes.
 void add_evidence(Answer& answer, const evidence::Evidence<>& found, std::string_view unit,
-                  std::string_view samples = "windows");
+                  std::string_view samples = "windows", std::string_view size_name = "Size");
 
 }  // namespace headroom::cli

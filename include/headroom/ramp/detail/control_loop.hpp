@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "headroom/core/lanes.hpp"
 #include "headroom/ramp/battery.hpp"
 #include "headroom/ramp/law.hpp"
 #include "headroom/ramp/replay.hpp"
@@ -24,60 +25,116 @@ struct ControlStep {
   Value excess() const { return larger<Value>(lowest - delivered, delivered - highest); }
 };
 
-// A record and everything about the controller but its gain and the battery's size.
+// What a search may vary: the battery's size, and the fields of Controller.
+template <class Value>
+struct Settings {
+  Value power;
+  Value energy;
+  Value gain;
+  Value resting_soc;
+  Value tracking;
+  Value resting_slope;
+
+  auto in_lane(int lane) const {
+    return Settings<typename Value::Scalar>{power[lane],       energy[lane],   gain[lane],
+                                            resting_soc[lane], tracking[lane], resting_slope[lane]};
+  }
+
+  template <int Width>
+  auto in_all_lanes() const {
+    using All = Lanes<Value, Width>;
+    return Settings<All>{All::Constant(power),       All::Constant(energy),   All::Constant(gain),
+                         All::Constant(resting_soc), All::Constant(tracking), All::Constant(resting_slope)};
+  }
+};
+
+// A record, a limit, and everything about the battery but its Settings.
 template <std::floating_point T>
 class ControlLoop {
  public:
   using W = Wide<T>;
 
   ControlLoop(std::string_view function, const series::Series<T>& record, const Limit<T>& limit,
-              const Technology<T>& technology, const Controller<T>& controller, bool daylight_only)
-      : record_(&record), technology_(technology), curtail_(controller.curtail) {
+              const Technology<T>& cells, const Controller<T>& controller, bool daylight_only)
+      : technology(cells), record_(&record), curtail_(controller.curtail) {
     check_operation(function, technology, controller);
-    steps = count_steps(record, counted_steps(function, record, daylight_only), daylight_only);
+    counted = counted_steps(function, record, daylight_only);
+    steps = count_steps(record, counted, daylight_only);
     limit_ = in_steps(function, limit, record.step_hours, warnings);
     const auto [least, greatest] = std::ranges::minmax(record.values);
     range = W(greatest) - least;
     rounding = rounding_of<T>(std::abs(least) + std::abs(greatest));
     const T middle = (technology.bottom() + technology.top()) / 2;
-    resting_soc = controller.resting_soc.value_or(!limit.up     ? technology.top()
-                                                  : !limit.down ? technology.bottom()
-                                                                : middle);
+    usual_rest_ = !limit.up ? technology.top() : !limit.down ? technology.bottom() : middle;
     greatest_gain = technology.discharge_efficiency / W(record.step_hours);
+    swing_hours =
+        std::max<W>(1, range / std::min(limit_.down, limit_.up)) * W(limit_.steps) * record.step_hours;
+  }
+
+  Settings<W> settings(W power, W energy, const Controller<T>& controller) const {
+    return {power,
+            energy,
+            controller.gain,
+            controller.resting_soc.value_or(usual_rest_),
+            controller.tracking.value_or(1),
+            controller.resting_slope.value_or(0)};
+  }
+
+  // 1 in the lanes whose step breaks the limit, and 0 in the others.
+  template <int Width>
+  Lanes<W, Width> violates(const ControlStep<Lanes<W, Width>>& step) const {
+    return unit_step<W, Width>(step.excess() - rounding);
+  }
+
+  // The number of steps on which each lane breaks the limit.
+  template <int Width>
+  Lanes<W, Width> violations(const Settings<Lanes<W, Width>>& tried) const {
+    Lanes<W, Width> count = Lanes<W, Width>::Zero();
+    run(tried, [&](std::size_t, const ControlStep<Lanes<W, Width>>& step) { count += violates(step); });
+    return count;
   }
 
   // Calls visit(index, step) for each step. The battery keeps its charge across a gap, but the limit starts
   // afresh.
   template <class Value, class Visit>
-  void run(const Value& power, const Value& energy, const Value& asked_gain, Visit visit) const {
+  void run(const Settings<Value>& given, Visit visit) const {
+    const Value power = given.power;
     const W hours = record_->step_hours;
-    const W drawn = hours / technology_.discharge_efficiency;  // Energy from store for a unit of power.
-    const W kept = hours * technology_.charge_efficiency;
+    const W drawn = hours / technology.discharge_efficiency;  // Energy from store for a unit of power.
+    const W kept = hours * technology.charge_efficiency;
     const W per_drawn = 1 / drawn;
     const W per_kept = 1 / kept;
     const W down = limit_.down;
     const W up = limit_.up;
     const Value zero = power * W(0);
     const Value intake = -power;
-    const Value full = energy * (technology_.top() - resting_soc);
-    const Value empty = energy * (technology_.bottom() - resting_soc);
-    const Value gain = smaller<Value>(asked_gain, zero + greatest_gain);
+    const Value full = given.energy * (W(technology.top()) - given.resting_soc);
+    const Value empty = given.energy * (W(technology.bottom()) - given.resting_soc);
+    // The loop rings without end once gain * step reaches 2 (2 - tracking), so the gain stays below half of
+    // that.
+    const Value gain =
+        smaller<Value>(given.gain, smaller<Value>(zero + W(1), W(2) - given.tracking) * greatest_gain);
+    const Value kept_back = given.resting_slope * given.energy;  // Energy for each unit of the plant's power.
+    const Value lag = W(1) - given.tracking;
     with_recent<Value>(limit_.steps, [&, curtail = curtail_](auto recent) {
       Value stored = zero;
       for (const series::Segment& segment : record_->segments) {
-        recent.restart(zero + W(record_->values[segment.offset]));
+        Value delivered = zero + W(record_->values[segment.offset]);
+        recent.restart(delivered);
         for (std::size_t i = segment.offset + 1; i < segment.offset + segment.size; ++i) {
           const W plant = record_->values[i];
           const W output = larger<W>(plant, 0);
           const Value lowest = recent.highest - down;
           const Value highest = recent.lowest + up;
-          const Value pull = larger<Value>(gain * stored, zero - output);
+          const Value pull = larger<Value>(
+              gain * (stored - smaller<Value>(kept_back * output, full)) + lag * (delivered - plant),
+              zero - output);
           const Value asked = smaller<Value>(larger<Value>(pull, lowest - plant), highest - plant);
           const Value most = smaller<Value>(power, (stored - empty) * per_drawn);
           const Value least = larger<Value>(intake, (stored - full) * per_kept);
           const Value battery = larger<Value>(smaller<Value>(asked, most), least);
           stored = stored - larger<Value>(battery * drawn, battery * kept);
-          Value delivered = battery + plant;
+          delivered = battery + plant;
           if (curtail) delivered = smaller<Value>(delivered, larger<Value>(highest, delivered - output));
           recent.push(delivered);
           visit(i, ControlStep<Value>{lowest, highest, battery, delivered, stored});
@@ -86,18 +143,20 @@ class ControlLoop {
     });
   }
 
-  std::size_t steps = 0;  // That count.
-  W range = 0;            // Of the record's values.
-  W rounding = 0;         // An excess below this is no violation.
-  W resting_soc = 0;
+  Technology<T> technology;
+  std::vector<bool> counted{};  // For each value, whether it ends a step that counts.
+  std::size_t steps = 0;        // That count.
+  W range = 0;                  // Of the record's values.
+  W rounding = 0;               // An excess below this is no violation.
+  W swing_hours = 0;            // How long the limit takes to cross the range.
   W greatest_gain = 0;
   std::vector<std::string> warnings{};
 
  private:
   const series::Series<T>* record_;
-  Technology<T> technology_;
   StepLimit<T> limit_;
   bool curtail_;
+  T usual_rest_ = 0;
 };
 
 }  // namespace headroom::ramp::detail

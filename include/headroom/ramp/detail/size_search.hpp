@@ -24,13 +24,15 @@ class SizeSearch {
  public:
   using W = Wide<T>;
 
-  SizeSearch(const series::Series<T>& record, const ControlLoop<T>& loop, const Technology<T>& technology,
+  SizeSearch(const series::Series<T>& record, const ControlLoop<T>& loop, const Settings<W>& controller,
              std::size_t allowed_violations, std::optional<T> fixed_gain)
       : loop_(&loop),
+        controller_(controller.template in_all_lanes<lanes>()),
         allowed_(static_cast<W>(allowed_violations)),
         step_hours_(record.step_hours),
-        ample_hours_(4 * step_hours_ * static_cast<W>(record.values.size()) /
-                     (technology.discharge_efficiency * (technology.top() - technology.bottom()))),
+        ample_hours_(
+            4 * step_hours_ * static_cast<W>(record.values.size()) /
+            (loop.technology.discharge_efficiency * (loop.technology.top() - loop.technology.bottom()))),
         greatest_gain_(fixed_gain ? W(*fixed_gain) : loop.greatest_gain),
         gain_ratio_(fixed_gain ? 1 : std::pow(std::max<W>(100, 100 * greatest_gain_), W(1) / (lanes - 1))) {}
 
@@ -54,11 +56,8 @@ class SizeSearch {
   using Lanes = headroom::Lanes<W, lanes>;
 
   Lanes violations(const Lanes& power, const Lanes& energy, const Lanes& gain) const {
-    Lanes count = Lanes::Zero();
-    loop_->template run<Lanes>(power, energy, gain, [&](std::size_t, const ControlStep<Lanes>& step) {
-      count += unit_step<W, lanes>(step.excess() - loop_->rounding);
-    });
-    return count;
+    return loop_->template violations<lanes>(
+        {power, energy, gain, controller_.resting_soc, controller_.tracking, controller_.resting_slope});
   }
 
   // Bisects each lane on a logarithmic scale to within `precision`, and returns the best.
@@ -96,6 +95,7 @@ class SizeSearch {
   }
 
   const ControlLoop<T>* loop_;
+  Settings<Lanes> controller_;
   W allowed_;
   W step_hours_;
   W ample_hours_;

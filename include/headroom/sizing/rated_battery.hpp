@@ -1,0 +1,120 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <limits>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "headroom/evidence/halves.hpp"
+#include "headroom/sizing/power.hpp"
+#include "headroom/sizing/recommend.hpp"
+
+// Energy and power together. A window is missed if the battery passes a limit of charge, or if a step asks
+// for more than its power. A one-sided battery curtails the surplus that its power cannot take, and so
+// recharges more slowly.
+namespace headroom::sizing {
+
+/// The battery to order: an energy and a power that hold together.
+template <std::floating_point T = double>
+struct RatedBattery {
+  Battery<T> battery{};  ///< That of recommended_capacity.
+  T power = 0;           ///< At its terminals, both ways, as a mean over a step, in the record's unit.
+  T miss_rate = 0;       ///< The share of the record's windows that the pair misses.
+  /// How far the record supports the pair. Its sizes are capacities; the misses of its hold-out are the
+  /// pair's.
+  evidence::Evidence<T> evidence{};
+};
+
+namespace detail {
+
+// For each window, whether the battery misses it with this power.
+template <std::floating_point T>
+std::vector<bool> missed_windows(std::string_view function, series::Series<T> record, T horizon,
+                                 const Battery<T>& battery, T power, const Storage<T>& storage) {
+  const Misses<T> misses(function, battery, storage);
+  const Windows<T> windows(function, record, horizon, storage);
+  for (T& surplus : record.values) surplus = storage.one_sided ? std::min(surplus, power) : surplus;
+  std::vector<bool> missed;
+  missed.reserve(windows.count());
+  for_each_peak(
+      windows, [](T surplus) { return std::abs(surplus); }, [&](T peak) { missed.push_back(peak > power); });
+  auto next = missed.begin();
+  windows.for_each([&](const Window<T>& window) {
+    if (misses(window)) *next = true;
+    ++next;
+  });
+  return missed;
+}
+
+// The least power with which the battery misses no window that it would otherwise cover.
+template <std::floating_point T>
+T least_power(std::string_view function, const series::Series<T>& record, T horizon,
+              const Battery<T>& battery, const Storage<T>& storage) {
+  const Windows<T> windows(function, record, horizon, storage);
+  T enough = std::max<T>(0, std::ranges::max(record.values));
+  const std::vector<bool> missed =
+      missed_windows(function, record, horizon, battery, std::numeric_limits<T>::max(), storage);
+  T least = 0;
+  auto next = missed.begin();
+  for_each_peak(
+      windows, [&](T surplus) { return storage.one_sided ? -surplus : std::abs(surplus); },
+      [&](T peak) { least = *next++ ? least : std::max(least, peak); });
+  const auto recharges = [&](T power) {
+    return missed_windows(function, record, horizon, battery, power, storage) == missed;
+  };
+  if (!storage.one_sided || recharges(least)) return least;
+  constexpr int bisections = 12;
+  for (int i = 0; i < bisections; ++i) {
+    const T middle = (least + enough) / 2;
+    (recharges(middle) ? enough : least) = middle;
+  }
+  return enough;
+}
+
+}  // namespace detail
+
+/// The share of the windows that a battery of this `power`, in the record's unit, misses on energy or on
+/// power. Throws as miss_rate does, and unless the power is finite and not negative.
+template <std::floating_point T>
+T rated_miss_rate(const series::Series<T>& record, Like<T> horizon, const Battery<Like<T>>& battery,
+                  Like<T> power, const Storage<Like<T>>& storage = {}) {
+  constexpr std::string_view function = "sizing::rated_miss_rate";
+  detail::check_non_negative(function, "power", power);
+  const std::vector<bool> missed = detail::missed_windows(function, record, horizon, battery, power, storage);
+  return static_cast<T>(std::count(missed.begin(), missed.end(), true)) / static_cast<T>(missed.size());
+}
+
+/// The capacity of recommended_capacity, with the least power that lets it cover every window of the record
+/// that it would cover with any power. The capacity's bound spends the whole risk, so none is left for the
+/// power. Takes linear time. Throws as recommended_capacity does.
+template <std::floating_point T>
+RatedBattery<T> recommended_battery(const series::Series<T>& record, Like<T> horizon, Like<T> risk,
+                                    const RecordOptions<Like<T>>& options = {}) {
+  constexpr std::string_view function = "sizing::recommended_battery";
+  const auto rate = [&](const series::Series<T>& seen, const series::Series<T>& judged) {
+    Recommendation<T> energy = recommended_capacity(seen, horizon, risk, options);
+    const T power = detail::least_power(function, seen, horizon, energy.battery(), options.storage);
+    const T missed = rated_miss_rate(judged, horizon, energy.battery(), power, options.storage);
+    return RatedBattery<T>{energy.battery(), power, missed, std::move(energy.evidence)};
+  };
+  RatedBattery<T> result = rate(record, record);
+  if (!result.evidence.hold_out) return result;
+  const std::array halves = evidence::halves(record);
+  const std::size_t steps = detail::horizon_steps(function, record, horizon);
+  std::optional<evidence::HoldOut<T>> trials;
+  if (std::min(detail::longest_segment(halves[0]), detail::longest_segment(halves[1])) >= steps) {
+    const RatedBattery<T> first = rate(halves[0], halves[1]);
+    const RatedBattery<T> second = rate(halves[1], halves[0]);
+    trials = {{{first.battery.capacity, first.miss_rate, second.evidence.estimate},
+               {second.battery.capacity, second.miss_rate, first.evidence.estimate}}};
+  }
+  evidence::set_hold_out(result.evidence, trials);
+  return result;
+}
+
+}  // namespace headroom::sizing
