@@ -26,6 +26,12 @@ struct Shown {
 /// A percentage, without the digits far in a tail, which tell a person nothing.
 std::string probability_text(double probability);
 
+/// "L", or "kWh" for a plant without a fuel curve.
+std::string_view fuel_unit(const dispatch::Plant<>& plant);
+
+/// "money", or the fuel's unit for a plant that gives no price.
+std::string_view cost_unit(const dispatch::Plant<>& plant);
+
 /// The JSON's word for a plan's status.
 std::string_view status_word(Status status);
 
@@ -45,7 +51,9 @@ Answer cells_answer(const dispatch::CellSearch<>& search, double budget_kwh,
 Answer fit_answer(const dispatch::ErrorModel<>& model);
 Value model_json(const dispatch::ErrorModel<>& model);
 
-Answer backtest_answer(const dispatch::Day<>& site, const dispatch::Backtest<>& result, double confidence);
+/// `hindsight` says that the setpoint of cycle charging was chosen on the days themselves.
+Answer backtest_answer(const dispatch::Day<>& site, const dispatch::Backtest<>& result, double confidence,
+                       bool hindsight);
 
 /// One row for each day and way of planning.
 std::string backtest_csv(const dispatch::Day<>& site, const dispatch::Backtest<>& result);

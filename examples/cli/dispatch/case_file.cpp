@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "cli/common/answer/format.hpp"
 #include "cli/common/input/number_keys.hpp"
@@ -50,6 +51,31 @@ void read_thermal(const TomlTable& table, dispatch::Day<>& day) {
   if (!table.has("initial_enclosure_c")) day.initial.enclosure_c = day.initial.cell_c;
 }
 
+void read_diesel(const TomlTable& table, dispatch::Day<>& day) {
+  dispatch::Diesel<>& diesel = day.plant.diesel;
+  read_numbers(table,
+               {{"max_kw", diesel.max_kw},
+                {"max_ramp_kw_per_hour", diesel.max_ramp_kw_per_hour},
+                {"min_load", diesel.min_load, zero_to_one},
+                {"idle_fuel_per_kw_hour", diesel.idle_fuel_per_kw_hour, zero_or_more},
+                {"fuel_per_kwh", diesel.fuel_per_kwh, above_zero},
+                {"fuel_per_kw2h", diesel.fuel_per_kw2h, zero_or_more},
+                {"fuel_price", diesel.fuel_price, above_zero},
+                {"start_cost", diesel.start_cost, zero_or_more},
+                {"initial_kw", day.initial.diesel_kw}},
+               {"initially_running"});
+  table.read("initially_running", day.initial.running);
+  if (!diesel.max_kw && (diesel.min_load > 0 || diesel.idle_fuel_per_kw_hour > 0)) {
+    table.reject(diesel.min_load > 0 ? "min_load" : "idle_fuel_per_kw_hour",
+                 "left out unless max_kw is given and finite");
+  }
+  if (table.has("initially_running") && day.initial.diesel_kw &&
+      day.initial.running != (*day.initial.diesel_kw > 0)) {
+    table.reject("initially_running", concat(day.initial.running ? "false" : "true", ", since initial_kw is ",
+                                             *day.initial.diesel_kw));
+  }
+}
+
 void read_plant(const TomlTable& top, dispatch::Day<>& day) {
   dispatch::Plant<>& plant = day.plant;
   read_battery(top.get<TomlTable>("battery"), day);
@@ -58,13 +84,7 @@ void read_plant(const TomlTable& top, dispatch::Day<>& day) {
     read_numbers(*grid, {{"pv_efficiency", plant.pv_efficiency, an_efficiency},
                          {"wind_efficiency", plant.wind_efficiency, an_efficiency}});
   }
-  if (const auto diesel = top.find<TomlTable>("diesel")) {
-    read_numbers(*diesel, {{"max_kw", plant.diesel.max_kw},
-                           {"max_ramp_kw_per_hour", plant.diesel.max_ramp_kw_per_hour},
-                           {"fuel_per_kwh", plant.diesel.fuel_per_kwh, above_zero},
-                           {"fuel_per_kw2h", plant.diesel.fuel_per_kw2h, zero_or_more},
-                           {"initial_kw", day.initial.diesel_kw}});
-  }
+  if (const auto diesel = top.find<TomlTable>("diesel")) read_diesel(*diesel, day);
   if (const auto dump = top.find<TomlTable>("dump")) {
     read_numbers(*dump, {{"max_kw", plant.dump.max_kw},
                          {"penalty_per_kwh", plant.dump.penalty_per_kwh, zero_or_more}});
@@ -210,6 +230,38 @@ void read_forecast(const TomlTable& top, Case& site) {
   }
 }
 
+void note_defaults(const TomlTable& top, Case& site) {
+  const auto given = [&](std::string_view section, std::string_view key) {
+    return top.has(section) && top.get<TomlTable>(section).has(key);
+  };
+  const auto note = [&](std::string_view section, std::string_view key, std::vector<double> values,
+                        std::string reason = {}) {
+    if (!given(section, key))
+      site.defaults.push_back({concat(section, '.', key), std::move(values), std::move(reason)});
+  };
+  const dispatch::Day<>& day = site.day;
+  const dispatch::Limits<>& limits = day.limits;
+  note("limits", "final_soc_min", {limits.final_soc_min}, "the middle of limits.soc");
+  note("limits", "soc", {limits.soc_min, limits.soc_max});
+  note("battery", "initial_soc", {day.initial.soc});
+  note("battery", "efficiency", {day.plant.battery.efficiency});
+  if (day.plant.thermal) {
+    note("limits", "cell_c", {limits.cell_c_min, limits.cell_c_max});
+    note("limits", "final_cell_c_max", {limits.final_cell_c_max}, "the top of limits.cell_c");
+    note("thermal", "initial_cell_c", {day.initial.cell_c});
+  }
+  for (const dispatch::Requirement requirement : requirements_of(day.plant)) {
+    note("probability", to_string(requirement), {day.levels[requirement]});
+  }
+  note("diesel", "fuel_per_kwh", {day.plant.diesel.fuel_per_kwh}, "so fuel is counted in kWh");
+  if (day.plant.diesel.idle_fuel_per_kw_hour > 0 && !given("diesel", "fuel_per_kwh")) {
+    site.warnings.emplace_back(
+        "The case gives idle fuel but no diesel.fuel_per_kwh, which is then 1. If the idle fuel is in "
+        "litres, "
+        "give that too: about 0.25 for most gensets.");
+  }
+}
+
 }  // namespace
 
 Case read_case(const TomlTable& top) {
@@ -218,9 +270,10 @@ Case read_case(const TomlTable& top) {
     top.reject("format",
                concat(case_format, format > case_format ? "; this case needs a newer Headroom" : ""));
   }
-  top.allow_only({"format", "forecast", "step_hours", "grid", "battery", "thermal", "diesel", "dump",
-                  "limits", "probability", "errors", "history"});
+  top.allow_only({"format", "feedback", "forecast", "step_hours", "grid", "battery", "thermal", "diesel",
+                  "dump", "limits", "probability", "errors", "history"});
   Case site{.history = top.find<TomlTable>("history")};
+  top.read("feedback", site.day.feedback);
   read_plant(top, site.day);
   if (const auto limits = top.find<TomlTable>("limits")) read_limits(*limits, site.day.limits);
   if (const auto levels = top.find<TomlTable>("probability")) read_levels(*levels, site.day.levels);
@@ -230,6 +283,7 @@ Case read_case(const TomlTable& top) {
     site.warnings.emplace_back(
         "The case has no [errors] and no [history], so the forecast is taken as certain.");
   }
+  note_defaults(top, site);
   return site;
 }
 

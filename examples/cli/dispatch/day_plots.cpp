@@ -26,11 +26,11 @@ Plot balance_plot(const Shown& shown) {
   const dispatch::Profile<> expected = dispatch::expected_profile(day);
   add("PV", expected.pv_kw, day.plant.pv_efficiency, Colour::yellow);
   add("Wind", expected.wind_kw, day.plant.wind_efficiency, Colour::green);
-  add("Diesel", shown.plan.schedule.diesel_kw, 1, Colour::orange);
+  add("Diesel", shown.plan.expected.diesel_kw, 1, Colour::orange);
   add("Load", expected.load_kw, -1, Colour::grey);
   add("Cooling", shown.plan.schedule.cooling_kw, -1, Colour::teal);
   add("Heating", shown.plan.schedule.heating_kw, -1, Colour::red);
-  add("Dump", shown.plan.schedule.dump_kw, -1, Colour::purple);
+  add("Dump", shown.plan.expected.dump_kw, -1, Colour::purple);
   add("Battery", shown.plan.expected.battery_kw, -1, Colour::blue);
   return plot;
 }
@@ -72,6 +72,16 @@ std::vector<Plot> day_plots(const Shown& shown, const dispatch::Fan<>& fan) {
   draw_fan(shown, fan.quantiles,
            {shown.day.initial.soc, &fan.soc, limits.soc_min, limits.soc_max, limits.final_soc_min},
            plots.back());
+  if (!shown.plan.schedule.soc_floor.empty()) {
+    plots.back().steps("Floor", step_edges(shown), shown.plan.schedule.soc_floor).colour(Colour::orange);
+    Plot& power = plots.emplace_back(
+        Plot{.title = "Diesel and dump under feedback",
+             .caption = "The controller sets both as the day turns out. These are their means over all days.",
+             .x = {"Time", "h"},
+             .y = {"Power", "kW"}});
+    power.steps("Diesel", step_edges(shown), shown.plan.mean_diesel_kw).colour(Colour::orange);
+    power.steps("Dump", step_edges(shown), shown.plan.mean_dump_kw).colour(Colour::purple);
+  }
   if (!shown.day.plant.thermal) return plots;
   plots.push_back({.title = "Cell temperature", .y = {"Temperature", "°C"}});
   draw_fan(

@@ -28,7 +28,8 @@ Value trial_json(const dispatch::CellTrial<>& trial) {
 
 Answer curve_answer(const dispatch::Day<>& day, const std::vector<dispatch::CurvePoint<>>& curve) {
   Answer answer;
-  Table table{.header = {"Level", "Diesel (kWh)", "Dump (kWh)", "Cost", "Binding"}};
+  Table table{
+      .header = {"Level", "Diesel (kWh)", "Dump (kWh)", with_unit("Cost", cost_unit(day.plant)), "Binding"}};
   std::vector<std::pair<double, double>> reached;
   for (const auto& [level, levels, plan] : curve) {
     Value point;

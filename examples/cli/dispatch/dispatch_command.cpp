@@ -3,6 +3,7 @@
 #include "cli/commands.hpp"
 #include "cli/dispatch/case_file.hpp"
 #include "cli/dispatch/modes.hpp"
+#include "headroom/dispatch/plan.hpp"
 #include "headroom/series/parse.hpp"
 
 namespace headroom::cli {
@@ -16,6 +17,10 @@ void declare_dispatch(Arguments& arguments, DispatchOptions& options) {
       .excludes("--init");
   arguments.add("--schedule OUT.csv", options.schedule_path, "Write the schedule and its expected states")
       .output_file();
+  arguments.add("--feedback", options.feedback,
+                "Plan SOC floors for a controller that reacts to the weather");
+  arguments.add("--fixed", options.fixed, "Plan fixed powers, even if the case asks for feedback")
+      .excludes("--feedback");
   arguments.add("--risk D", options.risk, "The chance of leaving each range, in place of the case's levels")
       .probability()
       .between(dispatch::min_level, dispatch::max_level);
@@ -36,10 +41,11 @@ void declare_dispatch(Arguments& arguments, DispatchOptions& options) {
   arguments.add("--enclosure-c C", options.enclosure_c, "The enclosure's temperature now")
       .needs("--cell-c")
       .default_is("the cells'");
-  arguments.add("--diesel-kw P", options.diesel_kw, "Diesel power in the last step, for its ramp")
+  arguments
+      .add("--diesel-kw P", options.diesel_kw, "Diesel power in the last step, for its ramp and its starts")
       .non_negative()
       .needs("--replan")
-      .default_is("that of --previous");
+      .default_is("that of a fixed --previous");
   arguments
       .add("--previous SCHEDULE.csv", options.previous_path, "The earlier plan, to start the search from")
       .input_file()
@@ -79,6 +85,10 @@ void declare_dispatch(Arguments& arguments, DispatchOptions& options) {
            "Start every day from the case's state, not from the day before")
       .needs("--backtest");
   arguments.add("--confidence C", options.confidence, "Of the intervals").probability().needs("--backtest");
+  arguments.add("--setpoint S", options.setpoint, "The SOC to which cycle charging charges")
+      .share()
+      .needs("--backtest")
+      .default_is("the best with hindsight");
   arguments.add("--daily OUT.csv", options.daily_path, "Write each day's outcome")
       .output_file()
       .needs("--backtest");
@@ -88,6 +98,8 @@ void declare_dispatch(Arguments& arguments, DispatchOptions& options) {
   arguments.add("--standard-error E", options.standard_error, "Sought for the reported probabilities")
       .probability();
   arguments.add("--max-iterations N", options.max_iterations, "Of each stage of the search").positive();
+  arguments.add("--patterns N", options.patterns, "The most patterns of on and off to solve for a fixed plan")
+      .between(1, static_cast<double>(dispatch::max_patterns));
 }
 
 void refuse_two_modes(const Context& context) {
@@ -101,7 +113,9 @@ void refuse_two_modes(const Context& context) {
   }
   if (mode == "--curve") context.refuse({"--risk"}, "with --curve");
   if (mode == "--init" || mode == "--fit") {
-    context.refuse({"--risk", "--directions", "--standard-error", "--max-iterations"}, concat("with ", mode));
+    context.refuse(
+        {"--risk", "--directions", "--standard-error", "--max-iterations", "--patterns", "--fixed"},
+        concat("with ", mode));
   }
 }
 
@@ -135,10 +149,14 @@ Command dispatch_command() {
       {.name = "dispatch",
        .summary = "Plan a mini-grid's day on the least diesel that keeps its battery within limits",
        .details =
-           "Chooses diesel, dump, cooling and heating power for each step before the forecasts' errors are "
-           "known, so that the state of charge and the cells' temperature keep their limits with the "
-           "probabilities that the case asks for. If no schedule can, the closest is shown and the exit code "
-           "is 3.",
+           "Plans one day so that the state of charge (SOC) and the cells' temperature keep their limits "
+           "with "
+           "the probabilities that the case asks for. A fixed plan sets diesel, dump, cooling and heating "
+           "power "
+           "before the forecasts' errors are known. A feedback plan sets a floor for SOC instead, which a "
+           "controller holds with the diesel, and burns less. If no plan meets the levels, the closest is "
+           "shown "
+           "and the exit code is 3. To run a site for months, see `headroom operate`.",
        .examples = {{"Plan a village's day", "headroom dispatch --example"},
                     {"Write a commented case", "headroom dispatch --init village.toml"},
                     {"Plan its day", "headroom dispatch village.toml --schedule plan.csv --report plan.html"},

@@ -31,7 +31,7 @@ void read_fit_options(const TomlTable& table, CaseHistory& history) {
                  history.days.start_hour,
                  {[](double x) { return x >= 0 && x < 24; }, "an hour of the day"}}},
                record_keys({"pv", "load", "ambient", "wind", "file", "structure", "criterion", "max_ar",
-                            "max_ma", "window_days", "seasonal_days", "remove_bias", "student_t"}));
+                            "max_ma", "window_days", "seasonal_days", "remove_bias", "student_t", "calibrate"}));
   dispatch::ErrorFitOptions& fit = history.fit;
   if (chooses(table, "structure", "arma", "covariance")) fit.structure = dispatch::ErrorStructure::covariance;
   if (chooses(table, "criterion", "bic", "aic")) fit.arma.criterion = math::Criterion::aic;
@@ -42,6 +42,7 @@ void read_fit_options(const TomlTable& table, CaseHistory& history) {
   history.days.seasonal_days =
       whole_number(table, "seasonal_days", history.days.seasonal_days, 1, dispatch::max_seasonal_days);
   table.read("remove_bias", fit.remove_bias);
+  table.read("calibrate", fit.calibrate);
   table.read("student_t", fit.student_t);
 }
 

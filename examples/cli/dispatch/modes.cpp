@@ -43,6 +43,11 @@ void add_history(const DispatchOptions& options, const Context& context, Study& 
   study.model = dispatch::fit_errors(*study.past, history.fit);
   study.warn(study.past->warnings);
   study.warn(study.model->warnings);
+  if (study.model->widening > 1) {
+    study.notes.push_back(
+        concat("Plans take the errors in power ", figure(study.model->widening, 3),
+               " times as large as fitted, because so they were on days that a fit had not seen."));
+  }
   study.notes.push_back(concat("The errors were fitted to the last ", study.model->days, " of the history's ",
                                study.past->days.size(), " complete days; the last starts at ",
                                series::format_time(study.past->days.back().start), '.'));
@@ -64,6 +69,7 @@ dispatch::Options<> plan_options(const DispatchOptions& options, const Context& 
   chosen.directions = options.directions.value_or(chosen.directions);
   chosen.standard_error = options.standard_error.value_or(chosen.standard_error);
   chosen.max_iterations = options.max_iterations.value_or(chosen.max_iterations);
+  chosen.patterns = options.patterns.value_or(chosen.patterns);
   chosen.seed = context.seed;
   chosen.threads = context.threads;
   chosen.progress = context.progress(std::move(label));
@@ -98,11 +104,14 @@ dispatch::Plan<> plan_rest(const DispatchOptions& options, const Context& contex
   dispatch::Schedule<> previous;
   if (!options.previous_path.empty()) {
     previous = read_schedule(options.previous_path, steps - done + 1, steps);
-    now.diesel_kw = now.diesel_kw.value_or(previous.diesel_kw[done - 1]);
+    if (previous.soc_floor.empty()) now.diesel_kw = now.diesel_kw.value_or(previous.diesel_kw[done - 1]);
   }
   if (day.plant.diesel.max_ramp_kw_per_hour && !now.diesel_kw) {
-    context.require({"--diesel-kw"}, "to re-plan a diesel with a ramp limit, unless --previous is given");
+    context.require({"--diesel-kw"},
+                    "to re-plan a diesel with a ramp limit, unless --previous is a fixed plan");
   }
+  if (day.plant.diesel.start_cost > 0 && !now.diesel_kw)
+    study.notes.emplace_back("The diesel was taken to be off now. If it runs, give --diesel-kw.");
   const dispatch::Day<> whole = std::exchange(day, dispatch::remainder(day, seen.profile, now));
   const dispatch::Options<> chosen = plan_options(options, context, "Planning");
   if (options.deterministic) return dispatch::deterministic(day, chosen);
@@ -129,10 +138,19 @@ Answer plan_day(const DispatchOptions& options, Context& context, Study& study) 
   return answer;
 }
 
-Answer evaluate_schedule(const DispatchOptions& options, const Context& context, const Study& study) {
+Answer evaluate_schedule(const DispatchOptions& options, const Context& context, Study& study) {
   Shown shown{.day = study.day()};
   const std::size_t steps = shown.day.forecast.steps();
   shown.plan.schedule = read_schedule(options.evaluate_path, steps, steps);
+  if (options.fixed) shown.plan.schedule.soc_floor.clear();
+  if (shown.day.feedback && shown.plan.schedule.soc_floor.empty()) {
+    if (options.feedback)
+      throw ReadError(
+          concat(options.evaluate_path, ": with --feedback, a schedule needs a column soc_floor."));
+    study.warn(
+        {"The case asks for feedback, but the schedule has no column soc_floor, so its powers were taken as "
+         "fixed."});
+  }
   static_cast<dispatch::Evaluation<>&>(shown.plan) =
       dispatch::evaluate(shown.day, shown.plan.schedule, plan_options(options, context, "Evaluating"));
   Answer answer = evaluation_answer(shown);
@@ -159,12 +177,28 @@ Answer run_backtest(const DispatchOptions& options, Context& context, const Stud
                                      .from = options.from,
                                      .to = options.to,
                                      .carry_state = !options.fresh_days,
-                                     .confidence = options.confidence};
+                                     .confidence = options.confidence,
+                                     .setpoint = options.setpoint};
   chosen.plan = plan_options(options, context, "Backtesting", chosen.plan);
   const dispatch::Backtest<> result = dispatch::backtest(study.site.day, *study.past, chosen);
   if (!options.daily_path.empty())
     context.write_file(options.daily_path, backtest_csv(study.site.day, result));
-  return backtest_answer(study.site.day, result, options.confidence);
+  return backtest_answer(study.site.day, result, options.confidence, !options.setpoint);
+}
+
+// The units of fuel and cost, and the defaults that were taken.
+void add_assumptions(const Case& site, Answer& answer) {
+  answer.json["units.fuel"] = fuel_unit(site.day.plant);
+  answer.json["units.cost"] = cost_unit(site.day.plant);
+  std::vector<std::string> parts;
+  for (const auto& [key, values, reason] : site.defaults) {
+    const bool range = values.size() > 1;
+    answer.json["defaults"][key] = range ? Value(values) : Value(values.front());
+    parts.push_back(concat(
+        key, " = ", range ? concat('[', values.front(), ", ", values.back(), ']') : concat(values.front()),
+        reason.empty() ? "" : concat(" (", reason, ')')));
+  }
+  if (!parts.empty()) answer.notes.push_back(concat("Defaults taken: ", join(parts, ", "), '.'));
 }
 
 Answer answer_study(const DispatchOptions& options, Context& context, Study& study) {
@@ -183,6 +217,10 @@ Answer answer_study(const DispatchOptions& options, Context& context, Study& stu
 Answer answer_case(const DispatchOptions& options, Context& context) {
   Study study{.site = read_case(options.example ? TomlTable::parse(starter_case(), "the example case")
                                                 : TomlTable::read_file(options.case_path))};
+  study.site.day.feedback = (study.site.day.feedback || options.feedback) && !options.fixed;
+  if (options.risk)
+    std::erase_if(study.site.defaults,
+                  [](const DefaultTaken& each) { return each.key.starts_with("probability."); });
   if (options.risk) study.site.day.levels = dispatch::with_level(study.site.day.levels, 1 - *options.risk);
   if (study.site.history) {
     add_history(options, context, study);
@@ -197,6 +235,7 @@ Answer answer_case(const DispatchOptions& options, Context& context) {
     answer.json["evidence"] =
         evidence_json(dispatch::weigh_history(*study.past, 1 - study.site.day.levels.soc_range));
   answer.notes.insert(answer.notes.end(), study.notes.begin(), study.notes.end());
+  if (!options.fit) add_assumptions(study.site, answer);
   answer.warn(study.site.warnings);
   const dispatch::Battery<>& battery = study.site.day.plant.battery;
   answer.inputs = {{"Battery", concat(figure(dispatch::energy_kwh(battery), "kWh"), " in ",

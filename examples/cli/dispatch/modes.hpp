@@ -19,11 +19,14 @@ struct DispatchOptions {
   bool init = false;
   bool example = false;
   bool deterministic = false;
+  bool feedback = false;
+  bool fixed = false;
   std::optional<double> risk{};
   std::string evaluate_path{};
   std::optional<std::size_t> directions{};
   std::optional<double> standard_error{};
   std::optional<int> max_iterations{};
+  std::optional<std::size_t> patterns{};
 
   std::string seen_path{};
   std::string previous_path{};
@@ -43,6 +46,7 @@ struct DispatchOptions {
   std::optional<series::Time> from{};
   std::optional<series::Time> to{};
   double confidence = 0.95;
+  std::optional<double> setpoint{};
   std::string daily_path{};
 };
 

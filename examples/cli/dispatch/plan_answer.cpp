@@ -25,9 +25,7 @@ std::string limit_of(const dispatch::Day<>& day, Requirement requirement) {
   return "inverter's power";
 }
 
-bool costs_more_than_diesel(const dispatch::Plant<>& plant) {
-  return plant.diesel.fuel_per_kwh != 1 || plant.diesel.fuel_per_kw2h > 0 || plant.dump.penalty_per_kwh > 0;
-}
+bool has_floors(const Shown& shown) { return !shown.plan.schedule.soc_floor.empty(); }
 
 Table probability_table(const Shown& shown) {
   Table table{.header = {"Requirement", "Limit", "Asked", "Probability", "Std. error"}};
@@ -53,6 +51,10 @@ Table schedule_table(const Shown& shown) {
   Table table{.title = "Schedule, with the states expected after each step",
               .header = {"Until hour", "Diesel (kW)", "Dump (kW)"},
               .report_only = expected.soc.size() > longest_on_terminal};
+  if (has_floors(shown)) {
+    table.title = "Floors to hold, with the mean powers and the states on the forecast";
+    table.header.insert(table.header.begin() + 1, "SOC floor");
+  }
   if (thermal) table.header.emplace_back("Cooling (kW)");
   if (heats) table.header.emplace_back("Heating (kW)");
   table.header.emplace_back("SOC");
@@ -60,7 +62,8 @@ Table schedule_table(const Shown& shown) {
   for (std::size_t k = 0; k < expected.soc.size(); ++k) {
     std::vector<Cell>& row = table.rows.emplace_back();
     row = {static_cast<double>(shown.steps_done + k + 1) * shown.day.step_hours,
-           power_cell(schedule.diesel_kw[k]), power_cell(schedule.dump_kw[k])};
+           power_cell(shown.plan.mean_diesel_kw[k]), power_cell(shown.plan.mean_dump_kw[k])};
+    if (has_floors(shown)) row.insert(row.begin() + 1, percent(schedule.soc_floor[k]));
     if (thermal) row.push_back(power_cell(schedule.cooling_kw[k]));
     if (heats) row.push_back(power_cell(schedule.heating_kw[k]));
     row.emplace_back(percent(expected.soc[k]));
@@ -74,9 +77,15 @@ void add_evaluation_json(const dispatch::Plant<>& plant, const dispatch::Plan<>&
   json["dump_kwh"] = plan.dump_kwh;
   json["fuel"] = plan.fuel;
   json["cost"] = plan.cost;
+  json["cost_standard_error"] = plan.cost_standard_error;
+  json["diesel_kwh_p90"] = plan.diesel_kwh_p90;
+  json["starts"] = plan.starts;
+  json["running_hours"] = plan.running_hours;
+  json["feedback"] = !plan.schedule.soc_floor.empty();
+  if (!plan.schedule.soc_floor.empty()) json["schedule.soc_floor"] = plan.schedule.soc_floor;
   json["schedule.cooling_kw"] = plan.schedule.cooling_kw;
-  json["schedule.diesel_kw"] = plan.schedule.diesel_kw;
-  json["schedule.dump_kw"] = plan.schedule.dump_kw;
+  json["schedule.diesel_kw"] = plan.mean_diesel_kw;
+  json["schedule.dump_kw"] = plan.mean_dump_kw;
   json["schedule.heating_kw"] = plan.schedule.heating_kw;
   for (const Requirement requirement : dispatch::all_requirements) {
     json["probability"][to_string(requirement)] = plan.probability[requirement];
@@ -87,6 +96,37 @@ void add_evaluation_json(const dispatch::Plant<>& plant, const dispatch::Plan<>&
   if (plant.thermal) json["expected.cell_c"] = plan.expected.cell_c;
 }
 
+void add_usage_notes(const Shown& shown, std::vector<std::string>& notes) {
+  const dispatch::Plant<>& plant = shown.day.plant;
+  const dispatch::Plan<>& plan = shown.plan;
+  if (has_floors(shown)) {
+    notes.push_back(
+        concat("At each step, run the diesel just enough to end at or above the floor, and dump only what "
+               "would take SOC above ",
+               percent(shown.day.limits.soc_max), ". Nine days in ten take at most ",
+               figure(plan.diesel_kwh_p90, "kWh"), " of diesel."));
+  }
+  if (plant.diesel.switches()) {
+    notes.push_back(concat("The diesel runs for ", figure(plan.running_hours, "h", 3), ", with ",
+                           figure(plan.starts, 3), plan.starts == 1 ? " start" : " starts",
+                           has_floors(shown) ? ", on average." : "."));
+  }
+  const auto cost = [&](double amount) {
+    return figure(amount, cost_unit(plant) == "money" ? "in money" : cost_unit(plant));
+  };
+  if (plan.cost != plan.fuel ||
+      (fuel_unit(plant) == "kWh" && std::abs(plan.fuel - plan.diesel_kwh) > 1e-9 * plan.fuel)) {
+    notes.push_back(concat("The fuel is ", figure(plan.fuel, fuel_unit(plant)),
+                           ". The cost of fuel, starts and dumping is ", cost(plan.cost), '.'));
+  }
+  if (plan.relaxed_cost) {
+    notes.push_back(
+        concat("A diesel with no minimum load and no start cost, and as frugal at any load as at its rating, "
+               "would cost ",
+               cost(*plan.relaxed_cost), '.'));
+  }
+}
+
 // What a plan and a user's schedule show alike.
 Answer schedule_answer(const Shown& shown) {
   Answer answer{.tables = {probability_table(shown), schedule_table(shown)}};
@@ -95,11 +135,7 @@ Answer schedule_answer(const Shown& shown) {
   for (const Requirement requirement : requirements_of(shown.day.plant)) {
     answer.json["level"][to_string(requirement)] = shown.day.levels[requirement];
   }
-  if (costs_more_than_diesel(shown.day.plant)) {
-    answer.notes.push_back(concat("The fuel is ", figure(shown.plan.fuel),
-                                  ", and the cost with the penalty on dumping ", figure(shown.plan.cost),
-                                  ", in the unit of the fuel curve."));
-  }
+  add_usage_notes(shown, answer.notes);
   if (answer.tables.back().report_only)
     answer.notes.emplace_back("For the schedule, add --schedule OUT.csv.");
   answer.warn(shown.plan.warnings);
@@ -109,8 +145,13 @@ Answer schedule_answer(const Shown& shown) {
 std::string energies_of(const Shown& shown) {
   const auto hours = static_cast<double>(shown.day.forecast.steps()) * shown.day.step_hours;
   const auto energy = [](double kwh) { return concat(power_cell(kwh).text, " kWh"); };
-  return concat("uses ", energy(shown.plan.diesel_kwh), " of diesel and dumps ", energy(shown.plan.dump_kwh),
-                " in ", shown.steps_done > 0 ? "the remaining " : "", figure(hours, "h"));
+  const std::string litres =
+      fuel_unit(shown.day.plant) == "kWh"
+          ? ""
+          : concat(" (", figure(shown.plan.fuel, fuel_unit(shown.day.plant)), " of fuel)");
+  return concat("uses ", energy(shown.plan.diesel_kwh), " of diesel", litres, " and dumps ",
+                energy(shown.plan.dump_kwh), " in ", shown.steps_done > 0 ? "the remaining " : "",
+                figure(hours, "h"), has_floors(shown) ? ", on average" : "");
 }
 
 // The requirements whose probability is below their level by more than sampling explains.
@@ -133,8 +174,7 @@ void add_prices(const Shown& shown, Answer& answer) {
       });
   Table& table = answer.tables.front();
   table.header.emplace_back("Binds");
-  if (!certain)
-    table.header.emplace_back(costs_more_than_diesel(shown.day.plant) ? "Cost of +1%" : "kWh for +1%");
+  if (!certain) table.header.emplace_back(with_unit("Cost of +1%", cost_unit(shown.day.plant)));
   auto row = table.rows.begin();
   for (const Requirement requirement : requirements) {
     row->emplace_back(shown.plan.binding[requirement] ? "yes" : "no");
@@ -151,6 +191,14 @@ std::string probability_text(double probability) {
   return probability > 0 && probability < 1e-5 ? "<0.001%" : percent(probability);
 }
 
+std::string_view fuel_unit(const dispatch::Plant<>& plant) {
+  return plant.diesel.fuel_per_kwh == 1 ? "kWh" : "L";
+}
+
+std::string_view cost_unit(const dispatch::Plant<>& plant) {
+  return plant.diesel.fuel_price == 1 && plant.diesel.start_cost == 0 ? fuel_unit(plant) : "money";
+}
+
 std::string_view status_word(Status status) {
   return status == Status::converged ? "optimal" : to_string(status);
 }
@@ -163,6 +211,7 @@ void add_plan_json(const dispatch::Plant<>& plant, const dispatch::Plan<>& plan,
     json["binding"][to_string(requirement)] = plan.binding[requirement];
     json["multiplier"][to_string(requirement)] = plan.multiplier[requirement];
   }
+  if (plant.diesel.switches()) json["relaxed_cost"] = plan.relaxed_cost;
   json["iterations"] = plan.iterations;
 }
 
@@ -175,8 +224,8 @@ Answer plan_answer(const Shown& shown) {
     answer.notes.push_back(concat("The schedule shown is the closest found. It ", energies_of(shown), '.'));
     return answer;
   }
-  answer.headline =
-      concat(shown.deterministic ? "The deterministic plan " : "The plan ", energies_of(shown), '.');
+  answer.headline = concat("The ", shown.deterministic ? "deterministic " : "",
+                           has_floors(shown) ? "feedback " : "", "plan ", energies_of(shown), '.');
   add_prices(shown, answer);
   if (const auto missed = missed_levels(shown); shown.deterministic && !missed.empty()) {
     answer.warn({concat("This plan takes the forecast for certain, and misses the level of ",

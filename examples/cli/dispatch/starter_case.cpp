@@ -9,6 +9,10 @@ std::string starter_case() {
 format = 1
 step_hours = 1.0
 
+# With feedback the plan is a floor for SOC at each step, which a controller holds with the diesel. Without it,
+# the diesel's and the dump's powers are fixed for the day, which takes more fuel.
+feedback = true
+
 # The forecast is the mean over each step, for any number of steps. To keep it in a file with the columns
 # pv_kw, load_kw, ambient_c and wind_kw, delete the [forecast] section and give the file's name here:
 # forecast = "tomorrow.csv"
@@ -38,12 +42,17 @@ efficiency = 0.95             # of the inverter, each way
 # max_kw = 15
 # max_ramp_kw_per_hour = 10
 # initial_kw = 0              # just before the plan, for the ramp of its first step
-# fuel_per_kwh = 0.25         # at power P, an hour takes fuel_per_kwh P + fuel_per_kw2h P^2
-# fuel_per_kw2h = 0.002
+# initially_running = false
+# min_load = 0.3              # the least power while it runs, as a share of max_kw
+# idle_fuel_per_kw_hour = 0.08  # litres an hour for each kW of max_kw, while it runs
+# fuel_per_kwh = 0.25         # litres; without this key, fuel is counted in kWh
+# fuel_per_kw2h = 0.002       # at power P, an hour takes this times P^2 on top
+# fuel_price = 1.5            # money for a litre
+# start_cost = 0.5            # money
 
 [dump]
 # max_kw = 10
-# penalty_per_kwh = 0.01      # in the unit of the fuel
+# penalty_per_kwh = 0.01      # counted as litres of fuel
 
 # Without this section, temperature is neither modelled nor limited.
 [thermal]

@@ -13,10 +13,11 @@ namespace {
 
 using ControlColumn = std::pair<std::string_view, std::vector<double> dispatch::Schedule<>::*>;
 
-constexpr std::array<ControlColumn, 4> control_columns{{{"cooling_kw", &dispatch::Schedule<>::cooling_kw},
+constexpr std::array<ControlColumn, 5> control_columns{{{"cooling_kw", &dispatch::Schedule<>::cooling_kw},
                                                         {"diesel_kw", &dispatch::Schedule<>::diesel_kw},
                                                         {"dump_kw", &dispatch::Schedule<>::dump_kw},
-                                                        {"heating_kw", &dispatch::Schedule<>::heating_kw}}};
+                                                        {"heating_kw", &dispatch::Schedule<>::heating_kw},
+                                                        {"soc_floor", &dispatch::Schedule<>::soc_floor}}};
 
 // Unlike Table::has_column, true also for a column without a single number, which must not pass for absent.
 bool names_column(const series::Table& table, std::string_view name) {
@@ -101,7 +102,8 @@ dispatch::Schedule<> read_schedule(const std::string& path, std::size_t least_st
   if (std::ranges::none_of(control_columns,
                            [&](const auto& column) { return names_column(table, column.first); })) {
     throw ReadError(
-        concat(table.source, ": a schedule needs a column diesel_kw, dump_kw, cooling_kw or heating_kw."));
+        concat(table.source,
+               ": a schedule needs a column soc_floor, diesel_kw, dump_kw, cooling_kw or heating_kw."));
   }
   dispatch::Schedule<> schedule;
   for (const auto& [name, member] : control_columns) {
@@ -109,6 +111,7 @@ dispatch::Schedule<> read_schedule(const std::string& path, std::size_t least_st
     if (names_column(table, name)) values = complete_column(table, name);
     values.insert(values.begin(), steps - values.size(), 0.0);
   }
+  if (!names_column(table, "soc_floor")) schedule.soc_floor.clear();
   return schedule;
 }
 

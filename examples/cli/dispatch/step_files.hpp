@@ -26,8 +26,8 @@ struct ProfileFile {
 /// value, or a missing column that `plant` needs.
 ProfileFile read_profile(const std::string& path, const dispatch::Plant<>& plant);
 
-/// A control without a column is zero. Throws ReadError unless the file has from `least_steps` to `steps`
-/// rows; fewer than `steps` are the last ones.
+/// A power without a column is zero, and there are no floors without one. Throws ReadError unless the file
+/// has from `least_steps` to `steps` rows; fewer than `steps` are the last ones.
 dispatch::Schedule<> read_schedule(const std::string& path, std::size_t least_steps, std::size_t steps);
 
 /// The controls and the expected states, with steps numbered from `steps_done` + 1.

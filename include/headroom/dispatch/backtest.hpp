@@ -11,6 +11,7 @@
 
 #include "headroom/dispatch/backtest_result.hpp"
 #include "headroom/dispatch/battery.hpp"
+#include "headroom/dispatch/detail/rule_runs.hpp"
 #include "headroom/dispatch/fit_errors.hpp"
 #include "headroom/dispatch/simulate.hpp"
 #include "headroom/dispatch/solve.hpp"
@@ -32,7 +33,10 @@ struct BacktestOptions {
   T confidence = T(0.95);  ///< Of the intervals of the realised frequencies: between 0 and 1.
   /// For each plan. Its `progress` is told about the whole backtest. A year of days cannot resolve a
   /// probability to better than 0.01, so the default is coarser than that of one plan.
-  Options<T> plan{.standard_error = T(2e-3), .directions = 1024, .tolerance = T(1e-3)};
+  Options<T> plan{.standard_error = T(2e-3), .directions = 1024, .tolerance = T(1e-3), .patterns = 3};
+  /// The state of charge to which cycle charging charges, within the limits. Without it, the cheapest of 31
+  /// on these very days, which flatters the rule.
+  std::optional<T> setpoint{};
 };
 
 namespace detail {
@@ -44,14 +48,16 @@ Replay<T> replay(const Day<T>& day, const Plan<T>& plan, const Profile<T>& actua
   Replay<T> result{.status = plan.status,
                    .initial_soc = day.initial.soc,
                    .final_soc = day.initial.soc,
-                   .diesel_kwh = plan.diesel_kwh,
+                   .diesel_kwh = path.usage.diesel_kwh,
                    .promised = plan.probability,
-                   .held = path.held};
+                   .held = path.held,
+                   .usage = path.usage};
+  constexpr T rounding = T(1e-6);  // By which a controller may pass a floor of zero.
   const T capacity_kwh = energy_kwh(day.plant.battery);
   T before = day.initial.soc;
   for (const T soc : path.soc) {
     const T wanted = result.final_soc + soc - before;
-    result.unserved_kwh += capacity_kwh * std::max(T(0), -wanted);
+    if (wanted < -rounding) result.unserved_kwh -= capacity_kwh * wanted;
     result.final_soc = std::clamp(wanted, T(0), T(1));
     before = soc;
   }
@@ -80,6 +86,7 @@ Performance<T> summarise(const std::vector<BacktestDay<T>>& days,
   for (const BacktestDay<T>& day : days) {
     const Replay<T>& one = day.*strategy;
     total.diesel_kwh += one.diesel_kwh;
+    add_usage(one.usage, total.usage);
     total.unserved_kwh += one.unserved_kwh;
     total.infeasible_days += one.status == Status::infeasible ? 1 : 0;
     total.unconverged_days += one.status == Status::not_converged ? 1 : 0;
@@ -149,7 +156,8 @@ std::vector<PlannedDay> days_to_plan(const PastDays<T>& past, double hours,
 
 /// Plans each past day from the errors of the days that had ended before it, replays the schedule on what
 /// happened, and compares promised with realised frequencies. `site` gives the plant, initial state, limits
-/// and levels; its forecast and errors are replaced by the history's.
+/// and levels, and says whether the plans use feedback; its forecast and errors are replaced by the
+/// history's. Load following and cycle charging are run on the same days.
 ///
 /// Throws InvalidArgument for a bad site or options, a history that lacks one of the site's sources or is at
 /// another step, or when no day is left to plan; and Cancelled.
@@ -161,6 +169,9 @@ Backtest<T> backtest(const Day<T>& site, const PastDays<T>& past, const Backtest
   detail::check_between(function, "options.warm_up_days", options.warm_up_days, min_fit_days,
                         max_history_values);
   detail::check_confidence(function, "options.confidence", options.confidence, detail::Sides::two);
+  if (options.setpoint)
+    detail::check_between(function, "options.setpoint", *options.setpoint, site.limits.soc_min,
+                          site.limits.soc_max);
   const double hours = past.step_hours * static_cast<double>(detail::check_past_days<T>(function, past.days));
   for (const Source source : all_sources) {
     const bool forecast = std::ranges::any_of(site.forecast[source], [](T value) { return value != 0; });
@@ -175,6 +186,8 @@ Backtest<T> backtest(const Day<T>& site, const PastDays<T>& past, const Backtest
 
   Backtest<T> result;
   PerStrategy<State<T>> states;
+  using W = detail::Wide<T>;
+  std::optional<detail::RuleRuns<W>> rules;
   Options<T> each = options.plan;
   each.progress = {};
   for (const auto [index, known] : planned) {
@@ -195,12 +208,17 @@ Backtest<T> backtest(const Day<T>& site, const PastDays<T>& past, const Backtest
     BacktestDay<T>& outcome = result.days.emplace_back();
     outcome.start = today.start;
     day.initial = states.chance;
-    outcome.chance = detail::replay(day, solve(day, each), today.actual, states.chance);
+    const Plan<T> plan = detail::plan_day(function, day, each, detail::Task::hedge);
+    outcome.chance = detail::replay(day, plan, today.actual, states.chance);
+    if (!rules) rules.emplace(detail::convert<W>(day), options.setpoint);
+    rules->run(detail::convert<W>(today.actual), detail::convert<W>(plan.schedule),
+               options.carry_state && follows);
     day.initial = states.deterministic;
     outcome.deterministic = detail::replay(day, deterministic(day, each), today.actual, states.deterministic);
     day.initial = states.foresight;
     day.forecast = today.actual;
     day.errors = {};
+    day.feedback = false;  // With nothing to react to, a fixed plan can do all that a controller can.
     outcome.foresight = detail::replay(day, deterministic(day, each), today.actual, states.foresight);
   }
   detail::report(options.plan.progress, 1);
@@ -209,6 +227,7 @@ Backtest<T> backtest(const Day<T>& site, const PastDays<T>& past, const Backtest
   result.chance = detail::summarise(result.days, &Replays::chance, options.confidence);
   result.deterministic = detail::summarise(result.days, &Replays::deterministic, options.confidence);
   result.foresight = detail::summarise(result.days, &Replays::foresight, options.confidence);
+  rules->report(result);
   result.warnings = past.warnings;
   detail::add_backtest_warnings(result);
   return result;

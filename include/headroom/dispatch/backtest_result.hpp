@@ -6,13 +6,13 @@
 #include <vector>
 
 #include "headroom/core/status.hpp"
-#include "headroom/dispatch/requirements.hpp"
+#include "headroom/dispatch/plan.hpp"
 #include "headroom/math/statistics.hpp"
 #include "headroom/series/time.hpp"
 
 namespace headroom::dispatch {
 
-/// One way of planning on one past day. Its schedule was replayed unchanged on what happened.
+/// One way of planning on one past day. Its schedule, or its controller, was run unchanged on what happened.
 template <std::floating_point T = double>
 struct Replay {
   Status status = Status::not_converged;  ///< How the search for the plan ended.
@@ -23,6 +23,7 @@ struct Replay {
   T unserved_kwh = 0;            ///< What the plan drew from a battery that was empty.
   PerRequirement<T> promised{};  ///< The plan's probabilities under the errors fitted for that day.
   PerRequirement<bool> held{};   ///< Which requirements were met on what happened.
+  Usage<T> usage{};              ///< Fuel, cost, starts and hours, as they turned out.
 };
 
 /// The three ways of planning that a backtest compares.
@@ -36,7 +37,9 @@ struct PerStrategy {
 /// One day of a backtest.
 template <std::floating_point T = double>
 struct BacktestDay : PerStrategy<Replay<T>> {
-  series::Time start{};  ///< When its first step begins.
+  series::Time start{};       ///< When its first step begins.
+  Usage<T> load_following{};  ///< What that rule took on this day.
+  Usage<T> cycle_charging{};  ///< Likewise, at Backtest::setpoint.
 };
 
 /// How often a requirement was promised and how often it held.
@@ -56,6 +59,16 @@ struct Performance {
   std::size_t infeasible_days = 0;
   std::size_t unconverged_days = 0;          ///< Days whose search ran out. They ran the best schedule found.
   PerRequirement<Frequency<T>> frequency{};  ///< For each requirement, the promise beside the outcome.
+  Usage<T> usage{};                          ///< Fuel, cost, starts and hours on all days.
+};
+
+/// One of the rules of equipment/rules.hpp over all days. A rule needs no forecast and promises nothing. It
+/// keeps SOC within the limits where the diesel and the dump can, and ignores the final SOC.
+template <std::floating_point T = double>
+struct RulePerformance {
+  Usage<T> usage{};    ///< Fuel, cost, starts and hours on all days.
+  T unserved_kwh = 0;  ///< What was drawn from an empty battery.
+  T final_soc = 0;     ///< After the last day.
 };
 
 /// What a backtest found.
@@ -63,6 +76,11 @@ template <std::floating_point T = double>
 struct Backtest : PerStrategy<Performance<T>> {
   std::vector<BacktestDay<T>> days{};   ///< Every day that was planned, oldest first.
   std::vector<std::string> warnings{};  ///< Caveats, each a whole sentence.
+  /// The diesel gives only what the battery cannot. Both rules run on the same plant and days as the plans,
+  /// with the cooling and heating of `chance`.
+  RulePerformance<T> load_following{};
+  RulePerformance<T> cycle_charging{};  ///< A diesel that has started runs flat out until `setpoint`.
+  T setpoint = 0;  ///< The state of charge that was asked for, or else the cheapest with hindsight.
 };
 
 }  // namespace headroom::dispatch

@@ -48,6 +48,7 @@ struct State {
   T enclosure_c = T(22.5);  ///< The enclosure's temperature in Celsius. Likewise.
   /// The diesel's power over the step just ended. Without it the first step has no ramp limit.
   std::optional<T> diesel_kw{};
+  bool running = false;  ///< Whether the diesel runs, so that going on is no start. Implied by diesel_kw > 0.
 };
 
 /// Everything that a plan depends on. A "day" is any number of equal steps.
@@ -60,6 +61,9 @@ struct Day {
   Errors<T> errors{};     ///< How far the forecast may be off. By default it is certain.
   Limits<T> limits{};     ///< What the battery must keep to.
   Levels<T> levels{};     ///< With what probability it must do so.
+  /// Whether a plan is a Schedule::soc_floor for a controller that reacts to the errors, instead of fixed
+  /// powers for the diesel and the dump.
+  bool feedback = false;
 };
 
 /// The controls, in kW for each step, none negative. As an argument, an empty one means zero.
@@ -69,6 +73,12 @@ struct Schedule {
   std::vector<T> diesel_kw{};   ///< Power from the generator.
   std::vector<T> dump_kw{};     ///< Power into the dump load.
   std::vector<T> heating_kw{};  ///< Electric power into the heater.
+  /// Empty for a fixed schedule. Otherwise a state of charge for each step, within the day's limits, and a
+  /// controller sets the diesel and the dump as each step turns out. It runs the diesel at the least power
+  /// that ends the step at or above this floor, within its rating, ramp and minimum load. It dumps the least
+  /// that ends the step at or under Limits::soc_max, within the dump's rating. `diesel_kw` and `dump_kw`
+  /// are then ignored; in a Plan they hold expectations.
+  std::vector<T> soc_floor{};
 };
 
 /// The forecast of `day` plus the mean of its errors, with a value for every source and step.

@@ -46,6 +46,9 @@ struct ErrorModel {
   double step_hours = 1;                  ///< The step that the errors belong to.
   std::size_t days = 0;                   ///< How many days it was fitted to.
   std::vector<std::string> warnings{};    ///< Caveats, each a whole sentence.
+  /// At least 1. `with_errors` multiplies the errors of PV, wind and load by this, so that a day's net energy
+  /// spreads as widely as it did on days that a fit had not seen.
+  T widening = 1;
 };
 
 namespace detail {
@@ -72,6 +75,7 @@ Day<T> with_errors(Day<T> day, const ErrorModel<T>& model) {
     detail::reject(function, "day.step_hours", day.step_hours,
                    concat(model.step_hours, ", the step of the history; fit the errors at the plan's step"));
   }
+  detail::check_positive(function, "model.widening", model.widening);
   const bool joint = model.structure == ErrorStructure::covariance;
   std::vector<T> scales;
   for (const SourceModel<T>& source : model.sources) {
@@ -80,14 +84,16 @@ Day<T> with_errors(Day<T> day, const ErrorModel<T>& model) {
     detail::check_size(function, name, forecast.size(), source.bias.size());
     detail::check_finite(function, name, forecast);
     SourceError<T>& error = day.errors[source.source];
+    const T widening = source.source == Source::ambient ? 1 : model.widening;
     error = {.ar = source.process.ar,
              .ma = source.process.ma,
-             .sigma = source.process.sigma,
+             .sigma = widening * source.process.sigma,
              .relative = source.relative,
              .stationary = source.process.start == math::ArmaStart::stationary};
     for (std::size_t k = 0; k < forecast.size(); ++k) {
-      scales.push_back(detail::error_scale(source, forecast[k]));
-      error.mean.push_back(scales.back() * source.bias[k]);
+      const T scale = detail::error_scale(source, forecast[k]);
+      scales.push_back(widening * scale);
+      error.mean.push_back(scale * source.bias[k]);
     }
     if (joint) day.errors.joint_sources.push_back(source.source);
   }

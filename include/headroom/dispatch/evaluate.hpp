@@ -12,6 +12,7 @@
 #include "headroom/chance/program.hpp"
 #include "headroom/dispatch/detail/hours.hpp"
 #include "headroom/dispatch/detail/model.hpp"
+#include "headroom/dispatch/detail/scenarios.hpp"
 #include "headroom/dispatch/simulate.hpp"
 
 namespace headroom::dispatch {
@@ -39,17 +40,15 @@ chance::ProbabilityOptions<T> probability_options(const Options<T>& options, con
           .progress = options.progress};
 }
 
-// Everything but the probabilities, which are left as those of a day without errors.
+// All as for a day without errors.
 template <std::floating_point T>
 Evaluation<T> evaluate_on_forecast(const Day<T>& day, const Schedule<T>& schedule) {
   const Index steps = steps_of(day);
-  const math::Vector<T> diesel_kw = or_zero(schedule.diesel_kw, steps);
-  Evaluation<T> result{.diesel_kwh = day.step_hours * diesel_kw.sum(),
-                       .dump_kwh = day.step_hours * or_zero(schedule.dump_kw, steps).sum(),
-                       .expected = run_day(day, schedule, expected_profile(day))};
-  result.fuel = day.plant.diesel.fuel_per_kwh * result.diesel_kwh +
-                day.plant.diesel.fuel_per_kw2h * day.step_hours * diesel_kw.squaredNorm();
-  result.cost = result.fuel + day.plant.dump.penalty_per_kwh * result.dump_kwh;
+  Evaluation<T> result{.expected = run_day(day, schedule, expected_profile(day))};
+  set_usage(result.expected.usage, result);
+  result.diesel_kwh_p90 = result.diesel_kwh;
+  result.mean_diesel_kw = result.expected.diesel_kw;
+  result.mean_dump_kw = result.expected.dump_kw;
   for (const Requirement requirement : all_requirements) {
     result.probability[requirement] = result.expected.held[requirement] ? 1 : 0;
   }
@@ -85,23 +84,60 @@ void record(const Model<T>& model, const chance::Probabilities<T>& estimate, Eva
   }
 }
 
+// `options` for the work between two shares of their progress.
+template <std::floating_point T>
+Options<T> part_of(Options<T> options, double from, double to) {
+  options.progress = stage(options.progress, from, to);
+  return options;
+}
+
+// Adds what the errors do to the controls u: the expected usage under feedback, and the probabilities unless
+// a search has `confirmed` them already.
+template <std::floating_point T>
+void allow_for_errors(const Day<T>& day, const Model<T>& model, const math::Vector<T>& u,
+                      const chance::Uncertainty<T>& errors, const chance::Probabilities<T>& confirmed,
+                      const Options<T>& options, Evaluation<T>& result) {
+  if (errors.factor.cols() == 0) return;
+  const bool feedback = model.layout().feedback;
+  const double simulated = feedback ? 0.5 : 0;  // A share of the progress.
+  const auto asked = probability_options(part_of(options, simulated, 1), event_levels(day, model));
+  if (feedback)
+    Trials<T>(day, model, errors, part_of(options, 0, simulated)).run(u, asked.standard_errors, result);
+  if (feedback && day.plant.diesel.min_kw() > 0) return;
+  record(model, confirmed.directions > 0 ? confirmed : chance::probabilities(model, u, errors, asked),
+         result);
+}
+
 // Warns where the schedule asks for more than the equipment can give.
 template <std::floating_point T>
 void check_equipment(const Day<T>& day, const Schedule<T>& schedule, std::vector<std::string>& warnings) {
   const Index steps = steps_of(day);
+  constexpr T rounding = T(1e-4);  // The share by which a figure from a file may be off.
   const auto warn = [&](std::string_view what, const math::Vector<T>& kw, const std::optional<T>& limit) {
     std::set<Index> over;
     for (Index k = 0; limit && k < steps; ++k) {
-      if (kw(k) > *limit + T(1e-4) * kw.maxCoeff()) over.insert(k);
+      if (kw(k) > *limit + rounding * kw.maxCoeff()) over.insert(k);
     }
     if (over.empty()) return;
     warnings.push_back(concat("The schedule exceeds the ", what, " of ", *limit, ' ',
                               hours_text(over, day.step_hours), "; it is evaluated as given."));
   };
   const Plant<T>& plant = day.plant;
-  warn("diesel.max_kw", or_zero(schedule.diesel_kw, steps), plant.diesel.max_kw);
-  warn("diesel.max_ramp_kw_per_hour", ramps_of(day, schedule.diesel_kw), plant.diesel.max_ramp_kw_per_hour);
-  warn("dump.max_kw", or_zero(schedule.dump_kw, steps), plant.dump.max_kw);
+  if (schedule.soc_floor.empty()) {
+    const math::Vector<T> diesel_kw = or_zero(schedule.diesel_kw, steps);
+    warn("diesel.max_kw", diesel_kw, plant.diesel.max_kw);
+    warn("diesel.max_ramp_kw_per_hour", ramps_of(day, schedule.diesel_kw), plant.diesel.max_ramp_kw_per_hour);
+    warn("dump.max_kw", or_zero(schedule.dump_kw, steps), plant.dump.max_kw);
+    std::set<Index> under;
+    for (Index k = 0; k < steps; ++k) {
+      if (diesel_kw(k) > 0 && diesel_kw(k) < (1 - rounding) * plant.diesel.min_kw()) under.insert(k);
+    }
+    if (!under.empty()) {
+      warnings.push_back(concat("The schedule runs the diesel under its minimum load of ",
+                                plant.diesel.min_kw(), " kW ", hours_text(under, day.step_hours),
+                                "; it is evaluated as given."));
+    }
+  }
   warn("thermal.max_cooling_kw", or_zero(schedule.cooling_kw, steps),
        plant.thermal ? plant.thermal->max_cooling_kw : T(0));
   warn("thermal.max_heating_kw", or_zero(schedule.heating_kw, steps),
@@ -113,23 +149,21 @@ Evaluation<T> evaluate_schedule(const Day<T>& day, const Schedule<T>& schedule, 
   const chance::Uncertainty<T> errors = merged_errors(day);
   Evaluation<T> result = evaluate_on_forecast(day, schedule);
   check_equipment(day, schedule, result.warnings);
-  if (errors.factor.cols() == 0) return result;
-  const Layout<T> layout(day, true);
-  const Model<T> model(day, layout, list_rows(day, layout));
-  const auto asked = probability_options(options, event_levels(day, model));
-  record(model, chance::probabilities(model, layout.pack(schedule), errors, asked), result);
+  const auto [layout, u, rows] = Judged<T>(day, schedule);
+  allow_for_errors(day, Model<T>(day, layout, rows), u, errors, {}, options, result);
+  report(options.progress, 1);
   return result;
 }
 
 }  // namespace detail
 
-/// The cost of any `schedule` and the probability of each requirement under it. Throws InvalidArgument for a
-/// day, schedule or option that breaks a rule, and Cancelled when `options.progress` says so.
+/// The cost of any `schedule` and the probability of each requirement under it. The schedule's floors, not
+/// `day.feedback`, say whether a controller acts. Throws InvalidArgument for a day, schedule or option that
+/// breaks a rule, and Cancelled when `options.progress` says so.
 template <std::floating_point T>
 Evaluation<T> evaluate(const Day<T>& day, const Schedule<T>& schedule, const Options<T>& options = {}) {
   using W = detail::Wide<T>;
-  detail::check_day("dispatch::evaluate", day);
-  detail::check_schedule("dispatch::evaluate", "schedule", schedule, day.forecast.steps());
+  detail::check_run("dispatch::evaluate", day, schedule);
   detail::check_options("dispatch::evaluate", options, day.forecast.steps());
   return detail::convert<T>(detail::evaluate_schedule(detail::convert<W>(day), detail::convert<W>(schedule),
                                                       detail::convert<W>(options)));

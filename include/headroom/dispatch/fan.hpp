@@ -1,13 +1,9 @@
 #pragma once
 
-#include <boost/random/chi_squared_distribution.hpp>
-
 #include <algorithm>
-#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <optional>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -15,7 +11,7 @@
 #include "headroom/core/seed.hpp"
 #include "headroom/core/threads.hpp"
 #include "headroom/dispatch/detail/convert.hpp"
-#include "headroom/dispatch/detail/physics.hpp"
+#include "headroom/dispatch/detail/scenarios.hpp"
 #include "headroom/dispatch/validate.hpp"
 #include "headroom/math/random.hpp"
 #include "headroom/math/statistics.hpp"
@@ -51,26 +47,12 @@ struct Fan {
 
 namespace detail {
 
-// One set of errors for each lane.
-template <std::floating_point T>
-Block<T> draw_errors(const math::Matrix<T>& transposed_factor, const std::optional<T>& degrees_of_freedom,
-                     math::RandomStream& random) {
-  math::Matrix<T> z(default_lanes, transposed_factor.rows());
-  for (Index i = 0; i < z.size(); ++i) z(i) = static_cast<T>(random.normal());
-  for (Index lane = 0; degrees_of_freedom && lane < z.rows(); ++lane) {
-    const auto nu = static_cast<double>(*degrees_of_freedom);
-    z.row(lane) *=
-        static_cast<T>(std::sqrt((nu - 2) / boost::random::chi_squared_distribution<>(nu)(random)));
-  }
-  return (z * transposed_factor).array();
-}
-
 // A row a day: SOC after each step, then the cell temperature if there is one.
 template <std::floating_point T>
 math::Matrix<T> simulate_days(const Day<T>& day, const Schedule<T>& schedule, std::size_t days,
                               std::uint64_t seed, int threads, const Progress& progress) {
   constexpr int width = default_lanes;
-  const Layout<T> layout(day, true);
+  const Layout<T> layout(day, true, !schedule.soc_floor.empty());
   const Physics<T> physics(day, layout, expected_profile(day));
   const chance::Uncertainty<T> errors = merged_errors(day);
   const math::Matrix<T> transposed_factor = errors.factor.transpose();
@@ -78,7 +60,7 @@ math::Matrix<T> simulate_days(const Day<T>& day, const Schedule<T>& schedule, st
   const std::size_t tasks = (days + width - 1) / width;
   math::Matrix<T> states(static_cast<Index>(tasks) * width, merged_size(day));
   std::vector<Paths<T, width>> paths;
-  while (paths.size() < worker_count(threads, tasks)) paths.emplace_back(layout.steps);
+  while (paths.size() < worker_count(threads, tasks)) paths.emplace_back(layout);
   const auto run = [&](std::size_t task, std::size_t worker) {
     math::RandomStream random(seed, task);
     const Block<T> xi = draw_errors(transposed_factor, errors.degrees_of_freedom, random);
@@ -100,8 +82,7 @@ Fan<T> fan(const Day<T>& day, const Schedule<T>& schedule, const FanOptions<T>& 
   using W = detail::Wide<T>;
   constexpr std::string_view function = "dispatch::fan";
   const std::size_t steps = day.forecast.steps();
-  detail::check_day(function, day);
-  detail::check_schedule(function, "schedule", schedule, steps);
+  detail::check_run(function, day, schedule);
   detail::check_size_between(function, "options.quantiles", options.quantiles.size(), 1, max_fan_quantiles);
   detail::check_probability(function, "options.quantiles", options.quantiles);
   detail::check_between(function, "options.days", options.days, 1, max_fan_values / steps);

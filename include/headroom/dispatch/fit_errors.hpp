@@ -36,6 +36,7 @@ struct ErrorFitOptions {
   bool student_t = false;   ///< Fit degrees of freedom to the errors in the days' net energy.
   /// The orders tried, and how one is chosen. By default both starts are tried.
   math::ArmaFitOptions arma{.start = std::nullopt};
+  bool calibrate = true;  ///< Set ErrorModel::widening. Without it, the errors are used as they were fitted.
 };
 
 namespace detail {
@@ -100,6 +101,7 @@ std::size_t check_past_days(std::string_view function, std::span<const PastDay<T
 template <std::floating_point T>
 ErrorModel<T> fit_latest(std::span<const PastDay<T>> days, double step_hours,
                          const ErrorFitOptions& options) {
+  const std::span<const PastDay<T>> all_days = days;
   if (options.window_days > 0) days = days.last(std::min(options.window_days, days.size()));
   ErrorModel<T> model{.structure = options.structure, .step_hours = step_hours, .days = days.size()};
   std::vector<PastErrors<T>> sources;
@@ -115,14 +117,22 @@ ErrorModel<T> fit_latest(std::span<const PastDay<T>> days, double step_hours,
   const std::vector<T> scores = energy_scores(sources, model);
   if (options.student_t) model.degrees_of_freedom = fit_degrees_of_freedom(scores);
   if (scores.size() >= min_fit_days) {
+    constexpr T least_widening = T(0.05);  // As a logarithm. Less moves no probability by over a point.
     const auto n = static_cast<T>(scores.size());
     const T ratio = math::as_vector(scores).norm() / std::sqrt(n);
-    // Three standard errors of the logarithm of a deviation, and enough to matter.
-    if (ratio > 0 && std::abs(std::log(ratio)) > std::max(T(0.1), 3 / std::sqrt(2 * n))) {
+    const T standard_error = 1 / std::sqrt(2 * n);  // Of the logarithm of a deviation.
+    const T surprise = surprise_of(all_days, model.sources.front().bias.size(), days.size(), min_fit_days,
+                                   options.remove_bias);
+    const T needed = ratio * std::max(surprise, T(1));
+    if (options.calibrate && needed > std::exp(std::max(least_widening, standard_error)))
+      model.widening = needed;
+    // Beyond chance, and enough to matter.
+    if (ratio > 0 && std::abs(std::log(ratio)) > std::max(T(0.1), 3 * standard_error)) {
       model.warnings.push_back(
           concat("The error in a day's net energy was ", to_text(ratio, 3),
                  " times as large on record as in the fitted model, so its probabilities are too ",
-                 ratio > 1 ? "high." : "low."));
+                 ratio > 1 ? "high" : "low",
+                 ratio > 1 && model.widening > 1 ? " unless it is widened, as it is for every plan." : "."));
     }
   }
   if (days.size() < 28) {
@@ -172,11 +182,7 @@ evidence::Evidence<T> weigh_history(const PastDays<T>& past, Like<T> risk) {
     ++needs.segments.back().size;
     T drawn = 0;
     for (std::size_t k = 0; k < steps; ++k) {
-      const auto error = [&](Source source) {
-        return day.actual[source].empty() ? 0 : day.actual[source][k] - day.forecast[source][k];
-      };
-      drawn +=
-          static_cast<T>(past.step_hours) * (error(Source::load) - error(Source::pv) - error(Source::wind));
+      drawn -= static_cast<T>(past.step_hours) * detail::surplus_error(day, k);
       needs.values[d] = std::max(needs.values[d], drawn);
     }
   }

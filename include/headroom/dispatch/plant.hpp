@@ -22,21 +22,39 @@ struct Thermal {
   std::optional<T> max_heating_kw = T(0);      ///< The heater's. By default there is no heater.
 };
 
-/// The generator. At power P it uses fuel_per_kwh P + fuel_per_kw2h P^2 an hour, in any unit of fuel or
-/// money. The defaults count its energy in kWh.
+/// The generator. While it runs at the power P, an hour takes this many litres:
+///
+///     idle_fuel_per_kw_hour max_kw + fuel_per_kwh P + fuel_per_kw2h P^2
+///
+/// With the defaults it has no cost but its energy, and "fuel" is that energy in kWh. The fields that
+/// equipment::Gensets also has mean the same there.
 template <std::floating_point T = double>
 struct Diesel {
-  std::optional<T> max_kw{};                ///< The rated power. Absent is no limit.
-  std::optional<T> max_ramp_kw_per_hour{};  ///< The fastest change of power, up or down. Absent is no limit.
-  T fuel_per_kwh = 1;                       ///< The fuel for each kWh generated. Positive.
-  T fuel_per_kw2h = 0;                      ///< The curve's bend. Not negative, so that it is convex.
+  std::optional<T> max_kw{};  ///< The rated power. Absent is no limit.
+  /// The fastest change of power, up or down; absent is no limit. It may always start at its minimum load,
+  /// and stop from there.
+  std::optional<T> max_ramp_kw_per_hour{};
+  T fuel_per_kwh = 1;   ///< Litres for each kWh generated. Positive.
+  T fuel_per_kw2h = 0;  ///< The curve's bend. Not negative, so that it is convex.
+  T min_load = 0;       ///< The least that it gives while it runs, as a share of max_kw, which must be given.
+  T idle_fuel_per_kw_hour = 0;  ///< Litres an hour for each kW of max_kw, which must be given.
+  T start_cost = 0;             ///< Money for each start. Not negative.
+  T fuel_price = 1;             ///< Money for a litre. Positive.
+
+  /// The least power while it runs.
+  T min_kw() const { return min_load * max_kw.value_or(0); }
+
+  /// Whether a plan has to choose the hours in which it runs.
+  bool switches() const {
+    return max_kw != T(0) && (min_load > 0 || idle_fuel_per_kw_hour > 0 || start_cost > 0);
+  }
 };
 
 /// The load that burns surplus power.
 template <std::floating_point T = double>
 struct Dump {
   std::optional<T> max_kw{};  ///< The rated power. Absent is no limit, and 0 is no dump.
-  T penalty_per_kwh = 0;  ///< The cost of each kWh dumped, in the unit of the diesel's fuel. Not negative.
+  T penalty_per_kwh = 0;      ///< What each kWh dumped counts for, in litres of fuel. Not negative.
 };
 
 /// The equipment of a mini-grid. A limit that is absent does not apply.

@@ -107,7 +107,7 @@ Day<T> remainder(const Day<T>& day, const Profile<T>& seen, const State<T>& now)
 }
 
 /// The plan for the `remainder` of the day, sought from `previous`, the schedule for the whole of it. Unless
-/// `now` gives the diesel's power, it is taken from `previous`.
+/// `now` gives the diesel's power, it is taken from `previous` if that is a fixed schedule.
 ///
 /// Throws as `remainder` and `solve` do.
 template <std::floating_point T>
@@ -117,7 +117,7 @@ Plan<T> replan(const Day<T>& day, const Schedule<T>& previous, const Profile<T>&
   detail::check_schedule(function, "previous", previous, day.forecast.steps());
   Day<T> rest = detail::rest_of_day(function, day, seen, now);
   const std::size_t past = seen.steps();
-  if (!now.diesel_kw) {
+  if (!now.diesel_kw && (past == 0 || previous.soc_floor.empty())) {
     rest.initial.diesel_kw =
         past == 0 ? day.initial.diesel_kw
                   : std::optional(previous.diesel_kw.empty() ? 0 : previous.diesel_kw[past - 1]);
@@ -125,9 +125,10 @@ Plan<T> replan(const Day<T>& day, const Schedule<T>& previous, const Profile<T>&
   if (!options.start) {
     options.start = {detail::from_step(previous.cooling_kw, past),
                      detail::from_step(previous.diesel_kw, past), detail::from_step(previous.dump_kw, past),
-                     detail::from_step(previous.heating_kw, past)};
+                     detail::from_step(previous.heating_kw, past),
+                     detail::from_step(previous.soc_floor, past)};
   }
-  return detail::plan_day(function, rest, options, true);
+  return detail::plan_day(function, rest, options, detail::Task::hedge_and_advise);
 }
 
 HEADROOM_COMPILED_CALL(Plan<> replan(const Day<>&, const Schedule<>&, const Profile<>&, const State<>&,

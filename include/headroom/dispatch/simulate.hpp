@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <concepts>
+#include <cstddef>
 #include <vector>
 
 #include "headroom/dispatch/detail/convert.hpp"
+#include "headroom/dispatch/detail/meter.hpp"
 #include "headroom/dispatch/detail/rows.hpp"
 #include "headroom/dispatch/validate.hpp"
 
@@ -13,16 +15,23 @@ namespace detail {
 
 template <std::floating_point T>
 Trajectory<T> run_day(const Day<T>& day, const Schedule<T>& schedule, const Profile<T>& profile) {
-  const Layout<T> layout(day, true);
+  const auto [layout, u, rows] = Judged<T>(day, schedule);
   const Physics<T> physics(day, layout, profile);
-  const math::Vector<T> u = layout.pack(schedule);
   const Block<T> none = Block<T>::Zero(default_lanes, physics.inputs().size());
-  Paths<T, default_lanes> paths(layout.steps);
+  Paths<T, default_lanes> paths(layout);
   physics.run_battery(u, none, {}, paths);
   physics.run_heat(u, none, paths);
 
   Trajectory<T> result{.final = day.initial};
+  Meter<T> meter(day, layout);
   for (Index k = 0; k < layout.steps; ++k) {
+    const auto power = [&](Quantity decided, const std::vector<T>& fixed) {
+      if (!schedule.soc_floor.empty()) return paths.state(decided, k)(0);
+      return fixed.empty() ? T(0) : fixed[static_cast<std::size_t>(k)];
+    };
+    result.diesel_kw.push_back(power(generated_kw, schedule.diesel_kw));
+    result.dump_kw.push_back(power(dumped_kw, schedule.dump_kw));
+    meter.add_step(Lanes<T>::Constant(result.diesel_kw.back()), Lanes<T>::Constant(result.dump_kw.back()));
     result.soc.push_back(result.final.soc = paths.state(soc, k)(0));
     result.battery_kw.push_back(paths.state(net_kw, k)(0));
     result.delivered = result.delivered && paths.state(overload, k)(0) <= 0;
@@ -31,11 +40,13 @@ Trajectory<T> run_day(const Day<T>& day, const Schedule<T>& schedule, const Prof
     result.enclosure_c.push_back(result.final.enclosure_c = paths.enclosure_c(0, k));
   }
   result.final.soc = std::clamp(result.final.soc, T(0), T(1));
-  result.final.diesel_kw = schedule.diesel_kw.empty() ? 0 : schedule.diesel_kw.back();
+  result.final.running = meter.running()(0) > 0;
+  result.final.diesel_kw = result.final.running ? result.diesel_kw.back() : 0;
+  result.usage = usage_of(meter.read().row(0));
   result.held = {true, true, true, true, true};
   for (const Requirement requirement : requirements_of(day.plant))
     result.held[requirement] = result.delivered;
-  for (const Row<T>& row : list_rows(day, layout)) {
+  for (const Row<T>& row : rows) {
     if ((paths.state(row.quantity, row.step)(0) - row.limit) * row.scale > 0)
       result.held[row.requirement] = false;
   }
@@ -50,8 +61,7 @@ Trajectory<T> run_day(const Day<T>& day, const Schedule<T>& schedule, const Prof
 template <std::floating_point T>
 Trajectory<T> simulate(const Day<T>& day, const Schedule<T>& schedule, const Profile<T>& actual) {
   using W = detail::Wide<T>;
-  detail::check_day("dispatch::simulate", day);
-  detail::check_schedule("dispatch::simulate", "schedule", schedule, day.forecast.steps());
+  detail::check_run("dispatch::simulate", day, schedule);
   detail::check_profile("dispatch::simulate", "actual", actual, day.forecast.steps(),
                         day.plant.thermal.has_value());
   return detail::convert<T>(

@@ -32,6 +32,14 @@ void check_plant(std::string_view function, const Plant<T>& plant) {
   check_amount(function, "diesel.max_ramp_kw_per_hour", plant.diesel.max_ramp_kw_per_hour);
   check_scale(function, "diesel.fuel_per_kwh", plant.diesel.fuel_per_kwh);
   check_amount(function, "diesel.fuel_per_kw2h", plant.diesel.fuel_per_kw2h);
+  check_between(function, "diesel.min_load", plant.diesel.min_load, 0, 1);
+  check_amount(function, "diesel.idle_fuel_per_kw_hour", plant.diesel.idle_fuel_per_kw_hour);
+  check_amount(function, "diesel.start_cost", plant.diesel.start_cost);
+  check_scale(function, "diesel.fuel_price", plant.diesel.fuel_price);
+  if (!plant.diesel.max_kw && (plant.diesel.min_load > 0 || plant.diesel.idle_fuel_per_kw_hour > 0)) {
+    reject(function, "diesel.max_kw", "absent",
+           "given, since min_load and idle_fuel_per_kw_hour are per kW of it");
+  }
   check_amount(function, "dump.max_kw", plant.dump.max_kw);
   check_amount(function, "dump.penalty_per_kwh", plant.dump.penalty_per_kwh);
   if (!plant.thermal) return;
@@ -140,6 +148,20 @@ void check_schedule(std::string_view function, std::string_view name, const Sche
   check(".diesel_kw", schedule.diesel_kw);
   check(".dump_kw", schedule.dump_kw);
   check(".heating_kw", schedule.heating_kw);
+  check(".soc_floor", schedule.soc_floor);
+}
+
+// For a schedule that is to be run, and not just to start a search.
+template <std::floating_point T>
+void check_run(std::string_view function, const Day<T>& day, const Schedule<T>& schedule) {
+  constexpr T rounding = T(1e-6);  // Of a floor that was written to a file.
+  check_day(function, day);
+  check_schedule(function, "schedule", schedule, day.forecast.steps());
+  const Limits<T>& limits = day.limits;
+  check_each(
+      function, "schedule.soc_floor", schedule.soc_floor,
+      [&](T soc) { return soc >= limits.soc_min - rounding && soc <= limits.soc_max + rounding; },
+      [&] { return concat("within the SOC limits, ", limits.soc_min, " to ", limits.soc_max); });
 }
 
 template <std::floating_point T>
@@ -149,6 +171,7 @@ void check_options(std::string_view function, const Options<T>& options, std::si
   check_probability(function, "options.tolerance", options.tolerance);
   check_positive(function, "options.max_iterations", options.max_iterations);
   check_between(function, "options.threads", options.threads, 0, max_threads);
+  check_between(function, "options.patterns", options.patterns, 0, max_patterns);
   if (options.start) check_schedule(function, "options.start", *options.start, steps);
 }
 

@@ -43,6 +43,12 @@ auto fields_of(Aggregate& whole) {
   HEADROOM_IF_FIELDS(6, a, b, c, d, e, f)
   HEADROOM_IF_FIELDS(7, a, b, c, d, e, f, g)
   HEADROOM_IF_FIELDS(8, a, b, c, d, e, f, g, h)
+  HEADROOM_IF_FIELDS(9, a, b, c, d, e, f, g, h, i)
+  HEADROOM_IF_FIELDS(10, a, b, c, d, e, f, g, h, i, j)
+  HEADROOM_IF_FIELDS(11, a, b, c, d, e, f, g, h, i, j, k)
+  HEADROOM_IF_FIELDS(12, a, b, c, d, e, f, g, h, i, j, k, l)
+  HEADROOM_IF_FIELDS(13, a, b, c, d, e, f, g, h, i, j, k, l, m)
+  HEADROOM_IF_FIELDS(14, a, b, c, d, e, f, g, h, i, j, k, l, m, n)
 #undef HEADROOM_IF_FIELDS
 }
 
@@ -53,7 +59,7 @@ auto fields_of(AnyPlan& plan) {
   using Base = Evaluation<decltype(plan.cost)>;
   std::conditional_t<std::is_const_v<AnyPlan>, const Base, Base>& base = plan;
   auto fields = std::tie(base, plan.status, plan.message, plan.schedule, plan.binding, plan.multiplier,
-                         plan.iterations);
+                         plan.iterations, plan.relaxed_cost);
   static_assert(std::tuple_size_v<decltype(fields)> == count_fields<AnyPlan>(), "name the new field above");
   return fields;
 }

@@ -4,7 +4,9 @@
 
 #include <algorithm>
 #include <concepts>
+#include <cstddef>
 #include <optional>
+#include <vector>
 
 #include "headroom/chance/program.hpp"
 #include "headroom/dispatch/detail/model.hpp"
@@ -13,6 +15,16 @@ namespace headroom::dispatch::detail {
 
 // The least width over which the inverter's kink counts as curved, in units of the typical power.
 inline constexpr double least_rounding = 1e-4;
+
+// Among plans of equal cost, this share of the fuel's price on all that is spent prefers the one that wastes
+// least.
+inline constexpr double waste_share = 1e-4;
+
+// A diesel that is on gives at least this share of the typical power, so that it counts as running.
+inline constexpr double least_running = 1e-3;
+
+// Whether the diesel runs, for each step.
+using Pattern = std::vector<bool>;
 
 // The search's unit of cost: the fuel for a typical power over a typical time.
 template <std::floating_point T>
@@ -34,8 +46,9 @@ math::Vector<T> upper_bounds(const Day<T>& day, const Model<T>& model) {
     const auto set = [&](Index control, const std::optional<T>& limit, T otherwise) {
       upper(layout.at(control, k)) = std::min(limit.value_or(otherwise), otherwise) / layout.unit(control);
     };
-    set(diesel, plant.diesel.max_kw, 3 * ample);
-    set(dump, plant.dump.max_kw, std::max(surplus(k), T(0)) + model.physics().peak_kw(ample) / 2);
+    set(diesel, plant.diesel.max_kw, std::max(3 * ample, plant.diesel.min_kw()));
+    set(dump, plant.dump.max_kw,
+        std::max(surplus(k) + plant.diesel.min_kw(), T(0)) + model.physics().cells().peak_kw(ample) / 2);
     if (layout.kinds > cooling) set(cooling, plant.thermal->max_cooling_kw, ample);
     if (layout.kinds > heating) set(heating, plant.thermal->max_heating_kw, ample);
   }
@@ -47,11 +60,13 @@ template <std::floating_point T>
 void add_ramp(const Day<T>& day, const Layout<T>& layout, chance::Program<T>& program) {
   if (!day.plant.diesel.max_ramp_kw_per_hour) return;
   const T ramp = *day.plant.diesel.max_ramp_kw_per_hour * day.step_hours / layout.unit(diesel);
+  const T least = day.plant.diesel.min_kw() / layout.unit(diesel);
   if (day.initial.diesel_kw) {
     const T before = *day.initial.diesel_kw / layout.unit(diesel);
-    program.upper(0) = std::min(program.upper(0), before + ramp);
-    for (Index k = 0; k < layout.steps; ++k) {
-      program.lower(k) = std::clamp(before - static_cast<T>(k + 1) * ramp, T(0), program.upper(k));
+    program.upper(0) = std::min(program.upper(0), std::max(before + ramp, least));
+    // Until it is low enough to stop.
+    for (Index k = 0; k < layout.steps && before - static_cast<T>(k) * ramp > std::max(ramp, least); ++k) {
+      program.lower(k) = std::min(std::max(before - static_cast<T>(k + 1) * ramp, least), program.upper(k));
     }
   }
   program.linear.setZero(2 * (layout.steps - 1), layout.size());
@@ -62,14 +77,29 @@ void add_ramp(const Day<T>& day, const Layout<T>& layout, chance::Program<T>& pr
   }
 }
 
+// Holds the diesel to `running`, but for steps that its bounds have settled already. Idle fuel and starts are
+// then constants, which the search can leave out.
+template <std::floating_point T>
+void commit(const Day<T>& day, const Layout<T>& layout, const Pattern& running, chance::Program<T>& program) {
+  const T least = std::max(day.plant.diesel.min_kw() / layout.unit(diesel), T(least_running));
+  for (Index k = 0; k < layout.steps; ++k) {
+    const bool on = program.lower(k) > 0 || (running[static_cast<std::size_t>(k)] && program.upper(k) > 0);
+    program.lower(k) = on ? std::min(std::max(program.lower(k), least), program.upper(k)) : 0;
+    if (!on) program.upper(k) = 0;
+  }
+  for (Index k = 0; 2 * k < program.offsets.size(); ++k) {
+    if (program.upper(k) > 0 && program.upper(k + 1) > 0) continue;
+    program.offsets.segment(2 * k, 2).setConstant(std::max(program.offsets(2 * k), least));
+  }
+}
+
 // The cost, the equipment's limits and the curvature of the losses. Keeps a reference to `model`.
 template <std::floating_point T>
 chance::Program<T> economics(const Day<T>& day, const Model<T>& model) {
   const Layout<T>& layout = model.layout();
   const Diesel<T>& generator = day.plant.diesel;
   const T per_kwh = day.step_hours / cost_unit(day, layout);
-  // Among plans of equal cost, prefer the one that wastes least.
-  const T waste = generator.fuel_per_kwh / 10'000;
+  const T waste = generator.fuel_per_kwh * T(waste_share);
   math::Vector<T> price(layout.size());
   for (Index control = 0; control < layout.kinds; ++control) {
     const T rate = control == diesel ? generator.fuel_per_kwh
@@ -96,8 +126,8 @@ chance::Program<T> economics(const Day<T>& day, const Model<T>& model) {
       const T heat_price = layout.kinds > cooling ? std::max(per_kw(cooling) - per_kw(dump), T(0)) / cop : 0;
       const Physics<T>& physics = model.physics();
       const T rounding = std::max(model.rounding()(k), T(least_rounding) * layout.power);
-      const T curvature = power_price * physics.kink_curvature(physics.net(u, k), rounding) +
-                          (power_price + heat_price) * physics.ohmic_curvature();
+      const T curvature = power_price * physics.cells().kink_curvature(physics.net(u, k), rounding) +
+                          (power_price + heat_price) * physics.cells().ohmic_curvature();
       for (Index i = 0; i < layout.kinds; ++i) {
         for (Index j = 0; j < layout.kinds; ++j) {
           const T sign = (i == diesel) == (j == diesel) ? 1 : -1;

@@ -103,16 +103,19 @@ class Explanation {
                   " kW");
   }
 
-  // Whether `kw` reaches its limit at or before the last of the `steps`.
+  // Whether `kw` reaches its limit at or before the last of the `steps`. A controller has always done all
+  // that it can, so its powers are given as none.
   static bool saturates(const std::vector<T>& kw, const std::optional<T>& most,
                         const std::set<Index>& steps) {
     if (!most || steps.empty()) return false;
-    return *std::max_element(kw.begin(), kw.begin() + *steps.rbegin() + 1) >= T(0.99) * *most;
+    return kw.empty() || *std::max_element(kw.begin(), kw.begin() + *steps.rbegin() + 1) >= T(0.99) * *most;
   }
 
   std::vector<std::string> remedies(Requirement requirement, const Trouble& trouble) const {
     const Plant<T>& plant = day_.plant;
-    const Schedule<T>& schedule = plan_.schedule;
+    Schedule<T> schedule = plan_.schedule;
+    const bool feedback = model_.layout().feedback;
+    if (feedback) schedule.diesel_kw = schedule.dump_kw = {};
     std::vector<std::string> help;
     const auto more = [&](const std::string& what, const std::vector<T>& kw, const std::optional<T>& most,
                           const std::set<Index>& steps) {
@@ -122,18 +125,22 @@ class Explanation {
     if (is_thermal(requirement)) {
       more("heating", schedule.heating_kw, plant.thermal->max_heating_kw, trouble.low);
       more("cooling", schedule.cooling_kw, plant.thermal->max_cooling_kw, trouble.high);
-      if (help.empty()) more("diesel power", schedule.diesel_kw, plant.diesel.max_kw, trouble.high);
+      if (help.empty() && !feedback)
+        more("diesel power", schedule.diesel_kw, plant.diesel.max_kw, trouble.high);
       help.emplace_back("better insulation");
     } else {
       std::set<Index> short_of_power = trouble.low;
       short_of_power.insert(trouble.overloaded.begin(), trouble.overloaded.end());
       more("diesel power", schedule.diesel_kw, plant.diesel.max_kw, short_of_power);
       more("dump power", schedule.dump_kw, plant.dump.max_kw, trouble.high);
-      const std::vector<T> ramps = math::to_std_vector(ramps_of(day_, schedule.diesel_kw));
+      const std::vector<T> ramps =
+          feedback ? std::vector<T>() : math::to_std_vector(ramps_of(day_, schedule.diesel_kw));
       const auto& ramp = plant.diesel.max_ramp_kw_per_hour;
       if (saturates(ramps, ramp, short_of_power) || saturates(ramps, ramp, trouble.high)) {
         help.emplace_back("a faster diesel ramp");
       }
+      if (plant.diesel.min_kw() > 0 && plant.dump.max_kw && !trouble.high.empty())
+        help.emplace_back("a lower minimum load");
       if (requirement == Requirement::power_range || plan_.binding.power_range) {
         help.emplace_back("a larger inverter");
       }

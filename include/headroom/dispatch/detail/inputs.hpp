@@ -29,13 +29,24 @@ math::Vector<T> or_zero(const std::vector<T>& values, Index steps) {
   return math::as_vector(values);
 }
 
-// How fast the diesel's power changes into each step, in kW an hour.
+// How fast the diesel's power changes into each step, in kW an hour. A start or a stop within the
+// minimum load does not count.
 template <std::floating_point T>
 math::Vector<T> ramps_of(const Day<T>& day, const std::vector<T>& diesel_kw) {
   const math::Vector<T> kw = or_zero(diesel_kw, steps_of(day));
   math::Vector<T> before(kw.size());
   before << day.initial.diesel_kw.value_or(kw(0)), kw.head(kw.size() - 1);
-  return (kw - before).cwiseAbs() / day.step_hours;
+  const auto exempt =
+      kw.cwiseMin(before).array() == 0 && kw.cwiseMax(before).array() <= day.plant.diesel.min_kw();
+  return exempt.select(T(0), (kw - before).cwiseAbs() / day.step_hours);
+}
+
+// `day` on its expected profile, taken for certain.
+template <std::floating_point T>
+Day<T> without_errors(Day<T> day) {
+  day.forecast = expected_profile(day);
+  day.errors = {};
+  return day;
 }
 
 // Where a source goes in a stack of series: times `weight`, from row `first`.

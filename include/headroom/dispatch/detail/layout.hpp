@@ -11,15 +11,9 @@
 
 namespace headroom::dispatch::detail {
 
-// The controls, in the order in which u stacks them.
+// The controls, in the order in which u stacks them. Under feedback the floors stand in the diesel's
+// place, and the dump has none.
 enum Control : Index { diesel, dump, cooling, heating };
-
-template <class AnySchedule>
-auto& series_of(AnySchedule& schedule, Index control) {
-  const std::array members{&schedule.diesel_kw, &schedule.dump_kw, &schedule.cooling_kw,
-                           &schedule.heating_kw};
-  return *members[static_cast<std::size_t>(control)];
-}
 
 // How a schedule becomes the vector u. In kW the controls differ a hundredfold, so each has a unit in which
 // one hour of it matters about as much as one hour of any other.
@@ -31,15 +25,18 @@ struct Layout {
   T power = 1;      // A typical power, in kW.
   T soc = 1;        // What that power does to SOC in that time.
   Eigen::Array<T, 4, 1> unit{};
+  bool feedback = false;
 
   // With `every_control`, u also has room for those that the plant lacks.
-  Layout(const Day<T>& day, bool every_control) : steps(steps_of(day)) {
+  Layout(const Day<T>& day, bool every_control, bool floors = false)
+      : steps(steps_of(day)), feedback(floors) {
     const T energy = energy_kwh(day.plant.battery);
     hours = day.step_hours * std::max(T(1), static_cast<T>(steps) / 24);
     const T surplus = merge(day, expected_profile(day)).head(steps).cwiseAbs().mean();
     power = std::clamp(surplus, energy / hours / 200, energy / hours);
     soc = power * hours / energy;
     unit.setConstant(power);
+    if (feedback) unit(diesel) = soc;
     kinds = every_control ? 4 : 2;
     if (const auto& thermal = day.plant.thermal) {
       const T capacity = thermal->enclosure_heat_capacity_j_per_k +
@@ -51,17 +48,21 @@ struct Layout {
     }
   }
 
-  Index size() const { return kinds * steps; }
-  Index at(Index control, Index step) const { return control * steps + step; }
+  bool has(Index control) const { return control < kinds && !(feedback && control == dump); }
+  Index size() const { return at(kinds, 0); }
+  Index at(Index control, Index step) const {
+    return (feedback && control > dump ? control - 1 : control) * steps + step;
+  }
 
-  // In kW.
+  // In kW, or SOC for a floor.
   T value(const math::Vector<T>& u, Index control, Index step) const {
-    return control < kinds ? unit(control) * u(at(control, step)) : 0;
+    return has(control) ? unit(control) * u(at(control, step)) : 0;
   }
 
   math::Vector<T> pack(const Schedule<T>& schedule) const {
     math::Vector<T> u(size());
     for (Index control = 0; control < kinds; ++control) {
+      if (!has(control)) continue;
       u.segment(at(control, 0), steps) = or_zero(series_of(schedule, control), steps) / unit(control);
     }
     return u;
@@ -73,6 +74,14 @@ struct Layout {
       for (Index k = 0; k < steps; ++k) series_of(schedule, control).push_back(value(u, control, k));
     }
     return schedule;
+  }
+
+ private:
+  template <class AnySchedule>
+  auto series_of(AnySchedule& schedule, Index control) const -> decltype((schedule.dump_kw)) {
+    const std::array members{feedback ? &schedule.soc_floor : &schedule.diesel_kw, &schedule.dump_kw,
+                             &schedule.cooling_kw, &schedule.heating_kw};
+    return *members[static_cast<std::size_t>(control)];
   }
 };
 

@@ -15,11 +15,19 @@
 
 namespace headroom::dispatch::detail {
 
+// Newton's last step in SOC on sampled days. Its square is far below the error of sampling.
+inline constexpr double sampling_tolerance = 2e-3;
+
+// Nominal rows follow the plant with its corners rounded over this share of the typical power: enough for a
+// search to have slopes, and little enough to leave the trajectory as it is.
+inline constexpr double nominal_rounding = 0.02;
+
 // The plant and its limits as a chance::RayModel. The events are the requirements that apply.
 template <std::floating_point T, int Width = default_lanes>
 class Model {
   using Lanes = headroom::Lanes<T, Width>;
   using Block = headroom::Block<T, Width>;
+  using Fidelity = typename Physics<T, Width>::Fidelity;
 
  public:
   using Value = T;
@@ -54,7 +62,7 @@ class Model {
   Index controls() const { return layout().size(); }
   Index errors() const { return physics_.inputs().size(); }
   Index events() const { return static_cast<Index>(requirements_.size()); }
-  Workspace workspace() const { return Workspace(layout().steps); }
+  Workspace workspace() const { return Workspace(layout()); }
 
   void worst(const math::Vector<T>& u, const Block& xi, Workspace& paths, Block& values) const {
     physics_.run_battery(u, xi, for_rays_, paths);
@@ -75,18 +83,32 @@ class Model {
     for (const Row<T>& row : rows) paths.seed(row.quantity, row.step).setZero();
   }
 
-  // Each lane sweeps back from another row.
+  // Nominal rows come last, and no error reaches them.
   chance::Rows<T> rows(const math::Vector<T>& u) const {
+    const auto count = static_cast<Index>(rows_.size());
+    const Index usual = std::ranges::find(rows_, true, &Row<T>::nominal) - rows_.begin();
+    chance::Rows<T> result{
+        {}, math::Vector<T>(count), math::Matrix<T>(count, controls()), math::Matrix<T>(count, errors())};
+    linearise(u, for_rows_, 0, usual, result);
+    if (usual == count) return result;
+    const math::Vector<T> rounding =
+        math::Vector<T>::Constant(layout().steps, T(nominal_rounding) * layout().power);
+    linearise(u, {.rounding = rounding}, usual, count, result);
+    result.by_errors.bottomRows(count - usual).setZero();
+    return result;
+  }
+
+ private:
+  // Fills the rows from `begin` up to `end`. Each lane sweeps back from another one.
+  void linearise(const math::Vector<T>& u, const Fidelity& fidelity, Index begin, Index end,
+                 chance::Rows<T>& result) const {
     Workspace paths = workspace();
     Block by_errors = Block::Zero(Width, errors());
     Block by_controls(Width, controls());
-    physics_.run_battery(u, by_errors, for_rows_, paths);
+    physics_.run_battery(u, by_errors, fidelity, paths);
     physics_.run_heat(u, by_errors, paths);
-    const auto count = static_cast<Index>(rows_.size());
-    chance::Rows<T> result{
-        {}, math::Vector<T>(count), math::Matrix<T>(count, controls()), math::Matrix<T>(count, errors())};
-    for (Index first = 0; first < count; first += Width) {
-      const Index used = std::min<Index>(Width, count - first);
+    for (Index first = begin; first < end; first += Width) {
+      const Index used = std::min<Index>(Width, end - first);
       paths.seeds.setZero();
       for (Index lane = 0; lane < used; ++lane) {
         const Row<T>& row = rows_[static_cast<std::size_t>(first + lane)];
@@ -99,10 +121,8 @@ class Model {
       result.by_controls.middleRows(first, used) = by_controls.topRows(used).matrix();
       result.by_errors.middleRows(first, used) = by_errors.topRows(used).matrix();
     }
-    return result;
   }
 
- private:
   // Overload is near -1 in ordinary use. Scaled by this it hides no row that is about to fail.
   static constexpr T overload_weight = 100;
 
@@ -141,8 +161,8 @@ class Model {
   std::vector<Row<T>> rows_;
   std::vector<Requirement> requirements_;
   std::vector<std::vector<Row<T>>> searched_;
-  typename Physics<T, Width>::Fidelity for_rows_{};
-  typename Physics<T, Width>::Fidelity for_rays_{.soc_tolerance = T(2e-3)};
+  Fidelity for_rows_{};
+  Fidelity for_rays_{.soc_tolerance = T(sampling_tolerance)};
 };
 
 }  // namespace headroom::dispatch::detail

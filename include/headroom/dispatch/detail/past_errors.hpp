@@ -142,4 +142,42 @@ std::vector<T> energy_scores(const std::vector<PastErrors<T>>& sources, const Er
   return scores;
 }
 
+// The error in PV and wind less that in load, at step k.
+template <std::floating_point T>
+T surplus_error(const PastDay<T>& day, std::size_t k) {
+  const auto error = [&](Source source) {
+    return day.actual[source].empty() ? 0 : day.actual[source][k] - day.forecast[source][k];
+  };
+  return error(Source::pv) + error(Source::wind) - error(Source::load);
+}
+
+// How much larger the errors in net energy of the last `window` days were than the `window` days before each
+// of them led one to expect, as a root mean square. Errors that last for days, or grow with the season, look
+// smaller within a window than they turn out the day after it. 1 with too few days to tell.
+template <std::floating_point T>
+T surprise_of(std::span<const PastDay<T>> days, std::size_t steps, std::size_t window, std::size_t least_days,
+              bool remove_bias) {
+  constexpr T most_squared =
+      25;  // One freak day, or the first after a flat spell, counts as five deviations.
+  days = days.last(std::min(2 * window, days.size()));
+  std::vector<T> energies(days.size());
+  for (std::size_t d = 0; d < days.size(); ++d) {
+    for (std::size_t k = 0; k < steps; ++k) energies[d] += surplus_error(days[d], k);
+  }
+  std::vector<T> squares;
+  for (std::size_t d = std::max(least_days, days.size() - window); d < days.size(); ++d) {
+    const std::size_t count = std::min(d, window);
+    const auto before = math::as_vector(energies)
+                            .segment(static_cast<Eigen::Index>(d - count), static_cast<Eigen::Index>(count))
+                            .array();
+    const T bias = remove_bias ? before.mean() : 0;
+    // The mean square of a new draw about an estimated mean, in units of an estimated variance, is Student's.
+    const auto n = static_cast<T>(count);
+    const T expected = (before - bias).square().sum() * (remove_bias ? (n + 1) / (n * (n - 3)) : 1 / (n - 2));
+    if (expected > square(4 * n * epsilon<T>() * bias))
+      squares.push_back(std::min(square(energies[d] - bias) / expected, most_squared));
+  }
+  return squares.size() < least_days ? 1 : std::sqrt(math::as_vector(squares).mean());
+}
+
 }  // namespace headroom::dispatch::detail

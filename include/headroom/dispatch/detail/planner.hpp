@@ -8,59 +8,83 @@
 #include <concepts>
 #include <cstddef>
 #include <string>
+#include <tuple>
 #include <utility>
 #include <vector>
 
 #include "headroom/chance/solve.hpp"
-#include "headroom/dispatch/detail/economics.hpp"
-#include "headroom/dispatch/detail/recovery.hpp"
+#include "headroom/dispatch/detail/problem.hpp"
 #include "headroom/dispatch/detail/settle.hpp"
 #include "headroom/dispatch/detail/verdict.hpp"
-#include "headroom/dispatch/evaluate.hpp"
 
 namespace headroom::dispatch::detail {
 
-// Turns a day into a chance-constrained program, solves it, and reads the answer back as a plan.
+// What a closest plan pays for one deviation of a final level that is out of reach, in typical hours of fuel.
+// A range gets range_priority times as much.
+inline constexpr double closest_price = 2;
+
+// A plan, and what is needed to compare it with another or to go on from it.
+template <std::floating_point T>
+struct Attempt : Plan<T> {
+  Brief<T> brief{};
+  bool hedged = false;                  // Whether the search allowed for any error.
+  PerRequirement<bool> missed{};        // The levels; or the limits, if not hedged.
+  PerRequirement<bool> off_forecast{};  // The limits that fail on the forecast, unless waived for a recovery.
+  // Less is better: how many requirements fail on the forecast, how many are missed, and the cost with the
+  // price of their shortfall. The first two are zero for a plan that meets the request.
+  std::tuple<int, int, T> rank{};
+
+  bool meets_request() const { return std::get<1>(rank) == 0; }
+};
+
+// `options` for a search that only guides another.
+template <std::floating_point T>
+Options<T> roughly(Options<T> options) {
+  options.standard_error = std::max(options.standard_error, T(2e-3));
+  options.directions = std::min<std::size_t>(options.directions, 1024);
+  options.tolerance = std::max(options.tolerance, T(1e-3));
+  return options;
+}
+
+// The normal quantile of a probability, kept within the levels that can be asked for.
+template <std::floating_point T>
+T deviations_of(T probability) {
+  return math::normal_quantile(std::clamp(probability, T(min_level), T(max_level)));
+}
+
+// Solves one Problem, and reads the answer back as a plan. Refers to the day.
 template <std::floating_point T>
 class Planner {
  public:
-  // Unless `hedge`, the errors are left out of the search and count only in the reported probabilities.
-  Planner(const Day<T>& day, const Options<T>& options, bool hedge)
-      : day_(day),
-        options_(options),
-        layout_(day, false),
-        errors_(merged_errors(day)),
-        hedged_(hedge && is_material(errors_) ? errors_ : chance::Uncertainty<T>{errors_.factor.leftCols(0)}),
-        recovery_(day, layout_, hedged_),
-        exact_(day, layout_, with_overload(recovery_.rows())),
-        model_(day, layout_, mark_certain(exact_.limits())),
-        program_(economics(day, model_)) {
-    program_.lower = recovery_.lower();
-    program_.upper = recovery_.upper();
-    program_.levels = event_levels(day, model_);
-    program_.priorities.resize(model_.events());
-    for (Index event = 0; event < model_.events(); ++event) {
-      program_.priorities(event) = is_final(model_.requirement(event)) ? 1 : T(range_priority);
-    }
+  Planner(const Day<T>& day, Options<T> options, Brief<T> brief)
+      : options_(std::move(options)), brief_(std::move(brief)), problem_(day, options_, brief_) {}
+
+  // `schedule` as a plan whose search ended with `status`.
+  Attempt<T> judge(const Schedule<T>& schedule, Status status, const std::string& message) const {
+    return read({.u = layout_.pack(schedule), .status = status, .message = message}, options_);
   }
 
-  Plan<T> run() {
+  Attempt<T> run() {
+    const double searched =
+        layout_.feedback ? 0.9 : 1;  // A share of the progress; simulation takes the rest.
     math::Vector<T> start = deliverable(layout_.pack(options_.start.value_or(Schedule<T>{})));
     bool met_with_opposites = false;
     chance::Solution<T> solution;
     int iterations = 0;
     // A ramp, or a dump too small, can make it pay to run two opposite controls at once.
     for (int round = 0;; ++round) {
-      const bool warm = round > 0 || options_.start.has_value();
-      const Progress progress =
-          stage(options_.progress, 1 - std::pow(later_share, round), 1 - std::pow(later_share, round + 1));
-      solution = is_hedged() ? solve_hedged(start, warm, progress) : solve_on_forecast(start, progress);
+      const bool warm = round > 0 || (options_.start && !brief_.given_up);
+      const Progress progress = stage(options_.progress, searched * (1 - std::pow(later_share, round)),
+                                      searched * (1 - std::pow(later_share, round + 1)));
+      solution =
+          problem_.is_hedged() ? solve_hedged(start, warm, progress) : solve_on_forecast(start, progress);
       iterations += solution.iterations;
       if (!separate_opposites(day_, layout_, solution.u, round >= selective_rounds, program_)) break;
       start = solution.u;
       met_with_opposites = met_with_opposites || solution.status == Status::converged;
     }
-    Plan<T> plan = read(solution);
+    if (brief_.given_up) solution.status = Status::infeasible;
+    Attempt<T> plan = read(solution, part_of(options_, searched, 1));
     plan.iterations = iterations;
     if (met_with_opposites && plan.status == Status::infeasible) {
       plan.message +=
@@ -72,17 +96,12 @@ class Planner {
   }
 
  private:
-  // Errors below this share of the typical power, or this many kelvin, cannot be told from rounding.
-  static constexpr T negligible = T(1e-6);
   // A level that costs more than this many typical hours of fuel for one deviation counts as out of reach.
   static constexpr T max_multiplier = 100;
   // Opposite controls are forbidden where they overlap in this many rounds, and then everywhere. Each round
   // leaves this share of the progress to any later ones.
   static constexpr int selective_rounds = 2;
   static constexpr double later_share = 0.2;
-  // The cells' peak power is in sight if it is below this many times the largest demand. The search then
-  // keeps the overload, which is -1 at rest and 0 at the peak, below the limit, and counts it in tenths.
-  static constexpr T peak_sight = 8, overload_limit = T(-0.01), overload_scale = 10;
   // Errors blur the inverter's kink: |x + sigma z| has about the mean of |x| rounded over this many sigma. A
   // step without error keeps a true kink, rounded over a share of the largest sigma that no probability
   // feels.
@@ -94,85 +113,40 @@ class Planner {
   // Rows are kept this far inside, so that the search's tolerance leaves them within the limits themselves.
   static constexpr T forecast_margin = T(1.4 * limit_slack);
 
-  bool is_hedged() const { return hedged_.factor.cols() > 0; }
-
-  bool varies(const chance::Uncertainty<T>& errors, Index input) const {
-    return row_length(errors.factor, input) > negligible * (input < layout_.steps ? layout_.power : 1);
-  }
-
-  bool is_material(const chance::Uncertainty<T>& errors) const {
-    for (Index input = 0; input < errors.factor.rows(); ++input) {
-      if (varies(errors, input)) return true;
-    }
-    return false;
-  }
-
-  // Only a battery whose peak power is within sight of the demand needs rows that keep the search below it.
-  std::vector<Row<T>> with_overload(std::vector<Row<T>> rows) const {
-    const Physics<T> physics(day_, layout_, expected_profile(day_));
-    const T sight =
-        peak_sight * std::max(layout_.power, physics.inputs().head(layout_.steps).cwiseAbs().maxCoeff());
-    for (Index k = 0; physics.peak_kw(sight) < sight && k < layout_.steps; ++k) {
-      rows.push_back({Requirement::soc_range, overload, k, overload_limit, overload_scale});
-    }
-    return rows;
-  }
-
   // Beyond the cells' peak power the model has no slope to follow, so the search starts well within it.
   math::Vector<T> deliverable(math::Vector<T> u) const {
-    for (Index k = 0; k < layout_.steps; ++k) {
+    for (Index k = 0; !layout_.feedback && k < layout_.steps; ++k) {
       const T demand = -model_.physics().net(u, k);
       if (demand <= 0) continue;
-      u(layout_.at(diesel, k)) += (demand - model_.physics().peak_kw(2 * demand) / 2) / layout_.unit(diesel);
+      u(layout_.at(diesel, k)) +=
+          (demand - model_.physics().cells().peak_kw(2 * demand) / 2) / layout_.unit(diesel);
     }
     return u;
-  }
-
-  // A row that no error reaches would make its probability jump, so it is imposed as it stands.
-  std::vector<Row<T>> mark_certain(std::vector<Row<T>> rows) const {
-    const auto first_varying = [&](Index from) {
-      Index k = 0;
-      while (k < layout_.steps && !varies(hedged_, from + k)) ++k;
-      return k;
-    };
-    const Index power = first_varying(0);
-    const Index heat = day_.plant.thermal ? first_varying(layout_.steps) : 0;
-    const bool joule = day_.plant.battery.resistance_ohm > 0;
-    for (Row<T>& row : rows) {
-      if (row.quantity == soc) {
-        row.certain = row.step < power;
-      } else if (row.quantity == cell_c) {
-        row.certain = row.step < heat && (row.step < power || !joule);
-      } else {
-        row.certain = !varies(hedged_, row.step);
-      }
-    }
-    return rows;
   }
 
   chance::SolveOptions<T> solve_options(const Progress& progress) const {
     chance::SolveOptions<T> options{.directions = options_.directions,
                                     .tolerance = options_.tolerance,
                                     .max_iterations = options_.max_iterations,
-                                    .max_multiplier = max_multiplier,
+                                    .max_multiplier = brief_.given_up ? T(closest_price) : max_multiplier,
                                     .probability = probability_options(options_, program_.levels)};
     options.probability.progress = progress;
     return options;
   }
 
   chance::Solution<T> solve_hedged(const math::Vector<T>& start, bool warm, const Progress& progress) {
-    math::Vector<T> in_rows = hedged_.factor.topRows(layout_.steps).rowwise().norm();
+    math::Vector<T> in_rows = problem_.hedged.factor.topRows(layout_.steps).rowwise().norm();
     math::Vector<T> along_rays(layout_.steps);
     const T largest = in_rows.maxCoeff();
     const T least = 2 * T(least_rounding) * layout_.power;
     for (Index k = 0; k < layout_.steps; ++k) {
-      along_rays(k) = varies(hedged_, k) ? 0 : std::min(least, unfelt_share * largest);
-      in_rows(k) = blur * in_rows(k) + (varies(hedged_, k) ? 0 : least);
+      along_rays(k) = problem_.varies(k) ? 0 : std::min(least, unfelt_share * largest);
+      in_rows(k) = blur * in_rows(k) + (problem_.varies(k) ? 0 : least);
     }
     model_.round_kink(in_rows, along_rays);
     chance::SolveOptions<T> options = solve_options(progress);
     options.warm = warm;
-    return chance::solve(model_, program_, hedged_, start, options);
+    return chance::solve(model_, program_, problem_.hedged, start, options);
   }
 
   // The best plan often sits on the inverter's kink.
@@ -194,15 +168,18 @@ class Planner {
     return best;
   }
 
-  Plan<T> read(const chance::Solution<T>& solution) const {
-    Plan<T> plan;
+  Attempt<T> read(const chance::Solution<T>& solution, const Options<T>& options) const {
+    Attempt<T> plan;
+    plan.brief = brief_;
+    plan.hedged = problem_.is_hedged();
     plan.schedule = within_equipment(day_, layout_.unpack(solution.u));
     static_cast<Evaluation<T>&>(plan) = evaluate_on_forecast(day_, plan.schedule);
-    plan.warnings.insert(plan.warnings.begin(), recovery_.warnings().begin(), recovery_.warnings().end());
+    plan.warnings.insert(plan.warnings.begin(), problem_.recovery.warnings().begin(),
+                         problem_.recovery.warnings().end());
     const math::Vector<T> u = layout_.pack(plan.schedule);
 
     // Unlike the trajectory's own verdict, this one leaves out the limits waived for a recovery.
-    PerRequirement<bool> missed;
+    PerRequirement<bool>& missed = plan.missed;
     PerRequirement<bool> surely_missed;
     const math::Vector<T> values = exact_.rows(u).value;
     for (Index i = 0; i < values.size(); ++i) {
@@ -216,32 +193,52 @@ class Planner {
       missed[requirement] = missed[requirement] || !plan.expected.delivered;
       plan.probability[requirement] = missed[requirement] ? 0 : 1;
     }
+    plan.off_forecast = missed;
 
-    if (is_hedged()) {
-      record(exact_, solution.confirmed, plan);
-      for (const Requirement requirement : all_requirements) {
-        if (surely_missed[requirement]) plan.probability[requirement] = plan.standard_error[requirement] = 0;
-        missed[requirement] = !chance::confirms(plan.probability[requirement],
-                                                plan.standard_error[requirement], day_.levels[requirement]);
-      }
-    } else if (errors_.factor.cols() > 0) {
-      const auto asked = solve_options(stage(options_.progress, 1, 1)).probability;
-      record(exact_, chance::probabilities(exact_, u, errors_, asked), plan);
+    allow_for_errors(day_, exact_, u, problem_.errors, solution.confirmed, options, plan);
+    if (layout_.feedback) {
+      plan.schedule.diesel_kw = plan.mean_diesel_kw;
+      plan.schedule.dump_kw = plan.mean_dump_kw;
+    }
+    for (const Requirement requirement : all_requirements) {
+      if (!plan.hedged) break;
+      if (surely_missed[requirement]) plan.probability[requirement] = plan.standard_error[requirement] = 0;
+      missed[requirement] = !chance::confirms(plan.probability[requirement], plan.standard_error[requirement],
+                                              day_.levels[requirement]);
     }
     read_multipliers(day_, model_, solution, missed, plan);
     warn_of_cycling(day_, exact_, plan);
-    conclude(day_, exact_, hedged_.factor, solution, missed, plan);
+    conclude(day_, exact_, problem_.hedged.factor, solution, missed, plan);
+    plan.rank = rank_of(plan);
     return plan;
   }
 
-  const Day<T>& day_;
-  const Options<T>& options_;
-  Layout<T> layout_;
-  chance::Uncertainty<T> errors_, hedged_;
-  Recovery<T> recovery_;
-  Model<T> exact_;
-  Model<T> model_;  // For the search: certain rows set apart, and the kink rounded.
-  chance::Program<T> program_;
+  std::tuple<int, int, T> rank_of(const Attempt<T>& plan) const {
+    int off_forecast = 0;
+    int missed = 0;
+    T shortfall = 0;
+    for (const Requirement requirement : all_requirements) {
+      if (!plan.missed[requirement]) continue;
+      ++missed;
+      off_forecast += plan.off_forecast[requirement] ? 1 : 0;
+      shortfall += (is_final(requirement) ? 1 : T(range_priority)) *
+                   (deviations_of(day_.levels[requirement]) - deviations_of(plan.probability[requirement]));
+    }
+    // Beyond a limit on the forecast the probability is about flat, so the distance counts instead.
+    const T beyond = missed > 0 ? exact_.rows(layout_.pack(plan.schedule)).value.cwiseMax(T(0)).sum() : 0;
+    const T unit = day_.plant.diesel.fuel_price * cost_unit(day_, layout_);
+    return {off_forecast, missed,
+            plan.cost + unit * (T(closest_price) * shortfall + max_multiplier * beyond)};
+  }
+
+  Options<T> options_;
+  Brief<T> brief_;
+  Problem<T> problem_;
+  const Day<T>& day_ = problem_.day;
+  const Layout<T>& layout_ = problem_.layout;
+  const Model<T>& exact_ = problem_.exact;
+  Model<T>& model_ = problem_.model;
+  chance::Program<T>& program_ = problem_.program;
 };
 
 }  // namespace headroom::dispatch::detail

@@ -18,7 +18,7 @@ template <std::floating_point T>
 class Recovery {
  public:
   Recovery(const Day<T>& day, const Layout<T>& layout, const chance::Uncertainty<T>& errors)
-      : day_(day), errors_(errors), model_(day, layout, list_rows(day, layout)), rows_(model_.limits()) {
+      : day_(day), errors_(errors), model_(day, layout, list_rows(day, layout)) {
     const chance::Program<T> program = economics(day, model_);
     lower_ = program.lower;
     upper_ = program.upper;
@@ -32,7 +32,18 @@ class Recovery {
     if (day.initial.soc < limits.soc_min) recover(Requirement::soc_range, false, diesel, dump);
   }
 
-  const std::vector<Row<T>>& rows() const { return rows_; }
+  // `rows` without those that are waived.
+  std::vector<Row<T>> waive(std::vector<Row<T>> rows) const {
+    for (const Row<T>& first : first_kept_) {
+      std::erase_if(rows, [&](const Row<T>& row) {
+        return row.requirement == first.requirement && row.is_upper() == first.is_upper() &&
+               row.step < first.step;
+      });
+    }
+    return rows;
+  }
+
+  // On the controls of a fixed schedule.
   const math::Vector<T>& lower() const { return lower_; }
   const math::Vector<T>& upper() const { return upper_; }
   const std::vector<std::string>& warnings() const { return warnings_; }
@@ -57,8 +68,8 @@ class Recovery {
     const T margin = deviations(Requirement::power_range, 1 / static_cast<T>(2 * layout().steps));
     const T unit = layout().unit(control);
     // Beyond this, heating or cooling would only drain the battery into its own resistance.
-    const T sensible =
-        control < cooling ? upper_.maxCoeff() : model_.physics().peak_kw(20 * layout().power) / unit / 4;
+    const T sensible = control < cooling ? upper_.maxCoeff()
+                                         : model_.physics().cells().peak_kw(20 * layout().power) / unit / 4;
     for (Index k = 0; k < layout().steps; ++k) {
       const Index i = layout().at(control, k);
       T most = std::min(upper_(i), sensible);
@@ -112,9 +123,7 @@ class Recovery {
       if (opposite < layout().kinds && !idle)
         upper_(layout().at(opposite, k)) = lower_(layout().at(opposite, k));
     }
-    std::erase_if(rows_, [&](const Row<T>& row) {
-      return row.requirement == requirement && row.is_upper() == upper && row.step < back;
-    });
+    first_kept_.push_back({.requirement = requirement, .step = back, .scale = upper ? T(1) : T(-1)});
     const std::string hour = to_text(static_cast<T>(back + 1) * day_.step_hours, 4);
     warning += back == 0 ? "; the plan aims to bring it back within the first step."
                          : concat("; the plan brings it back as fast as the equipment allows, by hour ", hour,
@@ -125,7 +134,7 @@ class Recovery {
   const Day<T>& day_;
   const chance::Uncertainty<T>& errors_;
   Model<T> model_;
-  std::vector<Row<T>> rows_;
+  std::vector<Row<T>> first_kept_;
   math::Vector<T> lower_, upper_;
   std::vector<std::string> warnings_;
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 #include <optional>
 #include <vector>
@@ -25,15 +26,24 @@ struct Row {
   Quantity quantity = soc;
   Index step = 0;
   T limit = 0;
-  T scale = 1;  // Positive for an upper limit. One over the size of the row's unit.
-  bool certain = false;
+  T scale = 1;           // Positive for an upper limit. One over the size of the row's unit.
+  bool certain = false;  // Imposed as it stands, outside the probability of its requirement.
+  bool nominal = false;  // A certain copy of a row, which holds the trajectory on the forecast to the limit.
 
   bool is_upper() const { return scale > 0; }
 };
 
-// Every limit of the day, with those of one side of a range together and in order of time.
+// Whether the controller, with this floor at the last step, aims for the final SOC and is free to reach it.
 template <std::floating_point T>
-std::vector<Row<T>> list_rows(const Day<T>& day, const Layout<T>& layout) {
+bool aims_at_final(const Limits<T>& limits, const Layout<T>& layout, T last_floor) {
+  return layout.feedback &&
+         std::min(last_floor, limits.soc_max) >= limits.final_soc_min - T(limit_slack) * layout.soc;
+}
+
+// Every limit of the day, with those of one side of a range together and in order of time. `last_floor`
+// matters only under feedback.
+template <std::floating_point T>
+std::vector<Row<T>> list_rows(const Day<T>& day, const Layout<T>& layout, T last_floor = 0) {
   std::vector<Row<T>> rows;
   const auto add = [&](Requirement requirement, Quantity quantity, Index first, T limit, T unit) {
     for (Index k = first; k < layout.steps; ++k) {
@@ -42,10 +52,19 @@ std::vector<Row<T>> list_rows(const Day<T>& day, const Layout<T>& layout) {
   };
   const Limits<T>& limits = day.limits;
   const Index last = layout.steps - 1;
-  add(Requirement::soc_range, soc, 0, limits.soc_min, -layout.soc);
-  add(Requirement::soc_range, soc, 0, limits.soc_max, layout.soc);
-
-  add(Requirement::soc_final, soc, last, limits.final_soc_min, -T(range_priority) * layout.soc);
+  if (layout.feedback) {
+    const T kw = layout.power * layout.hours / day.step_hours;  // Moves SOC by its unit in one step.
+    add(Requirement::soc_range, spare_kw, 0, 0, -kw);
+    if (day.plant.dump.max_kw) add(Requirement::soc_range, excess_kw, 0, 0, kw);
+    if (aims_at_final(limits, layout, last_floor))
+      add(Requirement::soc_final, final_spare_kw, last, 0, -T(range_priority) * kw);
+  } else {
+    add(Requirement::soc_range, soc, 0, limits.soc_min, -layout.soc);
+    add(Requirement::soc_range, soc, 0, limits.soc_max, layout.soc);
+  }
+  if (!aims_at_final(limits, layout, last_floor)) {
+    add(Requirement::soc_final, soc, last, limits.final_soc_min, -T(range_priority) * layout.soc);
+  }
   if (day.plant.thermal) {
     add(Requirement::temperature_range, cell_c, 0, limits.cell_c_min, -1);
     add(Requirement::temperature_range, cell_c, 0, limits.cell_c_max, 1);
@@ -57,5 +76,18 @@ std::vector<Row<T>> list_rows(const Day<T>& day, const Layout<T>& layout) {
   if (battery.max_charge_kw) add(Requirement::power_range, net_kw, 0, *battery.max_charge_kw, layout.power);
   return rows;
 }
+
+// The layout and the rows for judging `schedule`, whatever plant it was made for.
+template <std::floating_point T>
+struct Judged {
+  Judged(const Day<T>& day, const Schedule<T>& schedule)
+      : layout(day, true, !schedule.soc_floor.empty()),
+        u(layout.pack(schedule)),
+        rows(list_rows(day, layout, layout.feedback ? schedule.soc_floor.back() : 0)) {}
+
+  Layout<T> layout;
+  math::Vector<T> u;
+  std::vector<Row<T>> rows;
+};
 
 }  // namespace headroom::dispatch::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <optional>
@@ -15,9 +16,9 @@ namespace headroom::dispatch::detail {
 // A control below this many of its units is rounding.
 inline constexpr double least_control = 1e-9;
 
-// Never diesel with dump, nor cooling with heating. Where u runs both and cancelling them would change
-// anything, forbids the weaker in `program` and returns true: the search must run again. With `everywhere` it
-// does so at every step, which leaves no conflict for the next run.
+// Never cooling with heating, nor diesel with dump unless a diesel that switches is on. Where u runs both and
+// cancelling them would change anything, forbids the weaker in `program` and returns true: the search must
+// run again. With `everywhere` it does so at every step, which leaves no conflict for the next run.
 template <std::floating_point T>
 bool separate_opposites(const Day<T>& day, const Layout<T>& layout, math::Vector<T>& u, bool everywhere,
                         chance::Program<T>& program) {
@@ -25,18 +26,19 @@ bool separate_opposites(const Day<T>& day, const Layout<T>& layout, math::Vector
   const auto overlap = [&](Index control, Index k) {
     return std::min(u(layout.at(control, k)), u(layout.at(control + 1, k)));
   };
+  const Index first_pair = layout.feedback || day.plant.diesel.switches() ? cooling : diesel;
   bool conflict = false;
   for (Index k = 0; k < layout.steps; ++k) {
-    if (!day.plant.diesel.max_ramp_kw_per_hour) {
-      const T both = overlap(diesel, k);
+    if (!layout.feedback && !day.plant.diesel.max_ramp_kw_per_hour) {
+      const T both = std::min(overlap(diesel, k), u(k) - program.lower(k));
       u(layout.at(diesel, k)) -= both;
       u(layout.at(dump, k)) -= both;
     }
-    for (Index control = 0; control + 1 < layout.kinds; control += 2)
+    for (Index control = first_pair; control + 1 < layout.kinds; control += 2)
       conflict = conflict || overlap(control, k) > 0;
   }
   for (Index k = 0; conflict && k < layout.steps; ++k) {
-    for (Index control = 0; control + 1 < layout.kinds; control += 2) {
+    for (Index control = first_pair; control + 1 < layout.kinds; control += 2) {
       if (!everywhere && overlap(control, k) == 0) continue;
       const Index first = layout.at(control, k);
       const Index second = layout.at(control + 1, k);
@@ -63,11 +65,18 @@ Schedule<T> within_equipment(const Day<T>& day, Schedule<T> schedule) {
     cap(schedule.cooling_kw, plant.thermal->max_cooling_kw);
     cap(schedule.heating_kw, plant.thermal->max_heating_kw);
   }
-  if (plant.diesel.max_ramp_kw_per_hour) {
+  for (T& floor : schedule.soc_floor) {
+    for (const T limit : {day.limits.final_soc_min, day.limits.soc_min})
+      floor = std::abs(floor - limit) < T(least_control) ? limit : floor;
+    floor = std::clamp(floor, day.limits.soc_min, day.limits.soc_max);
+  }
+  std::vector<T>& kw = schedule.diesel_kw;
+  const T least = plant.diesel.min_kw();
+  for (T& value : kw) value = value > 0 ? std::max(value, least) : 0;
+  if (plant.diesel.max_ramp_kw_per_hour && !kw.empty()) {
     const T ramp = *plant.diesel.max_ramp_kw_per_hour * day.step_hours;
-    std::vector<T>& kw = schedule.diesel_kw;
-    for (std::size_t k = 1; k < kw.size(); ++k) kw[k] = std::min(kw[k], kw[k - 1] + ramp);
-    for (std::size_t k = kw.size() - 1; k-- > 0;) kw[k] = std::min(kw[k], kw[k + 1] + ramp);
+    for (std::size_t k = 1; k < kw.size(); ++k) kw[k] = std::min(kw[k], std::max(kw[k - 1] + ramp, least));
+    for (std::size_t k = kw.size() - 1; k-- > 0;) kw[k] = std::min(kw[k], std::max(kw[k + 1] + ramp, least));
   }
   return schedule;
 }

@@ -17,17 +17,19 @@ namespace headroom::dispatch::detail {
 template <std::floating_point T>
 void read_multipliers(const Day<T>& day, const Model<T>& model, const chance::Solution<T>& solution,
                       const PerRequirement<bool>& missed, Plan<T>& plan) {
-  const T unit = plan.cost > 0 ? cost_unit(day, model.layout()) : 0;
+  const T unit = plan.cost > 0 ? day.plant.diesel.fuel_price * cost_unit(day, model.layout()) : 0;
   for (Index event = 0; event < solution.multipliers.size(); ++event) {
     plan.multiplier[model.requirement(event)] = unit * solution.multipliers(event);
   }
+  const T kw_per_soc = energy_kwh(day.plant.battery) / day.step_hours;  // For the rows of feedback.
   const bool on_forecast = solution.multipliers.size() == 0;
   for (Index i = 0; i < solution.row_multipliers.size(); ++i) {
     const Row<T>& row = model.limits()[static_cast<std::size_t>(i)];
     const T price = unit * solution.row_multipliers(i);
     if (price > 0 && row.certain) plan.binding[row.requirement] = true;
     if (on_forecast && row.quantity != overload)
-      plan.multiplier[row.requirement] += price * std::abs(row.scale);
+      plan.multiplier[row.requirement] +=
+          price * std::abs(row.scale) * (row.quantity > overload ? kw_per_soc : 1);
   }
   for (const Requirement requirement : all_requirements) {
     if (plan.multiplier[requirement] > 0 || missed[requirement]) plan.binding[requirement] = true;
@@ -73,7 +75,9 @@ void conclude(const Day<T>& day, const Model<T>& model, const math::Matrix<T>& f
     plan.message = "The schedule meets the request, but a cheaper one may exist. " + stop;
   } else {
     plan.status = Status::converged;
-    plan.message = hedged ? "Every level is met, as confirmed on fresh directions."
+    const bool simulated = model.layout().feedback && day.plant.diesel.min_kw() > 0;
+    plan.message = hedged ? concat("Every level is met, as confirmed on fresh ",
+                                   simulated ? "simulated days." : "directions.")
                           : "Every limit holds on the forecast.";
   }
 }
