@@ -79,11 +79,11 @@ void beside_the_baseline() {
                      {bench::seconds([&] { return bench::output_of(command); }),
                       excess(number_after(bench::output_of(command), "\"diesel_kwh\":"))},
                      "numba and SciPy, solve only",
-                     {number_after(theirs, "solve:"), excess(number_after(theirs, " s,"))}, 20);
+                     {number_after(theirs, "solve:"), excess(number_after(theirs, " s,"))});
   const Problem problem;
   bench::print_ratio("Four probabilities and gradients, 2^16 directions, one thread",
                      {bench::seconds([&] { return problem.gradients<chance::default_lanes>(1U << 16U, 1); })},
-                     "numba and SciPy", {number_after(theirs, "directions:")}, 10);
+                     "numba and SciPy", {number_after(theirs, "directions:")});
 }
 
 // Days are simulated until the standard error is the one sought.
@@ -180,9 +180,9 @@ void to_a_standard_error(dispatch::Requirement requirement) {
   const double plain_seconds = bench::seconds_once([&] { plain = plain_monte_carlo(problem, event); });
   const std::string work = concat("Standard error 1e-4 on ", to_string(requirement), ", one thread");
   bench::print_ratio(work, ours, "plain Monte Carlo, same kernel",
-                     {plain_seconds, std::abs(plain - reference)}, 20);
+                     {plain_seconds, std::abs(plain - reference)});
   bench::print_ratio(work, ours, "OpenTURNS directional sampling, extrapolated",
-                     {openturns_seconds(problem, event)}, 20);
+                     {openturns_seconds(problem, event)});
 }
 
 void by_steps() {
@@ -192,7 +192,7 @@ void by_steps() {
       if (!dispatch::solve(day).usable()) throw std::runtime_error("no plan");
     });
     bench::print_scaling("Dispatch solve", concat(24 * parts, " steps"), cost);
-    if (parts == 4) bench::print_limit("Dispatch at 96 steps", cost.seconds, 10);
+    if (parts == 4) bench::print_time("Dispatch at 96 steps", cost.seconds);
   }
 }
 

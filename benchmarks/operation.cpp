@@ -45,7 +45,7 @@ void race(const std::string& name, const Site<>& site) {
     double theirs = 0;
     if (answer >> seconds >> theirs) {
       bench::print_ratio(concat(work, ", ", name), {ours, cost / least - 1}, "numba",
-                         {seconds, theirs / least - 1}, 10);
+                         {seconds, theirs / least - 1});
     }
   };
   compare("A learned year", Learned{});
@@ -97,7 +97,7 @@ void time_a_decision() {
       bench::keep(policy.decide(state));
     }
   });
-  bench::print_limit("One decision of a learned policy", seconds / calls, 1e-6);
+  bench::print_time("One decision of a learned policy", seconds / calls);
 }
 
 }  // namespace

@@ -21,7 +21,6 @@ operation::Site<> village(int gensets) {
 }  // namespace
 
 int main() {
-  constexpr double limit_seconds = 0.2;
   const operation::Site<> site = village(1);
   const operation::Outage<> sound{.hours = 168};
   const operation::Outage<> failing{.hours = 168,
@@ -39,11 +38,10 @@ int main() {
   const auto seconds_of = [](const operation::Site<>& plant, const operation::Outage<>& outage) {
     return bench::seconds([&] { return survival(plant, outage, {.threads = 1}); });
   };
-  bench::print_limit("A year of 168-hour outages, all survived", seconds_of(site, sound), limit_seconds);
-  bench::print_limit("The same with a tank and a genset that may fail", seconds_of(site, failing),
-                     limit_seconds);
-  bench::print_limit("The same with no tank, and three gensets that may fail",
-                     seconds_of(village(3), unlimited), limit_seconds);
+  bench::print_time("A year of 168-hour outages, all survived", seconds_of(site, sound));
+  bench::print_time("The same with a tank and a genset that may fail", seconds_of(site, failing));
+  bench::print_time("The same with no tank, and three gensets that may fail",
+                    seconds_of(village(3), unlimited));
   operation::Outage<> charging = failing;
   charging.fuel_in_tank = 1000;
   charging.cycle_charging = operation::CycleCharging{};

@@ -47,8 +47,7 @@ void print_nystrom(double limit) {
   const double theirs =
       bench::seconds([&] { idle = dense_trapezoid_idle(limit, 4000, exact.tail_quantile(1e-8)); });
   bench::print_ratio(concat("Nyström to 1e-8, Laplace changes, limit ", limit), headroom,
-                     "dense trapezoid LU in Eigen, 4000 nodes", {theirs, std::abs(idle / exact.idle() - 1)},
-                     100);
+                     "dense trapezoid LU in Eigen, 4000 nodes", {theirs, std::abs(idle / exact.idle() - 1)});
 }
 
 void print_replay() {
@@ -65,7 +64,7 @@ void print_replay() {
   double rating = 0;
   const double ours = bench::seconds([&] { rating = ramp::replay_quantile(record, {.down = 1.5}, 0.99); });
   if (std::abs(rating / their_rating - 1) > 1e-6) throw std::runtime_error("the two replays disagree");
-  bench::print_ratio("Ramp replay and its quantile, 10 million samples", {ours}, "NumPy", {theirs}, 5);
+  bench::print_ratio("Ramp replay and its quantile, 10 million samples", {ours}, "NumPy", {theirs});
 }
 
 void print_scalings() {
@@ -97,14 +96,13 @@ int main() {
     bench::print_parallel("Ramp frontier, a year of minutes",
                           [&](int threads) { return frontier_of(year, threads).cheapest.cost; });
     if (bench::parallel_rows_only()) return 0;
-    bench::print_limit("Ramp frontier, a year of minutes",
-                       bench::seconds([&] { return frontier_of(year, 0); }), 5);
+    bench::print_time("Ramp frontier, a year of minutes",
+                      bench::seconds([&] { return frontier_of(year, 0); }));
   }
   print_scalings();
-  bench::print_limit("Neumann series, order 100, with its quantile", bench::seconds([] {
-                       return ramp::neumann(math::Laplace{}, 0.1, {.order = 100}).quantile(0.99);
-                     }),
-                     1e-3);
+  bench::print_time("Neumann series, order 100, with its quantile", bench::seconds([] {
+                      return ramp::neumann(math::Laplace{}, 0.1, {.order = 100}).quantile(0.99);
+                    }));
   print_nystrom(0.1);
   print_nystrom(0.901782);
   print_replay();

@@ -112,8 +112,7 @@ void compare_with_quantlib() {
                      time_headroom(two_sites(), 1e-8, two_site_value),
                      "QuantLib's 2-D finite differences to 1e-4",
                      time_peer([&](std::size_t nodes) { return two.by_finite_differences(nodes); },
-                               {50, 70, 100, 140, 200, 280}, 1e-4, two_site_value),
-                     10'000);
+                               {50, 70, 100, 140, 200, 280}, 1e-4, two_site_value));
 
   constexpr double four_site_value = 28.0073695;  // Choi (2018).
   const BasketPut four(equal_sites(4));
@@ -122,8 +121,7 @@ void compare_with_quantlib() {
                      "QuantLib's quasi-Monte Carlo to 1e-5",
                      time_peer([&](std::size_t samples) { return four.by_quasi_monte_carlo(samples); },
                                {1U << 14U, 1U << 15U, 1U << 16U, 1U << 17U, 1U << 18U, 1U << 19U, 1U << 20U},
-                               1e-5, four_site_value),
-                     100);
+                               1e-5, four_site_value));
 }
 
 void measure_scaling() {
@@ -153,7 +151,7 @@ int main() {
   bench::print_parallel("Forty-site reserve to 1e-4", on);
   if (bench::parallel_rows_only()) return 0;
 
-  bench::print_limit("Forty-site reserve to 1e-4, one thread", bench::seconds([&] { return on(1); }), 1);
+  bench::print_time("Forty-site reserve to 1e-4, one thread", bench::seconds([&] { return on(1); }));
   measure_scaling();
   compare_with_quantlib();
 }

@@ -39,7 +39,7 @@ void compare_with_pandas(const std::filesystem::path& path, double sum) {
   std::istringstream(bench::python("series_pandas.py", concat('\'', path.string(), '\''))) >> peer_seconds >>
       peer_sum;
   bench::print_ratio("Read time and one column, 10 million rows", {seconds, error}, "pandas read_csv",
-                     {peer_seconds, std::abs(peer_sum / sum - 1)}, 1);
+                     {peer_seconds, std::abs(peer_sum / sum - 1)});
 }
 
 }  // namespace

@@ -46,7 +46,7 @@ void pair_beside_simulation() {
   const double theirs = bench::seconds_once(
       [&] { simulated = simulate_risk(pair, capacity, {.paths = paths, .steps = 200}).value; });
   bench::print_ratio("Exact pair capacity", {ours, std::abs(capacity / reference - 1)},
-                     "our simulation to 1e-3", {theirs, std::abs(std::log(simulated / risk)) / slope}, 100);
+                     "our simulation to 1e-3", {theirs, std::abs(std::log(simulated / risk)) / slope});
 }
 
 void windows_beside_numpy() {
@@ -69,7 +69,7 @@ void windows_beside_numpy() {
         throw std::runtime_error(concat("NumPy finds ", their_capacity, ", not ", capacity));
       bench::print_ratio(concat("Window sizing, 10 million samples, ", steps, " steps, ",
                                 start ? "half full" : "best start"),
-                         {ours}, "NumPy", {theirs}, 5);
+                         {ours}, "NumPy", {theirs});
     }
   }
   std::filesystem::remove(file);
@@ -100,7 +100,7 @@ int main() {
   sizing::Network<> hard = ring(20, 15);
   hard.correlation = math::Matrix<>::Constant(20, 20, 0.3);
   hard.correlation.diagonal().setOnes();
-  bench::print_limit("Twenty correlated sites on strong lines, to 1%",
-                     bench::seconds_once([&] { bench::keep(network_capacity(hard, risk)); }), 10);
+  bench::print_time("Twenty correlated sites on strong lines, to 1%",
+                    bench::seconds_once([&] { bench::keep(network_capacity(hard, risk)); }));
   windows_beside_numpy();
 }

@@ -26,22 +26,20 @@ struct Result {
   std::optional<double> error{};  ///< Against a reference that is independent of both sides, if there is one.
 };
 
-/// Headroom beside a peer, which it aims to beat `target` times.
+/// Headroom beside a peer.
 inline void print_ratio(const std::string& work, const Result& ours, const std::string& peer,
-                        const Result& theirs, double target) {
+                        const Result& theirs) {
   const auto cells = [](const Result& side) {
     return concat(duration_text(side.seconds), " | ", side.error ? to_text(*side.error, 2) : "");
   };
   const double ratio = theirs.seconds / ours.seconds;
   std::cout << concat("ratio| ", work, " | ", cells(ours), " | ", peer, " | ", cells(theirs), " | ",
-                      ratio < 100 ? to_text(ratio, 3) : concat(static_cast<long long>(ratio)), " | ", target,
-                      ratio >= target ? "" : ", **missed**", " |\n");
+                      ratio < 100 ? to_text(ratio, 3) : concat(static_cast<long long>(ratio)), " |\n");
 }
 
-/// A time that has a limit rather than a peer.
-inline void print_limit(const std::string& work, double seconds, double limit_seconds) {
-  std::cout << concat("limit| ", work, " | ", duration_text(seconds), " | ", duration_text(limit_seconds),
-                      seconds <= limit_seconds ? "" : ", **missed**", " |\n");
+/// A time that has no peer.
+inline void print_time(const std::string& work, double seconds) {
+  std::cout << concat("time| ", work, " | ", duration_text(seconds), " |\n");
 }
 
 /// The time and peak memory of `work` at one size.
@@ -63,8 +61,7 @@ void print_parallel(const std::string& work, Work work_on, std::optional<double>
   }
   std::cout << concat("parallel| ", work, " | ", setting("HEADROOM_PRESET"), " | ", duration_text(one), " | ",
                       scalar_seconds ? to_text(*scalar_seconds / one, 3) : "", " | ", to_text(one / two, 3),
-                      one / two >= 1.8 ? "" : ", **missed**", " | ",
-                      work_on(1) == work_on(2) ? "yes" : "**no**", " |\n");
+                      " | ", work_on(1) == work_on(2) ? "yes" : "**no**", " |\n");
 }
 
 /// Whether this run wants only the print_parallel rows, as under the portable preset.

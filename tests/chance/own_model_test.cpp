@@ -78,7 +78,10 @@ TEST_CASE("a curved cost far from its start, with the level's multiplier") {
 TEST_CASE("the linear path finds a thin slab away from the mean, and a tiny risk") {
   const chance::LinearInequalities<> slabs{
       Vector{{1, -1.01, -7}}, Matrix{{1}, {-1}, {0}}, Matrix{{-1, 0}, {1, 0}, {0, 1}}, {0, 0, 1}};
-  const auto result = chance::probabilities(slabs, Vector{{0}}, standard(2), {.min_directions = 1U << 16U});
+  const auto result = chance::probabilities(
+      slabs, Vector{{0}}, standard(2),
+      {.min_directions = 1U << 16U,
+       .method = GENERATE(chance::Method::automatic, chance::Method::spherical_radial)});
   CHECK_THAT(result.probability(0), WithinRel(math::normal_tail(1.0) - math::normal_tail(1.01), 1e-3));
   CHECK_THAT(result.risk(1), WithinRel(math::normal_tail(7.0), 1e-2));
 }

@@ -15,6 +15,7 @@ namespace headroom::test::rays {
 
 using Vector = math::Vector<>;
 using Matrix = math::Matrix<>;
+using chance::Method;
 
 chance::Uncertainty<> standard(Eigen::Index size) { return {.factor = Matrix::Identity(size, size)}; }
 
@@ -62,7 +63,9 @@ TEST_CASE("a half space has its marginal's probability, under normal and Student
   CAPTURE(m);
   const chance::LinearInequalities<> g{Vector{{0}}, Matrix{{-1}}, Matrix::Constant(1, m, 1 / std::sqrt(m))};
   chance::Uncertainty<> errors = standard(m);
-  const chance::ProbabilityOptions<> options{.standard_error = 2e-5, .gradients = true};
+  const chance::ProbabilityOptions<> options{.standard_error = 2e-5,
+                                             .gradients = true,
+                                             .method = GENERATE(Method::automatic, Method::spherical_radial)};
   const auto normal = chance::probabilities(g, Vector{{-0.7}}, errors, options);
   CHECK_THAT(normal.probability(0), WithinAbs(math::normal_cdf(-0.7), 1e-4));
   CHECK_THAT(normal.gradient(0, 0), WithinRel(math::normal_pdf(0.7), 2e-3));
@@ -107,11 +110,13 @@ TEST_CASE("a singular covariance, and none at all") {
   // The two errors are one: the event is z <= 1 and z >= -2.
   const chance::LinearInequalities<> g{Vector{{-1, -2}}, Matrix::Zero(2, 1), Matrix{{1, 0}, {0, -1}}};
   const double exact = math::normal_cdf(1.0) - math::normal_cdf(-2.0);
-  CHECK_THAT(chance::probabilities(g, Vector{{0}}, {.factor = Matrix{{1}, {1}}}).probability(0),
+  const chance::ProbabilityOptions<> options{.method = GENERATE(Method::automatic, Method::spherical_radial)};
+  CHECK_THAT(chance::probabilities(g, Vector{{0}}, {.factor = Matrix{{1}, {1}}}, options).probability(0),
              WithinAbs(exact, 1e-7));
-  CHECK_THAT(chance::probabilities(g, Vector{{0}}, {.factor = Matrix{{0.6, 0.8}, {0.6, 0.8}}}).probability(0),
+  CHECK_THAT(chance::probabilities(g, Vector{{0}}, {.factor = Matrix{{0.6, 0.8}, {0.6, 0.8}}}, options)
+                 .probability(0),
              WithinAbs(exact, 1e-4));
-  CHECK(chance::probabilities(g, Vector{{0}}, {.factor = Matrix(2, 0)}).probability(0) == 1);
+  CHECK(chance::probabilities(g, Vector{{0}}, {.factor = Matrix(2, 0)}, options).probability(0) == 1);
 }
 
 TEST_CASE("the standard error is as large as the scatter about a known probability") {
@@ -124,8 +129,9 @@ TEST_CASE("the standard error is as large as the scatter about a known probabili
   const chance::LinearInequalities<> g{Vector::Zero(steps), Matrix::Zero(steps, 1), sums};
   double squares = 0;
   for (std::uint64_t seed = 0; seed < 40; ++seed) {
-    const auto result = chance::probabilities(g, Vector{{0}}, standard(steps),
-                                              {.max_directions = 8192, .seed = seed, .threads = 1});
+    const auto result = chance::probabilities(
+        g, Vector{{0}}, standard(steps),
+        {.max_directions = 8192, .seed = seed, .threads = 1, .method = Method::spherical_radial});
     CHECK(result.status == Status::not_converged);
     squares += square((result.probability(0) - exact) / result.standard_error(0)) / 40;
   }
@@ -148,8 +154,9 @@ TEST_CASE("a cost without a minimum is not passed off as solved") {
 TEST_CASE("float probabilities agree with the closed form") {
   const chance::LinearInequalities<float> g{math::Vector<float>{{-1, -1}}, math::Matrix<float>::Zero(2, 1),
                                             math::Matrix<float>::Identity(2, 2)};
-  const auto result = chance::probabilities(g, math::Vector<float>{{0}}, {.factor = g.by_errors},
-                                            {.min_directions = 1U << 16U});
+  const auto result = chance::probabilities(
+      g, math::Vector<float>{{0}}, {.factor = g.by_errors},
+      {.min_directions = 1U << 16U, .method = GENERATE(Method::separation, Method::spherical_radial)});
   CHECK_THAT(static_cast<double>(result.probability(0)), WithinAbs(square(math::normal_cdf(1.0)), 5e-6));
 }
 

@@ -112,6 +112,39 @@ TEST_CASE("reserve: sampled valuations match a convolution", "[slow]") {
   }
 }
 
+TEST_CASE("reserve: the sparse grid's error estimate holds against full products") {
+  int sharp = 0;
+  for (std::uint64_t trial = 0; trial < 60; ++trial) {
+    CAPTURE(trial);
+    math::RandomStream random(9, trial);
+    const int sites = 3 + static_cast<int>(trial % 3);
+    const reserve::Pool<> pool = awkward_pool(random, sites, sites);
+    const auto products = reserve::pooled(pool, {.max_points = 1U << 14U});  // No tolerance, so no grid.
+    const auto found =
+        reserve::pooled(pool, {.tolerance = trial % 2 == 0 ? 1e-3 : 1e-6, .max_points = 1U << 13U});
+    CHECK_THAT(found.value, WithinAbs(products.value, found.error + products.error));
+    CHECK_THAT(found.units[0], WithinAbs(products.units[0], found.units_error + products.units_error));
+    sharp += 10 * products.error < found.error ? 1 : 0;
+  }
+  CHECK(sharp >= 20);
+}
+
+TEST_CASE("reserve: the sparse grid stops soon, and does not stall on many like sites", "[slow]") {
+  const auto four = reserve::pooled(equal_pool(4, 100, 0.5), {.tolerance = 1e-7});
+  CHECK_THAT(four.value, WithinRel(28.0073695, 1e-7));
+  CHECK(four.points < 4000);
+  // Every factor is as important as the next, so much of the value lies in sets of three or more.
+  const auto on_grid = [](std::size_t cells) {
+    return by_convolution(20, 100, 0, 0.1 * std::sqrt(5.0), cells);
+  };
+  const double expected = (4 * on_grid(4000) - on_grid(2000)) / 3;
+  for (const double tolerance : {1e-2, 1e-3, 1e-4, 1e-5}) {
+    const auto found = reserve::pooled(equal_pool(20, 100, 0, 0.1), {.tolerance = tolerance});
+    CHECK(found.status == Status::converged);
+    CHECK_THAT(found.value, WithinAbs(expected, found.error));
+  }
+}
+
 TEST_CASE("reserve: 500 sites match plain simulation", "[slow]") {
   const auto found = reserve::pooled(equal_pool(500, 100, 0.3, 0.1), {.tolerance = 1e-4});
   CHECK(found.status == Status::converged);

@@ -19,6 +19,19 @@ inline constexpr std::size_t max_directions = std::size_t{1} << 24U;
 /// The most segments that a ray may be cut into.
 inline constexpr int max_segments = 1000;
 
+/// How a probability is estimated. Each samples "directions" of its own kind.
+enum class Method {
+  /// For LinearInequalities under Gaussian errors, whichever of the last two proves the faster on each event.
+  /// Otherwise the spherical-radial method.
+  automatic,
+  /// The radial mass along rays from the mean. Serves any model, and Student t errors too.
+  spherical_radial,
+  /// Samples of one row's failure at a time, after Owen, Maximov and Chertkov. The best for small risks.
+  union_sampling,
+  /// Genz's separation of variables, where a direction is a point. The best for large risks and few rows.
+  separation,
+};
+
 /// How each ray is searched.
 template <std::floating_point T = double>
 struct RayOptions {
@@ -34,16 +47,21 @@ struct RayOptions {
 /// Options of `probabilities`.
 template <std::floating_point T = double>
 struct ProbabilityOptions {
-  /// Directions are doubled until every probability's standard error is at most this.
+  /// Directions are added until every probability's standard error is at most this.
   T standard_error = T(1e-4);
   math::Vector<T> standard_errors{};  ///< One an event, in place of standard_error. May be empty.
-  std::size_t min_directions = 8192;  ///< Rounded up to a power of two, and to at least 8192.
-  std::size_t max_directions = std::size_t{1} << 21U;  ///< Doubling stops on reaching this.
+  std::size_t min_directions = 1;     ///< Rounded up; the spherical-radial method takes at least 8192.
+  std::size_t max_directions = std::size_t{1} << 21U;  ///< No more are added on reaching this.
   bool gradients = false;             ///< Whether to find each probability's gradient in u as well.
   RayOptions<T> rays{};               ///< How finely each direction is searched.
   std::uint64_t seed = default_seed;  ///< The same seed and build give the same result, bit for bit.
   int threads = 0;                    ///< 0 uses every core. The result does not depend on it.
   Progress progress{};  ///< Told the share that is done. Returning false makes the call throw Cancelled.
+  /// The last two methods need LinearInequalities and Gaussian errors.
+  Method method = Method::automatic;
+  /// With `gradients`, those two also go on until the derivatives in the rows' limits have this relative
+  /// standard error, or the directions run out. Positive. It has no bearing on the status.
+  T gradient_tolerance = T(0.01);
 };
 
 namespace detail {
@@ -61,7 +79,18 @@ void check_options(std::string_view function, const ProbabilityOptions<T>& optio
   check_between(function, "options.rays.segments", options.rays.segments, 1, max_segments);
   check_positive(function, "options.rays.root_tolerance", options.rays.root_tolerance);
   check_between(function, "options.rays.neglected_mass", options.rays.neglected_mass, 1e-30, 0.01);
+  check_positive(function, "options.gradient_tolerance", options.gradient_tolerance);
   check_between(function, "options.threads", options.threads, 0, max_threads);
+}
+
+// Whether to work on the rows' faces rather than on rays, where `possible` says that the model allows it.
+inline bool uses_faces(std::string_view function, Method method, bool possible) {
+  if (method == Method::spherical_radial) return false;
+  if (method != Method::automatic && !possible) {
+    reject(function, "options.method", method == Method::separation ? "separation" : "union_sampling",
+           "automatic or spherical_radial, unless the inequalities are linear and the errors Gaussian");
+  }
+  return possible;
 }
 
 }  // namespace detail

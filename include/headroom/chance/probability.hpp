@@ -26,15 +26,16 @@ struct Probabilities {
   math::Vector<T> risk{};
   math::Vector<T> standard_error{};  ///< Of both, from the scatter of 16 independent samples.
   math::Matrix<T> gradient{};        ///< Of the probability in u, one row an event. Empty unless asked for.
-  std::size_t directions = 0;        ///< How many were used in all.
+  std::size_t directions = 0;        ///< How many were used; none if the answer is in closed form.
   /// Converged if every standard error is as small as asked, and a finer search of the rays finds nothing
   /// new.
   Status status = Status::not_converged;
+  math::Matrix<T> gradient_error{};  ///< The standard error of each entry of `gradient`.
 };
 
 namespace detail {
 
-template <RayModel Model, std::floating_point T>
+template <class Model, std::floating_point T>
 void check_point(std::string_view function, const Model& model, const math::Vector<T>& u,
                  const Uncertainty<T>& uncertainty) {
   check_size(function, "u", u.size(), model.controls());
@@ -66,8 +67,13 @@ Probabilities<T> summarise(const std::vector<Tally<T>>& sums, std::size_t direct
   result.probability = 1 - result.risk.array();
   Tally<T> total;
   for (const Tally<T>& sum : sums) total += sum;
-  if (total.gradient.size() > 0)
-    result.gradient = -total.gradient.transpose() / static_cast<T>(result.directions);
+  if (total.gradient.size() == 0) return result;
+  result.gradient = -total.gradient.transpose() / static_cast<T>(result.directions);
+  math::Matrix<T> squares = math::Matrix<T>::Zero(events, result.gradient.cols());
+  for (const Tally<T>& sum : sums) {
+    squares += (sum.gradient.transpose() / static_cast<T>(directions_each) + result.gradient).cwiseAbs2();
+  }
+  result.gradient_error = (squares / static_cast<T>(sums.size() * (sums.size() - 1))).cwiseSqrt();
   return result;
 }
 
@@ -119,6 +125,7 @@ Probabilities<T> probabilities(const Model& model, const math::Vector<Like<T>>& 
                                const ProbabilityOptions<Like<T>>& options = {}) {
   detail::check_point("chance::probabilities", model, u, uncertainty);
   detail::check_options("chance::probabilities", options, model.events());
+  detail::uses_faces("chance::probabilities", options.method, false);
   detail::Sampler<Model> sampler(model, uncertainty, options.rays);
   return detail::estimate(sampler, u, options);
 }

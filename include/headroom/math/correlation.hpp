@@ -1,5 +1,7 @@
 #pragma once
 
+#include <Eigen/Cholesky>
+
 #include <cmath>
 #include <concepts>
 
@@ -21,7 +23,8 @@ void check_correlation(std::string_view function, std::string_view argument, con
       }
     }
   }
-  if (size <= 2) return;  // Entries in range are then enough.
+  // Entries in range are enough for two rows, and a Cholesky factor, which is cheap, for more.
+  if (size <= 2 || matrix.llt().info() == Eigen::Success) return;
   const math::Vector<T> values =
       Eigen::SelfAdjointEigenSolver<math::Matrix<T>>(matrix, Eigen::EigenvaluesOnly).eigenvalues();
   if (values(0) < -rounding * values(size - 1)) {

@@ -47,6 +47,7 @@ void check_matrix(std::string_view function, std::string_view argument, const ma
   if (matrix.rows() != rows || matrix.cols() != columns) {
     reject(function, argument, concat(matrix.rows(), " by ", matrix.cols()), concat(rows, " by ", columns));
   }
+  if (is_finite(matrix.cwiseAbs().sum())) return;
   for (Eigen::Index j = 0; j < columns; ++j) {
     for (Eigen::Index i = 0; i < rows; ++i) {
       if (!is_finite(matrix(i, j))) {

@@ -36,6 +36,36 @@ inline constexpr std::size_t max_sobol_dimension = 3667;
 /// The most points in a Sobol sequence.
 inline constexpr std::size_t max_sobol_points = std::size_t{1} << 31U;
 
+namespace detail {
+
+inline constexpr std::size_t sobol_digits = 31;
+
+// What each binary digit of a point's index flips in one coordinate.
+using SobolDirections = std::array<std::uint32_t, sobol_digits>;
+
+// The recurrence of Bratley and Fox on Joe and Kuo's polynomials. The first coordinate has none.
+inline SobolDirections sobol_directions(std::size_t j) {
+  using Table = SobolTable;
+  static_assert(Table::max_dimension >= max_sobol_dimension, "this Boost has a shorter table of Sobol directions");
+  const std::uint32_t polynomial = j == 0 ? 1 : Table::polynomial(j - 1);
+  const auto degree = static_cast<std::size_t>(std::bit_width(polynomial)) - 1;
+  SobolDirections m{};
+  for (std::size_t digit = 0; digit < sobol_digits; ++digit) {
+    if (j == 0 || digit < degree) {
+      m[digit] = j == 0 ? 1 : Table::minit(j - 1, digit);
+    } else {
+      m[digit] = m[digit - degree];
+      for (std::size_t lag = 1; lag <= degree; ++lag) {
+        m[digit] ^= ((polynomial >> (degree - lag)) & 1U) * m[digit - lag] << lag;
+      }
+    }
+  }
+  for (std::size_t digit = 0; digit < sobol_digits; ++digit) m[digit] <<= sobol_digits - digit;
+  return m;
+}
+
+}  // namespace detail
+
 /// Sobol points under Matousek's linear scramble and a digital shift. Each point is uniform in the open unit
 /// cube and the first 2^k are a net, so independent replicates give an unbiased mean and a standard error.
 class ScrambledSobol {
@@ -46,7 +76,6 @@ class ScrambledSobol {
     detail::check_between("math::ScrambledSobol", "dimension", dimension, 1, max_sobol_dimension);
     shift_.resize(dimension);
     directions_.resize(digits * dimension);
-    for (std::size_t j = 0; j < dimension; ++j) set_directions(j);
     RandomStream random(seed, replicate);
     for (std::size_t j = 0; j < dimension; ++j) scramble(j, random);
   }
@@ -82,28 +111,7 @@ class ScrambledSobol {
   }
 
  private:
-  static constexpr std::size_t digits = 31;
-
-  // The recurrence of Bratley and Fox on Joe and Kuo's polynomials. The first coordinate has none.
-  void set_directions(std::size_t j) {
-    using Table = detail::SobolTable;
-    static_assert(Table::max_dimension >= max_sobol_dimension,
-                  "this Boost has a shorter table of Sobol directions");
-    const std::uint32_t polynomial = j == 0 ? 1 : Table::polynomial(j - 1);
-    const auto degree = static_cast<std::size_t>(std::bit_width(polynomial)) - 1;
-    std::array<std::uint32_t, digits> m{};
-    for (std::size_t digit = 0; digit < digits; ++digit) {
-      if (j == 0 || digit < degree) {
-        m[digit] = j == 0 ? 1 : Table::minit(j - 1, digit);
-      } else {
-        m[digit] = m[digit - degree];
-        for (std::size_t lag = 1; lag <= degree; ++lag) {
-          m[digit] ^= ((polynomial >> (degree - lag)) & 1U) * m[digit - lag] << lag;
-        }
-      }
-      directions_[digit * dimension() + j] = m[digit] << (digits - digit);
-    }
-  }
+  static constexpr std::size_t digits = detail::sobol_digits;
 
   // Multiplies coordinate j by a random unit triangular matrix: each digit alters only the finer ones.
   void scramble(std::size_t j, RandomStream& random) {
@@ -112,13 +120,14 @@ class ScrambledSobol {
       const std::uint32_t diagonal = std::uint32_t{1} << bit;
       columns[bit] = diagonal | (static_cast<std::uint32_t>(random.bits()) & (diagonal - 1));
     }
+    detail::SobolDirections plain = detail::sobol_directions(j);
     for (std::size_t digit = 0; digit < digits; ++digit) {
-      std::uint32_t& direction = directions_[digit * dimension() + j];
+      std::uint32_t& direction = plain[digit];
       std::uint32_t product = 0;
       for (; direction != 0; direction &= direction - 1) {
         product ^= columns[static_cast<std::size_t>(std::countr_zero(direction))];
       }
-      direction = product;
+      directions_[digit * dimension() + j] = product;
     }
     shift_[j] = static_cast<std::uint32_t>(random.bits());
   }

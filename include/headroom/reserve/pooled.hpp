@@ -14,6 +14,7 @@
 #include "headroom/reserve/detail/basket.hpp"
 #include "headroom/reserve/detail/product_rules.hpp"
 #include "headroom/reserve/detail/sobol_rule.hpp"
+#include "headroom/reserve/detail/sparse_grid.hpp"
 
 namespace headroom::reserve {
 
@@ -56,6 +57,10 @@ inline void check_options(std::string_view function, const QuadratureOptions& op
   check_between(function, "threads", options.threads, 0, max_threads);
 }
 
+// The units converge more slowly than the value, whose tolerance it is, and may be off by this many times
+// that.
+inline constexpr int units_slack = 100;
+
 // A point costs about the same for each site, so the budgets are counted in points times sites.
 template <std::floating_point T>
 Accuracy<T> accuracy_for(const QuadratureOptions& options, Eigen::Index sites) {
@@ -66,7 +71,7 @@ Accuracy<T> accuracy_for(const QuadratureOptions& options, Eigen::Index sites) {
   const auto aim = static_cast<T>(options.tolerance.value_or(1e-9));
   return {.aim = aim,
           .fair = static_cast<T>(options.tolerance.value_or(1e-4)),
-          .units = aim,
+          .units = options.tolerance && sites > 2 ? units_slack * aim : aim,
           .cheap_points = std::min(budget(21), most),
           .max_points = most};
 }
@@ -74,19 +79,14 @@ Accuracy<T> accuracy_for(const QuadratureOptions& options, Eigen::Index sites) {
 // Product rules first. With up to two dimensions left they resolve anything; with more, sampling takes over
 // where they converge slowly.
 template <std::floating_point T>
-RuleResult<T> integrate(const ConditionalPut<T>& put, const QuadratureOptions& options) {
-  if (put.dimension() == 0) {
-    const PutSums<T> sums = ProductRule<T>(put, {}).sums();
-    const Holdings<T> exact = put.holdings(sums);
-    return {exact, put.rounding(exact, 1), 1};
-  }
-  const std::vector<Eigen::Index> abrupt = put.abrupt_sites();
-  const Accuracy<T> accuracy = accuracy_for<T>(options, put.sites());
+RuleResult<T> by_products_or_samples(const ConditionalPut<T>& put, const std::vector<Eigen::Index>& abrupt,
+                                     const Accuracy<T>& accuracy, const QuadratureOptions& options,
+                                     const Progress& progress) {
   std::optional<RuleResult<T>> product;
   if (put.dimension() <= max_product_dimension) {
     Accuracy<T> first = accuracy;
     if (put.dimension() > 2) first.max_points = std::max(accuracy.cheap_points, accuracy.max_points / 16);
-    product = integrate_by_products(put, abrupt, first, stage(options.progress, 0, 0.1));
+    product = integrate_by_products(put, abrupt, first, stage(progress, 0, 0.1));
   }
   if (product) {
     const T enough =
@@ -94,10 +94,50 @@ RuleResult<T> integrate(const ConditionalPut<T>& put, const QuadratureOptions& o
                   put.rounding(product->holdings, product->points).value});
     if (put.dimension() <= 2 || product->errors.value <= enough) return *std::move(product);
   }
-  RuleResult<T> sampled = integrate_by_sobol(put, abrupt, accuracy, options.seed, options.threads,
-                                             stage(options.progress, 0.1, 1));
+  RuleResult<T> sampled =
+      integrate_by_sobol(put, abrupt, accuracy, options.seed, options.threads, stage(progress, 0.1, 1));
   return product && 2 * product->errors.value < sampled.errors.value ? *std::move(product)
                                                                      : std::move(sampled);
+}
+
+// Nothing if the pool does not suit a sparse grid, or the points allowed are left to the other rules.
+template <std::floating_point T>
+std::optional<RuleResult<T>> by_sparse_grid(const ConditionalPut<T>& put, Accuracy<T> accuracy,
+                                            const Progress& progress) {
+  constexpr T finest = 1e-11;    // Below it the rounding of many surpluses would show.
+  constexpr T sobol_effort = 2;  // Sobol points seldom need more than this over the tolerance.
+  const auto lanes = PutLanes<T>::of(put, accuracy.aim / units_slack);
+  if (!lanes || accuracy.aim < finest || accuracy.max_points <= min_quadrature_points) return std::nullopt;
+  accuracy.units = units_slack * accuracy.aim;
+  const auto sampling = static_cast<std::size_t>(sobol_effort / accuracy.aim) + min_quadrature_points;
+  accuracy.max_points =
+      accuracy.fair > accuracy.aim ? accuracy.cheap_points : std::min(accuracy.max_points, sampling);
+  return SparseGrid<T>(put, *lanes).run(accuracy, progress);
+}
+
+// A sparse grid first where the integrand is smooth, and the other rules if that falls short.
+template <std::floating_point T>
+RuleResult<T> integrate(const ConditionalPut<T>& put, const QuadratureOptions& options) {
+  if (put.dimension() == 0) {
+    const PutSums<T> sums = ProductRule<T>(put, {}).sums();
+    const Holdings<T> exact = put.holdings(sums);
+    return {exact, put.rounding(exact, 1), 1};
+  }
+  constexpr double grid_share = 0.3;  // Of the progress.
+  const std::vector<Eigen::Index> abrupt = put.abrupt_sites();
+  const Accuracy<T> accuracy = accuracy_for<T>(options, put.sites());
+  std::optional<RuleResult<T>> grid;
+  if constexpr (std::same_as<T, double>) {
+    // Without a tolerance the units are refined as far as the value, which full products do better.
+    if (abrupt.empty() && put.dimension() > (options.tolerance ? 1 : max_product_dimension)) {
+      grid = by_sparse_grid(put, accuracy, stage(options.progress, 0, grid_share));
+    }
+  }
+  if (grid && grid->errors.value <= accuracy.fair * grid->holdings.value / (options.tolerance ? 1 : 100))
+    return *std::move(grid);
+  RuleResult<T> other = by_products_or_samples(put, abrupt, accuracy, options,
+                                               stage(options.progress, grid ? grid_share : 0, 1));
+  return grid && grid->errors.value < other.errors.value ? *std::move(grid) : std::move(other);
 }
 
 template <std::floating_point T>

@@ -1,10 +1,12 @@
 #pragma once
 
 #include <concepts>
+#include <cstdint>
 #include <limits>
 #include <utility>
 #include <vector>
 
+#include "headroom/chance/detail/linear_estimate.hpp"
 #include "headroom/chance/detail/ray_search.hpp"
 #include "headroom/chance/detail/row_model.hpp"
 
@@ -37,6 +39,13 @@ class LinearModel {
 
   Rows<T> rows(const math::Vector<T>& u) const { return moved(scaled_, u); }
   math::Vector<T> values(const math::Vector<T>& u) const { return scaled_.value + scaled_.by_controls * u; }
+
+  // Under Gaussian errors. Each `stream` gives an independent estimate.
+  Probabilities<T> on_faces(const math::Vector<T>& u, const math::Matrix<T>& factor,
+                            const ProbabilityOptions<T>& options, std::uint64_t stream) const {
+    return StandardRows<T>(values(u), scaled_.by_controls, scaled_.by_errors, factor)
+        .estimate(events_, options, stream);
+  }
 
   // A row that no error reaches would make its event's probability jump, and must hold at any level.
   void set_apart_certain_rows(const math::Matrix<T>& factor) {

@@ -29,7 +29,9 @@ class Events {
     check_size(function, "event", of_row_.size(), rows);
     for (Eigen::Index i = 0; i < rows; ++i) {
       const Eigen::Index index = of_row_[static_cast<std::size_t>(i)];
-      check_between(function, concat("event[", i, ']'), index, certain, rows - 1);
+      if (index < certain || index >= rows) {
+        reject(function, concat("event[", i, ']'), index, concat("between ", certain, " and ", rows - 1));
+      }
       if (index == certain) continue;
       if (index >= count()) members_.resize(static_cast<std::size_t>(index) + 1);
       members_[static_cast<std::size_t>(index)].push_back(i);

@@ -110,8 +110,9 @@ Solution<T> scaled_solve(Model model, const Program<T>& program, const Uncertain
       solution.multipliers *= cost;
       solution.row_multipliers.array() *= cost / units.rows.array();
       solution.iterations = iterations;
-      if (auto& slopes = solution.confirmed.gradient; slopes.size() > 0)
-        slopes *= units.controls.cwiseInverse().asDiagonal();
+      for (auto* slopes : {&solution.confirmed.gradient, &solution.confirmed.gradient_error}) {
+        if (slopes->size() > 0) *slopes *= units.controls.cwiseInverse().asDiagonal();
+      }
       report(progress, 1);
       return solution;
     }

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <utility>
@@ -39,7 +40,8 @@ class Search {
         sampler_(model, uncertainty, options.probability.rays),
         nu_(uncertainty.degrees_of_freedom),
         stage_{model, program},
-        confirming_(options.probability) {
+        confirming_(options.probability),
+        on_faces_(uses_faces("chance::solve", confirming_.method, has_faces && !nu_)) {
     if (confirming_.standard_errors.size() == 0) {
       confirming_.standard_errors = standard_errors_for(program.levels, confirming_.standard_error);
     }
@@ -76,6 +78,7 @@ class Search {
   }
 
  private:
+  static constexpr bool has_faces = requires { &Model::on_faces; };
   // A probability too small to climb from.
   static constexpr T hopeless = T(1e-4);
   // The sample is made large enough for this many directions to fall on a level's rarer side, up to a cap
@@ -165,6 +168,9 @@ class Search {
   // The number of these is not known ahead, so each takes half of the progress that is left.
   Probabilities<T> confirm() {
     confirming_.progress = until((done_ + 1) / 2);
+    if constexpr (has_faces) {
+      if (on_faces_) return model_.on_faces(result_.x, sampler_.factor(), confirming_, ++confirmations_);
+    }
     return estimate(sampler_, result_.x, confirming_);
   }
 
@@ -236,6 +242,8 @@ class Search {
   std::optional<double> nu_;
   Stage<Model> stage_;
   ProbabilityOptions<T> confirming_;
+  bool on_faces_;  // Whether the levels are confirmed on faces rather than on rays.
+  std::uint64_t confirmations_ = 0;
   std::size_t directions_ = 0;
   std::optional<FixedDirections<Model>> sample_;
   math::SqpResult<T> result_;

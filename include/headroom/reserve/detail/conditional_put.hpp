@@ -67,6 +67,10 @@ class ConditionalPut {
 
   Eigen::Index sites() const { return power_.size(); }
   Eigen::Index dimension() const { return residual_.cols(); }
+  const math::Vector<T>& power() const { return power_; }
+  T demand() const { return demand_; }
+  const math::Vector<T>& level() const { return level_; }
+  const LeadingFactor<T>& leading() const { return leading_; }
   const math::Matrix<T>& residual() const { return residual_; }
   const math::Vector<T>& spread() const { return spread_; }  // Each site's deviation given x.
 

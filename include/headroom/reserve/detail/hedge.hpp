@@ -118,9 +118,9 @@ class Hedge {
       using Orders = typename ProductRule<T>::Orders;
       return put.holdings(ProductRule<T>(put, opening ? Orders{11, 9, 9} : Orders{5, 4, 4}).sums());
     }
-    PutSums<T> sums(put.sites());
-    for (std::size_t k = 0; k < effort * batches_; ++k) add_batch(put, points_[k], sums);
-    return put.holdings(sums);
+    PointSum<T> sum(put, true);
+    for (std::size_t k = 0; k < effort * batches_; ++k) add_batch(put, points_[k], sum);
+    return put.holdings(sum.finish());
   }
 
   Basket<T> basket_;

@@ -10,7 +10,7 @@
 
 #include "headroom/core/progress.hpp"
 #include "headroom/math/gauss_rules.hpp"
-#include "headroom/reserve/detail/conditional_put.hpp"
+#include "headroom/reserve/detail/put_lanes.hpp"
 
 namespace headroom::reserve::detail {
 
@@ -61,9 +61,9 @@ class ProductRule {
   ProductRule& operator=(const ProductRule&) = delete;
 
   PutSums<T> sums() {
-    PutSums<T> total(put_->sites());
+    PointSum<T> total(*put_, put_->dimension() > 1);
     sweep(0, 1, square(radius_ + 1), total);
-    return total;
+    return total.finish();
   }
 
   // How many deviations of its own the rule sees site i rise.
@@ -77,8 +77,8 @@ class ProductRule {
   }
 
  private:
-  void sweep(Eigen::Index axis, T weight, T room, PutSums<T>& total) {
-    if (axis == put_->dimension()) return put_->add(shifts_.col(axis).data(), weight, total);
+  void sweep(Eigen::Index axis, T weight, T room, PointSum<T>& total) {
+    if (axis == put_->dimension()) return total.add(shifts_.col(axis).data(), weight);
     const math::GaussRule<T>& rule = *axes_[static_cast<std::size_t>(axis)];
     for (std::size_t k = 0; k < rule.nodes.size(); ++k) {
       const T node = rule.nodes[k];

@@ -10,7 +10,7 @@
 
 #include "headroom/core/threads.hpp"
 #include "headroom/math/sobol.hpp"
-#include "headroom/reserve/detail/conditional_put.hpp"
+#include "headroom/reserve/detail/put_lanes.hpp"
 
 namespace headroom::reserve::detail {
 
@@ -24,14 +24,21 @@ math::Matrix<T> normal_batch(const math::ScrambledSobol& sequence, std::size_t f
                          static_cast<Eigen::Index>(sobol_batch));
   const std::span<T> coordinates(points.data(), static_cast<std::size_t>(points.size()));
   sequence.points(first, coordinates);
-  for (T& coordinate : coordinates) coordinate = math::normal_tail_quantile(coordinate);
+  if constexpr (math::LaneReal<T>) {
+    for (std::size_t i = 0; i < coordinates.size(); i += put_width) {
+      Eigen::Map<Lanes<T, put_width>> some(&coordinates[i]);
+      some = math::normal_quantile_in_lanes<T, put_width>(1 - some, some);
+    }
+  } else {
+    for (T& coordinate : coordinates) coordinate = math::normal_tail_quantile(coordinate);
+  }
   return points;
 }
 
 template <std::floating_point T>
-void add_batch(const ConditionalPut<T>& put, const math::Matrix<T>& points, PutSums<T>& sums) {
+void add_batch(const ConditionalPut<T>& put, const math::Matrix<T>& points, PointSum<T>& sum) {
   const math::Matrix<T> shifts = put.residual() * points;
-  for (Eigen::Index k = 0; k < shifts.cols(); ++k) put.add(shifts.col(k).data(), 1, sums);
+  for (Eigen::Index k = 0; k < shifts.cols(); ++k) sum.add(shifts.col(k).data(), 1);
 }
 
 // The replicates' joint estimate. Its error is 4 standard errors, Student's 99.9% for 16 replicates, and what
@@ -83,10 +90,14 @@ RuleResult<T> integrate_by_sobol(const ConditionalPut<T>& put, const std::vector
   };
   for (std::size_t from = 0, to = sobol_batch;; from = std::exchange(to, 2 * to)) {
     const auto extend = [&](std::size_t r, std::size_t) {
-      for (std::size_t first = from; first < to; first += sobol_batch) {
-        PutSums<T> batch(put.sites());
-        add_batch(put, normal_batch<T>(sequences[r], first), batch);
-        replicates[r] += batch;
+      // Sums of a few batches at a time keep the rounding small.
+      constexpr std::size_t run = 8 * sobol_batch;
+      for (std::size_t start = from; start < to; start += run) {
+        PointSum<T> sum(put, true);
+        for (std::size_t first = start; first < std::min(start + run, to); first += sobol_batch) {
+          add_batch(put, normal_batch<T>(sequences[r], first), sum);
+        }
+        replicates[r] += sum.finish();
       }
     };
     parallel_for(sobol_replicates, threads, extend, stage(progress, share(from), share(to)));
