@@ -15,6 +15,7 @@
 #include "headroom/series/detail/rows/across.hpp"
 #include "headroom/series/detail/rows/body.hpp"
 #include "headroom/series/detail/rows/nem12.hpp"
+#include "headroom/series/detail/text/clean_lines.hpp"
 #include "headroom/series/limits.hpp"
 #include "headroom/series/options.hpp"
 #include "headroom/series/table.hpp"
@@ -39,9 +40,10 @@ template <class Take>
 void for_each_line(AllLines& lines, const LineReader& reader, std::size_t size, const Progress& progress,
                    Take take) {
   constexpr std::size_t lines_a_report = 65'536;
-  for (std::size_t count = 0; const std::optional<Line> line = lines.next(); ++count) {
+  for (std::size_t due = 0; const std::optional<Line> line = lines.next();) {
     take(*line);
-    if (count % lines_a_report != 0) continue;
+    if (reader.lines_read() < due) continue;
+    due = reader.lines_read() + lines_a_report;
     report(
         progress,
         size == 0 ? 0 : std::min(1.0, static_cast<double>(reader.bytes_read()) / static_cast<double>(size)));
@@ -80,9 +82,15 @@ inline std::vector<Table> read_stream(std::istream& input, const std::string& so
           .reserve(size / reader.unit_bytes() / (sample.bytes / sample.lines.size()) * 3 / 2 + 1);
     }
     const std::size_t first = survey.shape.rows[survey.first].line.number;
+    Cells cells;
+    const auto take = [&](const Line& line) {
+      for (BodyReader& body : bodies) body.take(line, cells);
+    };
     for_each_line(lines, reader, size, options.progress, [&](const Line& line) {
       if (line.number < first) return;
-      for (BodyReader& body : bodies) body.take(line);
+      split(line.text, survey.shape.separator, cells);
+      take(line);
+      if (!lines.in_sample()) take_clean_lines(reader, survey.shape.separator, cells, take);
     });
     for (BodyReader& body : bodies) tables.push_back(std::move(body).finish(options));
   }

@@ -9,6 +9,7 @@
 #include "headroom/series/detail/rows/sentinels.hpp"
 #include "headroom/series/detail/rows/values.hpp"
 #include "headroom/series/detail/stamps/calendar.hpp"
+#include "headroom/series/detail/stamps/stamp_reader.hpp"
 
 namespace headroom::series::detail {
 
@@ -21,7 +22,8 @@ class BodyReader {
         messages_(std::move(messages)),
         table_{.source = messages_.source, .layout = std::move(layout)},
         time_cells_(plan_.time.used().size()),
-        timed_(time_cells_ > 0) {
+        timed_(time_cells_ > 0),
+ stamps_(plan_.time) {
     forget_rows();
   }
 
@@ -31,31 +33,29 @@ class BodyReader {
     for (ValueReader& reader : readers_) reader.reserve(rows);
   }
 
-  void take(const Line& line) {
+  void take(const Line& line, const Cells& cells) {
     if (is_comment(line.text)) {
       ++table_.layout.skipped_lines;
       return keep_as_legend(line);
     }
-    split(line.text, survey_.shape.separator, cells_);
-    if (cells_.size() > max_columns) {
+    if (cells.size() > max_columns) {
       messages_.fail("line ", line.number, " has more columns than the limit of ", max_columns, '.');
     }
-    const std::size_t width = used_width(cells_);
-    std::optional<Stamp> stamp;
-    if (timed_ && width > 0) stamp = read_stamp(cells_, plan_.time, date_above_);
-    if (timed_ ? !stamp : !is_untimed_row(line)) return take_other(line);
-    if (stamp) date_above_ = stamp->date;
+    const std::size_t width = used_width(cells);
+    Stamp* const stamp = timed_ && width > 0 ? stamps_.read(cells) : nullptr;
+    if (timed_ ? stamp == nullptr : !is_untimed_row(line, cells)) return take_other(line);
     if (second_header_.count > 0) {
       ++rows_of_second_table_;
       return;
     }
     bool start_again = false;
     bool passed = true;
-    for (Filter& filter : plan_.filters) passed = filter.passes(cells_, start_again) && passed;
+    for (Filter& filter : plan_.filters) passed = filter.passes(cells, start_again) && passed;
     if (start_again) forget_rows();
     if (!passed) return;
-    if (!timed_) fill_held_rows();
-    add_rows(line, stamp, is_aligned(line, width));
+    if (!timed_ && (table_.rows == 1 || !held_.empty())) fill_held_rows();
+    const bool complete = width <= survey_.width() && cells.size() >= survey_.shape.model.size();
+    add_rows(line, cells, stamp, complete || is_aligned(line, cells, width));
   }
 
   Table finish(const TableOptions& options) && {
@@ -100,22 +100,22 @@ class BodyReader {
     if (legend_.size() < most_lines) legend_.emplace_back(line.text.substr(0, longest));
   }
 
-  bool is_untimed_row(const Line& line) const {
+  bool is_untimed_row(const Line& line, const Cells& cells) const {
     const Shape& shape = survey_.shape;
-    if (shape.model[0] == kind::number && scan_number(cells_[0])) {
-      return cells_.size() >= shape.model.size() || shape.admits(examine(line, shape.separator));
+    if (shape.model[0] == kind::number && scan_number(cells[0])) {
+      return cells.size() >= shape.model.size() || shape.admits(examine(line, shape.separator));
     }
     return shape.admits(examine(line, shape.separator));
   }
 
   // Whether each cell is certain to stand under its own column.
-  bool is_aligned(const Line& line, std::size_t width) {
+  bool is_aligned(const Line& line, const Cells& cells, std::size_t width) {
     const std::size_t expected = survey_.shape.model.size();
     bool aligned = true;
     for (std::size_t i = survey_.width(); i < width; ++i)
-      aligned = aligned && std::ranges::none_of(cells_[i], is_digit);
+      aligned = aligned && std::ranges::none_of(cells[i], is_digit);
     if (!aligned) wide_.add(line.text, line.number);
-    if (cells_.size() >= expected || !scan_number(cells_.back()) || time_cells_ >= width) return aligned;
+    if (cells.size() >= expected || !scan_number(cells.back()) || time_cells_ >= width) return aligned;
     short_.add(line.text, line.number);
     return survey_.shape.separator != ' ';
   }
@@ -129,17 +129,17 @@ class BodyReader {
     ++table_.rows;
   }
 
-  void add_rows(const Line& line, std::optional<Stamp>& stamp, bool aligned) {
+  void add_rows(const Line& line, const Cells& cells, Stamp* stamp, bool aligned) {
     for (std::size_t k = 0; k < std::max<std::size_t>(plan_.day_slots.size(), 1); ++k) {
       start_row(line.number);
       if (!plan_.day_slots.empty()) stamp->clock = plan_.day_slots[k].clock;
-      if (stamp) times_.add(*stamp, line.number);
+      if (stamp != nullptr) times_.add(*stamp, line.number);
       for (std::size_t i = 0; i < readers_.size(); ++i) {
         ValueReader& reader = readers_[i];
         if (const std::size_t unit = plan_.columns[i].unit_column; unit != nowhere && aligned)
-          reader.state_unit(cell_at(cells_, unit), line.number);
+          reader.state_unit(cell_at(cells, unit), line.number);
         const std::size_t column = plan_.day_slots.empty() ? reader.index() : plan_.day_slots[k].column;
-        reader.add(aligned ? cell_at(cells_, column) : std::string_view{}, line.number);
+        reader.add(aligned ? cell_at(cells, column) : std::string_view{}, line.number);
       }
     }
   }
@@ -249,10 +249,9 @@ class BodyReader {
   std::size_t time_cells_;
   bool timed_ = false;
   bool spacing_ = false;
+  StampReader stamps_;
   std::vector<ValueReader> readers_;
   WrittenTimes times_;
-  WrittenDate date_above_;
-  Cells cells_;
   std::vector<std::string> legend_;                 // Lines of text among and under the rows.
   std::vector<std::pair<std::size_t, bool>> held_;  // Lines without a value, and whether each is blank.
   std::size_t last_line_ = 0;

@@ -31,6 +31,8 @@ class Filter {
     bool passed = false;
     for (const std::size_t column : columns_) {
       const std::string_view cell = cell_at(cells, column);
+      if (exact_ && cell == value_) return true;
+      if (exact_ && surely_differs(cell)) continue;
       const std::string folded = fold(cell);
       if (!exact_) keep(seen_, cell);
       if (folded == folded_) {
@@ -60,6 +62,14 @@ class Filter {
  private:
   using Values = std::set<std::string, std::less<>>;
   static constexpr std::size_t most_listed = 20;
+
+  // Spares most rows the folding, which changes only the case of plain characters.
+  bool surely_differs(std::string_view cell) const {
+    const auto is_plain = [](char c) { return static_cast<signed char>(c) > ' '; };
+    const auto differs = [&](char c, char folded) { return is_plain(c) && to_lower(c) != folded; };
+    return !cell.empty() && !folded_.empty() &&
+           (differs(cell.front(), folded_.front()) || differs(cell.back(), folded_.back()));
+  }
 
   static void keep(Values& values, std::string_view cell) {
     if (values.size() <= most_listed && !values.contains(cell)) values.emplace(cell);

@@ -20,8 +20,10 @@ class AllLines {
  public:
   AllLines(const Sample& sample, LineReader& reader) : sample_(sample), reader_(reader) {}
 
+  bool in_sample() const { return next_ < sample_.lines.size(); }
+
   std::optional<Line> next() {
-    return next_ < sample_.lines.size() ? sample_.lines[next_++] : reader_.next();
+    return in_sample() ? sample_.lines[next_++] : reader_.next();
   }
 
  private:

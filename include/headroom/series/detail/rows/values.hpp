@@ -23,7 +23,9 @@ struct Tally {
   std::string text{};
 
   void add(std::string_view cell, std::size_t at) {
-    if (count++ > 0) return;
+    if (count++ == 0) keep(cell, at);
+  }
+  void keep(std::string_view cell, std::size_t at) {
     line = at;
     text = in_quotes(cell, 60);
   }
@@ -59,17 +61,8 @@ class ValueReader {
 
   void add(std::string_view cell, std::size_t line) {
     std::optional<Number> number = scan_number(cell);
-    if (!number) {
-      if (is_missing_word(cell)) return add_missing();
-      std::string_view unit;
-      number = scan_dressed_number(cell, unit);
-      if (!number) {
-        unreadable_.add(cell, line);
-        return add_missing();
-      }
-      if (cell_unit_.empty()) cell_unit_ = unit;
-      if (!unit.empty() && unit != cell_unit_) other_unit_.add(cell, line);
-    }
+    if (!number) number = read_text(cell, line);
+    if (!number) return add_missing();
     seen(number->mark).add(cell, line);
     if (number->mark == Mark::none) largest_whole_ = std::max(largest_whole_, std::abs(number->value));
     // Once a mark has been seen as a decimal mark, its open cases stay decimals.
@@ -110,6 +103,21 @@ class ValueReader {
     std::size_t line = 0;
     std::string text{};
   };
+
+  // A cell that is no bare number. Empty if it stands for a missing value.
+  std::optional<Number> read_text(std::string_view cell, std::size_t line) {
+    if (cell == last_missing_word_) return std::nullopt;
+    if (is_missing_word(cell)) {
+      last_missing_word_ = cell;
+      return std::nullopt;
+    }
+    std::string_view unit;
+    const std::optional<Number> number = scan_dressed_number(cell, unit);
+    if (!number) unreadable_.add(cell, line);
+    if (cell_unit_.empty()) cell_unit_ = unit;
+    if (!unit.empty() && unit != cell_unit_) other_unit_.add(cell, line);
+    return number;
+  }
 
   // The column takes the first row's unit. Other prefixes get a factor; other quantities leave it without a
   // unit.
@@ -191,6 +199,7 @@ class ValueReader {
   Tally unreadable_;
   Tally other_unit_;
   std::string cell_unit_;
+  std::string last_missing_word_;
   std::vector<RowUnit> row_units_;
 };
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <cstddef>
 #include <cstdint>
 #include <optional>
 
@@ -36,6 +37,7 @@ struct Stamp {
   std::optional<int> offset{};          // Minutes ahead of UTC.
   bool dotted = false;                  // 01.02.2003
   bool twelve_hour = false;
+  std::size_t clock_place = 0;  // Where the time of day starts, in characters from the end of its cell.
 };
 
 inline int full_year(int two_digits) { return two_digits + (two_digits < 69 ? 2000 : 1900); }

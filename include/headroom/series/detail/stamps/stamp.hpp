@@ -42,6 +42,7 @@ inline bool scan_clock(Cursor& text, Stamp& stamp, bool after_date) {
   int minute = 0;
   int second = 0;
   int millisecond = 0;
+  stamp.clock_place = text.rest.size();
   const int count = text.digits(hour);
   const char mark = text.peek();
   bool certain = after_date;

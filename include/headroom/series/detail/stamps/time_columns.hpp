@@ -61,14 +61,18 @@ inline std::optional<int> whole_between(std::string_view cell, int least, int mo
   return number && *number == std::floor(*number) ? std::optional(static_cast<int>(*number)) : std::nullopt;
 }
 
-inline std::optional<Stamp> stamp_from_count(std::string_view cell, const TimeColumns& columns) {
+inline std::optional<Time> time_from_count(std::string_view cell, const TimeColumns& columns) {
   constexpr double longest_ms = 3e13;  // Some 950 years on either side of the epoch.
-  const double most = longest_ms / columns.count_ms;
-  const std::optional<double> count = number_between(cell, -most, most);
-  if (!count) return std::nullopt;
-  const Time time(std::chrono::milliseconds(std::llround(*count * columns.count_ms + columns.epoch_ms)));
-  const auto day = std::chrono::floor<std::chrono::days>(time);
-  return Stamp{.date = date_of(day), .clock = (time - day).count()};
+  const std::optional<Number> count = scan_number(cell);
+  if (!count || std::abs(count->value * columns.count_ms) > longest_ms) return std::nullopt;
+  return Time(std::chrono::milliseconds(std::llround(count->value * columns.count_ms + columns.epoch_ms)));
+}
+
+inline std::optional<Stamp> stamp_from_count(std::string_view cell, const TimeColumns& columns) {
+  const std::optional<Time> time = time_from_count(cell, columns);
+  if (!time) return std::nullopt;
+  const auto day = std::chrono::floor<std::chrono::days>(*time);
+  return Stamp{.date = date_of(day), .clock = (*time - day).count()};
 }
 
 inline std::optional<Stamp> stamp_from_fields(const Cells& cells, const TimeColumns& columns) {
@@ -140,6 +144,7 @@ inline std::optional<Stamp> read_stamp(const Cells& cells, const TimeColumns& co
     const std::optional<Stamp> clock = scan_stamp(cell_at(cells, columns.clock));
     if (!clock || !clock->clock) return std::nullopt;
     stamp->clock = clock->clock;
+    stamp->clock_place = clock->clock_place;
     stamp->twelve_hour = clock->twelve_hour;
     if (clock->offset) stamp->offset = clock->offset;
   } else if (stamp && columns.part != nowhere) {

@@ -32,14 +32,19 @@ inline std::size_t used_width(const Cells& cells) {
 }
 
 // Without padding and quotes, or the '5 and ="5" that keep a spreadsheet from converting text.
-inline std::string_view bare(std::string_view cell) {
-  if (cell.empty() || (is_digit(cell.front()) && is_digit(cell.back()))) return cell;
+inline std::string_view unpadded(std::string_view cell) {
   cell = trim(cell);
   if (cell.starts_with("=\"")) cell.remove_prefix(1);
   if (cell.size() >= 2 && (cell.front() == '"' || cell.front() == '\'') && cell.back() == cell.front()) {
     return trim(cell.substr(1, cell.size() - 2));
   }
   return cell.starts_with('\'') ? cell.substr(1) : cell;
+}
+
+// The same, and quick for a cell that has nothing around it.
+inline std::string_view bare(std::string_view cell) {
+  const auto is_content = [](char c) { return static_cast<signed char>(c) > '\'' && c != '='; };
+  return cell.empty() || (is_content(cell.front()) && is_content(cell.back())) ? cell : unpadded(cell);
 }
 
 // Stops one cell past max_columns.

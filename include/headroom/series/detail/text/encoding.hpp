@@ -27,7 +27,7 @@ inline Encoding detect_encoding(std::string_view head) {
   if (head.starts_with("\0\0\xFE\xFF"sv)) return {4, true, 4};
   if (head.starts_with("\xFF\xFE")) return {2, false, 2};
   if (head.starts_with("\xFE\xFF")) return {2, true, 2};
-  if (head.starts_with("\xEF\xBB\xBF")) return {1, false, 3};
+  if (head.starts_with(utf8_mark)) return {1, false, 3};
   // In unmarked UTF-16 every other byte of the digits and separators is zero.
   head = head.substr(0, 4096);
   std::array<std::size_t, 2> zeros{};

@@ -58,7 +58,7 @@ class LineReader {
   // The text stays valid until the next call.
   std::optional<Line> next() {
     // Two bytes beyond the longest line show where that line ends.
-    if (!ended_ && text_.size() - start_ < max_line_bytes + 2) refill();
+    if (!has_plain_line()) fill_to(max_line_bytes + 2);
     const std::string_view rest = std::string_view(text_).substr(start_, max_line_bytes + 2);
     if (rest.empty()) return std::nullopt;
     std::size_t size = 0;
@@ -82,9 +82,21 @@ class LineReader {
     return Line{plain && !wrapped_ ? rest.substr(0, size) : cleaned(rest.substr(0, size)), number};
   }
 
+  // Some of the text that follows, for a caller that finds the lines itself and then calls skip.
+  std::string_view ahead() {
+    fill_to(block);
+    return wrapped_ ? std::string_view{} : std::string_view(text_).substr(start_);
+  }
+
+  void skip(std::size_t bytes, std::size_t lines) {
+    start_ += bytes;
+    lines_ += lines;
+  }
+
   // From now on, a line that is one quoted cell stands for that cell's content.
   void unwrap_rows() { wrapped_ = true; }
 
+  std::size_t lines_read() const { return lines_; }
   std::size_t bytes_read() const { return bytes_read_; }
   std::size_t unit_bytes() const { return encoding_.width; }
 
@@ -94,8 +106,9 @@ class LineReader {
   }
 
  private:
+  static constexpr std::size_t block = std::size_t{1} << 16U;
+
   void read_block(std::string& to) {
-    constexpr std::size_t block = std::size_t{1} << 16U;
     const std::size_t before = to.size();
     to.resize(before + block);
     input_.read(to.data() + before, block);
@@ -106,9 +119,20 @@ class LineReader {
     ended_ = count < block;
   }
 
-  void refill() {
+  // Whether a line without quotes ends nearby, so that the text can stay small enough for the cache.
+  bool has_plain_line() {
+    fill_to(block);
+    const std::string_view rest = std::string_view(text_).substr(start_, block - 1);
+    const auto stops = [](char c) { return c == '\n' || c == '\r' || c == '"'; };
+    const auto stop = std::ranges::find_if(rest, stops);
+    return stop != rest.end() && *stop != '"';
+  }
+
+  // Makes sure of `size` bytes from `start_` on, if the stream has them.
+  void fill_to(std::size_t size) {
+    if (ended_ || text_.size() - start_ >= size) return;
     text_.erase(0, std::exchange(start_, 0));
-    while (!ended_ && text_.size() < 4 * max_line_bytes) {
+    while (!ended_ && text_.size() < 3 * size) {
       read_block(encoding_.width == 1 ? text_ : bytes_);
       if (encoding_.width > 1) decode_wide(bytes_, encoding_, text_);
     }
@@ -142,7 +166,7 @@ class LineReader {
 
   // Without control characters, and without the marks that joining files leaves at the start of a line.
   std::string_view cleaned(std::string_view line) {
-    while (line.starts_with("\xEF\xBB\xBF")) line.remove_prefix(3);
+    while (line.starts_with(utf8_mark)) line.remove_prefix(utf8_mark.size());
     const auto is_control = [](char c) { return static_cast<unsigned char>(c) < 0x20 && !is_blank(c); };
     const bool legacy = !is_utf8(line);
     legacy_ = legacy_ || legacy;

@@ -77,8 +77,17 @@ inline std::optional<int> scan_exponent(std::string_view text) {
   return negative ? -exponent : exponent;
 }
 
+// Clinger's case: with this many digits both operands are exact, so that one division rounds correctly.
+inline constexpr int exact_digits = 15;
+
+inline double exact_decimal(std::uint64_t mantissa, int decimals) {
+  static constexpr std::array<double, exact_digits + 1> powers = {1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                                    1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
+  return static_cast<double>(static_cast<std::int64_t>(mantissa)) / powers[static_cast<std::size_t>(decimals)];
+}
+
 // A finite number with either decimal mark, thousands marks and an exponent.
-inline std::optional<Number> scan_number(std::string_view text) {
+inline std::optional<Number> scan_any_number(std::string_view text) {
   const bool negative = take_sign(text);
   const std::string_view whole = text;
   std::uint64_t mantissa = 0;
@@ -125,16 +134,53 @@ inline std::optional<Number> scan_number(std::string_view text) {
     }
   }
 
-  // Clinger's case: both operands are exact, so that one division rounds correctly.
-  static constexpr std::array<double, 16> powers = {1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
-                                                    1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
-  if (digits <= 15 && exponent <= 0 && exponent >= -15) {
-    number.value = static_cast<double>(mantissa) / powers[static_cast<std::size_t>(-exponent)];
+  if (digits <= exact_digits && exponent <= 0 && exponent >= -exact_digits) {
+    number.value = exact_decimal(mantissa, -exponent);
   } else {
     number.value = round_decimal(whole.substr(0, whole.size() - text.size()), exponent);
     if (!is_finite(number.value)) return std::nullopt;
   }
   if (negative) number.value = -number.value;
+  return number;
+}
+
+// As scan_any_number, for what programs write with many digits or an exponent. `rest` follows the digits.
+inline std::optional<Number> scan_long_number(std::string_view text, [[maybe_unused]] std::size_t rest,
+                                              [[maybe_unused]] Mark mark) {
+#ifdef __cpp_lib_to_chars
+  constexpr std::size_t longest_exponent = 5;
+  const char* const end = text.data() + text.size();
+  double value = 0;
+  if (const auto [stop, error] = std::from_chars(text.data(), end, value);
+      error == std::errc{} && stop == end && rest <= longest_exponent) {
+    return Number{value, mark};
+  }
+#endif
+  return scan_any_number(text);
+}
+
+// As scan_any_number, and quick for digits around at most one mark.
+inline std::optional<Number> scan_number(std::string_view text) {
+  const std::size_t first = text.starts_with('-') ? 1 : 0;
+  std::uint64_t mantissa = 0;
+  std::size_t at = first;
+  const auto take_digits = [&] {
+    const std::size_t from = at;
+    for (; at < text.size() && is_digit(text[at]); ++at)
+      mantissa = 10 * mantissa + static_cast<std::uint64_t>(text[at] - '0');
+    return at - from;
+  };
+  const std::size_t whole = take_digits();
+  const char mark = at < text.size() && (text[at] == '.' || text[at] == ',') ? text[at++] : '\0';
+  const std::size_t decimals = take_digits();
+  if (whole == 0 || (mark != 0 && decimals == 0)) return scan_any_number(text);
+  Number number{.mark = mark == 0 ? Mark::none : (mark == '.' ? Mark::point : Mark::comma)};
+  if (at < text.size() || whole + decimals > exact_digits)
+    return scan_long_number(text, text.size() - at, number.mark);
+  if (decimals == 3 && whole <= 3 && text[first] != '0')
+    number.mark = mark == '.' ? Mark::open_point : Mark::open_comma;
+  const double size = exact_decimal(mantissa, static_cast<int>(decimals));
+  number.value = first == 0 ? size : -size;
   return number;
 }
 

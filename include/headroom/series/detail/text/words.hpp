@@ -13,6 +13,7 @@
 namespace headroom::series::detail {
 
 inline constexpr std::size_t nowhere = std::string_view::npos;
+inline constexpr std::string_view utf8_mark = "\xEF\xBB\xBF";
 inline constexpr std::string_view no_break_space = "\xC2\xA0";
 
 inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
