@@ -4,6 +4,7 @@ cmake_minimum_required(VERSION 3.21)
 project(consumer LANGUAGES CXX)
 
 if(HEADROOM_FROM STREQUAL "package")
+  # As a project written for the first release asks.
   find_package(headroom 0.1 REQUIRED)
 elseif(HEADROOM_FROM STREQUAL "subdirectory")
   add_subdirectory(${HEADROOM_LOCATION} headroom)
