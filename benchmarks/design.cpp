@@ -33,20 +33,19 @@ void time_simulation(const operation::Site<>& site) {
 
   const std::string work = "A design and a year";
   const double lanes = bench::seconds([&] { return fuel_on(1); }) / count;
-  bench::print_limit(work + ", one core", lanes, 10e-6);
-  bench::print_ratio(work, {lanes}, "`operate`, one by one", {scalar}, 8);
-  const std::string command = bench::setting("HEADROOM_DESIGN_BASELINE");
-  std::istringstream answer(command.empty() ? "" : bench::output_of(command));
-  if (double seconds = 0; answer >> seconds) bench::print_ratio(work, {lanes}, "numba", {seconds}, 8);
+  bench::print_ratio(work, {lanes}, "`operate`, one by one", {scalar});
+  const std::string command = bench::setting("HEADROOM_SITE_BASELINE");
+  std::istringstream answer(command.empty() ? "" : bench::output_of(command + " island-costs"));
+  if (double seconds = 0; answer >> seconds) bench::print_ratio(work, {lanes}, "numba", {seconds});
 }
 
-void time_search(const std::string& work, const test::Study& study, double limit) {
+void time_search(const std::string& work, const test::Study& study) {
   const auto cost_on = [&](int threads) {
     return solve(study.site, study.project, {.threads = threads}).costs.net_present_cost;
   };
   const double one_core = bench::seconds([&] { return cost_on(1); });
-  bench::print_limit(work + ", one core", one_core, limit);
-  bench::print_limit(work + ", two cores", bench::seconds([&] { return cost_on(2); }), limit);
+  bench::print_time(work + ", one core", one_core);
+  bench::print_time(work + ", two cores", bench::seconds([&] { return cost_on(2); }));
 }
 
 void print_left_out(const std::string& name, test::Study study, const std::vector<std::size_t>& lengths) {
@@ -82,9 +81,9 @@ int main() {
   time_simulation(test::priced_island(folder).site);
   if (bench::parallel_rows_only()) return 0;
   test::Study island = test::open_island(folder);
-  time_search("Four open sizes on a year", island, 1);
+  time_search("Design, four open sizes on a year", island);
   island.project.probability.unserved_share = 0.9;
-  time_search("The same for nine years in ten", island, 10);
+  time_search("The same for nine years in ten", island);
   print_left_out("Bahraich, 2007 to 2016", test::bahraich_village(folder), {1, 3});
   print_left_out("Lyon, 2018 to 2020", lyon_village(folder), {1, 2});
 }

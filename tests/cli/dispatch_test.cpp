@@ -244,4 +244,24 @@ TEST_CASE("dispatch names the fault in a case") {
                 "rows is 3, but must be 2");
 }
 
+TEST_CASE("a feedback plan writes floors that evaluate to its own cost, and names its units and defaults") {
+  const ScratchDirectory folder;
+  const std::string text = small_case("[diesel]\nmax_kw = 8\nfuel_per_kwh = 0.25\nmin_load = 0.3\nstart_cost = 1",
+                                      "[limits]\nsoc = [0.2, 1.0]\n[errors.load]\nsigma = 0.3");
+  const std::string schedule = (folder.path() / "plan.csv").string();
+  const ProgramRun run = run_case("feedback = true\n" + text, "--schedule " + schedule);
+  REQUIRE(run.exit_code == 0);
+  CHECK(numbers(run, "/schedule/soc_floor").back() >= 0.6 - 1e-9);
+  CHECK(run.number("/diesel_kwh_p90") >= run.number("/diesel_kwh"));
+  CHECK_THAT(run.number("/cost"), WithinRel(run.number("/fuel") + run.number("/starts"), 1e-9));
+  CHECK(run.at("/units/fuel") == "L");
+  CHECK_THAT(run.out, mentions("limits.final_soc_min = 0.6 (the middle of limits.soc)"));
+  CHECK_THAT(run_case(text, "--evaluate " + schedule).number("/cost"), WithinRel(run.number("/cost"), 0.01));
+
+  const ProgramRun fixed = run_case("feedback = true\n" + text, "--fixed");
+  for (const double kw : numbers(fixed, "/schedule/diesel_kw")) CHECK((kw == 0 || kw >= 2.4 - 1e-9));
+  CHECK(fixed.number("/relaxed_cost") <= fixed.number("/cost"));
+  check_refused(run_case(small_case("[diesel]\nmin_load = 0.3")), "max_kw");
+}
+
 }  // namespace headroom::test::dispatch_command

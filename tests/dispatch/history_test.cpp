@@ -107,6 +107,38 @@ TEST_CASE("a covariance finds the correlation between sources that ARMA errors m
   CHECK_THAT(fit_errors(past, {.window_days = 0}).warnings.at(0), mentions("probabilities are too high"));
 }
 
+TEST_CASE("errors are widened until they hold on days that the fit has not seen") {
+  // The load's bias wanders from day to day, so the days of a window lie closer to their mean than the next.
+  math::RandomStream random(11, 0);
+  PastDays<> past;
+  double level = 0;
+  const auto add_day = [&] {
+    level += 0.1 * random.normal();
+    PastDay<>& day = past.days.emplace_back();
+    day.forecast.load_kw.assign(2, 50);
+    for (int k = 0; k < 2; ++k) day.actual.load_kw.push_back(50 + level + 0.05 * random.normal());
+  };
+  while (past.days.size() < 100) add_day();
+
+  const auto share_within_a_deviation = [&](bool calibrate) {
+    PastDays<> known{.days = {past.days.begin(), past.days.begin() + 100}};
+    double within = 0;
+    for (std::size_t d = 100; d < past.days.size(); ++d) {
+      const ErrorFitOptions options{.structure = ErrorStructure::covariance, .window_days = 20, .calibrate = calibrate};
+      const Errors<> errors = with_errors(Day<>{.forecast = past.days[d].forecast}, fit_errors(known, options)).errors;
+      const std::vector<double>& actual = past.days[d].actual.load_kw;
+      const double error = actual[0] + actual[1] - 100 - errors.load.mean[0] - errors.load.mean[1];
+      within += square(error) < errors.covariance.sum() ? 1 : 0;
+      known.days.push_back(past.days[d]);
+    }
+    return within / static_cast<double>(past.days.size() - 100);
+  };
+  while (past.days.size() < 700) add_day();
+  CHECK(share_within_a_deviation(false) < 0.58);
+  CHECK_THAT(share_within_a_deviation(true), WithinAbs(0.683, 0.07));
+  CHECK(fit_errors(drawn_days(500, 0), {.window_days = 0}).widening == 1);
+}
+
 TEST_CASE("large shares of small forecasts do not inflate a relative error") {
   // The error is 1 kW, up or down, on forecasts of 2 and of 14 kW.
   PastDays<> past;

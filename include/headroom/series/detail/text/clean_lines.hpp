@@ -126,7 +126,7 @@ void take_clean_lines(LineReader& reader, char separator, Cells& cells, Take tak
                      (separator >= ' ' || separator == '\t');
   if (!suits) return;
   CleanLines lines(reader.ahead(), separator);
-  Line line{.number = reader.lines_read()};
+  Line line{.text = {}, .number = reader.lines_read()};
   while (lines.next(line.text, cells)) {
     ++line.number;
     take(line);
