@@ -40,9 +40,9 @@ double dense_trapezoid_idle(double limit, Eigen::Index nodes, double range) {
 }
 
 void print_nystrom(double limit) {
-  const auto exact = ramp::stationary(math::Laplace{}, limit);
+  const auto exact = ramp::stationary(math::Laplace<>{}, limit);
   double idle = 0;
-  const double ours = bench::seconds([&] { idle = ramp::nystrom(math::Laplace{}, limit).idle(); });
+  const double ours = bench::seconds([&] { idle = ramp::nystrom(math::Laplace<>{}, limit).idle(); });
   const bench::Result headroom{ours, std::abs(idle / exact.idle() - 1)};
   const double theirs =
       bench::seconds([&] { idle = dense_trapezoid_idle(limit, 4000, exact.tail_quantile(1e-8)); });
@@ -71,7 +71,7 @@ void print_scalings() {
   for (const std::size_t steps : {1'000'000U, 10'000'000U}) {
     const auto record = plant(steps);
     for (const int minutes : {1, 10, 1000}) {
-      const ramp::Limit limit{.down = 3, .up = 3, .interval_hours = minutes / 60.0};
+      const ramp::Limit<> limit{.down = 3, .up = 3, .interval_hours = minutes / 60.0};
       bench::print_scaling("Ramp replay", concat(steps, " samples, interval of ", minutes),
                            bench::cost_of([&] { return ramp::replay_quantile(record, limit, 0.99); }));
     }
@@ -83,7 +83,7 @@ void print_scalings() {
   }
   for (const int nodes : {1024, 8192}) {
     bench::print_scaling("Nyström, Student t changes", concat(nodes, " nodes"), bench::cost_of([&] {
-                           return ramp::nystrom(math::StudentT{2.5}, 0.5, {.max_nodes = nodes});
+                           return ramp::nystrom(math::StudentT<>{2.5}, 0.5, {.max_nodes = nodes});
                          }));
   }
 }
@@ -101,7 +101,7 @@ int main() {
   }
   print_scalings();
   bench::print_time("Neumann series, order 100, with its quantile", bench::seconds([] {
-                      return ramp::neumann(math::Laplace{}, 0.1, {.order = 100}).quantile(0.99);
+                      return ramp::neumann(math::Laplace<>{}, 0.1, {.order = 100}).quantile(0.99);
                     }));
   print_nystrom(0.1);
   print_nystrom(0.901782);

@@ -1,4 +1,4 @@
-// Reads ten million rows, beside pandas.
+// Reads long records, beside pandas and data.table.
 #include <cmath>
 #include <cstdint>
 #include <filesystem>
@@ -29,17 +29,21 @@ double write_record(const std::filesystem::path& path, std::size_t rows) {
   return static_cast<double>(hundredths) / 100;
 }
 
-void compare_with_pandas(const std::filesystem::path& path, double sum) {
-  series::Table table;
-  const double seconds = bench::seconds_once([&] { table = series::read_table(path, {"power"}); });
-  const double error = std::abs(series::summarize(table.columns[0].values).sum / sum - 1);
-  table = {};
-  double peer_seconds = 0;
-  double peer_sum = 0;
-  std::istringstream(bench::python("series_pandas.py", concat('\'', path.string(), '\''))) >> peer_seconds >>
-      peer_sum;
-  bench::print_ratio("Read time and one column, 10 million rows", {seconds, error}, "pandas read_csv",
-                     {peer_seconds, std::abs(peer_sum / sum - 1)});
+// Each peer prints its seconds and the sum of the power.
+void compare(const std::filesystem::path& path, const std::string& size, double sum) {
+  const auto read = [&] { return series::read_table(path, {"power"}); };
+  const bench::Result ours{bench::seconds(read, 1),
+                           std::abs(series::summarize(read().columns[0].values).sum / sum - 1)};
+  const auto beside = [&](const std::string& peer, const std::string& answer) {
+    double seconds = 0;
+    double found = 0;
+    std::istringstream(answer) >> seconds >> found;
+    bench::print_ratio("Read time and one column, " + size, ours, peer, {seconds, std::abs(found / sum - 1)});
+  };
+  const std::string quoted = concat(" '", path.string(), '\'');
+  beside("pandas read_csv", bench::python("series_pandas.py", quoted));
+  beside("data.table fread, one thread",
+         bench::output_of(concat("Rscript '", HEADROOM_SOURCE_DIR, "/benchmarks/series_fread.R'", quoted)));
 }
 
 }  // namespace
@@ -47,14 +51,13 @@ void compare_with_pandas(const std::filesystem::path& path, double sum) {
 int main() {
   if (bench::parallel_rows_only()) return 0;
   const auto path = std::filesystem::temp_directory_path() / concat("headroom-series-", getpid(), ".csv");
-  double sum = 0;
   try {
     for (const std::size_t millions : {1U, 10U}) {
-      sum = write_record(path, millions * 1'000'000);
+      const double sum = write_record(path, millions * 1'000'000);
       bench::print_scaling("Read and repair one column", concat(millions, " million rows"),
                            bench::cost_of([&] { return series::read_series(path, "power"); }));
+      if (millions == 1) compare(path, "a million rows", sum);
     }
-    compare_with_pandas(path, sum);
   } catch (...) {
     std::filesystem::remove(path);
     throw;

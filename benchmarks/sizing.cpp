@@ -36,7 +36,7 @@ sizing::Network<> ring(std::size_t sites, double limit) {
 // bias.
 void pair_beside_simulation() {
   constexpr double reference = 9.0786;  // Finite differences with Richardson extrapolation.
-  const sizing::Pair pair{.sigma = 1.0, .horizon = 5, .line = 1};
+  const sizing::Pair<> pair{.sigma = 1.0, .horizon = 5, .line = 1};
   double capacity = 0;
   const double ours = bench::seconds([&] { capacity = exact_capacity(pair, risk).capacity; });
   const double slope =

@@ -88,6 +88,47 @@ TEST_CASE("a row's deviation, index and quantile follow from its tangent") {
   CHECK_REJECTS(chance::marginal_quantile(1, {}), "level is 1");
 }
 
+TEST_CASE("aimed rays find a small risk on far fewer directions, and without bias") {
+  // Eight independent rows, and a ninth as an event of its own that fails often.
+  constexpr Eigen::Index m = 40;
+  const chance::LinearInequalities<> g{Vector{{0, 0, 0, 0, 0, 0, 0, 0, 3.5}},
+                                       -Matrix::Ones(9, 1),
+                                       Matrix::Identity(9, m),
+                                       {0, 0, 0, 0, 0, 0, 0, 0, 1}};
+  chance::ProbabilityOptions<> options{
+      .standard_errors = Vector{{3e-6, 1e-2}}, .gradients = true, .method = Method::spherical_radial};
+  const auto plain = chance::probabilities(g, Vector{{4}}, standard(m), options);
+  options.rays.aimed = true;
+  const auto aimed = chance::probabilities(g, Vector{{4}}, standard(m), options);
+  CHECK(aimed.status == Status::converged);
+  CHECK(4 * aimed.directions < plain.directions);
+  CHECK_THAT(aimed.probability(0),
+             WithinAbs(std::pow(math::normal_cdf(4.0), 8), 4 * aimed.standard_error(0)));
+  CHECK_THAT(aimed.gradient(0, 0), WithinRel(8 * math::normal_pdf(4.0), 0.05));
+  CHECK_THAT(aimed.probability(1), WithinAbs(math::normal_cdf(0.5), 0.01));
+}
+
+TEST_CASE("a factor in panels multiplies as the matrix does") {
+  // With a short memory, a second block, rows of zeros and mixed units; and with no structure at all.
+  constexpr Eigen::Index size = 230;
+  Matrix factor = Matrix::NullaryExpr(size, size, [](Eigen::Index i, Eigen::Index j) {
+    return j > i || (i >= 130 && j < 130) || i % 50 == 0
+               ? 0
+               : (i < 130 ? 1e6 : 1) * (std::pow(0.9, i - j) - std::pow(0.5, i - j) / 2);
+  });
+  const auto scrambled = [](Eigen::Index i, Eigen::Index j) {
+    return std::sin(static_cast<double>(i * i + 7 * i * j + j));
+  };
+  if (GENERATE(false, true)) factor = Matrix::NullaryExpr(size, size, scrambled);
+  const Matrix z = Matrix::NullaryExpr(5, size, scrambled);
+  const chance::detail::PanelFactor<double> panels(factor);
+  Matrix errors;
+  panels.to_errors(z, errors);
+  CHECK(errors.leftCols(130).isApprox((z * factor.transpose()).leftCols(130), 1e-10));
+  CHECK(errors.rightCols(100).isApprox((z * factor.transpose()).rightCols(100), 1e-10));
+  CHECK(panels.to_standard(z).isApprox(z * factor, 1e-10));
+}
+
 TEST_CASE("a ray with several intervals, from a mean that fails") {
   // In the plane, cos(3 r) <= u holds on rings, and P(R > r) is exp(-r^2 / 2).
   const chance::Inequalities<> rings{

@@ -246,8 +246,9 @@ TEST_CASE("dispatch names the fault in a case") {
 
 TEST_CASE("a feedback plan writes floors that evaluate to its own cost, and names its units and defaults") {
   const ScratchDirectory folder;
-  const std::string text = small_case("[diesel]\nmax_kw = 8\nfuel_per_kwh = 0.25\nmin_load = 0.3\nstart_cost = 1",
-                                      "[limits]\nsoc = [0.2, 1.0]\n[errors.load]\nsigma = 0.3");
+  const std::string text =
+      small_case("[diesel]\nmax_kw = 8\nfuel_per_kwh = 0.25\nmin_load = 0.3\nstart_cost = 1",
+                 "[limits]\nsoc = [0.2, 1.0]\n[errors.load]\nsigma = 0.3");
   const std::string schedule = (folder.path() / "plan.csv").string();
   const ProgramRun run = run_case("feedback = true\n" + text, "--schedule " + schedule);
   REQUIRE(run.exit_code == 0);

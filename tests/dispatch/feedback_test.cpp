@@ -61,10 +61,10 @@ TEST_CASE("the controller does what a plain version of it does") {
 }
 
 TEST_CASE("the controller keeps to the ramp, but may start and stop at its minimum load") {
-  const Day<> day{
-      .plant = {.battery = {.energy_kwh = 100}, .diesel = {.max_kw = 10, .max_ramp_kw_per_hour = 2, .min_load = 0.3}},
-      .initial = {.diesel_kw = 0},
-      .forecast = {.load_kw = std::vector(8, 1.0)}};
+  const Day<> day{.plant = {.battery = {.energy_kwh = 100},
+                            .diesel = {.max_kw = 10, .max_ramp_kw_per_hour = 2, .min_load = 0.3}},
+                  .initial = {.diesel_kw = 0},
+                  .forecast = {.load_kw = std::vector(8, 1.0)}};
   const Trajectory<> found = simulate(day, {.soc_floor = {0.8, 0.8, 0.8, 0.2, 0.2, 0.2, 0.2, 0.2}});
   const std::vector<double> expected{3, 5, 7, 5, 3, 0, 0, 0};
   for (std::size_t k = 0; k < 8; ++k) CHECK_THAT(found.diesel_kw[k], WithinAbs(expected[k], 1e-9));
@@ -74,7 +74,8 @@ TEST_CASE("the controller keeps to the ramp, but may start and stop at its minim
 
 TEST_CASE("feedback burns no more than floors set by hand, and keeps its levels", "[slow]") {
   // A separate program in numba met the levels with two floors on 13.14 and 45.32 kWh.
-  for (const auto& [day, by_hand] : {std::pair{reacting(sunny_day(), 8), 13.14}, {reacting(cloudy_day(), 8), 45.32}}) {
+  for (const auto& [day, by_hand] :
+       {std::pair{reacting(sunny_day(), 8), 13.14}, {reacting(cloudy_day(), 8), 45.32}}) {
     const Plan<> plan = solve(day);
     REQUIRE(plan.usable());
     CHECK(plan.diesel_kwh <= by_hand);
@@ -100,8 +101,8 @@ TEST_CASE("under feedback the gradients of risk and cost match finite difference
   day.plant.diesel.max_ramp_kw_per_hour = 2.5;
   day.limits.soc_min = 0.35;
   const Plan<> plan = solve(day, {.standard_error = 0.002, .directions = 1024});
-  const dispatch::detail::Problem<double> problem(
-      day, {.directions = 1024}, {.least_floor = std::vector(24, day.limits.final_soc_min)});
+  const dispatch::detail::Problem<double> problem(day, {.directions = 1024},
+                                                  {.least_floor = std::vector(24, day.limits.final_soc_min)});
   Vector u = problem.layout.pack(plan.schedule);
   u.head(24) += Vector::LinSpaced(24, 0.01, 0.02);  // Off the corner where a floor equals a limit.
 

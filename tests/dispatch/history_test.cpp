@@ -124,8 +124,10 @@ TEST_CASE("errors are widened until they hold on days that the fit has not seen"
     PastDays<> known{.days = {past.days.begin(), past.days.begin() + 100}};
     double within = 0;
     for (std::size_t d = 100; d < past.days.size(); ++d) {
-      const ErrorFitOptions options{.structure = ErrorStructure::covariance, .window_days = 20, .calibrate = calibrate};
-      const Errors<> errors = with_errors(Day<>{.forecast = past.days[d].forecast}, fit_errors(known, options)).errors;
+      const ErrorFitOptions options{
+          .structure = ErrorStructure::covariance, .window_days = 20, .calibrate = calibrate};
+      const Errors<> errors =
+          with_errors(Day<>{.forecast = past.days[d].forecast}, fit_errors(known, options)).errors;
       const std::vector<double>& actual = past.days[d].actual.load_kw;
       const double error = actual[0] + actual[1] - 100 - errors.load.mean[0] - errors.load.mean[1];
       within += square(error) < errors.covariance.sum() ? 1 : 0;

@@ -4,6 +4,7 @@
 
 #include "dispatch/plain_days.hpp"
 #include "dispatch/reference.hpp"
+#include "headroom/chance/detail/fixed_directions.hpp"
 #include "headroom/dispatch/evaluate.hpp"
 #include "headroom/dispatch/fan.hpp"
 #include "support/catch.hpp"
@@ -117,6 +118,24 @@ TEST_CASE("the adjoint gives the gradient of every row in controls and errors") 
     };
     check_gradient(of_errors, Vector(Vector::Zero(48)), Vector(rows.by_errors.row(i)), 1e-6, 1e-5);
   }
+}
+
+TEST_CASE("lifted rows have the derivatives of the dense ones") {
+  Day<> day = full_day();
+  day.plant.diesel = {.max_kw = 4, .max_ramp_kw_per_hour = 1.5};
+  day.plant.dump.max_kw = 3;
+  Schedule<> schedule = full_schedule();
+  if (GENERATE(false, true)) schedule.soc_floor.assign(24, 0.5);
+  auto [layout, u, limits] = dispatch::detail::Judged<double>(day, schedule);
+  limits.push_back({.step = 20, .certain = true, .nominal = true});
+  const dispatch::detail::Model<double> plant(day, layout, limits);
+  const chance::Rows<> dense = plant.rows(u);
+  const chance::LiftedRows<> lifted = plant.lifted(u);
+  const Vector change = Vector::LinSpaced(u.size(), 0, 50).array().sin();
+  const Vector weights = Vector::LinSpaced(dense.value.size(), 0, 70).array().cos();
+  CHECK(lifted.value == dense.value);
+  CHECK((lifted.by_controls * change).isApprox(dense.by_controls * change, 1e-12));
+  CHECK(lifted.by_controls.pull_back(weights).isApprox(dense.by_controls.transpose() * weights, 1e-12));
 }
 
 TEST_CASE("on fixed directions the probabilities' gradients match finite differences", "[slow]") {

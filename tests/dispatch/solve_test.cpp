@@ -53,6 +53,36 @@ TEST_CASE("plain Monte Carlo confirms each level of the reference days", "[slow]
   }
 }
 
+TEST_CASE("a day of many steps, which is solved lifted, costs what its hours do", "[slow]") {
+  // Without errors, and with a forecast that is steady within each hour, finer steps gain next to nothing.
+  const Day<> certain = dispatch::detail::without_errors(cloudy_day());
+  CHECK_THAT(deterministic(refined(certain, 5)).diesel_kwh, WithinRel(44.83, 0.01));
+
+  Day<> day = refined(sunny_day(), 5);
+  const Plan<> plan = solve(day);
+  REQUIRE(plan.usable());
+  CHECK_THAT(plan.diesel_kwh, WithinRel(solve(refined(sunny_day(), 4)).diesel_kwh, 0.003));
+  const PerRequirement<double> plain = plain_frequencies(day, plan.schedule, 30'000);
+  for (const Requirement requirement : all_requirements)
+    CHECK_THAT(plan.probability[requirement], WithinAbs(plain[requirement], 0.008));
+
+  // Its subproblems once met a pivot of zero.
+  day.feedback = true;
+  day.plant.diesel.max_kw = 8;
+  const Plan<> reacting = solve(day, {.standard_error = 0.002, .directions = 1024, .tolerance = 1e-3});
+  CHECK(reacting.usable());
+  CHECK(reacting.diesel_kwh < 13.2);
+}
+
+TEST_CASE("plain Monte Carlo confirms a level of 0.999, which is found on aimed rays", "[slow]") {
+  const Day<> day = at_level(sunny_day(), 0.999);
+  const Plan<> plan = solve(day);
+  REQUIRE(plan.usable());
+  const PerRequirement<double> plain = plain_frequencies(day, plan.schedule, 500'000);
+  CHECK_THAT(plain.soc_range, WithinAbs(0.999, 2e-4));
+  CHECK_THAT(plain.temperature_range, WithinAbs(0.999, 2e-4));
+}
+
 TEST_CASE("the reference days show the paper's pattern") {
   CHECK(deterministic(sunny_day(), {.standard_error = 0.002}).probability.soc_range < 0.51);
   const Plan<> sunny = solve(sunny_day());

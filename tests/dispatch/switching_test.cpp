@@ -75,7 +75,8 @@ TEST_CASE("an on-off plan keeps to the minimum load, and its cost and levels are
   const Plan<> plan = solve(day, {.standard_error = 1e-3, .directions = 1024, .patterns = 4});
   REQUIRE(plan.usable());
   for (const double kw : plan.schedule.diesel_kw) CHECK((kw == 0 || kw >= day.plant.diesel.min_kw() - 1e-9));
-  CHECK(plan.running_hours == 3 * std::ranges::count_if(plan.schedule.diesel_kw, [](double kw) { return kw > 0; }));
+  CHECK(plan.running_hours ==
+        3 * std::ranges::count_if(plan.schedule.diesel_kw, [](double kw) { return kw > 0; }));
   CHECK_THAT(plan.cost, WithinRel(plain_cost(day, plan.schedule, 1), 1e-12));
   CHECK(plan.relaxed_cost.value() < plan.cost);
   const PerRequirement<double> plain = plain_frequencies(day, plan.schedule, 40'000);
@@ -100,7 +101,10 @@ TEST_CASE("the closest plan keeps the expected state in range and spares fuel", 
 
 TEST_CASE("a backtest runs both rules on the days of its plans") {
   // A steady load of 2 kW and no losses: the battery's 30 kWh above its floor last for 15 of the 72 hours.
-  Day<> site{.plant = {.battery = {.energy_kwh = 100, .resistance_ohm = 0, .efficiency = 1, .ocv = {.polynomial = {3.6}}},
+  Day<> site{.plant = {.battery = {.energy_kwh = 100,
+                                   .resistance_ohm = 0,
+                                   .efficiency = 1,
+                                   .ocv = {.polynomial = {3.6}}},
                        .diesel = {.max_kw = 8, .fuel_per_kwh = 0.25, .idle_fuel_per_kw_hour = 0.1}},
              .step_hours = 3,
              .limits = {.final_soc_min = 0.2},
@@ -116,7 +120,8 @@ TEST_CASE("a backtest runs both rules on the days of its plans") {
   CHECK_THAT(found.cycle_charging.usage.starts, WithinAbs(3, 1e-9));
   CHECK_THAT(found.cycle_charging.usage.fuel, WithinRel(18 * (0.8 + 0.25 * 8), 1e-6));
   CHECK(found.chance.usage.fuel < found.cycle_charging.usage.fuel);
-  CHECK(found.chance.unserved_kwh + found.load_following.unserved_kwh + found.cycle_charging.unserved_kwh == 0);
+  CHECK(found.chance.unserved_kwh + found.load_following.unserved_kwh + found.cycle_charging.unserved_kwh ==
+        0);
 }
 
 }  // namespace headroom::test::switching

@@ -1,8 +1,11 @@
 // A libFuzzer target for the reader; docs/reading-files.md gives the command. Any bytes must give either a
 // valid series or a ReadError.
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <cstdlib>
+#include <iterator>
+#include <optional>
 #include <sstream>
 #include <string>
 
@@ -26,6 +29,9 @@ series::ReadOptions options_for(std::size_t size) {
   if (size % 17 == 0) options.table.date_order = series::DateOrder::year_first;
   if (size % 19 == 0) options.table.where = {{"1", "a"}};
   if (size % 23 == 0) options.table.separator = ' ';
+  if (size % 29 == 0) options.table.stamps = series::StampPosition::end;
+  if (size % 31 == 0) options.repair.missing_as = 0;
+  options.repair.hold = size % 37 == 0;
   return options;
 }
 
@@ -50,10 +56,16 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   std::istringstream input(std::string(data, data + size));
   const series::ReadOptions options = options_for(size);
   try {
-    series::Table table =
-        series::read_table(input, "input", std::vector<std::string>(size % 5 == 0 ? 1 : 0), options.table);
-    check_table(table);
-    std::vector<series::Record> records = series::repair(std::move(table), options.repair);
+    std::vector<series::Record> records;
+    const std::vector<std::string> columns(size % 5 == 0 ? 1 : 0);
+    for (series::Table& table : series::read_tables(input, "input", columns, options.table)) {
+      check_table(table);
+      const series::PowerOptions power{.counter = size % 41 == 0 ? std::optional(true) : std::nullopt};
+      std::ranges::move(size % 7 < 4 ? series::repair_as_power(std::move(table), options.repair, power)
+                                     : series::repair(std::move(table), options.repair),
+                        std::back_inserter(records));
+    }
+    series::to_one_unit(records);
     for (const series::Record& record : records) check_record(record);
     series::align_records(std::move(records));
   } catch (const ReadError& error) {

@@ -50,16 +50,16 @@ void check_fit(const math::LawFit<Law>& fit, const std::vector<double>& values) 
 }
 
 TEST_CASE("laws: density, cdf, tail, quantile and mean agree") {
-  check_consistent(math::Laplace{0.6}, 0);
-  check_consistent(math::AsymmetricLaplace{0.5, 3.0, 0.2}, 0.2);
+  check_consistent(math::Laplace<>{0.6}, 0);
+  check_consistent(math::AsymmetricLaplace<>{0.5, 3.0, 0.2}, 0.2);
   check_consistent(math::generalised_laplace(2.0, 0.25, 10), 0);
-  check_consistent(math::StudentT{4.0, 1.0, 2.0}, 1);
+  check_consistent(math::StudentT<>{4.0, 1.0, 2.0}, 1);
 }
 
 TEST_CASE("laws: known values") {
-  CHECK_THAT(math::Laplace{2.0}.tail(50), WithinRel(std::exp(-100.0) / 2, 1e-14));
-  CHECK_THAT((math::AsymmetricLaplace{1.0, 3.0}.cdf(0)), WithinRel(0.75, 1e-15));
-  CHECK_THAT(math::StudentT{1.0}.cdf(2), WithinRel(0.5 + std::atan(2.0) / std::numbers::pi, 1e-14));
+  CHECK_THAT(math::Laplace<>{2.0}.tail(50), WithinRel(std::exp(-100.0) / 2, 1e-14));
+  CHECK_THAT((math::AsymmetricLaplace<>{1.0, 3.0}.cdf(0)), WithinRel(0.75, 1e-15));
+  CHECK_THAT(math::StudentT<>{1.0}.cdf(2), WithinRel(0.5 + std::atan(2.0) / std::numbers::pi, 1e-14));
   const auto mixture = math::generalised_laplace(3.0, 0.25, 10);
   CHECK_THAT(0.25 / square(mixture.rates[0]) + 0.75 / square(mixture.rates[1]), WithinRel(1.0 / 9, 1e-14));
   const math::Empirical<> sample{{3, 0, 0, -1}};
@@ -70,17 +70,17 @@ TEST_CASE("laws: known values") {
 }
 
 TEST_CASE("laws: each fit recovers its law, and the wrong law fails the test of fit") {
-  auto values = even_sample(math::Laplace{0.6});
+  auto values = even_sample(math::Laplace<>{0.6});
   check_fit(math::fit_laplace(values), values);
   CHECK_THAT(math::fit_laplace(values).law.rate, WithinRel(0.6, 1e-3));
 
-  values = even_sample(math::AsymmetricLaplace{0.5, 3.0, 0.2});
+  values = even_sample(math::AsymmetricLaplace<>{0.5, 3.0, 0.2});
   const auto skewed = math::fit_asymmetric_laplace(values);
   check_fit(skewed, values);
   CHECK_THAT(skewed.law.right_rate, WithinRel(3, 0.003));
   CHECK_THAT(skewed.law.location, WithinAbs(0.2, 0.001));
 
-  values = even_sample(math::StudentT{3.0, 0.0, 2.0});
+  values = even_sample(math::StudentT<>{3.0, 0.0, 2.0});
   const auto student = math::fit_student_t(values);
   check_fit(student, values);
   CHECK_THAT(student.law.degrees_of_freedom, WithinRel(3, 0.003));
@@ -96,7 +96,7 @@ TEST_CASE("laws: each fit recovers its law, and the wrong law fails the test of 
 }
 
 TEST_CASE("laws: zeros go to one term of a mixture, and samples without spread are refused") {
-  auto values = even_sample(math::Laplace{0.6});
+  auto values = even_sample(math::Laplace<>{0.6});
   values.resize(25'000);
   const auto fit = math::fit_laplace_mixture(values);
   CHECK_THAT(fit.law.weights[0], WithinAbs(0.4, 0.001));

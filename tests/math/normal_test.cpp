@@ -33,7 +33,7 @@ TEST_CASE("normal quantiles invert the tail down to the smallest risks") {
 }
 
 TEST_CASE("Normal shifts and scales the standard law") {
-  const math::Normal law{.location = 3.0, .sigma = 2.0};
+  const math::Normal<> law{.location = 3.0, .sigma = 2.0};
   CHECK_THAT(law.quantile(0.975), WithinRel(3 + 2 * 1.959963984540054, 1e-15));
   CHECK_THAT(law.cdf(5) + law.tail(5), WithinRel(1.0, 1e-15));
   CHECK_THAT(law.pdf(5), WithinRel((law.cdf(5.0001) - law.cdf(4.9999)) / 0.0002, 1e-8));

@@ -17,12 +17,12 @@ TEST_CASE("ramp: a number that has to be positive is refused by name") {
     CAPTURE(bad);
     const math::Laplace unit;
     const auto record = hourly({3, 1, 4, 1, 5});
-    CHECK_REJECTS(ramp::stationary(math::Laplace{bad}, 1), "rate");
+    CHECK_REJECTS(ramp::stationary(math::Laplace<>{bad}, 1), "rate");
     CHECK_REJECTS(ramp::stationary(unit, bad), "limit");
     CHECK_REJECTS(ramp::stationary(math::LaplaceMixture<>{{0.5, 0.5}, {1, bad}}, 1), "rates[1]");
-    CHECK_REJECTS(ramp::stationary(math::AsymmetricLaplace{1.0, bad}, 1), "right_rate");
-    CHECK_REJECTS(ramp::stationary(math::AsymmetricLaplace{}, bad), "limit");
-    CHECK_REJECTS(ramp::stationary(math::Normal{.sigma = bad}, 1), "sigma");
+    CHECK_REJECTS(ramp::stationary(math::AsymmetricLaplace<>{1.0, bad}, 1), "right_rate");
+    CHECK_REJECTS(ramp::stationary(math::AsymmetricLaplace<>{}, bad), "limit");
+    CHECK_REJECTS(ramp::stationary(math::Normal<>{.sigma = bad}, 1), "sigma");
     CHECK_REJECTS(ramp::neumann(unit, bad), "limit");
     CHECK_REJECTS(ramp::neumann(unit, 1, {.tolerance = bad}), "tolerance");
     CHECK_REJECTS(ramp::hand_rule(unit, 1, 0, bad), "level");
@@ -50,7 +50,7 @@ TEST_CASE("ramp: a number that may be zero is refused by name") {
   for (const double bad : {not_a_number, unbounded, -1.0}) {
     CAPTURE(bad);
     const auto record = hourly({3, 1, 4, 1, 5});
-    CHECK_REJECTS(ramp::tightest_limit(math::Laplace{}, bad), "power");
+    CHECK_REJECTS(ramp::tightest_limit(math::Laplace<>{}, bad), "power");
     CHECK_REJECTS(ramp::tightest_limit(record, bad), "power");
     CHECK_REJECTS(ramp::replay(record, {.down = 1, .interval_hours = bad}), "interval_hours");
     CHECK_REJECTS(ramp::replay(record, {.down = 1}, {.lag_hours = bad}), "lag_hours");
@@ -60,8 +60,8 @@ TEST_CASE("ramp: a number that may be zero is refused by name") {
     CHECK_REJECTS(ramp::smooth(record, {.down = 1}, {1, bad}), "battery.energy");
     CHECK_REJECTS(ramp::smooth(record, {.down = 1}, {1, 1}, {.gain = bad}), "gain");
     CHECK_REJECTS(ramp::frontier(record, {.down = 1}, {.energy_cost = bad}), "energy_cost");
-    CHECK_REJECTS(ramp::nystrom(ramp::Density{[&](double) { return bad; }}, 1), "pdf(");
-    CHECK_REJECTS(ramp::nystrom(ramp::Cumulative{[&](double) { return bad; }}, 1), "between 0 and 1");
+    CHECK_REJECTS(ramp::nystrom(ramp::Density<>{[&](double) { return bad; }}, 1), "pdf(");
+    CHECK_REJECTS(ramp::nystrom(ramp::Cumulative<>{[&](double) { return bad; }}, 1), "between 0 and 1");
   }
 }
 
@@ -84,8 +84,8 @@ TEST_CASE("ramp: empty, mismatched and oversized input is refused") {
   CHECK_REJECTS(ramp::stationary(math::LaplaceMixture<>{{1}, {1, 2}}, 1), "weights");
   CHECK_REJECTS(ramp::stationary(math::LaplaceMixture<>{{1, 1}, {1, 2}}, 1), "sum of weights");
   CHECK_REJECTS(ramp::stationary(math::Empirical<>{}, 1), "values");
-  CHECK_REJECTS(ramp::stationary(ramp::Density{}, 1), "empty");
-  CHECK_REJECTS(ramp::stationary(ramp::Cumulative{}, 1), "empty");
+  CHECK_REJECTS(ramp::stationary(ramp::Density<>{}, 1), "empty");
+  CHECK_REJECTS(ramp::stationary(ramp::Cumulative<>{}, 1), "empty");
   CHECK_REJECTS(ramp::neumann(unit, 1, {.order = -1}), "order");
   CHECK_REJECTS(ramp::neumann(unit, 1, {.max_order = ramp::max_neumann_order + 1}), "max_order");
   CHECK_REJECTS(ramp::nystrom(unit, 1, {.max_nodes = ramp::max_nystrom_nodes + 1}), "max_nodes");
@@ -97,24 +97,25 @@ TEST_CASE("ramp: empty, mismatched and oversized input is refused") {
 }
 
 TEST_CASE("ramp: a law without a stationary solution is refused with the reason") {
-  const math::Normal sinking{.location = -2.0};
+  const math::Normal<> sinking{.location = -2.0};
   CHECK_REJECTS(ramp::stationary(sinking, 2), "grows without bound");
   CHECK_REJECTS(ramp::simulate(sinking, 1), "grows without bound");
-  CHECK_REJECTS(ramp::stationary(ramp::Density{[&](double y) { return sinking.pdf(y); }}, 2),
+  CHECK_REJECTS(ramp::stationary(ramp::Density<>{[&](double y) { return sinking.pdf(y); }}, 2),
                 "grows without bound");
-  CHECK_REJECTS(ramp::stationary(math::AsymmetricLaplace{0.1, 1.0}, 2), "grows without bound");
+  CHECK_REJECTS(ramp::stationary(math::AsymmetricLaplace<>{0.1, 1.0}, 2), "grows without bound");
   CHECK_REJECTS(ramp::stationary(math::Empirical<>{{-3, 0}}, 1), "grows without bound");
-  CHECK_REJECTS(ramp::stationary(math::StudentT{1.0}, 2), "for a mean to exist");
+  CHECK_REJECTS(ramp::stationary(math::StudentT<>{1.0}, 2), "for a mean to exist");
   const auto cauchy = [](double y) { return 1 / std::numbers::pi / (1 + y * y); };
-  CHECK_REJECTS(ramp::stationary(ramp::Density{cauchy}, 2), "mean fall is infinite");
-  CHECK_REJECTS(ramp::stationary(ramp::Density{[](double y) { return std::exp(-y * y); }}, 1),
+  CHECK_REJECTS(ramp::stationary(ramp::Density<>{cauchy}, 2), "mean fall is infinite");
+  CHECK_REJECTS(ramp::stationary(ramp::Density<>{[](double y) { return std::exp(-y * y); }}, 1),
                 "integral of pdf is 1.77");
-  CHECK_REJECTS(ramp::stationary(ramp::Cumulative{[&](double y) { return sinking.tail(y); }}, 1), "falling");
+  CHECK_REJECTS(ramp::stationary(ramp::Cumulative<>{[&](double y) { return sinking.tail(y); }}, 1),
+                "falling");
 }
 
 TEST_CASE("ramp: extreme valid input is answered") {
   const double scale = GENERATE(1e-9, 1e12);
-  const math::Laplace changes{1 / scale};
+  const math::Laplace<> changes{1 / scale};
   const RampRow& row = laplace_rows[3];
   const double far = (std::log(1 - row.idle) - std::log(1e-15)) / row.idle;
   CHECK_THAT(ramp::stationary(changes, row.limit * scale).tail_quantile(1e-15),
@@ -124,11 +125,11 @@ TEST_CASE("ramp: extreme valid input is answered") {
   CHECK_THAT(ramp::tightest_limit(changes, row.quantile * scale), WithinRel(row.limit * scale, 1e-11));
   CHECK(ramp::stationary(changes, scale).tail(unbounded) == 0);
 
-  CHECK_THAT(ramp::stationary(math::Laplace{}, 1e-12).idle(), WithinRel(1e-12, 1e-12));
-  CHECK_THAT(ramp::stationary(math::Laplace{}, 100).tail(0), WithinRel(std::exp(-100.0) / 2, 1e-12));
+  CHECK_THAT(ramp::stationary(math::Laplace<>{}, 1e-12).idle(), WithinRel(1e-12, 1e-12));
+  CHECK_THAT(ramp::stationary(math::Laplace<>{}, 100).tail(0), WithinRel(std::exp(-100.0) / 2, 1e-12));
   CHECK(ramp::stationary(math::generalised_laplace(1.0, 0.25, 10), 1e12).quantile(0.99) == 0);
-  CHECK(ramp::neumann(math::Laplace{}, 1e12).idle() == 1);
-  CHECK(ramp::nystrom(math::Normal{}, 1e12).idle() == 1);
+  CHECK(ramp::neumann(math::Laplace<>{}, 1e12).idle() == 1);
+  CHECK(ramp::nystrom(math::Normal<>{}, 1e12).idle() == 1);
 
   const auto record = gusty_plant(400, 1);
   auto scaled = record;

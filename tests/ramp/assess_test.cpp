@@ -4,7 +4,7 @@ using namespace headroom;
 using namespace headroom::test;
 
 TEST_CASE("ramp: on independent Laplace changes the fit, the replay and the closed form agree", "[slow]") {
-  const auto record = ramp::synthetic_power(math::Laplace{0.5}, {.steps = 200'000, .seed = 4});
+  const auto record = ramp::synthetic_power(math::Laplace<>{0.5}, {.steps = 200'000, .seed = 4});
   const auto result = ramp::assess(record, {.down = 1.803564});
   const double exact = 2 * 5.152870292606892;
   CHECK_THAT(result.laplace.fit->law.rate, WithinRel(0.5, 0.01));

@@ -29,7 +29,7 @@ std::size_t recount_violations(const series::Series<double>& record, const std::
 
 TEST_CASE("ramp: an ample battery without a pull does what the replay does") {
   const auto record = gusty_plant(5000, 1);
-  const ramp::Limit limit{.down = 3, .up = 4, .interval_hours = 3.0 / 60};
+  const ramp::Limit<> limit{.down = 3, .up = 4, .interval_hours = 3.0 / 60};
   const auto run = ramp::smooth(record, limit, {.power = 1000, .energy = 1e6}, {.gain = 0});
   const auto ideal = ramp::replay(record, limit);
   CHECK(run.performance.compliance == 1);
@@ -38,7 +38,7 @@ TEST_CASE("ramp: an ample battery without a pull does what the replay does") {
 }
 
 TEST_CASE("ramp: each violation goes to power, an empty battery or a full one") {
-  const ramp::Limit limit{.down = 2, .up = 2};
+  const ramp::Limit<> limit{.down = 2, .up = 2};
   const auto fall = hourly({10, 0});
   const auto rise = hourly({0, 10});
   CHECK(ramp::smooth(fall, limit, {7, 100, lossless}).performance.violations.power == 1);
@@ -77,11 +77,11 @@ TEST_CASE("ramp: for random batteries energy balances, bounds hold and violation
     CAPTURE(trial);
     const auto record = with_gap(gusty_plant(1500, trial), 700);
     const std::size_t window = trial % 3 == 0 ? 5 : 1;
-    const ramp::Limit limit{1 + 5 * random.uniform(), 1 + 5 * random.uniform(),
-                            static_cast<double>(window) / 60};
+    const ramp::Limit<> limit{1 + 5 * random.uniform(), 1 + 5 * random.uniform(),
+                              static_cast<double>(window) / 60};
     const ramp::Technology cells{0.3 * random.uniform(), 1 - 0.3 * random.uniform(),
                                  1 - 0.3 * random.uniform(), 1 - 0.3 * random.uniform()};
-    const ramp::Battery battery{30 * random.uniform(), 3 * random.uniform(), cells};
+    const ramp::Battery<> battery{30 * random.uniform(), 3 * random.uniform(), cells};
     const auto run = ramp::smooth(record, limit, battery,
                                   {.gain = 80 * square(random.uniform()), .curtail = trial % 2 == 0});
 
@@ -119,7 +119,7 @@ TEST_CASE("ramp: the frontier of one fall is known") {
 TEST_CASE("ramp: each point of a frontier complies, is tight, and no gain on a fine grid beats it",
           "[slow]") {
   const auto record = gusty_plant(8000, 8);
-  const ramp::Limit limit{.down = 5, .up = 5, .interval_hours = GENERATE(0.0, 3.0 / 60)};
+  const ramp::Limit<> limit{.down = 5, .up = 5, .interval_hours = GENERATE(0.0, 3.0 / 60)};
   const auto result = ramp::frontier(record, limit, {.compliance = 0.98, .energy_cost = 3, .points = 6});
   REQUIRE(result.points.size() >= 3);
   for (std::size_t i = 0; i < result.points.size(); ++i) {
@@ -132,7 +132,7 @@ TEST_CASE("ramp: each point of a frontier complies, is tight, and no gain on a f
     CHECK(battery.power > result.points[i - 1].battery.power);
     CHECK(battery.energy < result.points[i - 1].battery.energy);
   }
-  const ramp::Battery smaller{result.cheapest.battery.power, 0.9 * result.cheapest.battery.energy};
+  const ramp::Battery<> smaller{result.cheapest.battery.power, 0.9 * result.cheapest.battery.energy};
   for (int step = 0; step < 60; ++step) {
     CHECK(ramp::smooth(record, limit, smaller, {.gain = 60 * std::pow(0.87, step)}).performance.compliance <
           0.98);

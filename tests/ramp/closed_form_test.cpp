@@ -22,17 +22,17 @@ double lindley_residual(const Law& changes, double limit, double power) {
 
 TEST_CASE("ramp: the closed forms match the reference values") {
   for (const RampRow& row : laplace_rows)
-    check_row(ramp::stationary(math::Laplace{.rate = 1.0}, row.limit), row, 1e-12);
+    check_row(ramp::stationary(math::Laplace<>{.rate = 1.0}, row.limit), row, 1e-12);
   for (const RampRow& row : mixture_rows) {
     check_row(ramp::stationary(math::generalised_laplace(1.0, 0.25, 10), row.limit), row, 1e-12);
   }
   for (const RampRow& row : laplace_rows)
-    check_row(ramp::stationary(math::AsymmetricLaplace{}, row.limit), row, 1e-12);
+    check_row(ramp::stationary(math::AsymmetricLaplace<>{}, row.limit), row, 1e-12);
 }
 
 TEST_CASE("ramp: the closed forms solve Lindley's equation") {
-  const math::LaplaceMixture mixture{.weights = {0.5, 0.1, 0.3, 0.1}, .rates = {6.0, 0.4, 2.0, 1.1}};
-  const math::AsymmetricLaplace skewed{.left_rate = 0.7, .right_rate = 2.5};
+  const math::LaplaceMixture<> mixture{.weights = {0.5, 0.1, 0.3, 0.1}, .rates = {6.0, 0.4, 2.0, 1.1}};
+  const math::AsymmetricLaplace<> skewed{.left_rate = 0.7, .right_rate = 2.5};
   for (const double power : {0.0, 0.3, 4.0}) {
     CHECK_THAT(lindley_residual(mixture, 0.6, power), WithinAbs(0, 1e-11));
     CHECK_THAT(lindley_residual(skewed, 1.4, power), WithinAbs(0, 1e-11));
@@ -41,8 +41,8 @@ TEST_CASE("ramp: the closed forms solve Lindley's equation") {
 
 TEST_CASE("ramp: a law's functions agree with each other") {
   const auto mixture = math::generalised_laplace(1.0, 0.25, 10);
-  for (const auto& law : {ramp::stationary(mixture, 0.5), ramp::nystrom(math::Normal{}, 0.5),
-                          ramp::neumann(math::Laplace{}, 0.5, {.order = 5})}) {
+  for (const auto& law : {ramp::stationary(mixture, 0.5), ramp::nystrom(math::Normal<>{}, 0.5),
+                          ramp::neumann(math::Laplace<>{}, 0.5, {.order = 5})}) {
     CHECK_THAT(law.cdf(0), WithinRel(law.idle(), 1e-14));
     CHECK_THAT(law.cdf(1.3) + law.tail(1.3), WithinAbs(1, 1e-14));
     const double mass =
@@ -59,7 +59,7 @@ TEST_CASE("ramp: a law's functions agree with each other") {
 }
 
 TEST_CASE("ramp: repeated, weightless and nearly equal terms of a mixture change nothing") {
-  const auto exact = ramp::stationary(math::Laplace{2.0}, 0.4);
+  const auto exact = ramp::stationary(math::Laplace<>{2.0}, 0.4);
   using Mixture = math::LaplaceMixture<>;
   check_same(ramp::stationary(Mixture{{0.3, 0.7}, {2, 2}}, 0.4), exact, 1e-13);
   check_same(ramp::stationary(Mixture{{0, 1, 0}, {0.1, 2, 9}}, 0.4), exact, 1e-13);
@@ -85,13 +85,13 @@ TEST_CASE("ramp: random mixtures scale, and need less power under a looser limit
 }
 
 TEST_CASE("ramp: the tightest limit inverts the rating") {
-  CHECK_THAT(ramp::tightest_limit(math::Laplace{}, 5.152870292606892), WithinRel(0.901782, 1e-12));
-  CHECK_THAT(ramp::stationary(math::Laplace{}, ramp::tightest_limit(math::Laplace{}, 0)).idle(),
+  CHECK_THAT(ramp::tightest_limit(math::Laplace<>{}, 5.152870292606892), WithinRel(0.901782, 1e-12));
+  CHECK_THAT(ramp::stationary(math::Laplace<>{}, ramp::tightest_limit(math::Laplace<>{}, 0)).idle(),
              WithinRel(0.99, 1e-12));
-  const double limit = ramp::tightest_limit(math::Normal{.location = -0.2}, 3, 0.999);
-  CHECK_THAT(ramp::stationary(math::Normal{.location = -0.2}, limit).quantile(0.999), WithinRel(3, 1e-7));
+  const double limit = ramp::tightest_limit(math::Normal<>{.location = -0.2}, 3, 0.999);
+  CHECK_THAT(ramp::stationary(math::Normal<>{.location = -0.2}, limit).quantile(0.999), WithinRel(3, 1e-7));
   // A plant that mostly rises needs little help even if it may never fall.
-  CHECK(ramp::tightest_limit(math::Normal{.location = 3.0}, 1) == 0);
+  CHECK(ramp::tightest_limit(math::Normal<>{.location = 3.0}, 1) == 0);
 }
 
 TEMPLATE_TEST_CASE("ramp: closed forms keep their digits against 50-digit arithmetic", "", float, double,

@@ -49,7 +49,7 @@ TEST_CASE("ramp: the streamed quantile is the replay's, also when its first gues
   // The guess samples the start of a segment.
   for (std::size_t i = 0; i < 1000; ++i) record.values[i] = i % 2 == 0 ? 1000 : 0;
   for (const ramp::Limit<>& limit :
-       {ramp::Limit{.down = 3}, {.up = 30}, {.down = 4, .up = 6, .interval_hours = 0.1}}) {
+       {ramp::Limit<>{.down = 3}, {.up = 30}, {.down = 4, .up = 6, .interval_hours = 0.1}}) {
     const auto replayed = ramp::replay(record, limit);
     for (const double level : {0.0, 0.9, 0.99, 0.9999, 1.0})
       CHECK(ramp::replay_quantile(record, limit, level) == replayed.quantile(level));
@@ -102,16 +102,17 @@ TEST_CASE("ramp: simulation agrees with the closed form within its error") {
     CHECK_THAT(law.tail(power), WithinAbs(exact.tail(power), 4 * law.error));
   CHECK_THAT(law.quantile(0.99), WithinRel(exact.quantile(0.99), 0.04));
   CHECK_THAT(law.pdf(1), WithinRel(exact.pdf(1), 0.06));
-  CHECK(ramp::simulate(math::Laplace{}, 0.001, {.plant = {.steps = 20'000}}).status == Status::not_converged);
+  CHECK(ramp::simulate(math::Laplace<>{}, 0.001, {.plant = {.steps = 20'000}}).status ==
+        Status::not_converged);
 }
 
 TEST_CASE("ramp: synthetic power stays within its rating, which lowers the battery's") {
-  const auto record = ramp::synthetic_power(math::Laplace{}, {.steps = 20'000, .rated = 8, .seed = 2});
+  const auto record = ramp::synthetic_power(math::Laplace<>{}, {.steps = 20'000, .rated = 8, .seed = 2});
   CHECK(std::ranges::min(record.values) == 0);
   CHECK(std::ranges::max(record.values) == 8);
   CHECK(record.values ==
-        ramp::synthetic_power(math::Laplace{}, {.steps = 20'000, .rated = 8, .seed = 2}).values);
+        ramp::synthetic_power(math::Laplace<>{}, {.steps = 20'000, .rated = 8, .seed = 2}).values);
   CHECK(record.values !=
-        ramp::synthetic_power(math::Laplace{}, {.steps = 20'000, .rated = 8, .seed = 3}).values);
-  CHECK(ramp::simulate(math::Laplace{}, 0.3, {.plant = {.steps = 20'000, .rated = 8}}).quantile(0.99) < 8);
+        ramp::synthetic_power(math::Laplace<>{}, {.steps = 20'000, .rated = 8, .seed = 3}).values);
+  CHECK(ramp::simulate(math::Laplace<>{}, 0.3, {.plant = {.steps = 20'000, .rated = 8}}).quantile(0.99) < 8);
 }

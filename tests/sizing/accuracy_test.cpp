@@ -66,20 +66,22 @@ TEST_CASE("The pair, the one-sided battery and the record agree with long double
   double sided_double = 0;
   for (const double risk : accuracy_risks) {
     for (const float power : {0.0F, 0.5F, 16.0F}) {
-      const long double pair = exact_capacity(Pair{1.0L, 4, power}, risk).capacity;
-      pair_float = std::max(
-          pair_float,
-          relative_error(exact_capacity(Pair{1.0F, 4, power}, static_cast<float>(risk)).capacity, pair));
+      const long double pair = exact_capacity(Pair<long double>{1.0L, 4, power}, risk).capacity;
+      pair_float =
+          std::max(pair_float,
+                   relative_error(
+                       exact_capacity(Pair<float>{1.0F, 4, power}, static_cast<float>(risk)).capacity, pair));
       pair_double =
-          std::max(pair_double, relative_error(exact_capacity(Pair{1.0, 4, power}, risk).capacity, pair));
-      const long double sided = one_sided_capacity(Microgrid{1.0L, 4, power - 1}, risk).capacity;
+          std::max(pair_double, relative_error(exact_capacity(Pair<>{1.0, 4, power}, risk).capacity, pair));
+      const long double sided = one_sided_capacity(Microgrid<long double>{1.0L, 4, power - 1}, risk).capacity;
       sided_float = std::max(
           sided_float,
-          relative_error(one_sided_capacity(Microgrid{1.0F, 4, power - 1}, static_cast<float>(risk)).capacity,
-                         sided));
+          relative_error(
+              one_sided_capacity(Microgrid<float>{1.0F, 4, power - 1}, static_cast<float>(risk)).capacity,
+              sided));
       sided_double =
           std::max(sided_double,
-                   relative_error(one_sided_capacity(Microgrid{1.0, 4, power - 1}, risk).capacity, sided));
+                   relative_error(one_sided_capacity(Microgrid<>{1.0, 4, power - 1}, risk).capacity, sided));
     }
   }
   CHECK(pair_float < 1e-6);

@@ -15,14 +15,14 @@ double infinity() { return from_bits(0x7ff0'0000'0000'0000); }
 }  // namespace
 
 TEST_CASE("The formulas name an argument that must be positive") {
-  const Microgrid grid{1.0, 5};
-  const Pair pair{1.0, 5, 1};
+  const Microgrid<> grid{1.0, 5};
+  const Pair<> pair{1.0, 5, 1};
   for (const double bad : {not_a_number(), infinity(), 0.0, -1.0}) {
     CAPTURE(bad);
     for (const auto& entry :
-         {std::pair{Microgrid{bad, 5}, "sigma is"}, std::pair{Microgrid{1.0, bad}, "horizon is"}}) {
+         {std::pair{Microgrid<>{bad, 5}, "sigma is"}, std::pair{Microgrid<>{1.0, bad}, "horizon is"}}) {
       const Microgrid<>& wrong = entry.first;
-      const Pair twin{wrong.sigma, wrong.horizon, 1};
+      const Pair<> twin{wrong.sigma, wrong.horizon, 1};
       const char* const name = entry.second;
       CHECK_REJECTS(exact_risk(wrong, {10}), name);
       CHECK_REJECTS(union_risk(wrong, {10}), name);
@@ -61,29 +61,29 @@ TEST_CASE("The formulas name an argument that must be positive") {
 }
 
 TEST_CASE("The formulas name other arguments out of range") {
-  const Microgrid grid{1.0, 5};
+  const Microgrid<> grid{1.0, 5};
   for (const double bad : {not_a_number(), -infinity(), -1.0}) {
     CHECK_REJECTS(exact_risk(grid, {bad}), "capacity is");
     CHECK_REJECTS(exact_risk(grid, {10, bad}), "initial_fraction is");
     CHECK_REJECTS(exact_horizon(grid, {bad}, 0.02), "capacity is");
-    CHECK_REJECTS(exact_risk(Pair{1.0, 5, 1}, bad), "capacity is");
-    CHECK_REJECTS(exact_risk(Pair{1.0, 5, bad}, 10), "line is");
-    CHECK_REJECTS(capacity_curve(Pair{1.0, 5}, std::vector{1.0, bad}, 0.02), "lines[1] is");
+    CHECK_REJECTS(exact_risk(Pair<>{1.0, 5, 1}, bad), "capacity is");
+    CHECK_REJECTS(exact_risk(Pair<>{1.0, 5, bad}, 10), "line is");
+    CHECK_REJECTS(capacity_curve(Pair<>{1.0, 5}, std::vector{1.0, bad}, 0.02), "lines[1] is");
     CHECK_REJECTS(sharing_flow(1.0, 2, bad), "line is");
     CHECK_REJECTS(unit_count(bad, 1), "capacity is");
-    CHECK_REJECTS(installed_battery(Battery{1.0}, {.soc_min = bad}), "soc_min is");
-    CHECK_REJECTS(usable_battery(Battery{1.0}, {.charge_efficiency = bad}), "charge_efficiency is");
+    CHECK_REJECTS(installed_battery(Battery<>{1.0}, {.soc_min = bad}), "soc_min is");
+    CHECK_REJECTS(usable_battery(Battery<>{1.0}, {.charge_efficiency = bad}), "charge_efficiency is");
     CHECK_REJECTS(default_initial_fraction(Storage<>{.soc_max = bad}), "soc_max is");
   }
   CHECK_REJECTS(exact_capacity(grid, 1), "risk is 1, but must be strictly between 0 and 1");
   CHECK_REJECTS(exact_capacity(grid, 1e-300), "at least");
-  CHECK_REJECTS(exact_capacity(Microgrid{1.0, 5, not_a_number()}, 0.02), "drift is");
-  CHECK_REJECTS(exact_capacity(Microgrid{1e-9, 5, 1e12}, 0.02), "drift * sqrt(horizon) / sigma");
-  CHECK_REJECTS(exact_capacity(Microgrid{1e308, 1}, 0.02), "the capacity needed");
-  CHECK_REJECTS(published_capacity(Microgrid{1.0, 5, 1}, 0.02), "drift is 1, but must be 0");
+  CHECK_REJECTS(exact_capacity(Microgrid<>{1.0, 5, not_a_number()}, 0.02), "drift is");
+  CHECK_REJECTS(exact_capacity(Microgrid<>{1e-9, 5, 1e12}, 0.02), "drift * sqrt(horizon) / sigma");
+  CHECK_REJECTS(exact_capacity(Microgrid<>{1e308, 1}, 0.02), "the capacity needed");
+  CHECK_REJECTS(published_capacity(Microgrid<>{1.0, 5, 1}, 0.02), "drift is 1, but must be 0");
   CHECK_REJECTS(unit_count(1e12, 1e-9), "capacity / unit");
-  CHECK_REJECTS(usable_battery(Battery{1.0, 0.05}, {.soc_min = 0.1}), "initial_fraction is 0.05");
-  CHECK_REJECTS(capacity_curve(Pair{1.0, 5}, std::vector<double>{}, 0.02), "the size of lines");
+  CHECK_REJECTS(usable_battery(Battery<>{1.0, 0.05}, {.soc_min = 0.1}), "initial_fraction is 0.05");
+  CHECK_REJECTS(capacity_curve(Pair<>{1.0, 5}, std::vector<double>{}, 0.02), "the size of lines");
   CHECK_REJECTS(simulate_risk(grid, {10}, {.paths = max_simulated_paths + 1}), "paths is");
   CHECK_REJECTS(simulate_risk(grid, {10}, {.steps = 0}), "steps is 0");
 }
@@ -91,32 +91,33 @@ TEST_CASE("The formulas name other arguments out of range") {
 TEST_CASE("The formulas answer extreme valid input") {
   const double width = 2 * std::sqrt(5.0) * math::normal_tail_quantile(2.5e-16);
   for (const double scale : {1e-9, 1e12}) {
-    CHECK_THAT(exact_capacity(Microgrid{scale, 5}, 1e-15).capacity, WithinRel(scale * width, 1e-12));
-    CHECK_THAT(one_sided_capacity(Microgrid{scale, 5}, 1e-15).capacity, WithinRel(scale * width / 2, 1e-12));
-    CHECK_THAT(exact_capacity(Pair{scale, 5, infinity()}, 1e-15).capacity,
+    CHECK_THAT(exact_capacity(Microgrid<>{scale, 5}, 1e-15).capacity, WithinRel(scale * width, 1e-12));
+    CHECK_THAT(one_sided_capacity(Microgrid<>{scale, 5}, 1e-15).capacity,
+               WithinRel(scale * width / 2, 1e-12));
+    CHECK_THAT(exact_capacity(Pair<>{scale, 5, infinity()}, 1e-15).capacity,
                WithinRel(scale * width / std::sqrt(2.0), 1e-9));
-    CHECK_THAT(exact_horizon(Pair{scale, 5, infinity()}, scale * width / std::sqrt(2.0), 1e-15),
+    CHECK_THAT(exact_horizon(Pair<>{scale, 5, infinity()}, scale * width / std::sqrt(2.0), 1e-15),
                WithinRel(5.0, 1e-9));
-    CHECK_THAT(exact_horizon(Microgrid{1.0}, {width * scale}, 1e-15), WithinRel(5 * scale * scale, 1e-11));
+    CHECK_THAT(exact_horizon(Microgrid<>{1.0}, {width * scale}, 1e-15), WithinRel(5 * scale * scale, 1e-11));
   }
   for (const double drift : {-1e11, 1e11}) {
-    CHECK_THAT(exact_capacity(Microgrid{1.0, 5, drift}, 0.02).capacity, WithinRel(5e11, 1e-10));
+    CHECK_THAT(exact_capacity(Microgrid<>{1.0, 5, drift}, 0.02).capacity, WithinRel(5e11, 1e-10));
   }
-  CHECK_THAT(one_sided_capacity(Microgrid{1.0, 5, -1e11}, 0.02).capacity, WithinRel(5e11, 1e-10));
-  CHECK(one_sided_horizon(Microgrid{1.0, 0, 10}, {100, 1}, 0.02) > 1e20);
-  CHECK_THAT(exact_risk(Microgrid{1.0, 5}, exact_capacity(Microgrid{1.0, 5}, 1 - 1e-9)),
+  CHECK_THAT(one_sided_capacity(Microgrid<>{1.0, 5, -1e11}, 0.02).capacity, WithinRel(5e11, 1e-10));
+  CHECK(one_sided_horizon(Microgrid<>{1.0, 0, 10}, {100, 1}, 0.02) > 1e20);
+  CHECK_THAT(exact_risk(Microgrid<>{1.0, 5}, exact_capacity(Microgrid<>{1.0, 5}, 1 - 1e-9)),
              WithinAbs(1 - 1e-9, 1e-14));
   for (const auto& [capacity, risk] : {std::pair{0.0, 1.0}, std::pair{1e-300, 1.0}, std::pair{1e300, 0.0}}) {
-    CHECK_THAT(exact_risk(Microgrid{1e-9, 5, 1e-9}, {capacity}), WithinAbs(risk, 1e-14));
-    CHECK_THAT(one_sided_risk(Microgrid{1e-9, 5, 1e-9}, {capacity}), WithinAbs(risk, 1e-14));
-    CHECK_THAT(exact_risk(Pair{1e-9, 5, 1}, capacity), WithinAbs(risk, 1e-14));
+    CHECK_THAT(exact_risk(Microgrid<>{1e-9, 5, 1e-9}, {capacity}), WithinAbs(risk, 1e-14));
+    CHECK_THAT(one_sided_risk(Microgrid<>{1e-9, 5, 1e-9}, {capacity}), WithinAbs(risk, 1e-14));
+    CHECK_THAT(exact_risk(Pair<>{1e-9, 5, 1}, capacity), WithinAbs(risk, 1e-14));
   }
   for (const double line : {0.0, 3.0, 30.0, 1e9}) {  // Down to where the risk underflows.
     for (const double capacity : {100.0, 116.0, 120.0, 123.0, 160.0})
-      CHECK(exact_risk(Pair{1.0, 5, line}, capacity) < 1e-100);
+      CHECK(exact_risk(Pair<>{1.0, 5, line}, capacity) < 1e-100);
   }
-  CHECK(exact_horizon(Microgrid{1.0}, {10, 1}, 0.02) == 0);
-  CHECK(cheapest_pair(Pair{1.0, 5}, 0.02, {1e12, 1e-9}).line > 1e6);
+  CHECK(exact_horizon(Microgrid<>{1.0}, {10, 1}, 0.02) == 0);
+  CHECK(cheapest_pair(Pair<>{1.0, 5}, 0.02, {1e12, 1e-9}).line > 1e6);
 }
 
 TEST_CASE("The functions of a record name what is wrong with it") {
@@ -212,5 +213,5 @@ TEST_CASE("The functions of a network name what is wrong with it") {
   };
   for (const double scale : {1e-9, 1e12}) CHECK_THAT(total(scale, scale), WithinRel(total(1, 1), 1e-6));
   CHECK_THAT(total(1, infinity()),
-             WithinRel(exact_capacity(Microgrid{std::sqrt(5.0), 5}, 0.2).capacity, 1e-12));
+             WithinRel(exact_capacity(Microgrid<>{std::sqrt(5.0), 5}, 0.2).capacity, 1e-12));
 }

@@ -50,7 +50,7 @@ TEST_CASE("A network of two equal sites needs what the exact pair does", "[slow]
   for (const double limit : {0.05, 1.0, 15.0}) {
     const NetworkCapacity<> found = network_capacity(Network<>{{{1}, {1}}, {{0, 1, limit}}, {}, 5}, 0.02,
                                                      {.tolerance = 0.008, .confidence = 0.99});
-    const double exact = 2 * exact_capacity(Pair{1.0, 5, limit}, 0.02).capacity;
+    const double exact = 2 * exact_capacity(Pair<>{1.0, 5, limit}, 0.02).capacity;
     CHECK(found.interval.lower <= exact);
     CHECK(found.interval.upper >= exact);
     CHECK(found.interval.upper - found.interval.lower <= 0.016 * found.total);
@@ -60,19 +60,19 @@ TEST_CASE("A network of two equal sites needs what the exact pair does", "[slow]
 
 TEST_CASE("Without lines or with unlimited ones a network is exact") {
   const NetworkCapacity<> apart = network_capacity(ring(3, 0), 0.02);
-  const double each = exact_capacity(Microgrid{1.0, 5}, 1 - std::cbrt(0.98)).capacity;
+  const double each = exact_capacity(Microgrid<>{1.0, 5}, 1 - std::cbrt(0.98)).capacity;
   CHECK(apart.paths == 0);
   for (std::size_t i = 0; i < 3; ++i)
     CHECK_THAT(apart.capacities[i], WithinRel(each * static_cast<double>(i + 1), 1e-11));
   CHECK_THAT(network_capacity(ring(3, unlimited), 0.02).total,
-             WithinRel(exact_capacity(Microgrid{std::sqrt(14.0), 5}, 0.02).capacity, 1e-12));
+             WithinRel(exact_capacity(Microgrid<>{std::sqrt(14.0), 5}, 0.02).capacity, 1e-12));
 }
 
 TEST_CASE("Correlated, unequal, drifting sites tend to their closed forms") {
   Network<> network{{{1, 0.5}, {3, -0.2}}, {{0, 1, 1000}}, math::Matrix<>{{1, -0.5}, {-0.5, 1}}, 5};
   const NetworkOptions options{.tolerance = 0.02, .confidence = 0.999, .steps = 128, .threads = 1};
   const double pooled =
-      exact_capacity(Microgrid{std::sqrt(7.0), 5, 0.3}, 0.1, {.initial_fraction = 0.5}).capacity;
+      exact_capacity(Microgrid<>{std::sqrt(7.0), 5, 0.3}, 0.1, {.initial_fraction = 0.5}).capacity;
   const NetworkCapacity<> strong = network_capacity(network, 0.1, options);
   CHECK_THAT(strong.pooled, WithinRel(pooled, 1e-12));
   // The total is clamped to the pooled one, which would hide a simulation that is too low.
@@ -88,7 +88,7 @@ TEST_CASE("Correlated, unequal, drifting sites tend to their closed forms") {
   network = {{{1}, {3}}, {}, math::Matrix<>::Ones(2, 2), 5};
   const auto together = sizing::detail::scale_network("test", network, 0.1);
   sizing::detail::simulate_total("test", together, together.graph(), 0.1, options, {}, unclamped);
-  CHECK_THAT(unclamped.total, WithinRel(exact_capacity(Microgrid{4.0, 5}, 0.1).capacity, 0.02));
+  CHECK_THAT(unclamped.total, WithinRel(exact_capacity(Microgrid<>{4.0, 5}, 0.1).capacity, 0.02));
   CHECK_THAT(network_capacity(network, 0.1, options).isolated, WithinRel(unclamped.total, 0.02));
 }
 

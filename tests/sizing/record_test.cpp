@@ -47,7 +47,7 @@ TEST_CASE("Miss rates and least capacities match a battery stepped through every
       CAPTURE(steps, storage.soc_min);
       for (const std::optional<double> start : {std::optional<double>{}, std::optional{0.6}}) {
         const Battery<> least = record_capacity(record, hours, 0.1, {storage, start});
-        const Battery smaller{least.capacity * (1 - 1e-9), least.initial_fraction};
+        const Battery<> smaller{least.capacity * (1 - 1e-9), least.initial_fraction};
         CHECK(miss_rate(record, hours, least, storage) <= 0.1);
         CHECK(miss_rate(record, hours, least, storage) == replayed_miss_rate(record, steps, least, storage));
         CHECK(replayed_miss_rate(record, steps, smaller, storage) > 0.1);

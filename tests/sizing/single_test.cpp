@@ -27,7 +27,7 @@ TEST_CASE("One microgrid's risk matches the image series in high precision") {
   for (const Row& row : {Row{13, 6.5, 0, 0.007300868808883747}, Row{10, 2, 0, 0.37143990862271875},
                          Row{60, 30, 0, 9.692823684810666e-41}, Row{0.5, 0.25, 0, 1},
                          Row{12, 8, -0.5, 0.017337962102690813}, Row{40, 2, 6, 0.00019508345793496529}}) {
-    const Microgrid grid{.sigma = 1.0, .horizon = 5, .drift = row.drift};
+    const Microgrid<> grid{.sigma = 1.0, .horizon = 5, .drift = row.drift};
     CHECK_THAT(exact_risk(grid, {row.capacity, row.start / row.capacity}), WithinRel(row.risk, 1e-12));
   }
 }
@@ -44,8 +44,8 @@ TEST_CASE("Images and eigenfunctions agree where both converge") {
 TEST_CASE("The exact risk is below the union bound, and that below the paper's") {
   math::RandomStream random(1);
   for (int trial = 0; trial < 300; ++trial) {
-    const Microgrid grid{.sigma = log_uniform(random, 0.3, 3), .horizon = log_uniform(random, 0.5, 20)};
-    const Battery battery{log_uniform(random, 1, 30), random.uniform()};
+    const Microgrid<> grid{.sigma = log_uniform(random, 0.3, 3), .horizon = log_uniform(random, 0.5, 20)};
+    const Battery<> battery{log_uniform(random, 1, 30), random.uniform()};
     const double risk = log_uniform(random, 1e-9, 0.9);
     CHECK(exact_risk(grid, battery) <= union_risk(grid, battery) * (1 + 1e-14));
     CHECK(union_risk(grid, battery) <= published_risk(grid, battery));
@@ -53,7 +53,7 @@ TEST_CASE("The exact risk is below the union bound, and that below the paper's")
     CHECK(union_capacity(grid, risk).capacity < published_capacity(grid, risk).capacity);
   }
   // Equation (14) at half full is 4 P(Z > C / (2 sigma sqrt(T))).
-  CHECK_THAT(union_capacity(Microgrid{1.0, 5}, 0.02).capacity,
+  CHECK_THAT(union_capacity(Microgrid<>{1.0, 5}, 0.02).capacity,
              WithinRel(2 * std::sqrt(5.0) * math::normal_tail_quantile(0.005), 1e-13));
 }
 
@@ -61,17 +61,17 @@ TEST_CASE("A capacity meets its risk, scales, is monotone, and has the best star
   math::RandomStream random(2);
   for (int trial = 0; trial < 100; ++trial) {
     const double drift = (trial % 2 == 0 ? 1 : -1) * log_uniform(random, 0.01, 30);
-    const Microgrid grid{1.0, log_uniform(random, 0.5, 50), drift};
+    const Microgrid<> grid{1.0, log_uniform(random, 0.5, 50), drift};
     const double risk = log_uniform(random, 1e-15, 0.5);
     const double factor = log_uniform(random, 1e-9, 1e12);
     CAPTURE(drift, grid.horizon, risk);
     const Battery<> best = exact_capacity(grid, risk);
     CHECK_THAT(exact_risk(grid, best), WithinRel(risk, 1e-9));
     CHECK_THAT(exact_horizon(grid, best, risk), WithinRel(grid.horizon, 1e-8));
-    CHECK_THAT(exact_capacity(Microgrid{factor, grid.horizon, factor * drift}, risk).capacity,
+    CHECK_THAT(exact_capacity(Microgrid<>{factor, grid.horizon, factor * drift}, risk).capacity,
                WithinRel(factor * best.capacity, 1e-11));
     CHECK(exact_capacity(grid, risk / 2).capacity > best.capacity);
-    CHECK(exact_capacity(Microgrid{1.0, 2 * grid.horizon, drift}, risk).capacity > best.capacity);
+    CHECK(exact_capacity(Microgrid<>{1.0, 2 * grid.horizon, drift}, risk).capacity > best.capacity);
     const double nudge = 0.01 * best.initial_fraction * (1 - best.initial_fraction);
     for (const double fraction : {best.initial_fraction - nudge, best.initial_fraction + nudge}) {
       CHECK(exact_capacity(grid, risk, {.initial_fraction = fraction}).capacity > best.capacity);
@@ -86,7 +86,7 @@ TEST_CASE("A capacity meets its risk, scales, is monotone, and has the best star
 TEST_CASE("Without drift, a battery that spills is half of one with two limits") {
   for (const double capacity : {0.3, 2.0, 8.0, 40.0}) {
     for (const double fraction : {0.1, 0.6, 1.0}) {
-      const Microgrid grid{1.0, 5};
+      const Microgrid<> grid{1.0, 5};
       CHECK_THAT(one_sided_risk(grid, {capacity, fraction}),
                  WithinRel(exact_risk(grid, {2 * capacity, fraction / 2}), 1e-12));
     }
@@ -103,15 +103,15 @@ TEST_CASE("The one-sided risk with a drift matches Talbot's inversion in 150 dig
                          Row{14, 1, -15, 0.85774561471659696}, Row{4, 0.5, 7, 6.9143992535855035e-13},
                          Row{0.05, 1, 100, 0.59684054073173608}}) {
     CAPTURE(row.capacity, row.drift);
-    CHECK_THAT(one_sided_risk(Microgrid{1.0, 1, row.drift}, {row.capacity, row.fraction}),
+    CHECK_THAT(one_sided_risk(Microgrid<>{1.0, 1, row.drift}, {row.capacity, row.fraction}),
                WithinRel(row.risk, 1e-12));
   }
 }
 
 TEST_CASE("The one-sided risk matches a battery that is stepped and spilled") {
   // Each step's highest and lowest points are drawn from the Brownian bridge.
-  const Microgrid grid{1.0, 1, 0.8};
-  const Battery battery{1.2, 0.75};
+  const Microgrid<> grid{1.0, 1, 0.8};
+  const Battery<> battery{1.2, 0.75};
   constexpr int paths = 20'000;
   constexpr double step = 0.02;
   math::RandomStream random(3);
@@ -132,15 +132,15 @@ TEST_CASE("The one-sided risk matches a battery that is stepped and spilled") {
 }
 
 TEST_CASE("The bridge makes a simulation of ten steps unbiased") {
-  const Microgrid grid{1.0, 5, -0.5};
-  const Battery battery{12.0, 2.0 / 3};
+  const Microgrid<> grid{1.0, 5, -0.5};
+  const Battery<> battery{12.0, 2.0 / 3};
   const auto [value, error] = simulate_risk(grid, battery, {.paths = 200'000, .steps = 10, .threads = 1});
   CHECK(error < 3e-4);
   CHECK_THAT(value, WithinAbs(exact_risk(grid, battery), 4 * error));
 }
 
 TEST_CASE("A sampled path has the model's start, drift and variance") {
-  const std::vector<double> path = sample_path(Microgrid{2.0, 100, 3}, {50, 0.2}, 10'000, 4);
+  const std::vector<double> path = sample_path(Microgrid<>{2.0, 100, 3}, {50, 0.2}, 10'000, 4);
   REQUIRE(path.size() == 10'001);
   CHECK(path[0] == 10);
   std::vector<double> changes;
@@ -160,9 +160,9 @@ TEST_CASE("Unit counts round up, but not on rounding error") {
 
 TEST_CASE("A window of charge enlarges the battery and moves its start") {
   const Storage<> storage{.soc_min = 0.2, .soc_max = 0.7};
-  const Battery<> installed = installed_battery(Battery{10.0, 0.4}, storage);
+  const Battery<> installed = installed_battery(Battery<>{10.0, 0.4}, storage);
   CHECK_THAT(installed.capacity, WithinRel(20.0, 1e-14));
   CHECK_THAT(installed.initial_fraction, WithinRel(0.4, 1e-14));
-  CHECK_THAT(usable_battery(Battery{20.0, 0.6}, storage).initial_fraction, WithinRel(0.8, 1e-14));
+  CHECK_THAT(usable_battery(Battery<>{20.0, 0.6}, storage).initial_fraction, WithinRel(0.8, 1e-14));
   CHECK_THAT(default_initial_fraction(storage), WithinRel(0.45, 1e-14));
 }

@@ -26,12 +26,13 @@ bool chooses(const TomlTable& table, std::string_view key, const std::string& us
 }
 
 void read_fit_options(const TomlTable& table, CaseHistory& history) {
-  read_numbers(table,
-               {{"start_hour",
-                 history.days.start_hour,
-                 {[](double x) { return x >= 0 && x < 24; }, "an hour of the day"}}},
-               record_keys({"pv", "load", "ambient", "wind", "file", "structure", "criterion", "max_ar",
-                            "max_ma", "window_days", "seasonal_days", "remove_bias", "student_t", "calibrate"}));
+  read_numbers(
+      table,
+      {{"start_hour",
+        history.days.start_hour,
+        {[](double x) { return x >= 0 && x < 24; }, "an hour of the day"}}},
+      record_keys({"pv", "load", "ambient", "wind", "file", "structure", "criterion", "max_ar", "max_ma",
+                   "window_days", "seasonal_days", "remove_bias", "student_t", "calibrate"}));
   dispatch::ErrorFitOptions& fit = history.fit;
   if (chooses(table, "structure", "arma", "covariance")) fit.structure = dispatch::ErrorStructure::covariance;
   if (chooses(table, "criterion", "bic", "aic")) fit.arma.criterion = math::Criterion::aic;

@@ -23,14 +23,14 @@ Changes law_of_changes(const RampRequest& request, const Context& context) {
     throw InvalidArgument(
         "give a FILE, or exactly one of --laplace, --asymmetric-laplace, --normal and --student-t");
   }
-  if (request.normal) return math::Normal{.sigma = *request.normal};
+  if (request.normal) return math::Normal<>{.sigma = *request.normal};
   if (!request.student_t.empty()) {
     check_pair(request.student_t, "--student-t");
-    return math::StudentT{.degrees_of_freedom = request.student_t[0], .scale = request.student_t[1]};
+    return math::StudentT<>{.degrees_of_freedom = request.student_t[0], .scale = request.student_t[1]};
   }
   if (!request.asymmetric_laplace.empty()) {
     check_pair(request.asymmetric_laplace, "--asymmetric-laplace");
-    return math::AsymmetricLaplace{request.asymmetric_laplace[0], request.asymmetric_laplace[1]};
+    return math::AsymmetricLaplace<>{request.asymmetric_laplace[0], request.asymmetric_laplace[1]};
   }
   const std::size_t terms = request.laplace.size();
   if (request.weights.empty()) {
@@ -81,7 +81,7 @@ ramp::StationaryLaw<> solve_law(const Law& changes, double limit, const std::str
   if (method == "neumann") {
     ramp::NeumannOptions<> options{.order = request.order, .progress = context.progress("Summing")};
     options.tolerance = request.tolerance.value_or(options.tolerance);
-    return ramp::neumann(math::Laplace{request.laplace[0]}, limit, options);
+    return ramp::neumann(math::Laplace<>{request.laplace[0]}, limit, options);
   }
   if (method == "exact") return ramp::stationary(changes, limit);
   ramp::SyntheticOptions<> plant{.steps = request.steps,
@@ -161,7 +161,7 @@ Answer answer_for_law(const RampRequest& request, Context& context) {
   }
   if (context.wants_plots) answer.plots.push_back(law_tail_plot(law, method, unit, request.level));
   if (method == "neumann") {
-    const auto rule = ramp::hand_rule(math::Laplace{request.laplace[0]}, limit, law.work, request.level);
+    const auto rule = ramp::hand_rule(math::Laplace<>{request.laplace[0]}, limit, law.work, request.level);
     answer.json["exact_power"] = rule.exact_power;
     answer.json["shortfall"] = rule.shortfall;
     answer.tables.back().rows.push_back({"Exact power", rule.exact_power});

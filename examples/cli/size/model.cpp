@@ -60,7 +60,7 @@ void plot_single(Answer& answer, const Request& request, const sizing::Microgrid
   answer.plots.push_back(std::move(paths));
 
   Plot risks = risk_plot(request.risk, request.model_energy());
-  const auto sized = [&](double capacity) { return sizing::Battery{capacity, battery.initial_fraction}; };
+  const auto sized = [&](double capacity) { return sizing::Battery<>{capacity, battery.initial_fraction}; };
   draw_tail(risks, "Brownian model", 1.7 * battery.capacity,
             [&](double capacity) { return model_risk(grid, sized(capacity), storage); });
   if (grid.drift == 0 && !storage.one_sided) {
@@ -98,7 +98,7 @@ void plot_pair(Answer& answer, const Request& request, const sizing::Pair<>& pai
 }
 
 double installed(double usable, const Request& request) {
-  return sizing::installed_battery(sizing::Battery{usable}, request.storage).capacity;
+  return sizing::installed_battery(sizing::Battery<>{usable}, request.storage).capacity;
 }
 
 void add_curve(Answer& answer, const Request& request, const sizing::Pair<>& pair, bool wants_plots) {

@@ -15,7 +15,7 @@ sizing::Battery<> model_battery(const sizing::Microgrid<>& grid, const Request& 
   sizing::CapacityOptions<> options;
   if (request.initial_fraction) {
     options.initial_fraction =
-        sizing::usable_battery(sizing::Battery{1.0, *request.initial_fraction}, storage).initial_fraction;
+        sizing::usable_battery(sizing::Battery<>{1.0, *request.initial_fraction}, storage).initial_fraction;
   }
   return sizing::installed_battery(storage.one_sided
                                        ? sizing::one_sided_capacity(grid, *request.risk, options)

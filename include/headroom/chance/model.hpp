@@ -9,7 +9,7 @@
 
 #include "headroom/chance/lanes.hpp"
 #include "headroom/core/check.hpp"
-#include "headroom/math/matrix.hpp"
+#include "headroom/math/lifted.hpp"
 
 namespace headroom::chance {
 
@@ -42,6 +42,20 @@ struct Rows {
   /// The root mean square by which each row leaves its tangent over the errors. May be empty for rows that
   /// are nearly linear in them.
   math::Vector<T> residual{};
+};
+
+/// The values of a model's rows at xi = 0, and their derivatives in u by way of the model's states.
+template <std::floating_point T = double>
+struct LiftedRows {
+  math::Vector<T> value{};        ///< As Rows::value.
+  math::Lifted<T> by_controls{};  ///< One output a row.
+};
+
+/// A model that runs through time may also give its rows lifted. With many controls and a Program::curvature,
+/// `solve` then steps in a time that is linear in their number.
+template <class M>
+concept Lifts = requires(const M& model, const math::Vector<typename M::Value>& u) {
+  { model.lifted(u) } -> std::same_as<LiftedRows<typename M::Value>>;
 };
 
 /// A model that runs `lanes` values of xi in step, on several threads with one workspace each.

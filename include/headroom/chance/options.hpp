@@ -42,6 +42,9 @@ struct RayOptions {
   T root_tolerance = T(1e-3);
   /// The radial mass at each end of a ray that is not searched. A smaller risk reads as zero.
   T neglected_mass = T(1e-15);
+  /// For a small risk, draw many directions and search mostly those that the rows' tangents put at risk. That
+  /// saves much time if the rows are nearly linear in the errors, and can cost time if they are not.
+  bool aimed = false;
 };
 
 /// Options of `probabilities`.

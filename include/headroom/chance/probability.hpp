@@ -77,21 +77,34 @@ Probabilities<T> summarise(const std::vector<Tally<T>>& sums, std::size_t direct
   return result;
 }
 
-// On directions that `sampler` has not used before.
+template <std::floating_point T>
+void take_over(const Probabilities<T>& aimed, const EventSet& rare, Probabilities<T>& result) {
+  for (Eigen::Index event = 0; event < rare.size(); ++event) {
+    if (!rare(event)) continue;
+    result.probability(event) = aimed.probability(event);
+    result.risk(event) = aimed.risk(event);
+    result.standard_error(event) = aimed.standard_error(event);
+    if (aimed.gradient.size() == 0) continue;
+    result.gradient.row(event) = aimed.gradient.row(event);
+    result.gradient_error.row(event) = aimed.gradient_error.row(event);
+  }
+  result.directions += aimed.directions;
+  result.status = aimed.status;
+}
+
+// On the directions of `source`, until the standard errors are those `sought` or `enough` says so.
 template <RayModel Model, std::floating_point T>
-Probabilities<T> estimate(Sampler<Model>& sampler, const math::Vector<T>& u,
-                          const ProbabilityOptions<T>& options) {
+Probabilities<T> estimate_on(Sampler<Model>& sampler, const RaySource<T>& source, const math::Vector<T>& u,
+                             const math::Vector<T>& sought, const ProbabilityOptions<T>& options,
+                             const std::function<bool(const Probabilities<Like<T>>&)>& enough) {
   constexpr std::size_t tasks_at_once = 16;  // Of each replicate; bounds the memory for tallies.
-  math::Vector<T> sought = options.standard_errors;
-  if (sought.size() == 0) sought.setConstant(sampler.model().events(), options.standard_error);
-  const RaySource<T> source = sampler.source(u, replicates, options.seed);
   std::vector<Tally<T>> sums(replicates);
   std::size_t done = 0;
   std::size_t goal = std::bit_ceil((options.min_directions - 1) / (replicates * directions_per_task) + 1);
   for (double reported = 0;; goal *= 2) {
     while (done < goal) {
       const std::size_t count = std::min(goal - done, tasks_at_once);
-      const auto rays_of = [&](std::size_t task, RayBuffers<T>& buffers) -> const math::Matrix<T>& {
+      const auto rays_of = [&](std::size_t task, RayBuffers<T>& buffers) -> const Rays<T>& {
         return sampler.draw(source, task % replicates, done + task / replicates, buffers);
       };
       // The number of doublings is not known, so each batch takes a share of what is left.
@@ -105,11 +118,46 @@ Probabilities<T> estimate(Sampler<Model>& sampler, const math::Vector<T>& u,
     Probabilities<T> result = summarise(sums, done * directions_per_task);
     const bool precise = std::ranges::equal(result.standard_error, sought, std::less_equal<>());
     if (precise && source.resolved) result.status = Status::converged;
-    if (precise || result.directions >= options.max_directions) {
-      report(options.progress, 1);
-      return result;
-    }
+    if (precise || result.directions >= options.max_directions || enough(result)) return result;
   }
+}
+
+// On directions that `sampler` has not used before. Once only small risks lack precision, and by much, aimed
+// rays take those over.
+template <RayModel Model, std::floating_point T>
+Probabilities<T> estimate(Sampler<Model>& sampler, const math::Vector<T>& u, ProbabilityOptions<T> options) {
+  constexpr T small_risk = T(0.005);
+  math::Vector<T> sought = options.standard_errors;
+  if (sought.size() == 0) sought.setConstant(sampler.model().events(), options.standard_error);
+  EventSet rare;
+  std::size_t thinning = 1;
+  const auto should_aim = [&](const Probabilities<T>& found) {
+    const Eigen::ArrayX<T> lacking = found.standard_error.cwiseQuotient(sought).cwiseAbs2();
+    rare = lacking > 1;
+    if (!options.rays.aimed || (rare && found.risk.array() > small_risk).any()) return false;
+    // Aimed rays start from the fewest directions again.
+    const T times =
+        lacking.maxCoeff() * static_cast<T>(found.directions / (replicates * directions_per_task));
+    thinning =
+        lacking.maxCoeff() > 2
+            ? std::bit_ceil(static_cast<std::size_t>(std::clamp(times, T(least_thinning), T(most_thinning))))
+            : 1;
+    return thinning > 1;
+  };
+  const Progress progress = options.progress;
+  options.progress = stage(progress, 0, 0.8);
+  Probabilities<T> result =
+      estimate_on(sampler, sampler.source(u, sampler.all_events(), 1, replicates, options.seed), u, sought,
+                  options, should_aim);
+  if (thinning > 1) {
+    options.progress = stage(progress, 0.8, 1);
+    const Probabilities<T> aimed =
+        estimate_on(sampler, sampler.source(u, rare, thinning, replicates, options.seed), u, sought, options,
+                    [](const Probabilities<T>&) { return false; });
+    take_over(aimed, rare, result);
+  }
+  report(progress, 1);
+  return result;
 }
 
 }  // namespace detail

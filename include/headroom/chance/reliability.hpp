@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "headroom/chance/detail/linearised.hpp"
+#include "headroom/chance/detail/radial_law.hpp"
 
 // How far single rows are from failing, by their tangents. No direction is sampled.
 namespace headroom::chance {
@@ -13,14 +14,14 @@ namespace headroom::chance {
 /// Throws InvalidArgument unless the factor has a row for each error.
 template <std::floating_point T>
 math::Vector<T> deviations(const Rows<T>& rows, const math::Matrix<T>& factor) {
-  return detail::Linearised<T>(rows, factor, rows.value.size()).sigma();
+  return detail::Linearised<T>(rows, detail::PanelFactor<T>(factor), rows.value.size()).sigma();
 }
 
 /// By how many standard deviations each of `rows` holds; negative if it fails at the mean. At most 10,000
 /// either way, which is what a row without errors gets. Throws as `deviations` does.
 template <std::floating_point T>
 math::Vector<T> reliability_indices(const Rows<T>& rows, const math::Matrix<T>& factor) {
-  return detail::Linearised<T>(rows, factor, rows.value.size()).index();
+  return detail::Linearised<T>(rows, detail::PanelFactor<T>(factor), rows.value.size()).index();
 }
 
 /// The reliability index at which one linear row holds with the probability `level`: under Gaussian errors,

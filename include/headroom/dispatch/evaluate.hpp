@@ -28,7 +28,7 @@ math::Vector<T> event_levels(const Day<T>& day, const Model<T, Width>& model) {
 // The limits are usually nearly linear in the errors, so the search starts from few probes a ray.
 template <std::floating_point T>
 chance::RayOptions<T> ray_options() {
-  return {.segments = 2, .root_tolerance = T(0.02), .neglected_mass = T(1e-7)};
+  return {.segments = 1, .root_tolerance = T(0.02), .neglected_mass = T(1e-7), .aimed = true};
 }
 
 template <std::floating_point T>

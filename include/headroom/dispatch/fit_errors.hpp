@@ -117,17 +117,16 @@ ErrorModel<T> fit_latest(std::span<const PastDay<T>> days, double step_hours,
   const std::vector<T> scores = energy_scores(sources, model);
   if (options.student_t) model.degrees_of_freedom = fit_degrees_of_freedom(scores);
   if (scores.size() >= min_fit_days) {
-    constexpr T least_widening = T(0.05);  // As a logarithm. Less moves no probability by over a point.
+    constexpr T material = T(0.1);  // As a logarithm. Less moves no probability by over two points.
     const auto n = static_cast<T>(scores.size());
     const T ratio = math::as_vector(scores).norm() / std::sqrt(n);
     const T standard_error = 1 / std::sqrt(2 * n);  // Of the logarithm of a deviation.
     const T surprise = surprise_of(all_days, model.sources.front().bias.size(), days.size(), min_fit_days,
                                    options.remove_bias);
     const T needed = ratio * std::max(surprise, T(1));
-    if (options.calibrate && needed > std::exp(std::max(least_widening, standard_error)))
-      model.widening = needed;
+    if (options.calibrate && needed > std::exp(std::max(material, standard_error))) model.widening = needed;
     // Beyond chance, and enough to matter.
-    if (ratio > 0 && std::abs(std::log(ratio)) > std::max(T(0.1), 3 * standard_error)) {
+    if (ratio > 0 && std::abs(std::log(ratio)) > std::max(material, 3 * standard_error)) {
       model.warnings.push_back(
           concat("The error in a day's net energy was ", to_text(ratio, 3),
                  " times as large on record as in the fitted model, so its probabilities are too ",

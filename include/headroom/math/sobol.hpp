@@ -46,7 +46,8 @@ using SobolDirections = std::array<std::uint32_t, sobol_digits>;
 // The recurrence of Bratley and Fox on Joe and Kuo's polynomials. The first coordinate has none.
 inline SobolDirections sobol_directions(std::size_t j) {
   using Table = SobolTable;
-  static_assert(Table::max_dimension >= max_sobol_dimension, "this Boost has a shorter table of Sobol directions");
+  static_assert(Table::max_dimension >= max_sobol_dimension,
+                "this Boost has a shorter table of Sobol directions");
   const std::uint32_t polynomial = j == 0 ? 1 : Table::polynomial(j - 1);
   const auto degree = static_cast<std::size_t>(std::bit_width(polynomial)) - 1;
   SobolDirections m{};

@@ -83,20 +83,20 @@ class LinearSearch {
 
   math::Vector<T> at_mean(const math::Vector<T>& u) const { return model_.values(u); }
 
-  Tally<T> run(const math::Vector<T>& u, const math::Matrix<T>& rays, const std::vector<T>& knots,
-               bool gradients) {
+  Tally<T> run(const math::Vector<T>& u, const Rays<T>& rays, const std::vector<T>& knots, bool gradients) {
     const Rows<T>& rows = model_.at_zero();
     const math::Vector<T> value = model_.values(u);
-    rates_.noalias() = rows.by_errors * rays.transpose();
+    rates_.noalias() = rows.by_errors * rays.errors.transpose();
     Tally<T> tally{math::Vector<T>::Zero(model_.events()),
                    math::Matrix<T>::Zero(gradients ? model_.controls() : 0, model_.events())};
     math::Vector<T> pull(value.size());  // The risk's derivative in each row's value.
     for (Index event = 0; event < model_.events(); ++event) {
       pull.setZero();
-      for (Index ray = 0; ray < rays.rows(); ++ray) {
+      for (Index ray = 0; ray < rays.errors.rows() && rays.wanted(event); ++ray) {
         const auto [low, high] = interval(model_.members(event), value, ray, knots.back());
-        tally.risk(event) +=
-            risk(low, high, ray, knots, pull) + risk(high.mirrored(), low.mirrored(), ray, knots, pull);
+        const T weight = rays.weights(ray);
+        tally.risk(event) += weight * (risk(low, high, ray, weight, knots, pull) +
+                                       risk(high.mirrored(), low.mirrored(), ray, weight, knots, pull));
       }
       if (gradients) tally.gradient.col(event) = rows.by_controls.transpose() * pull;
     }
@@ -125,12 +125,12 @@ class LinearSearch {
   }
 
   // The mass of positive r outside [low, high].
-  T risk(const End& low, const End& high, Index ray, const std::vector<T>& knots,
+  T risk(const End& low, const End& high, Index ray, T weight, const std::vector<T>& knots,
          math::Vector<T>& pull) const {
     if (high.r <= knots.front() || low.r >= high.r) return 1;
     const auto tail = [&](const End& end) {
       const auto [mass, density] = law_.at(static_cast<double>(end.r));
-      pull(end.row) += static_cast<T>(density) / std::abs(rates_(end.row, ray));
+      pull(end.row) += weight * static_cast<T>(density) / std::abs(rates_(end.row, ray));
       return static_cast<T>(mass);
     };
     return (low.r > knots.front() ? 1 - tail(low) : 0) + (high.row >= 0 ? tail(high) : 0);

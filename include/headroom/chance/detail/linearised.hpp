@@ -6,37 +6,59 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <memory>
+#include <span>
+#include <utility>
 #include <vector>
 
-#include "headroom/chance/detail/sphere.hpp"
+#include "headroom/chance/detail/panel_factor.hpp"
 #include "headroom/chance/model.hpp"
 #include "headroom/math/normal.hpp"
 
 namespace headroom::chance::detail {
 
-// A model's rows in the standard errors z: row i holds while normals.col(i) . z <= index(i).
+// Which of a model's events something is for.
+using EventSet = Eigen::ArrayX<bool>;
+
+// A model's rows in the standard errors z: row i holds while normals.row(i) . z <= index(i).
 template <std::floating_point T>
 class Linearised {
   using Index = Eigen::Index;
 
  public:
-  Linearised(const Rows<T>& rows, const math::Matrix<T>& factor, Index events)
-      : sigma_(rows.value.size()), index_(rows.value.size()), members_(static_cast<std::size_t>(events)) {
+  Linearised(const Rows<T>& rows, const PanelFactor<T>& factor, Index events)
+      : event_(rows.event), members_(static_cast<std::size_t>(events)) {
     check_size("chance", "a column of factor", factor.rows(), rows.by_errors.cols());
-    normals_.noalias() = factor.transpose() * rows.by_errors.transpose();
+    math::Matrix<T> normals = factor.to_standard(rows.by_errors);
+    sigma_.setZero(rows.value.size());
+    if (rows.residual.size() > 0) sigma_ = rows.residual.cwiseAbs2();
+    for (Index j = 0; j < normals.cols(); ++j) sigma_ += normals.col(j).cwiseAbs2();
+    sigma_ = sigma_.cwiseSqrt();
+    // A row may vary only in the second order.
+    scale_ = sigma_.cwiseMax(rows.value.cwiseAbs() / 10'000).cwiseMax(square(epsilon<T>()));
+    normals.array().colwise() /= scale_.array();
+    normals_ = std::make_shared<const math::Matrix<T>>(std::move(normals));
+    move_to(rows.value);
     for (Index i = 0; i < sigma_.size(); ++i) {
-      sigma_(i) = std::hypot(normals_.col(i).norm(), rows.residual.size() > 0 ? rows.residual(i) : 0);
-      normals_.col(i) /= scale(i, rows);
-      index_(i) = -rows.value(i) / scale(i, rows);
-      const Index event = rows.event[static_cast<std::size_t>(i)];
-      if (event != certain && event < events) members_[static_cast<std::size_t>(event)].push_back(i);
+      const Index own = event(i);
+      if (own != certain && own < events) members_[static_cast<std::size_t>(own)].push_back(i);
     }
   }
 
-  // Each row's standard deviation, and how many of them it is from failing.
+  // Gives the rows other values, and keeps their normals.
+  void move_to(const math::Vector<T>& value) {
+    value_ = value;
+    index_ = -value.cwiseQuotient(scale_);
+  }
+
+  // Each row's value, its standard deviation, and how many of those it is from failing.
+  const math::Vector<T>& value() const { return value_; }
   const math::Vector<T>& sigma() const { return sigma_; }
   const math::Vector<T>& index() const { return index_; }
 
+  // The deviation of row i, kept above zero.
+  T scale(Index i) const { return scale_(i); }
+  Index event(Index i) const { return event_[static_cast<std::size_t>(i)]; }
   const std::vector<Index>& members(Index event) const { return members_[static_cast<std::size_t>(event)]; }
 
   // The row of `event` that is likeliest to fail, or -1 if it has none.
@@ -72,7 +94,7 @@ class Linearised {
     for (std::size_t n = 0; n < level.size(); ++n) {
       T apart = 1;
       if (n + 1 < level.size()) {
-        const T rho = normals_.col(result.rows[n]).dot(normals_.col(result.rows[n + 1]));
+        const T rho = normals_->row(result.rows[n]).dot(normals_->row(result.rows[n + 1]));
         apart = std::sqrt(std::max(1 - rho * rho, T(1e-4)));
         const T next = (level[n + 1] - rho * level[n]) / apart;
         alone[n] -= math::normal_tail(next);
@@ -87,67 +109,69 @@ class Linearised {
     return result;
   }
 
-  // Close to minus the Hessian in u of the event's normal quantile of probability. That quantile
-  // is a soft minimum of the rows' indices, which bends as risk shifts between them. Empty if zero.
-  math::Matrix<T> curvature(Index event, const Rows<T>& rows) const {
+  // An event's normal quantile of probability is a soft minimum of the rows' indices, which bends as risk
+  // shifts between them. For a change d in the rows' values, minus its second derivative is about the least
+  // |differences d - on_mean t|^2 over t. Both are empty if it does not bend.
+  struct Bend {
+    math::SparseMatrix<T> differences{};
+    math::Vector<T> on_mean{};
+  };
+
+  Bend bend(Index event) const {
     const Shares spread = shares(event);
-    const auto count = static_cast<Index>(spread.rows.size());
+    const std::size_t count = spread.rows.size();
     if (count < 2) return {};
-    math::Matrix<T> slopes(rows.by_controls.cols(), count);
-    for (Index n = 0; n < count; ++n) slopes.col(n) = slope(spread.rows[static_cast<std::size_t>(n)], rows);
-    const auto share = math::as_vector(spread.share);
     const T sharpness = std::clamp(index_(weakest(event)), T(1), T(4));
-    math::Matrix<T> root(slopes.rows(), 2 * count - 1);
-    root << (slopes.colwise() - slopes * share) * (sharpness * share).cwiseSqrt().asDiagonal(),
-        (slopes.leftCols(count - 1) - slopes.rightCols(count - 1)) *
-            math::as_vector(spread.coupling).head(count - 1).cwiseSqrt().asDiagonal();
-    return root * root.transpose();
+    Bend result{.on_mean = math::Vector<T>::Zero(static_cast<Index>(2 * count - 1))};
+    std::vector<Eigen::Triplet<T, Index>> entries;
+    const auto add = [&](std::size_t to, std::size_t n, T weight) {
+      entries.emplace_back(static_cast<Index>(to), spread.rows[n], weight / scale_(spread.rows[n]));
+    };
+    for (std::size_t n = 0; n < count; ++n) {
+      add(n, n, result.on_mean(static_cast<Index>(n)) = std::sqrt(sharpness * spread.share[n]));
+      if (n + 1 == count) break;
+      add(count + n, n, std::sqrt(spread.coupling[n]));
+      add(count + n, n + 1, -std::sqrt(spread.coupling[n]));
+    }
+    result.differences.resize(result.on_mean.size(), index_.size());
+    result.differences.setFromTriplets(entries.begin(), entries.end());
+    return result;
   }
 
-  // The gradient of index(i) in u, at a fixed deviation.
-  math::Vector<T> slope(Index i, const Rows<T>& rows) const {
-    return -rows.by_controls.row(i).transpose() / scale(i, rows);
-  }
+  // The normals of the rows at risk, one a column. Where an event has many, one stands for its neighbours.
+  struct AtRisk {
+    math::Matrix<T> by_importance{}, over_distance{};
+  };
 
-  // `factor` turned so that the first coordinates of z are the principal directions of the rows at risk.
-  // Turning z leaves its law unchanged.
-  math::Matrix<T> rotate(math::Matrix<T> factor) const {
-    math::Matrix<T> at_risk(normals_.rows(), normals_.cols());
-    Index count = 0;
-    for (Index event = 0; event < static_cast<Index>(members_.size()); ++event) {
-      const Shares spread = shares(event);
-      for (std::size_t n = 0; n < spread.rows.size(); ++n) {
-        const T importance = math::normal_pdf(std::min(std::abs(index_(weakest(event))), T(6)));
-        at_risk.col(count++) = normals_.col(spread.rows[n]) * std::sqrt(importance * spread.share[n]);
+  AtRisk at_risk(const EventSet& wanted) const {
+    constexpr std::size_t most_rows = 64;  // Of one event.
+    std::vector<Index> rows;
+    std::vector<T> importance;
+    for (Index event = 0; event < wanted.size(); ++event) {
+      const Shares spread = wanted(event) ? shares(event) : Shares{};
+      const std::size_t stride = spread.rows.size() / most_rows + 1;
+      for (std::size_t n = 0; n < spread.rows.size(); n += stride) {
+        const auto run = std::span(spread.share).subspan(n, std::min(stride, spread.rows.size() - n));
+        rows.push_back(
+            spread.rows[n + static_cast<std::size_t>(std::ranges::max_element(run) - run.begin())]);
+        importance.push_back(math::as_vector(run).sum() *
+                             math::normal_pdf(std::min(std::abs(index_(weakest(event))), T(6))));
       }
     }
-    at_risk.conservativeResize(Eigen::NoChange, count);
-    for (Index i = 0; count > 0 && i < std::min(leading_coordinates, factor.cols() - 1); ++i) {
-      Index longest = 0;
-      if (at_risk.colwise().squaredNorm().maxCoeff(&longest) <= square(epsilon<T>())) break;
-      // The power method finds the principal direction, and a reflection takes it to coordinate i.
-      math::Vector<T> mirror = at_risk.col(longest);
-      for (int round = 0; round < power_rounds; ++round)
-        mirror = (at_risk * (at_risk.transpose() * mirror)).normalized();
-      mirror(i) += std::copysign(T(1), mirror(i));
-      mirror *= std::sqrt(2 / mirror.squaredNorm());
-      at_risk -= mirror * (mirror.transpose() * at_risk);
-      at_risk.row(i).setZero();
-      factor -= (factor * mirror) * mirror.transpose();
+    const math::Matrix<T> none(normals_->cols(), static_cast<Index>(rows.size()));
+    AtRisk result{none, none};
+    for (Index column = 0; const Index i : rows) {
+      result.by_importance.col(column) =
+          normals_->row(i) * std::sqrt(importance[static_cast<std::size_t>(column)]);
+      result.over_distance.col(column++) = normals_->row(i) / std::max(index_(i), T(1));
     }
-    return factor;
+    return result;
   }
 
  private:
-  static constexpr int power_rounds = 12;  // A rough direction serves as well as an exact one.
-
-  // The deviation of row i, kept above zero: a row may vary only in the second order.
-  T scale(Index i, const Rows<T>& rows) const {
-    return std::max({sigma_(i), std::abs(rows.value(i)) / 10'000, square(epsilon<T>())});
-  }
-
-  math::Matrix<T> normals_;
-  math::Vector<T> sigma_, index_;
+  std::shared_ptr<const math::Matrix<T>> normals_;  // Copies share them.
+  math::Vector<T> value_, sigma_, scale_, index_;
+  std::vector<Index> event_;
   std::vector<std::vector<Index>> members_;
 };
 

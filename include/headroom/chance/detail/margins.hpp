@@ -29,9 +29,8 @@ class MarginRules {
   using Index = Eigen::Index;
 
  public:
-  MarginRules(const Rows<T>& rows, const math::Matrix<T>& factor, const math::Vector<T>& levels,
-              std::optional<double> nu)
-      : value_(rows.value), linear_(rows, factor, levels.size()), levels_(levels), nu_(nu) {}
+  MarginRules(const Linearised<T>& linear, const math::Vector<T>& levels, std::optional<double> nu)
+      : value_(linear.value()), linear_(linear), levels_(levels), nu_(nu) {}
 
   // Whether every event is within a few deviations of its level.
   bool is_near() const {

@@ -7,6 +7,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "headroom/chance/detail/linearised.hpp"
 #include "headroom/chance/detail/radial_law.hpp"
 #include "headroom/chance/model.hpp"
 
@@ -15,6 +16,14 @@ namespace headroom::chance::detail {
 // How many rays one task searches, each in both senses.
 inline constexpr Eigen::Index rays_per_task = 256;
 inline constexpr std::size_t directions_per_task = 2 * rays_per_task;
+
+// The rays of one task.
+template <std::floating_point T>
+struct Rays {
+  math::Matrix<T> errors{};   // At a radius of one; a row for each ray.
+  math::Vector<T> weights{};  // With which each counts.
+  EventSet wanted{};          // The others are not searched, and get no risk.
+};
 
 // The radial mass on which each event fails, and its gradient, summed over directions.
 template <std::floating_point T>
@@ -73,12 +82,10 @@ class RaySearch {
     return after_.row(0).transpose();
   }
 
-  // `rays` holds one a row.
-  Tally<T> run(const math::Vector<T>& u, const math::Matrix<T>& rays, const std::vector<T>& knots,
-               bool gradients) {
+  Tally<T> run(const math::Vector<T>& u, const Rays<T>& rays, const std::vector<T>& knots, bool gradients) {
     Tally<T> tally{math::Vector<T>::Zero(model_.events()),
                    math::Matrix<T>::Zero(gradients ? model_.controls() : 0, model_.events())};
-    for (Index first = 0; first < rays.rows(); first += width) {
+    for (Index first = 0; first < rays.errors.rows(); first += width) {
       for (const T sense : {T(1), T(-1)}) bracket(u, rays, first, sense, knots, tally);
     }
     for (Index event = 0; event < model_.events(); ++event) {
@@ -99,19 +106,19 @@ class RaySearch {
     if (!is_finite(after_.sum())) reject("chance", "a value of the model", after_.sum(), "finite");
   }
 
-  void bracket(const math::Vector<T>& u, const math::Matrix<T>& rays, Index first, T sense,
+  void bracket(const math::Vector<T>& u, const Rays<T>& rays, Index first, T sense,
                const std::vector<T>& knots, Tally<T>& tally) {
     for (std::size_t k = 0; k < knots.size(); ++k) {
       for (Index j = 0; j < xi_.cols(); ++j) {
-        xi_.col(j) = sense * knots[k] * rays.col(j).template segment<width>(first).array();
+        xi_.col(j) = sense * knots[k] * rays.errors.col(j).template segment<width>(first).array();
       }
       before_.swap(after_);
       probe(u);
       for (Index event = 0; event < model_.events(); ++event) {
-        for (Index lane = 0; lane < width; ++lane) {
+        for (Index lane = 0; lane < width && rays.wanted(event); ++lane) {
           const T outer = after_(lane, event);
           if (k == 0) {
-            tally.risk(event) += outer > 0 ? T(1) : T(0);
+            tally.risk(event) += outer > 0 ? rays.weights(first + lane) : T(0);
           } else if (const T inner = before_(lane, event); (inner > 0) != (outer > 0)) {
             const T slope = (outer - inner) / (knots[k] - knots[k - 1]);
             crossings(event).push_back({first + lane, sense, knots[outer > 0 ? k - 1 : k],
@@ -124,8 +131,7 @@ class RaySearch {
   }
 
   // One Newton step for the last crossings in the queue. Those that have not arrived stay in it.
-  void refine(Index event, const math::Vector<T>& u, const math::Matrix<T>& rays, bool gradients,
-              Tally<T>& tally) {
+  void refine(Index event, const math::Vector<T>& u, const Rays<T>& rays, bool gradients, Tally<T>& tally) {
     std::vector<Crossing>& queue = crossings(event);
     const Index count = std::min<Index>(width, static_cast<Index>(queue.size()));
     const std::size_t first = queue.size() - static_cast<std::size_t>(count);
@@ -137,7 +143,7 @@ class RaySearch {
       radius(lane) = crossing.sense * crossing.r;
     }
     for (Index j = 0; j < xi_.cols(); ++j) {
-      for (Index lane = 0; lane < width; ++lane) xi_(lane, j) = radius(lane) * rays(ray(lane), j);
+      for (Index lane = 0; lane < width; ++lane) xi_(lane, j) = radius(lane) * rays.errors(ray(lane), j);
     }
 
     Lanes<T, width> value;
@@ -161,8 +167,9 @@ class RaySearch {
       // The risk gains side P(R > r), and r moves by -by_controls / rate. A ray that only grazes the boundary
       // would have a boundless weight.
       const auto [tail, density] = law_.at(static_cast<double>(crossing.r));
-      tally.risk(event) += side * static_cast<T>(tail);
-      weight(lane) = static_cast<T>(density) / std::max(std::abs(rate), crossing.chord / 1000);
+      tally.risk(event) += side * rays.weights(crossing.ray) * static_cast<T>(tail);
+      weight(lane) = rays.weights(crossing.ray) * static_cast<T>(density) /
+                     std::max(std::abs(rate), crossing.chord / 1000);
     }
     queue.resize(kept);
     for (Index j = 0; gradients && j < gradient_.cols(); ++j)

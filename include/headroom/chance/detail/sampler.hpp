@@ -12,6 +12,7 @@
 #include <optional>
 #include <vector>
 
+#include "headroom/chance/detail/aim.hpp"
 #include "headroom/chance/detail/linearised.hpp"
 #include "headroom/chance/detail/ray_search.hpp"
 #include "headroom/chance/detail/sphere.hpp"
@@ -21,10 +22,16 @@
 
 namespace headroom::chance::detail {
 
+// Thinning fewer candidates than this to one ray gains nothing, and more would take as long as the search.
+inline constexpr std::size_t least_thinning = 4, most_thinning = 64;
+
 // Independent sequences of rays through the errors, aimed at the rows that are at risk at one u.
 template <std::floating_point T>
 struct RaySource {
-  math::Matrix<T> turned{};  // The factor, rotated and transposed.
+  EventSet wanted{};
+  Turn<T> turn;
+  std::size_t thinning = 1;  // Candidates for each ray; a power of two.
+  math::Matrix<T> faces{};   // By which they are judged, as for tangent_masses and before the turn.
   std::uint64_t seed = default_seed;
   std::uint64_t first_replicate = 0;
   std::vector<math::ScrambledSobol> sequences{};
@@ -35,8 +42,9 @@ struct RaySource {
 // One thread's room for drawing rays.
 template <std::floating_point T>
 struct RayBuffers {
+  std::vector<math::Matrix<T>> candidates{};
   math::Matrix<T> directions{};
-  math::Matrix<T> rays{};
+  Rays<T> rays{};
 };
 
 template <class Model>
@@ -49,6 +57,12 @@ struct SearchFor<Model> {
   using Type = typename Model::RaySearch;
 };
 
+// No error at all is sampled as one that is zero.
+template <std::floating_point T>
+math::Matrix<T> with_a_column(const math::Matrix<T>& factor) {
+  return factor.cols() > 0 ? factor : math::Matrix<T>::Zero(factor.rows(), 1);
+}
+
 // What every estimate for one model and one law of errors shares: the tables and each thread's search.
 template <RayModel Model>
 class Sampler {
@@ -57,8 +71,7 @@ class Sampler {
  public:
   Sampler(const Model& model, const Uncertainty<T>& uncertainty, const RayOptions<T>& options)
       : model_(model),
-        factor_(uncertainty.factor.cols() > 0 ? uncertainty.factor
-                                              : math::Matrix<T>::Zero(model.errors(), 1)),
+        factor_(with_a_column(uncertainty.factor)),
         segments_(options.segments * (uncertainty.degrees_of_freedom ? 3 : 1)),
         root_tolerance_(options.root_tolerance),
         sphere_(factor_.cols()),
@@ -68,12 +81,24 @@ class Sampler {
   Sampler& operator=(const Sampler&) = delete;
 
   const Model& model() const { return model_; }
-  const math::Matrix<T>& factor() const { return factor_; }
+  EventSet all_events() const { return EventSet::Constant(model_.events(), true); }
+
+  // The rows at u. The last are kept, since each stage of a search asks for them several times.
+  const Linearised<T>& linearised(const math::Vector<T>& u) {
+    if (!linear_ || u != linear_at_) {
+      linear_.reset();
+      linear_.emplace(model_.rows(u), factor_, model_.events());
+      linear_at_ = u;
+    }
+    return *linear_;
+  }
 
   // No two sources of one sampler share a direction.
-  RaySource<T> source(const math::Vector<T>& u, std::size_t replicates, std::uint64_t seed) {
-    const Linearised<T> linear(model_.rows(u), factor_, model_.events());
-    RaySource<T> result{linear.rotate(factor_).transpose(), seed, replicates_used_};
+  RaySource<T> source(const math::Vector<T>& u, const EventSet& wanted, std::size_t thinning,
+                      std::size_t replicates, std::uint64_t seed) {
+    const auto normals = linearised(u).at_risk(wanted);
+    const Turn<T> turn(normals.by_importance);
+    RaySource<T> result{wanted, turn, thinning, turn.undo(normals.over_distance), seed, replicates_used_};
     for (std::size_t i = 0; i < replicates; ++i) {
       result.sequences.push_back(sphere_.sequence(seed, replicates_used_++));
     }
@@ -81,18 +106,44 @@ class Sampler {
     return result;
   }
 
-  // The rays of one task, one a row, in `buffers`.
-  const math::Matrix<T>& draw(const RaySource<T>& source, std::size_t replicate, std::size_t task,
-                              RayBuffers<T>& buffers) const {
-    const std::uint64_t stream = ((source.first_replicate + replicate + 1) << 32U) + task;
-    buffers.directions.resize(rays_per_task, factor_.cols());
-    sphere_.draw(source.sequences[replicate], task * rays_per_task, math::RandomStream(source.seed, stream),
-                 buffers.directions);
-    buffers.rays.noalias() = buffers.directions * source.turned;
-    return buffers.rays;
+  // The rays of one task, in `buffers`.
+  const Rays<T>& draw(const RaySource<T>& source, std::size_t replicate, std::size_t task,
+                      RayBuffers<T>& buffers) const {
+    const auto stream = [&](std::size_t batch) {
+      return math::RandomStream(source.seed, ((source.first_replicate + replicate + 1) << 32U) + batch);
+    };
+    const auto fill = [&](std::size_t batch, math::Matrix<T>& directions) {
+      directions.resize(rays_per_task, factor_.cols());
+      sphere_.draw(source.sequences[replicate], batch * rays_per_task, stream(batch), directions);
+    };
+    Rays<T>& rays = buffers.rays;
+    rays.wanted = source.wanted;
+    if (source.thinning == 1) {
+      fill(task, buffers.directions);
+      rays.weights.setOnes(rays_per_task);
+    } else {
+      buffers.candidates.resize(source.thinning);
+      math::Vector<T> masses(static_cast<Eigen::Index>(source.thinning) * rays_per_task);
+      for (std::size_t i = 0; i < source.thinning; ++i) {
+        fill(task * source.thinning + i, buffers.candidates[i]);
+        masses.segment(static_cast<Eigen::Index>(i) * rays_per_task, rays_per_task) =
+            tangent_masses(buffers.candidates[i], source.faces, law_);
+      }
+      const Thinned<T> thinned =
+          thin(masses, rays_per_task, stream((std::size_t{1} << 31U) + task).uniform());
+      buffers.directions.resize(rays_per_task, factor_.cols());
+      for (Eigen::Index ray = 0; const Eigen::Index kept : thinned.kept) {
+        buffers.directions.row(ray++) =
+            buffers.candidates[static_cast<std::size_t>(kept / rays_per_task)].row(kept % rays_per_task);
+      }
+      rays.weights = thinned.weights;
+    }
+    source.turn.apply(buffers.directions);
+    factor_.to_errors(buffers.directions, rays.errors);
+    return rays;
   }
 
-  using RaysOf = std::function<const math::Matrix<T>&(std::size_t, RayBuffers<T>&)>;
+  using RaysOf = std::function<const Rays<T>&(std::size_t, RayBuffers<T>&)>;
 
   // The tally of each task, whose rays are `rays_of(task, buffers)`.
   std::vector<Tally<T>> search(const math::Vector<T>& u, int least_segments, std::size_t tasks,
@@ -121,7 +172,7 @@ class Sampler {
     RayBuffers<T> pilot;
     draw(source, 0, 0, pilot);
     const auto risks = [&](int segments) {
-      const auto rays_of = [&](std::size_t, RayBuffers<T>&) -> const math::Matrix<T>& { return pilot.rays; };
+      const auto rays_of = [&](std::size_t, RayBuffers<T>&) -> const Rays<T>& { return pilot.rays; };
       math::Vector<T> risk = search(u, segments, 1, rays_of, false, 1, {}).front().risk;
       return risk /= static_cast<T>(directions_per_task);
     };
@@ -136,7 +187,7 @@ class Sampler {
   }
 
   const Model& model_;
-  math::Matrix<T> factor_;
+  PanelFactor<T> factor_;
   int segments_;
   T root_tolerance_;
   Sphere sphere_;
@@ -144,50 +195,8 @@ class Sampler {
   std::vector<typename SearchFor<Model>::Type> searches_;
   std::vector<RayBuffers<T>> buffers_;
   std::uint64_t replicates_used_ = 0;
-};
-
-// One fixed set of directions, on which the risks are continuous functions of u that an optimiser can use.
-template <RayModel Model>
-class FixedDirections {
-  using T = typename Model::Value;
-
- public:
-  FixedDirections(Sampler<Model>& sampler, const math::Vector<T>& u, std::size_t directions,
-                  std::uint64_t seed, int threads)
-      : sampler_(sampler),
-        source_(sampler.source(u, 1, seed)),
-        tasks_(std::bit_ceil((directions + directions_per_task - 1) / directions_per_task)),
-        threads_(threads) {
-    const auto task_bytes = sizeof(T) * static_cast<std::size_t>(rays_per_task * sampler.model().errors());
-    if (tasks_ > kept_bytes / task_bytes) return;
-    kept_.resize(tasks_);
-    std::vector<RayBuffers<T>> buffers(worker_count(threads, tasks_));
-    parallel_for(tasks_, threads, [&](std::size_t task, std::size_t worker) {
-      kept_[task] = sampler_.draw(source_, 0, task, buffers[worker]);
-    });
-  }
-
-  // The mean risk of each event, with its gradient.
-  Tally<T> risks(const math::Vector<T>& u) const {
-    const auto rays_of = [&](std::size_t task, RayBuffers<T>& buffers) -> const math::Matrix<T>& {
-      return kept_.empty() ? sampler_.draw(source_, 0, task, buffers) : kept_[task];
-    };
-    Tally<T> total;
-    for (const Tally<T>& tally : sampler_.search(u, source_.segments, tasks_, rays_of, true, threads_, {}))
-      total += tally;
-    total.risk /= static_cast<T>(tasks_ * directions_per_task);
-    total.gradient /= static_cast<T>(tasks_ * directions_per_task);
-    return total;
-  }
-
- private:
-  static constexpr std::size_t kept_bytes = std::size_t{64} << 20U;  // Beyond it rays are drawn each time.
-
-  Sampler<Model>& sampler_;
-  RaySource<T> source_;
-  std::size_t tasks_;
-  int threads_;
-  std::vector<math::Matrix<T>> kept_;
+  std::optional<Linearised<T>> linear_;
+  math::Vector<T> linear_at_;
 };
 
 }  // namespace headroom::chance::detail

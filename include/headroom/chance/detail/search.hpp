@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <concepts>
 #include <cstddef>
@@ -37,6 +38,7 @@ class Search {
       : model_(model),
         program_(program),
         options_(options),
+        factor_(with_a_column(uncertainty.factor)),
         sampler_(model, uncertainty, options.probability.rays),
         nu_(uncertainty.degrees_of_freedom),
         stage_{model, program},
@@ -48,6 +50,7 @@ class Search {
     const T rarest = std::min(program.levels.minCoeff(), 1 - program.levels.maxCoeff());
     directions_ = std::max(options.directions,
                            static_cast<std::size_t>(std::min(rare_directions / rarest, most_directions)));
+    if (options.probability.rays.aimed) thin_for_rare_levels();
   }
 
   Solution<T> run(const math::Vector<T>& start) {
@@ -55,7 +58,7 @@ class Search {
     far_ = T(runaway) * (1 + result_.x.cwiseAbs().maxCoeff());
     if (!options_.warm || !rules().is_near()) find_start();
     stage_.targets = program_.levels.unaryExpr([](T level) { return math::normal_quantile(level); });
-    stage_.factor = &sampler_.factor();
+    stage_.sampler = &sampler_;
     solve_on(directions_ / first_sample_divisor, first_sample_slack, first_sample_done);
     if (!is_unbounded()) solve_on(directions_, 1, full_sample_done);
     // The corrections stop early, and must not pass off a search that ran out as finished.
@@ -109,7 +112,20 @@ class Search {
 
   bool is_unbounded() const { return result_.x.cwiseAbs().maxCoeff() > far_; }
 
-  MarginRules<T> rules() const { return {model_.rows(result_.x), sampler_.factor(), program_.levels, nu_}; }
+  MarginRules<T> rules() { return {sampler_.linearised(result_.x), program_.levels, nu_}; }
+
+  // Levels near 1 get their further directions as candidates, of which few are searched.
+  void thin_for_rare_levels() {
+    const auto needed = [](T share) {
+      return static_cast<std::size_t>(std::min(rare_directions / share, most_directions));
+    };
+    const std::size_t common =
+        std::max({options_.directions, directions_per_task, needed(program_.levels.minCoeff())});
+    if (directions_ < least_thinning * common) return;
+    thinning_ = std::min(std::bit_ceil(directions_ / common), most_thinning);
+    directions_ = std::max(common, directions_ / thinning_);
+    rare_ = program_.levels.unaryExpr([&](T level) { return needed(1 - level) > directions_; });
+  }
 
   void find_start() {
     // Twice, because the deviations depend on the controls.
@@ -140,7 +156,8 @@ class Search {
 
   // The joint problem on `count` directions aimed at the present controls.
   void solve_on(std::size_t count, T slack, double done) {
-    sample_.emplace(sampler_, result_.x, count, options_.probability.seed, options_.probability.threads);
+    sample_.emplace(sampler_, result_.x, count, options_.probability.seed, options_.probability.threads,
+                    rare_, thinning_);
     stage_.directions = &*sample_;
     stage_.sought = sample_->risks(result_.x).risk;
     for (T& risk : stage_.sought) risk = risk < 1 - hopeless ? 1 : 0;
@@ -169,7 +186,7 @@ class Search {
   Probabilities<T> confirm() {
     confirming_.progress = until((done_ + 1) / 2);
     if constexpr (has_faces) {
-      if (on_faces_) return model_.on_faces(result_.x, sampler_.factor(), confirming_, ++confirmations_);
+      if (on_faces_) return model_.on_faces(result_.x, factor_, confirming_, ++confirmations_);
     }
     return estimate(sampler_, result_.x, confirming_);
   }
@@ -202,9 +219,9 @@ class Search {
     return needed;
   }
 
-  Solution<T> finish(Probabilities<T> fresh) const {
+  Solution<T> finish(Probabilities<T> fresh) {
     const Index events = model_.events();
-    const Rows<T> rows = model_.rows(result_.x);
+    const Linearised<T>& rows = sampler_.linearised(result_.x);
     Solution<T> solution{
         .u = result_.x,
         .cost = result_.objective,
@@ -217,8 +234,8 @@ class Search {
     bool impossible =
         program_.offsets.size() > 0 && result_.constraints.tail(program_.offsets.size()).minCoeff() <
                                            -given_up * stage_.feasibility_tolerance;
-    for (Index i = 0; i < rows.value.size(); ++i) {
-      impossible = impossible || (rows.event[static_cast<std::size_t>(i)] == certain && rows.value(i) > 0);
+    for (Index i = 0; i < rows.value().size(); ++i) {
+      impossible = impossible || (rows.event(i) == certain && rows.value()(i) > 0);
     }
     for (Index event = 0; event < events; ++event) {
       solution.multipliers(event) /= math::normal_pdf(math::normal_quantile(program_.levels(event)));
@@ -238,6 +255,7 @@ class Search {
   const Model& model_;
   const Program<T>& program_;
   const SolveOptions<T>& options_;
+  math::Matrix<T> factor_;
   Sampler<Model> sampler_;
   std::optional<double> nu_;
   Stage<Model> stage_;
@@ -245,6 +263,8 @@ class Search {
   bool on_faces_;  // Whether the levels are confirmed on faces rather than on rays.
   std::uint64_t confirmations_ = 0;
   std::size_t directions_ = 0;
+  std::size_t thinning_ = 1;
+  EventSet rare_;
   std::optional<FixedDirections<Model>> sample_;
   math::SqpResult<T> result_;
   T far_ = 0;

@@ -6,9 +6,11 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <optional>
+#include <vector>
 
+#include "headroom/chance/detail/fixed_directions.hpp"
 #include "headroom/chance/detail/margins.hpp"
-#include "headroom/chance/detail/sampler.hpp"
 #include "headroom/chance/program.hpp"
 #include "headroom/math/normal.hpp"
 #include "headroom/math/sqp.hpp"
@@ -39,30 +41,23 @@ struct Stage {
   Margins<T> rows{};
   T feasibility_tolerance = T(stage_tolerance);
   const FixedDirections<Model>* directions = nullptr;
-  const math::Matrix<T>* factor = nullptr;
+  Sampler<Model>* sampler = nullptr;
   math::Vector<T> targets{};
   math::Vector<T> sought{};
 
   math::SqpResult<T> run(const math::Vector<T>& start, const SolveOptions<T>& options,
                          const Progress& progress) const {
-    math::NonlinearProgram<T> nonlinear{
-        .evaluate = [&](const math::Vector<T>& u, math::Evaluation<T>& out) { return evaluate(u, out); },
-        .constraints = targets.size() + rows.margin.size() + program.offsets.size(),
-        .lower = program.lower,
-        .upper = program.upper};
-    if (program.curvature) {
-      nonlinear.hessian = [&](const math::Vector<T>& u, const math::Evaluation<T>& at,
-                              const math::Vector<T>& multipliers, math::Matrix<T>& hessian) {
-        program.curvature(u, at.jacobian.transpose() * multipliers, hessian);
-        if (directions != nullptr) add_curvature(u, multipliers, hessian);
-      };
-    }
-    math::SqpResult<T> result = math::solve_sqp(nonlinear, start,
-                                                {.max_iterations = options.max_iterations,
-                                                 .tolerance = options.tolerance,
-                                                 .feasibility_tolerance = feasibility_tolerance,
-                                                 .max_penalty = options.max_multiplier,
-                                                 .progress = progress});
+    const math::SqpOptions<T> sqp{.max_iterations = options.max_iterations,
+                                  .tolerance = options.tolerance,
+                                  .feasibility_tolerance = feasibility_tolerance,
+                                  .max_penalty = options.max_multiplier,
+                                  .progress = progress};
+    math::SqpResult<T> result = [&] {
+      if constexpr (Lifts<Model>) {
+        if (program.curvature && start.size() >= least_lifted) return run_lifted(start, sqp);
+      }
+      return run_dense(start, sqp);
+    }();
     for (Index event = 0; event < targets.size(); ++event) {
       result.constraints(event) /= priority(event);
       result.multipliers(event) *= priority(event);
@@ -74,53 +69,131 @@ struct Stage {
   // The linear constraints are hard: no other may be bought with them.
   static constexpr T linear_weight = 1000;
 
-  T priority(Index event) const { return program.priorities.size() > 0 ? program.priorities(event) : 1; }
+  // With fewer controls the dense subproblem is the faster.
+  static constexpr Index least_lifted = 300;
 
-  bool evaluate(const math::Vector<T>& u, math::Evaluation<T>& out) const {
-    if (u.cwiseAbs().maxCoeff() > T(1e30)) return false;  // Lest a runaway overflow the model.
-    out.objective = program.cost(u, out.gradient);
-    const Rows<T> at = model.rows(u);
-    if (!is_finite(at.value.sum() + at.by_errors.sum())) return false;
-    if (directions != nullptr) evaluate_events(u, at, out);
-    const auto& [margin, weight] = rows;
-    out.constraints.segment(targets.size(), margin.size()) = -weight.cwiseProduct(at.value + margin);
-    out.jacobian.middleRows(targets.size(), margin.size()) = (-weight).asDiagonal() * at.by_controls;
-    if (program.offsets.size() == 0) return true;
-    out.constraints.tail(program.offsets.size()) = linear_weight * (program.linear * u + program.offsets);
-    out.jacobian.bottomRows(program.offsets.size()) = linear_weight * program.linear;
-    return true;
+  T priority(Index event) const { return program.priorities.size() > 0 ? program.priorities(event) : 1; }
+  Index constraints() const { return targets.size() + rows.margin.size() + program.offsets.size(); }
+
+  math::SqpResult<T> run_dense(const math::Vector<T>& start, const math::SqpOptions<T>& options) const {
+    math::NonlinearProgram<T> dense{
+        .constraints = constraints(), .lower = program.lower, .upper = program.upper};
+    dense.evaluate = [&](const math::Vector<T>& u, math::Evaluation<T>& out) {
+      if (is_runaway(u)) return false;
+      const Rows<T> at = model.rows(u);
+      if (!is_finite(at.value.sum() + at.by_errors.sum())) return false;
+      const math::Matrix<T> of_events = evaluate(u, at.value, out);
+      if (of_events.size() > 0) out.jacobian.topRows(targets.size()) = of_events;
+      out.jacobian.middleRows(targets.size(), rows.weight.size()) =
+          (-rows.weight).asDiagonal() * at.by_controls;
+      if (program.offsets.size() > 0)
+        out.jacobian.bottomRows(program.offsets.size()) = linear_weight * program.linear;
+      return true;
+    };
+    if (!program.curvature) return math::solve_sqp(dense, start, options);
+    dense.hessian = [&](const math::Vector<T>& u, const math::Evaluation<T>& at,
+                        const math::Vector<T>& multipliers, math::Matrix<T>& hessian) {
+      program.curvature(u, at.jacobian.transpose() * multipliers, hessian);
+      if (directions == nullptr) return;
+      for_each_bend(sampler->linearised(u), multipliers, [&](const auto& differences, const auto& on_mean) {
+        math::Matrix<T> root = differences * at.jacobian.middleRows(targets.size(), rows.weight.size());
+        root -= on_mean * (on_mean.transpose() * root / on_mean.squaredNorm());
+        hessian.noalias() += root.transpose() * root;
+      });
+    };
+    return math::solve_sqp(dense, start, options);
   }
 
-  void evaluate_events(const math::Vector<T>& u, const Rows<T>& at, math::Evaluation<T>& out) const {
+  // The rows' normals take time as the square of their number, so those of the start serve throughout.
+  math::SqpResult<T> run_lifted(const math::Vector<T>& start, const math::SqpOptions<T>& options) const {
+    using Sparse = math::SparseMatrix<T>;
+    const Sparse linear = (linear_weight * program.linear).sparseView();
+    std::optional<Linearised<T>> tangents;
+    if (directions != nullptr) tangents = sampler->linearised(start);
+    math::Matrix<T> own(start.size(), start.size());
+
+    math::LiftedProgram<T> lifted{
+        .constraints = constraints(), .lower = program.lower, .upper = program.upper};
+    lifted.evaluate = [&](const math::Vector<T>& u, math::LiftedEvaluation<T>& out) {
+      if (is_runaway(u)) return false;
+      LiftedRows<T> at = model.lifted(u);
+      if (!is_finite(at.value.sum())) return false;
+      const Sparse of_events = evaluate(u, at.value, out).sparseView();
+      const Sparse of_rows = (-rows.weight).asDiagonal() * at.by_controls.outputs;
+      out.jacobian = {math::stacked<T>({&of_events, &of_rows, &linear}), std::move(at.by_controls.states)};
+      return true;
+    };
+    lifted.hessian = [&](const math::Vector<T>& u, const math::LiftedEvaluation<T>& at,
+                         const math::Vector<T>& multipliers) {
+      own.setZero();
+      program.curvature(u, at.jacobian.pull_back(multipliers), own);
+      const Index known = at.jacobian.states.cols();
+      Sparse hessian = Sparse(own.transpose().sparseView());
+      hessian.conservativeResize(known, known);
+      if (!tangents) return hessian;
+      tangents->move_to(
+          -at.constraints.segment(targets.size(), rows.weight.size()).cwiseQuotient(rows.weight) -
+          rows.margin);
+      const Sparse of_rows = at.jacobian.outputs.middleRows(targets.size(), rows.weight.size());
+      for_each_bend(*tangents, multipliers, [&](const Sparse& differences, const math::Vector<T>& on_mean) {
+        // The mean of the event's rows is one further unknown.
+        const Index size = hessian.rows() + 1;
+        Sparse slopes = Sparse(differences * of_rows).transpose();
+        slopes.conservativeResize(size - 1, slopes.cols());
+        const Sparse mean = math::Matrix<T>(on_mean.transpose()).sparseView();
+        const Sparse root = math::stacked<T>({&slopes, &mean});
+        hessian.conservativeResize(size, size);
+        hessian += Sparse(root * Sparse(root.transpose()));
+      });
+      return hessian;
+    };
+    return math::solve_sqp(lifted, start, options);
+  }
+
+  // Lest it overflow the model.
+  static bool is_runaway(const math::Vector<T>& u) { return u.cwiseAbs().maxCoeff() > T(1e30); }
+
+  // Fills in all but the Jacobian, from the rows' `value`. Returns the events' rows of it.
+  math::Matrix<T> evaluate(const math::Vector<T>& u, const math::Vector<T>& value, auto& out) const {
+    out.objective = program.cost(u, out.gradient);
+    out.constraints.segment(targets.size(), value.size()) = -rows.weight.cwiseProduct(value + rows.margin);
+    if (program.offsets.size() > 0)
+      out.constraints.tail(program.offsets.size()) = linear_weight * (program.linear * u + program.offsets);
+    math::Matrix<T> gradients = math::Matrix<T>::Zero(targets.size(), u.size());
+    if (directions == nullptr) return gradients;
+
     const Tally<T> tally = directions->risks(u);
     constexpr auto last = T(last_sampled_index);
     for (Index event = 0; event < targets.size(); ++event) {
       T index = index_of(tally.risk(event));
-      auto gradient = out.jacobian.row(event);
       if (sought(event) == 0) {
         index = last + 1;
       } else if (std::abs(index) < last - T(0.01)) {
-        gradient = tally.gradient.col(event) / -math::normal_pdf(index);
+        gradients.row(event) = tally.gradient.col(event) / -math::normal_pdf(index);
       } else if (index < 0) {
-        const Linearised<T> linear(at, *factor, model.events());
+        const Linearised<T>& linear = sampler->linearised(u);
         if (const Index row = linear.weakest(event); row >= 0) {
           index += std::min(linear.index()(row) + last, T(0));
-          gradient = linear.slope(row, at);
+          gradients.row(event) = model.rows(u).by_controls.row(row) / -linear.scale(row);
         }
       }
       out.constraints(event) = priority(event) * (index - targets(event));
-      gradient *= priority(event);
+      gradients.row(event) *= priority(event);
     }
+    return gradients;
   }
 
-  void add_curvature(const math::Vector<T>& u, const math::Vector<T>& multipliers,
-                     math::Matrix<T>& hessian) const {
-    const Rows<T> at = model.rows(u);
-    const Linearised<T> linear(at, *factor, model.events());
+  // Calls `use` with the Linearised::Bend of each event that binds, times the root of its multiplier, and for
+  // changes in the rows' constraints.
+  template <class Use>
+  void for_each_bend(const Linearised<T>& linear, const math::Vector<T>& multipliers, Use use) const {
     for (Index event = 0; event < targets.size(); ++event) {
       if (multipliers(event) <= 0) continue;
-      const math::Matrix<T> curvature = linear.curvature(event, at);
-      if (curvature.size() > 0) hessian += priority(event) * multipliers(event) * curvature;
+      const auto bend = linear.bend(event);
+      if (bend.on_mean.size() == 0) continue;
+      const T root = std::sqrt(priority(event) * multipliers(event));
+      const math::Vector<T> per_constraint = root * rows.weight.cwiseInverse();
+      use(math::SparseMatrix<T>(bend.differences * per_constraint.asDiagonal()), bend.on_mean);
     }
   }
 };

@@ -129,7 +129,8 @@ class FloorPlanner {
   static constexpr T within_reach = T(0.05);
 
   bool nearly_holds_final(const Schedule<T>& schedule) const {
-    const Day<T> day = brief_.hedge ? day_ : without_errors(day_);
+    Day<T> day = brief_.hedge ? day_ : without_errors(day_);
+    day.levels = {};  // A level near 1 would ask for a precision that this has no use for.
     const T held = evaluate_schedule(day, schedule, roughly(part_of(options_, start_done, start_done)))
                        .probability.soc_final;
     return held > 0 && held >= day_.levels.soc_final - within_reach;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <Eigen/Cholesky>
 #include <Eigen/Core>
 
 #include <concepts>
@@ -115,13 +116,33 @@ math::Matrix<T> stacked_factor(const Day<T>& day, Index size, Place place) {
   return factor;
 }
 
+// Cholesky's factor in the order of time, on which rays are drawn fastest, unless a variable is nearly a
+// combination of earlier ones.
+template <std::floating_point T>
+math::Matrix<T> causal_factor(const math::Matrix<T>& covariance) {
+  constexpr T least_unexplained = T(1e-3);  // Of a deviation.
+  std::vector<Index> varying;
+  for (Index i = 0; i < covariance.rows(); ++i) {
+    if (covariance(i, i) > 0) varying.push_back(i);
+  }
+  const auto kept = covariance(varying, varying);
+  const Eigen::LLT<math::Matrix<T>> cholesky(kept);
+  if (varying.empty() || cholesky.info() != Eigen::Success ||
+      !(cholesky.matrixLLT().diagonal().array() > least_unexplained * kept.diagonal().array().sqrt()).all())
+    return math::covariance_factor(covariance);
+  const math::Matrix<T> lower = cholesky.matrixL();
+  math::Matrix<T> factor = math::Matrix<T>::Zero(covariance.rows(), lower.cols());
+  for (Index i = 0; const Index row : varying) factor.row(row) = lower.row(i++);
+  return factor;
+}
+
 // The errors of the merged series, with independent columns.
 template <std::floating_point T>
 chance::Uncertainty<T> merged_errors(const Day<T>& day) {
   const math::Matrix<T> wide =
       stacked_factor(day, merged_size(day), [&](Source source) { return merged_placement(day, source); });
   if (wide.cols() == 0) return {wide};
-  return {math::covariance_factor(math::Matrix<T>(wide * wide.transpose())), day.errors.degrees_of_freedom};
+  return {causal_factor(math::Matrix<T>(wide * wide.transpose())), day.errors.degrees_of_freedom};
 }
 
 }  // namespace headroom::dispatch::detail

@@ -6,12 +6,12 @@
 #include <concepts>
 #include <cstddef>
 #include <iterator>
+#include <span>
 #include <utility>
 #include <vector>
 
 #include "headroom/chance/model.hpp"
-#include "headroom/dispatch/detail/physics.hpp"
-#include "headroom/dispatch/detail/rows.hpp"
+#include "headroom/dispatch/detail/lifting.hpp"
 
 namespace headroom::dispatch::detail {
 
@@ -83,43 +83,73 @@ class Model {
     for (const Row<T>& row : rows) paths.seed(row.quantity, row.step).setZero();
   }
 
-  // Nominal rows come last, and no error reaches them.
+  // Of the rows, without errors.
+  math::Vector<T> values(const math::Vector<T>& u) const {
+    return along_forecast(u, [](Index, std::span<const Row<T>>, Workspace&) {});
+  }
+
   chance::Rows<T> rows(const math::Vector<T>& u) const {
     const auto count = static_cast<Index>(rows_.size());
-    const Index usual = std::ranges::find(rows_, true, &Row<T>::nominal) - rows_.begin();
-    chance::Rows<T> result{
-        {}, math::Vector<T>(count), math::Matrix<T>(count, controls()), math::Matrix<T>(count, errors())};
-    linearise(u, for_rows_, 0, usual, result);
-    if (usual == count) return result;
-    const math::Vector<T> rounding =
-        math::Vector<T>::Constant(layout().steps, T(nominal_rounding) * layout().power);
-    linearise(u, {.rounding = rounding}, usual, count, result);
-    result.by_errors.bottomRows(count - usual).setZero();
+    chance::Rows<T> result{{}, {}, math::Matrix<T>(count, controls()), math::Matrix<T>(count, errors())};
+    result.value = along_forecast(u, [&](Index begin, std::span<const Row<T>> some, Workspace& paths) {
+      linearise(begin, some, paths, result);
+    });
     return result;
   }
 
+  chance::LiftedRows<T> lifted(const math::Vector<T>& u) const
+    requires(Width >= lifting_lanes)
+  {
+    Lifting<T, Width> lifting(physics_);
+    math::Vector<T> value = along_forecast(
+        u, [&](Index, std::span<const Row<T>> some, Workspace& paths) { lifting.add(some, paths); });
+    return {std::move(value), lifting.result()};
+  }
+
  private:
-  // Fills the rows from `begin` up to `end`. Each lane sweeps back from another one.
-  void linearise(const math::Vector<T>& u, const Fidelity& fidelity, Index begin, Index end,
-                 chance::Rows<T>& result) const {
-    Workspace paths = workspace();
-    Block by_errors = Block::Zero(Width, errors());
+  // Calls use(first, rows, paths) for the usual rows, and again for the nominal ones, which come last and
+  // follow a path of their own. Returns the values of all.
+  template <class Use>
+  math::Vector<T> along_forecast(const math::Vector<T>& u, Use use) const {
+    math::Vector<T> value(static_cast<Index>(rows_.size()));
+    Index next = 0;
+    const auto follow = [&](std::span<const Row<T>> some, const Fidelity& fidelity) {
+      if (some.empty()) return;
+      Workspace paths = workspace();
+      const Block none = Block::Zero(Width, errors());
+      physics_.run_battery(u, none, fidelity, paths);
+      physics_.run_heat(u, none, paths);
+      use(next, some, paths);
+      for (const Row<T>& row : some)
+        value(next++) = (paths.state(row.quantity, row.step)(0) - row.limit) * row.scale;
+    };
+    const auto usual =
+        static_cast<std::size_t>(std::ranges::find(rows_, true, &Row<T>::nominal) - rows_.begin());
+    follow(std::span(rows_).first(usual), for_rows_);
+    follow(std::span(rows_).subspan(usual),
+           {.rounding = math::Vector<T>::Constant(layout().steps, T(nominal_rounding) * layout().power)});
+    return value;
+  }
+
+  // Fills in the slopes of `some` rows, from `begin` on. Each lane sweeps back from another one. No error
+  // reaches a nominal row.
+  void linearise(Index begin, std::span<const Row<T>> some, Workspace& paths, chance::Rows<T>& result) const {
+    Block by_errors(Width, errors());
     Block by_controls(Width, controls());
-    physics_.run_battery(u, by_errors, fidelity, paths);
-    physics_.run_heat(u, by_errors, paths);
-    for (Index first = begin; first < end; first += Width) {
-      const Index used = std::min<Index>(Width, end - first);
-      paths.seeds.setZero();
-      for (Index lane = 0; lane < used; ++lane) {
-        const Row<T>& row = rows_[static_cast<std::size_t>(first + lane)];
-        paths.seed(row.quantity, row.step)(lane) = row.scale;
-        result.value(first + lane) = (paths.state(row.quantity, row.step)(0) - row.limit) * row.scale;
+    for (std::size_t first = 0; first < some.size(); first += Width) {
+      const auto batch = some.subspan(first, std::min<std::size_t>(Width, some.size() - first));
+      for (Index lane = 0; const Row<T>& row : batch) {
+        paths.seed(row.quantity, row.step)(lane++) = row.scale;
         const Index event = std::ranges::find(requirements_, row.requirement) - requirements_.begin();
         result.event.push_back(row.certain ? chance::certain : event);
       }
       physics_.sweep(paths, by_controls, by_errors);
-      result.by_controls.middleRows(first, used) = by_controls.topRows(used).matrix();
-      result.by_errors.middleRows(first, used) = by_errors.topRows(used).matrix();
+      if (some.front().nominal) by_errors.setZero();
+      for (const Row<T>& row : batch) paths.seed(row.quantity, row.step).setZero();
+      const Index at = begin + static_cast<Index>(first);
+      const auto used = static_cast<Index>(batch.size());
+      result.by_controls.middleRows(at, used) = by_controls.topRows(used).matrix();
+      result.by_errors.middleRows(at, used) = by_errors.topRows(used).matrix();
     }
   }
 

@@ -39,6 +39,7 @@ class Physics {
 
   const Layout<T>& layout() const { return layout_; }
   const Cells<T, Width>& cells() const { return cells_; }
+  bool is_thermal() const { return thermal_; }
   const math::Vector<T>& inputs() const { return inputs_; }
 
   // The power into the battery when there is no error, before any controller acts.
@@ -84,43 +85,48 @@ class Physics {
     }
   }
 
+  // The derivatives of the caller's function in the states between two steps.
+  struct Pull {
+    Lanes soc = Lanes::Zero(), diesel = Lanes::Zero(), cell = Lanes::Zero(), enclosure = Lanes::Zero();
+  };
+
   // The gradients in u and xi of the function that `paths.seeds` describes, by one sweep backwards in time.
   [[gnu::flatten]] void sweep(Paths<T, Width>& paths, Block& by_controls, Block& by_errors) const {
-    Lanes for_soc = Lanes::Zero();
-    Lanes for_diesel = Lanes::Zero();
-    Lanes for_cell = Lanes::Zero();
-    Lanes for_enclosure = Lanes::Zero();
-    for (Index k = layout_.steps; k-- > 0;) {
-      for_soc += paths.seed(soc, k);
-      const Lanes cell = for_cell + paths.seed(cell_c, k);
-      for_cell = mixing_[0] * cell + mixing_[2] * for_enclosure;
-      for_enclosure = mixing_[1] * cell + mixing_[3] * for_enclosure;
-      // Near zero the discriminant moves as 4 R (watts - current volts) does.
-      const Lanes for_watts =
-          (cells_.soc_per_amp() * for_soc + 2 * per_square_amp_ * paths.current.col(k) * for_cell) /
-              paths.root.col(k) +
-          cells_.overload_by_watts() * paths.seed(overload, k);
-      for_soc += for_watts * paths.by_soc.col(k);
-      Lanes for_net = for_watts * paths.by_net.col(k) + paths.seed(net_kw, k);
-      if (layout_.feedback) {
-        const auto pull = Controller<T, Width>::sweep(k, for_net, for_soc, for_diesel, paths);
-        for_net = pull.surplus;
-        by_controls.col(layout_.at(diesel, k)) = layout_.unit(diesel) * pull.floor;
-      }
+    Pull pull;
+    for (Index k = layout_.steps; k-- > 0;) sweep_step(k, pull, paths, by_controls, by_errors);
+  }
 
-      by_errors.col(k) = for_net;
-      if (thermal_) by_errors.col(layout_.steps + k) = per_ambient_ * for_enclosure;
-      const auto set = [&](Index control, T on_net, T on_heat) {
-        const T unit = layout_.unit(control);
-        by_controls.col(layout_.at(control, k)) = unit * on_net * for_net + unit * on_heat * for_enclosure;
-      };
-      if (!layout_.feedback) {
-        set(diesel, 1, 0);
-        set(dump, -1, 0);
-      }
-      if (layout_.kinds > cooling) set(cooling, -1, -per_cooling_);
-      if (layout_.kinds > heating) set(heating, -1, per_heating_);
+  // Takes `pull` from the end of step k to its start, and fills that step's columns of the gradients.
+  void sweep_step(Index k, Pull& pull, Paths<T, Width>& paths, Block& by_controls, Block& by_errors) const {
+    pull.soc += paths.seed(soc, k);
+    const Lanes cell = pull.cell + paths.seed(cell_c, k);
+    pull.cell = mixing_[0] * cell + mixing_[2] * pull.enclosure;
+    pull.enclosure = mixing_[1] * cell + mixing_[3] * pull.enclosure;
+    // Near zero the discriminant moves as 4 R (watts - current volts) does.
+    const Lanes for_watts =
+        (cells_.soc_per_amp() * pull.soc + 2 * per_square_amp_ * paths.current.col(k) * pull.cell) /
+            paths.root.col(k) +
+        cells_.overload_by_watts() * paths.seed(overload, k);
+    pull.soc += for_watts * paths.by_soc.col(k);
+    Lanes for_net = for_watts * paths.by_net.col(k) + paths.seed(net_kw, k);
+    if (layout_.feedback) {
+      const auto controlled = Controller<T, Width>::sweep(k, for_net, pull.soc, pull.diesel, paths);
+      for_net = controlled.surplus;
+      by_controls.col(layout_.at(diesel, k)) = layout_.unit(diesel) * controlled.floor;
     }
+
+    by_errors.col(k) = for_net;
+    if (thermal_) by_errors.col(layout_.steps + k) = per_ambient_ * pull.enclosure;
+    const auto set = [&](Index control, T on_net, T on_heat) {
+      const T unit = layout_.unit(control);
+      by_controls.col(layout_.at(control, k)) = unit * on_net * for_net + unit * on_heat * pull.enclosure;
+    };
+    if (!layout_.feedback) {
+      set(diesel, 1, 0);
+      set(dump, -1, 0);
+    }
+    if (layout_.kinds > cooling) set(cooling, -1, -per_cooling_);
+    if (layout_.kinds > heating) set(heating, -1, per_heating_);
   }
 
  private:

@@ -181,7 +181,7 @@ class Planner {
     // Unlike the trajectory's own verdict, this one leaves out the limits waived for a recovery.
     PerRequirement<bool>& missed = plan.missed;
     PerRequirement<bool> surely_missed;
-    const math::Vector<T> values = exact_.rows(u).value;
+    const math::Vector<T> values = exact_.values(u);
     for (Index i = 0; i < values.size(); ++i) {
       const Row<T>& row = model_.limits()[static_cast<std::size_t>(i)];
       if (values(i) <= 0 || row.quantity == overload) continue;
@@ -225,7 +225,7 @@ class Planner {
                    (deviations_of(day_.levels[requirement]) - deviations_of(plan.probability[requirement]));
     }
     // Beyond a limit on the forecast the probability is about flat, so the distance counts instead.
-    const T beyond = missed > 0 ? exact_.rows(layout_.pack(plan.schedule)).value.cwiseMax(T(0)).sum() : 0;
+    const T beyond = missed > 0 ? exact_.values(layout_.pack(plan.schedule)).cwiseMax(T(0)).sum() : 0;
     const T unit = day_.plant.diesel.fuel_price * cost_unit(day_, layout_);
     return {off_forecast, missed,
             plan.cost + unit * (T(closest_price) * shortfall + max_multiplier * beyond)};

@@ -10,31 +10,30 @@
 #include <string_view>
 #include <utility>
 
-#include "headroom/math/detail/bfgs.hpp"
 #include "headroom/math/detail/damping.hpp"
-#include "headroom/math/nonlinear_program.hpp"
-#include "headroom/math/qp.hpp"
+#include "headroom/math/detail/quadratic_models.hpp"
 
 namespace headroom::math::detail {
 
 // One run of sequential quadratic programming. Each subproblem is elastic: it may violate a linearised
 // constraint at the price `penalty_`, so it always has an answer. The merit function is the objective plus
-// the weighted violations.
-template <std::floating_point T>
+// the weighted violations. `Model` is DenseModel or LiftedModel.
+template <std::floating_point T, template <std::floating_point> class Model>
 class SqpIteration {
   using Index = Eigen::Index;
 
-  struct Point : Evaluation<T> {
+  struct Point : Model<T>::Values {
     Vector<T> x{};
   };
 
  public:
-  SqpIteration(const NonlinearProgram<T>& program, const SqpOptions<T>& options)
-      : program_(program), options_(options) {}
+  SqpIteration(const typename Model<T>::Program& program, const SqpOptions<T>& options)
+      : program_(program), options_(options), model_(program, options) {}
 
   SqpResult<T> run(const Vector<T>& start) {
     if (!evaluate(start, here_)) {
-      reject(function, "start", "outside the model's domain", "a point with finite values and derivatives");
+      reject(sqp_function, "start", "outside the model's domain",
+             "a point with finite values and derivatives");
     }
     weights_ = multipliers_ = Vector<T>::Zero(program_.constraints);
     damping_ = Damping<T>(largest_magnitude(here_.gradient));
@@ -79,49 +78,32 @@ class SqpIteration {
   }
 
  private:
-  static constexpr std::string_view function = "math::solve_sqp";
-
   bool evaluate(const Vector<T>& x, Point& point) {
-    const Index m = program_.constraints;
     point.x = within_bounds(x, program_.lower, program_.upper);
     point.objective = 0;
     point.gradient.setZero(x.size());
-    point.constraints.setZero(m);
-    point.jacobian.setZero(m, x.size());
+    point.constraints.setZero(program_.constraints);
     ++evaluations_;
-    if (!program_.evaluate(point.x, point)) return false;
-    check_size(function, "the evaluated gradient", point.gradient.size(), x.size());
-    check_size(function, "the evaluated constraints", point.constraints.size(), m);
-    check_size(function, "a column of the evaluated jacobian", point.jacobian.rows(), m);
-    check_size(function, "a row of the evaluated jacobian", point.jacobian.cols(), x.size());
-    return is_finite(point.objective + point.gradient.sum() + point.constraints.sum() + point.jacobian.sum());
+    if (!model_.evaluate(point.x, point)) return false;
+    check_size(sqp_function, "the evaluated gradient", point.gradient.size(), x.size());
+    check_size(sqp_function, "the evaluated constraints", point.constraints.size(), program_.constraints);
+    return is_finite(point.objective + point.gradient.sum() + point.constraints.sum());
   }
 
-  void reset_hessian() {
-    if (program_.hessian) {
-      hessian_.setZero(here_.x.size(), here_.x.size());
-      program_.hessian(here_.x, here_, multipliers_, hessian_);
-      check_matrix(function, "the evaluated hessian", hessian_, here_.x.size(), here_.x.size());
-      hessian_.diagonal().array() += damping_.value();
-      return;
-    }
-    hessian_ = options_.hessian;
-    if (hessian_.size() == 0) hessian_.setIdentity(here_.x.size(), here_.x.size());
-  }
+  void reset_hessian() { model_.reset_hessian(here_.x, here_, multipliers_, damping_.value()); }
 
-  Vector<T> violated(const Vector<T>& values) const { return violations(values, program_.equalities); }
+  Vector<T> violated(const Vector<T>& values) const { return violations(values, model_.equalities()); }
   T violation() const { return largest_magnitude(violated(here_.constraints)); }
   T merit(const Point& point) const { return point.objective + weights_.dot(violated(point.constraints)); }
   bool is_feasible() const { return violation() <= options_.feasibility_tolerance; }
   bool is_elastic() const { return largest_magnitude(multipliers_) >= penalty_; }
   bool is_stationary() const { return promise_ <= threshold(); }
-  Index max_pivots() const { return 100 + 20 * (here_.x.size() + program_.constraints); }
 
   // Whether the step would satisfy a violated constraint. Beside the penalty of one that cannot be met, that
   // gain looks like none.
   bool can_mend() const {
     for (Index i = 0; i < multipliers_.size(); ++i) {
-      const T miss = i < program_.equalities ? std::abs(here_.constraints(i)) : -here_.constraints(i);
+      const T miss = i < model_.equalities() ? std::abs(here_.constraints(i)) : -here_.constraints(i);
       if (miss > options_.feasibility_tolerance && std::abs(multipliers_(i)) < penalty_) return true;
     }
     return false;
@@ -133,7 +115,7 @@ class SqpIteration {
   }
 
   Vector<T> lagrangian_gradient(const Point& point) const {
-    return point.gradient - point.jacobian.transpose() * multipliers_;
+    return point.gradient - model_.pull_back(point, multipliers_);
   }
 
   T stationarity() const { return largest_magnitude<T>(lagrangian_gradient(here_) - bound_multipliers_); }
@@ -146,7 +128,6 @@ class SqpIteration {
     return stationarity() > steep && (!restarted_at_ || *restarted_at_ - here_.objective > 10 * threshold());
   }
 
-  // Starts from the active set of the subproblem before.
   bool start_subproblem() {
     const Index n = here_.x.size();
     const T reach = options_.max_step < DualActiveSet<T>::unlimited ? options_.max_step
@@ -155,14 +136,7 @@ class SqpIteration {
     Vector<T> upper = Vector<T>::Constant(n, reach);
     if (program_.lower.size() > 0) lower = lower.cwiseMax(program_.lower - here_.x);
     if (program_.upper.size() > 0) upper = upper.cwiseMin(program_.upper - here_.x);
-    subproblem_.emplace(hessian_, here_.gradient, here_.jacobian, program_.equalities, lower, upper,
-                        options_.feasibility_tolerance / 1000);
-    // Rounding can cost a nearly singular estimate its definiteness.
-    for (T ridge = 100 * epsilon<T>(); ridge < 1; ridge *= 100) {
-      if (subproblem_->start(multipliers_, bound_multipliers_, penalty_)) return true;
-      hessian_.diagonal().array() += ridge * hessian_.diagonal().maxCoeff();
-    }
-    return false;
+    return model_.start(here_, lower, upper, multipliers_, bound_multipliers_, penalty_);
   }
 
   bool find_step() {
@@ -176,10 +150,10 @@ class SqpIteration {
   bool steer() {
     const Vector<T> before = violated(here_.constraints);
     for (;; penalty_ = std::min(10 * penalty_, max_penalty_)) {
-      if (subproblem_->solve(here_.constraints, penalty_, max_pivots()) != Status::converged) return false;
-      step_ = subproblem_->x();
-      multipliers_ = subproblem_->row_multipliers();
-      bound_multipliers_ = subproblem_->bound_multipliers();
+      if (model_.solve(here_.constraints, penalty_) != Status::converged) return false;
+      step_ = model_.solution().x();
+      multipliers_ = model_.solution().row_multipliers();
+      bound_multipliers_ = model_.solution().bound_multipliers();
       const Vector<T> after = violated(here_.constraints + here_.jacobian * step_);
       update_weights();
       promise_ = weights_.dot(before - after) - here_.gradient.dot(step_);
@@ -192,8 +166,7 @@ class SqpIteration {
   // Powell's weights follow the multipliers. The floor, about the multiplier that a constraint would have if
   // it alone held the objective back, keeps a step from trampling one that is not active yet.
   void update_weights() {
-    Vector<T> squares = Vector<T>::Zero(program_.constraints);
-    for (Index j = 0; j < here_.x.size(); ++j) squares += here_.jacobian.col(j).cwiseAbs2();
+    const Vector<T> squares = model_.squared_slopes(here_);
     const Vector<T> floor =
         T(0.1) * here_.gradient.norm() * squares.cwiseMax(T(1)).cwiseSqrt().cwiseInverse();
     const Vector<T> needed = (T(1.5) * multipliers_.cwiseAbs()).cwiseMax(floor);
@@ -211,16 +184,16 @@ class SqpIteration {
     const T curvature = trial_.objective - here_.objective - here_.gradient.dot(step_) -
                         multipliers_.dot(curved - here_.constraints);
     if (curvature >= promise_) return false;
-    if (subproblem_->solve(curved, penalty_, max_pivots()) != Status::converged) return false;
-    if ((subproblem_->x() - step_).norm() > step_.norm() / 2) return false;
-    return evaluate(here_.x + subproblem_->x(), spare_) && is_acceptable(spare_, 1);
+    if (model_.solve(curved, penalty_) != Status::converged) return false;
+    if ((model_.solution().x() - step_).norm() > step_.norm() / 2) return false;
+    return evaluate(here_.x + model_.solution().x(), spare_) && is_acceptable(spare_, 1);
   }
 
   // Backtracks along the step until the merit falls, then updates the Hessian. False if it never falls.
   bool search() {
     const Vector<T> slope = lagrangian_gradient(here_);
-    Vector<T> far_step;
-    Vector<T> far_change;
+    const auto secant = [&] { return Secant<T>{trial_.x - here_.x, lagrangian_gradient(trial_) - slope}; };
+    Secant<T> refused;
     T length = 1;
     bool accepted = false;
     for (int rejected = 0; rejected < 8 && length > epsilon<T>();) {
@@ -234,8 +207,7 @@ class SqpIteration {
         accepted = true;
       }
       if (accepted) break;
-      far_step = trial_.x - here_.x;
-      far_change = lagrangian_gradient(trial_) - slope;
+      refused = secant();
       const T excess = merit(trial_) - merit(here_) + length * promise_;
       length *= excess > 0 ? std::clamp(length * promise_ / (2 * excess), T(0.1), T(0.5)) : T(0.5);
       ++rejected;
@@ -248,21 +220,8 @@ class SqpIteration {
       return accepted;
     }
 
-    Vector<T> step = far_step;
-    Vector<T> change = far_change;
-    if (accepted) {
-      step = trial_.x - here_.x;
-      change = lagrangian_gradient(trial_) - slope;
-      std::swap(here_, trial_);
-      // A step that stops short of a sharp bend learns nothing of it; the rejected point beyond it does.
-      const bool flat = step.dot(change) < T(least_curvature_share) * step.dot(hessian_ * step);
-      const T bend = far_step.size() > 0 ? far_step.dot(far_change) / far_step.dot(hessian_ * far_step) : 0;
-      if (flat && bend > 1) {
-        step = far_step;
-        change = far_change * std::min(T(1), 4 / (length * bend));
-      }
-    }
-    if (step.size() > 0) update_bfgs(hessian_, step, change, accepted && length == 1 ? T(0.7) : T(1));
+    model_.learn(accepted ? secant() : Secant<T>{}, refused, length);
+    if (accepted) std::swap(here_, trial_);
     return accepted;
   }
 
@@ -286,7 +245,7 @@ class SqpIteration {
         .constraints = here_.constraints,
         .multipliers = multipliers_,
         .bound_multipliers = bound_multipliers_,
-        .hessian = hessian_,
+        .hessian = model_.hessian(),
         .violation = violation(),
         .stationarity = stationarity(),
         .iterations = iterations_,
@@ -298,12 +257,11 @@ class SqpIteration {
                           is_feasible() ? " <= " : " > ", to_text(options_.feasibility_tolerance, 3), '.')};
   }
 
-  const NonlinearProgram<T>& program_;
+  const typename Model<T>::Program& program_;
   const SqpOptions<T>& options_;
   Point here_, trial_, spare_;
-  Matrix<T> hessian_;
+  Model<T> model_;
   Damping<T> damping_{1};
-  std::optional<DualActiveSet<T>> subproblem_;
   Vector<T> step_, multipliers_, bound_multipliers_, weights_;
   T penalty_ = 0;
   T max_penalty_ = 0;

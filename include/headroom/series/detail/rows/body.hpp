@@ -23,7 +23,7 @@ class BodyReader {
         table_{.source = messages_.source, .layout = std::move(layout)},
         time_cells_(plan_.time.used().size()),
         timed_(time_cells_ > 0),
- stamps_(plan_.time) {
+        stamps_(plan_.time) {
     forget_rows();
   }
 

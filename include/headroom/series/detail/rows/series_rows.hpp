@@ -22,9 +22,7 @@ class AllLines {
 
   bool in_sample() const { return next_ < sample_.lines.size(); }
 
-  std::optional<Line> next() {
-    return in_sample() ? sample_.lines[next_++] : reader_.next();
-  }
+  std::optional<Line> next() { return in_sample() ? sample_.lines[next_++] : reader_.next(); }
 
  private:
   const Sample& sample_;

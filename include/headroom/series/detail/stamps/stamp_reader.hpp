@@ -25,7 +25,8 @@ class ClockPattern {
     const std::size_t start = cell.size() - stamp.clock_place;
     colon_ = cell.find_first_not_of("0123456789", start);
     const auto two_digits_after = [&](std::size_t at) {
-      return at < cell.size() && cell.size() - at > 2 && cell[at] == ':' && all_digits(cell.substr(at + 1, 2));
+      return at < cell.size() && cell.size() - at > 2 && cell[at] == ':' &&
+             all_digits(cell.substr(at + 1, 2));
     };
     if (!two_digits_after(colon_) || colon_ > start + 2) return;
     has_hours_ = colon_ == start + 2 && !stamp.twelve_hour;
@@ -45,7 +46,8 @@ class ClockPattern {
     const std::string_view model = model_;
     if (cell.size() != model.size() || model.empty()) return -1;
     const std::size_t start = has_hours_ ? colon_ - 2 : colon_;
-    const bool same = cell.substr(0, start) == model.substr(0, start) && cell.substr(end_) == model.substr(end_);
+    const bool same =
+        cell.substr(0, start) == model.substr(0, start) && cell.substr(end_) == model.substr(end_);
     return same ? clock_of(cell) : -1;
   }
 
@@ -84,8 +86,8 @@ class StampReader {
     if (columns_.clock != nowhere || columns_.part == nowhere)
       text_ = columns_.clock != nowhere ? columns_.clock : columns_.stamp;
     for (const std::size_t column : columns_.used()) {
-      const bool in_fields =
-          text_ == nowhere && (column == columns_.part || column == columns_.minute || column == columns_.second);
+      const bool in_fields = text_ == nowhere && (column == columns_.part || column == columns_.minute ||
+                                                  column == columns_.second);
       if (column != text_ && !in_fields && !counts_time()) fixed_.emplace_back(column, "");
     }
   }
@@ -99,7 +101,9 @@ class StampReader {
   }
 
  private:
-  bool counts_time() const { return columns_.count != nowhere && text_ == nowhere && columns_.part == nowhere; }
+  bool counts_time() const {
+    return columns_.count != nowhere && text_ == nowhere && columns_.part == nowhere;
+  }
 
   std::int64_t clock_on_same_day(const Cells& cells) const {
     for (const auto& [column, text] : fixed_) {

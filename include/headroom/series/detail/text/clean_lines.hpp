@@ -41,8 +41,9 @@ class Landmarks {
     std::uint64_t word = 0;
     std::memcpy(&word, bytes, sizeof word);
     const std::uint64_t low = word & seven_bits;
-    const std::uint64_t ordinary = ((low ^ separators_) + seven_bits) & ((low ^ each_byte * '"') + seven_bits) &
-                                   (low + each_byte * (0x80 - ' ')) & ~word;
+    const std::uint64_t ordinary = ((low ^ separators_) + seven_bits) &
+                                   ((low ^ each_byte * '"') + seven_bits) & (low + each_byte * (0x80 - ' ')) &
+                                   ~word;
     return (~ordinary >> 7U & each_byte) * gather >> 56U;
   }
 

@@ -81,9 +81,10 @@ inline std::optional<int> scan_exponent(std::string_view text) {
 inline constexpr int exact_digits = 15;
 
 inline double exact_decimal(std::uint64_t mantissa, int decimals) {
-  static constexpr std::array<double, exact_digits + 1> powers = {1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
-                                                    1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
-  return static_cast<double>(static_cast<std::int64_t>(mantissa)) / powers[static_cast<std::size_t>(decimals)];
+  static constexpr std::array<double, exact_digits + 1> powers = {
+      1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
+  return static_cast<double>(static_cast<std::int64_t>(mantissa)) /
+         powers[static_cast<std::size_t>(decimals)];
 }
 
 // A finite number with either decimal mark, thousands marks and an exponent.
