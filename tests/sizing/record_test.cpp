@@ -187,7 +187,7 @@ TEST_CASE("The power rating counts every window that holds a peak") {
   CHECK(power_rating(record, 4, 0.04, {.one_sided = true}).peak == 5);
 }
 
-TEST_CASE("Energy and power hold together, and no less power would") {
+TEST_CASE("Energy and power hold together") {
   series::Series<> record = autoregressive_record(3000, 0.5, 11);
   // Short, strong bursts of surplus, which a one-sided battery needs its power to store.
   for (std::size_t i = 0; i < 3000; ++i)
@@ -201,7 +201,8 @@ TEST_CASE("Energy and power hold together, and no less power would") {
     CHECK(pair.miss_rate == replayed_miss_rate(record, 24, pair.battery, storage, pair.power));
     CHECK(pair.miss_rate == on_energy);
     CHECK(pair.miss_rate < 0.05);
-    CHECK(replayed_miss_rate(record, 24, pair.battery, storage, 0.998 * pair.power) > on_energy);
+    CHECK(pair.power >= power_rating(record, 24, 0.05 / 4, storage).rating);
+    CHECK(pair.power <= power_rating(record, 24, 0.05).peak);
 
     const double alone = power_rating(record, 24, 0.05, storage).rating;
     const double missed = replayed_miss_rate(record, 24, pair.battery, storage, alone);

@@ -18,6 +18,21 @@ struct DemoCase {
 
 std::vector<DemoCase> demo_cases() {
   return {
+      {"design",
+       "Design: what should a village buy?",
+       "A made-up year of load, sun and wind, with the sizes of solar, wind and battery left open.",
+       design_command(),
+       {"--example", "--policy", "load-following"}},
+      {"operate",
+       "Operation: how should it run its gensets?",
+       "The same village, with the sizes that it has today.",
+       operate_command(),
+       {"--example"}},
+      {"outage",
+       "Outage: how long does it last on the fuel in its tank?",
+       "The same village, for two days without a delivery.",
+       outage_command(),
+       {"--example", "--hours", "48"}},
       {"size",
        "Sizing: how much battery energy does a microgrid need?",
        "Net energy wanders by 1 kWh per √h, for 5 hours. Capacity is in kWh.",
@@ -65,7 +80,7 @@ void add_case(const DemoCase& demo, Answer part, Answer& whole) {
   part.json["summary"] = part.headline;
   part.json["command"] = call;
   whole.json[demo.key] = std::move(part.json);
-  for (const std::string& warning : part.warnings) whole.warnings.push_back(concat(demo.key, ": ", warning));
+  for (const std::string& warning : part.warnings) whole.notes.push_back(concat(demo.key, ": ", warning));
   for (Plot& plot : part.plots) {
     plot.title = concat(demo.question.substr(0, demo.question.find(':')), ": ", plot.title);
     whole.plots.push_back(std::move(plot));
@@ -79,12 +94,12 @@ void declare_demo(Arguments& /*arguments*/, DemoOptions& /*options*/) {}
 
 Answer run_demo(const DemoOptions& /*options*/, Context& context) {
   Answer answer{.headline =
-                    "Headroom answers four questions about batteries under uncertain wind, sun and load."};
+                    "Headroom tells what to buy, and how to run it, under uncertain wind, sun and load."};
   for (const DemoCase& demo : demo_cases()) add_case(demo, solve_case(demo, context), answer);
-  answer.notes = {
-      "Each command says more when run alone, and --report FILE.html adds plots.",
-      "Real power seldom follows these models. Before you buy, give size, ramp or reserve a record of "
-      "your own; \"headroom inspect FILE\" shows how it is read."};
+  answer.notes.insert(answer.notes.end(),
+                      {"Each command says more when run alone, and --report FILE.html adds plots.",
+                       "These cases are made up. Before you buy, give the commands a record of your own; "
+                       "\"headroom inspect FILE\" shows how it is read."});
   return answer;
 }
 
@@ -92,8 +107,8 @@ Answer run_demo(const DemoOptions& /*options*/, Context& context) {
 
 Command demo_command() {
   return make_command({.name = "demo",
-                       .summary = "Answer a built-in case with each of the four methods",
-                       .examples = {{"See the four answers", "headroom demo"},
+                       .summary = "Answer a built-in case with each command",
+                       .examples = {{"See the answers", "headroom demo"},
                                     {"See them with their plots", "headroom demo --report demo.html"}}},
                       declare_demo, run_demo);
 }

@@ -139,8 +139,7 @@ Command design_command() {
        .summary = "Find the cheapest solar, wind, battery, inverter and gensets that keep the lights on",
        .details =
            "Searches each size that the site file gives as [least, most] for the least lifetime cost within "
-           "its "
-           "[limits]. With [probability], a limit holds in that share of the years that the record makes "
+           "its [limits]. With [probability], a limit holds in that share of the years that the record makes "
            "plausible, and not only in the record itself. With no open size, it costs the site as it stands.",
        .examples = {{"What to buy for a village", "headroom design --example"},
                     {"With plots, and a site file for operate and outage",

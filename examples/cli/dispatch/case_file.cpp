@@ -257,8 +257,7 @@ void note_defaults(const TomlTable& top, Case& site) {
   if (day.plant.diesel.idle_fuel_per_kw_hour > 0 && !given("diesel", "fuel_per_kwh")) {
     site.warnings.emplace_back(
         "The case gives idle fuel but no diesel.fuel_per_kwh, which is then 1. If the idle fuel is in "
-        "litres, "
-        "give that too: about 0.25 for most gensets.");
+        "litres, give that too: about 0.25 for most gensets.");
   }
 }
 

@@ -150,13 +150,10 @@ Command dispatch_command() {
        .summary = "Plan a mini-grid's day on the least diesel that keeps its battery within limits",
        .details =
            "Plans one day so that the state of charge (SOC) and the cells' temperature keep their limits "
-           "with "
-           "the probabilities that the case asks for. A fixed plan sets diesel, dump, cooling and heating "
-           "power "
-           "before the forecasts' errors are known. A feedback plan sets a floor for SOC instead, which a "
-           "controller holds with the diesel, and burns less. If no plan meets the levels, the closest is "
-           "shown "
-           "and the exit code is 3. To run a site for months, see `headroom operate`.",
+           "with the probabilities that the case asks for. A fixed plan sets diesel, dump, cooling and "
+           "heating power before the forecasts' errors are known. A feedback plan sets a floor for SOC "
+           "instead, which a controller holds with the diesel, and burns less. If no plan meets the levels, "
+           "the closest is shown and the exit code is 3. To run a site for months, see `headroom operate`.",
        .examples = {{"Plan a village's day", "headroom dispatch --example"},
                     {"Write a commented case", "headroom dispatch --init village.toml"},
                     {"Plan its day", "headroom dispatch village.toml --schedule plan.csv --report plan.html"},

@@ -76,6 +76,22 @@ T least_power(std::string_view function, const series::Series<T>& record, T hori
   return enough;
 }
 
+// A peak that came in a window which was missed anyway may next come in another. So the power is at least a
+// confidence bound on the windows' peaks, at a risk small beside the capacity's. A plant's rating caps its
+// peaks, so the bound is not extrapolated beyond them.
+template <std::floating_point T>
+T power_bound(std::string_view function, const series::Series<T>& record, T horizon, T risk,
+              const RecordOptions<T>& options) {
+  constexpr T risk_share = T(0.25);
+  std::vector<T> peaks;
+  for_each_peak(
+      Windows<T>(function, record, horizon, options.storage),
+      [&](T surplus) { return options.storage.one_sided ? -surplus : std::abs(surplus); },
+      [&](T peak) { peaks.push_back(peak); });
+  const evidence::Options<T> question{risk_share * risk, options.confidence, static_cast<double>(horizon)};
+  return std::min(evidence::bound(peaks, record, question), std::ranges::max(peaks));
+}
+
 }  // namespace detail
 
 /// The share of the windows that a battery of this `power`, in the record's unit, misses on energy or on
@@ -89,16 +105,17 @@ T rated_miss_rate(const series::Series<T>& record, Like<T> horizon, const Batter
   return static_cast<T>(std::count(missed.begin(), missed.end(), true)) / static_cast<T>(missed.size());
 }
 
-/// The capacity of recommended_capacity, with the least power that lets it cover every window of the record
-/// that it would cover with any power. The capacity's bound spends the whole risk, so none is left for the
-/// power. Takes linear time. Throws as recommended_capacity does.
+/// The capacity of recommended_capacity, with a power that costs it no window of the record. That power is
+/// also a confidence bound on the windows' peaks at a quarter of the risk, which on a short record is the
+/// highest of them. Takes linear time. Throws as recommended_capacity does.
 template <std::floating_point T>
 RatedBattery<T> recommended_battery(const series::Series<T>& record, Like<T> horizon, Like<T> risk,
                                     const RecordOptions<Like<T>>& options = {}) {
   constexpr std::string_view function = "sizing::recommended_battery";
   const auto rate = [&](const series::Series<T>& seen, const series::Series<T>& judged) {
     Recommendation<T> energy = recommended_capacity(seen, horizon, risk, options);
-    const T power = detail::least_power(function, seen, horizon, energy.battery(), options.storage);
+    const T power = std::max(detail::least_power(function, seen, horizon, energy.battery(), options.storage),
+                             detail::power_bound(function, seen, horizon, risk, options));
     const T missed = rated_miss_rate(judged, horizon, energy.battery(), power, options.storage);
     return RatedBattery<T>{energy.battery(), power, missed, std::move(energy.evidence)};
   };
