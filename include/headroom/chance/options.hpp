@@ -45,6 +45,8 @@ struct RayOptions {
   /// For a small risk, draw many directions and search mostly those that the rows' tangents put at risk. That
   /// saves much time if the rows are nearly linear in the errors, and can cost time if they are not.
   bool aimed = false;
+  /// Segments are added while a finer search moves a risk by more than this, and a thousandth of itself.
+  T resolution = T(2e-5);
 };
 
 /// Options of `probabilities`.
@@ -81,6 +83,7 @@ void check_options(std::string_view function, const ProbabilityOptions<T>& optio
                 max_directions);
   check_between(function, "options.rays.segments", options.rays.segments, 1, max_segments);
   check_positive(function, "options.rays.root_tolerance", options.rays.root_tolerance);
+  check_positive(function, "options.rays.resolution", options.rays.resolution);
   check_between(function, "options.rays.neglected_mass", options.rays.neglected_mass, 1e-30, 0.01);
   check_positive(function, "options.gradient_tolerance", options.gradient_tolerance);
   check_between(function, "options.threads", options.threads, 0, max_threads);

@@ -33,8 +33,13 @@ chance::RayOptions<T> ray_options() {
 
 template <std::floating_point T>
 chance::ProbabilityOptions<T> probability_options(const Options<T>& options, const math::Vector<T>& levels) {
-  return {.standard_errors = chance::standard_errors_for(levels, options.standard_error),
-          .rays = ray_options<T>(),
+  const math::Vector<T> sought = chance::standard_errors_for(levels, options.standard_error);
+  // Under feedback a ray has many thin intervals, and those far below the sampling error are not worth
+  // finding.
+  chance::RayOptions<T> rays = ray_options<T>();
+  rays.resolution = std::max(rays.resolution, sought.minCoeff() / 2);
+  return {.standard_errors = sought,
+          .rays = rays,
           .seed = options.seed,
           .threads = options.threads,
           .progress = options.progress};

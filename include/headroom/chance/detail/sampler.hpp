@@ -74,6 +74,7 @@ class Sampler {
         factor_(with_a_column(uncertainty.factor)),
         segments_(options.segments * (uncertainty.degrees_of_freedom ? 3 : 1)),
         root_tolerance_(options.root_tolerance),
+        resolution_(options.resolution),
         sphere_(factor_.cols()),
         law_({static_cast<double>(factor_.cols()), std::optional<double>(uncertainty.degrees_of_freedom)},
              static_cast<double>(options.neglected_mass)) {}
@@ -176,7 +177,7 @@ class Sampler {
       math::Vector<T> risk = search(u, segments, 1, rays_of, false, 1, {}).front().risk;
       return risk /= static_cast<T>(directions_per_task);
     };
-    const auto agree = [](T a, T b) { return std::abs(a - b) <= T(2e-5) + std::min(b, 1 - b) / 1000; };
+    const auto agree = [&](T a, T b) { return std::abs(a - b) <= resolution_ + std::min(b, 1 - b) / 1000; };
     math::Vector<T> coarse = risks(source.segments = segments_);
     for (; source.segments <= max_segments; source.segments *= 4) {
       const math::Vector<T> fine = risks(4 * source.segments);
@@ -189,7 +190,7 @@ class Sampler {
   const Model& model_;
   PanelFactor<T> factor_;
   int segments_;
-  T root_tolerance_;
+  T root_tolerance_, resolution_;
   Sphere sphere_;
   RadialLaw law_;
   std::vector<typename SearchFor<Model>::Type> searches_;
