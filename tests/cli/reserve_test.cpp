@@ -25,7 +25,7 @@ TEST_CASE("reserve prints the keys of both portfolios") {
   CHECK_THAT(run.number("/shortfall/short_rate"), WithinAbs(0.5, 0.05));
   CHECK(run.at("/warnings").empty());
   const ProgramRun text = run_headroom(paper + "--rebalance 9h");
-  CHECK_THAT(text.out, mentions("committed"));
+  CHECK_THAT(text.out, mentions("Committed"));
   CHECK_THAT(text.out, mentions("no adjustment before the demand is due"));
 }
 

@@ -41,15 +41,19 @@ TEST_CASE("rainflow counting gives the example of ASTM E1049") {
 }
 
 TEST_CASE("NMC fades as in Schmalstieg et al.") {
-  // The voltages are those of the cell's measured table: 3.697 V at half charge, 4.162 V when full.
-  for (const auto& [soc, volts] : {std::pair{0.5, 3.697}, {1.0, 4.162}}) {
-    const double alpha = (7.543 * volts - 23.75) * 1e6 * std::exp(-6976 / 323.15);
-    CHECK_THAT(at_rest(Chemistry::nmc, soc, 50, 400), WithinRel(alpha * std::pow(400, 0.75), 0.01));
+  // The cell's measured table has 3.697 V at half charge and 4.162 V when full; its polynomial is within 7
+  // mV.
+  const equipment::VoltageCurve<> cell;
+  for (const auto& [soc, measured] : {std::pair{0.5, 3.6974}, {1.0, 4.162}}) {
+    CHECK_THAT(cell.at(soc), WithinAbs(measured, 0.007));
+    const double alpha = (7.543 * cell.at(soc) - 23.75) * 1e6 * std::exp(-6976 / 323.15);
+    CHECK_THAT(at_rest(Chemistry::nmc, soc, 50, 400), WithinRel(alpha * std::pow(400, 0.75), 1e-6));
   }
-  // From 70 to 90% the table's voltage has a root mean square of 3.956. An hour each way is 4380 cycles a
-  // year.
+  // The root mean square from 70 to 90%, by Simpson's rule. An hour each way is 4380 cycles a year.
+  const double volts =
+      std::sqrt((square(cell.at(0.7)) + 4 * square(cell.at(0.8)) + square(cell.at(0.9))) / 6);
   const design::Fade fade = design::fade(swings(0.7, 0.9, 4, 200), 0.25, {Chemistry::nmc, {35}});
-  const double beta = 7.348e-3 * square(3.956 - 3.667) + 7.6e-4 + 4.081e-3 * 0.2;
+  const double beta = 7.348e-3 * square(volts - 3.667) + 7.6e-4 + 4.081e-3 * 0.2;
   CHECK_THAT(fade.cycling, WithinRel(beta * std::sqrt(4380 * 2 * 0.2 * 2.05), 0.01));
 }
 

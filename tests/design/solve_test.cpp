@@ -15,9 +15,9 @@ namespace headroom::test::solving {
 using design::Policy;
 using design::Range;
 
-// A week of the made-up village with its solar and its battery open.
+// A week of the made-up village, sunny enough to do without a genset, with its solar and its battery open.
 Study open_village() {
-  Study study{made_up_village(7),
+  Study study{made_up_village(7, 1, 4),
               {.sources = {{Range{0, 1200}, 900, 15, 25}, {.capital_per_kw = 3000, .life_years = 20}},
                .battery = {.energy_kwh = Range{0, 2400},
                            .capital_per_kwh = 300,

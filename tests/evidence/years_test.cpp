@@ -50,8 +50,9 @@ TEST_CASE("plausible years keep the record's mean and have the spread that they 
     const auto plausible = years_of(record, {kind}, 512);
     const auto found = math::moments(yields_of(plausible, record.values));
     CHECK_THAT(found.mean, WithinRel(math::mean(record.values), 0.01));
-    // Student's tails add up to 15% to the deviation.
-    CHECK_THAT(std::sqrt(found.variance) / found.mean / plausible.spreads[0].year, WithinAbs(1.07, 0.1));
+    // Student's law with eight degrees of freedom has this much more deviation than its scale.
+    CHECK_THAT(std::sqrt(found.variance) / found.mean / plausible.spreads[0].year,
+               WithinAbs(std::sqrt(8.0 / 6), 0.08));
   }
 }
 
@@ -64,7 +65,9 @@ TEST_CASE("the spread is the prior's, widened by the error of the mean and updat
   CHECK_THAT(spread(9, 0, {.spread_between_years = 0.1}), WithinRel(0.1 * std::sqrt(0.5 * 10 / 9), 0.01));
   CHECK(spread(1, 0, {SourceKind::wind}) > 1.8 * spread(1, 0, {SourceKind::solar}));
   CHECK(spread(9, 0, {SourceKind::solar}) < 0.6 * spread(1, 0, {SourceKind::solar}));
-  CHECK(spread(9, 0.2, {SourceKind::solar}) > 0.1);
+  // These nine years happen to have a deviation of 9.3%.
+  CHECK_THAT(spread(9, 0.2, {.spread_between_years = 0.04}),
+             WithinRel(std::sqrt((square(0.04) + square(0.093)) / 2 * 10 / 9), 0.06));
   const auto month = [](double weather, const Variability& known) {
     return years_of(daily_record(365, weather), known).spreads[0].months[5];
   };

@@ -112,12 +112,6 @@ void add_fit(Answer& answer, const Study& study, const sizing::Fit<>& fit) {
   answer.plots.push_back(std::move(plot));
 }
 
-std::string month_name(int month) {
-  static constexpr std::array names{"January", "February", "March",     "April",   "May",      "June",
-                                    "July",    "August",   "September", "October", "November", "December"};
-  return names.at(static_cast<std::size_t>(month - 1));
-}
-
 // `period` is "month" or "hour". Returns the group that needs the most.
 const sizing::Group<>& add_groups(Answer& answer, const Study& study,
                                   const std::vector<sizing::Group<>>& groups, const std::string& period,
@@ -135,7 +129,8 @@ const sizing::Group<>& add_groups(Answer& answer, const Study& study,
     item["capacity"] = group.capacity;
     item["miss_rate"] = group.miss_rate;
     answer.json["by_" + period].push_back(std::move(item));
-    labels.push_back(period == "month" ? month_name(group.key).substr(0, 3) : std::to_string(group.key));
+    labels.push_back(period == "month" ? series::month_name(group.key).substr(0, 3)
+                                       : std::to_string(group.key));
     table.rows.push_back({labels.back(), group.windows, group.capacity, percent(group.miss_rate)});
     capacities.push_back(group.capacity);
   }
@@ -158,10 +153,10 @@ void add_breakdown(Answer& answer, const Study& study, const sizing::Battery<>& 
       sizing::breakdown(study.record, *request.horizon, *request.risk, battery, request.storage);
   const auto& month = add_groups(answer, study, parts.by_month, "month", battery.capacity);
   const auto& hour = add_groups(answer, study, parts.by_hour, "hour", battery.capacity);
-  answer.notes.push_back(concat("The hardest month is ", month_name(month.key), ", which alone needs ",
-                                figure(month.capacity, study.energy), "; the hardest start is ", hour.key,
-                                ":00, which needs ", figure(hour.capacity, study.energy),
-                                request.show_breakdown ? "." : ". --breakdown lists them all."));
+  answer.notes.push_back(concat(
+      "The hardest month is ", series::month_name(month.key), ", which alone needs ",
+      figure(month.capacity, study.energy), "; the hardest start is ", hour.key, ":00, which needs ",
+      figure(hour.capacity, study.energy), request.show_breakdown ? "." : ". --breakdown lists them all."));
 }
 
 // The evidence for the size that would answer the question as far as it was put.

@@ -137,7 +137,7 @@ Probabilities<T> estimate(Sampler<Model>& sampler, const math::Vector<T>& u, Pro
     if (!options.rays.aimed || (rare && found.risk.array() > small_risk).any()) return false;
     // Aimed rays start from the fewest directions again.
     const T times =
-        lacking.maxCoeff() * static_cast<T>(found.directions / (replicates * directions_per_task));
+        lacking.maxCoeff() * static_cast<T>(found.directions) / T(replicates * directions_per_task);
     thinning =
         lacking.maxCoeff() > 2
             ? std::bit_ceil(static_cast<std::size_t>(std::clamp(times, T(least_thinning), T(most_thinning))))

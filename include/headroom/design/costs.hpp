@@ -219,8 +219,8 @@ Costs costs_of(const operation::Site<T>& site, const Sizes& sizes, const Account
               .cash_flow = accounts.cash_flow()};
   costs.capital = costs.cash_flow.front().capital;
   if (sizes.energy_kwh > 0) costs.battery_life_years = accounts.life_years(site.sources.size());
-  std::vector<std::string> names;
-  for (std::size_t s = 0; s < site.sources.size(); ++s) names.push_back(source_name(site, s));
+  std::vector<std::string> names(site.sources.size());
+  for (std::size_t s = 0; s < names.size(); ++s) names[s] = source_name(site, s);
   names.insert(names.end(), {"battery", "diesel", "utility", "fixed"});
   for (std::size_t account = 0; account < accounts.size(); ++account) {
     const Payments paid = accounts.present(account);

@@ -137,6 +137,7 @@ struct Design {
     return setpoint ? Policy::cycle_charging : Policy::load_following;
   }
 
+  /// Whether all fields agree.
   bool operator==(const Design&) const = default;
 };
 

@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "headroom/design/appraise.hpp"
-#include "headroom/design/detail/evolution.hpp"
 #include "headroom/design/detail/remarks.hpp"
+#include "headroom/design/detail/search.hpp"
 
 namespace headroom::design {
 

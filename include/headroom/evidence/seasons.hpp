@@ -23,6 +23,7 @@ struct Seasons {
   /// the record's length to the nearest month.
   int months_covered = 0;
   std::vector<std::string> warnings{};  ///< One sentence if a month is missing, else empty.
+  std::vector<int> missing_months{};    ///< From 1 to 12, in order. Empty without a calendar.
 };
 
 /// The seasons that `record` covers. Stretches between gaps that are shorter than `shortest_hours` are left
@@ -50,6 +51,10 @@ Seasons seasons(const series::Series<T>& record, double shortest_hours = 0) {
                           ? std::ranges::count_if(days_in, [](int held) { return held >= min_days_in_month; })
                           : std::lround(std::min<double>(result.days / days_a_month, year));
   result.months_covered = static_cast<int>(months);
+  for (int month = 1; record.has_calendar && month <= year; ++month) {
+    if (days_in[static_cast<std::size_t>(month - 1)] < min_days_in_month)
+      result.missing_months.push_back(month);
+  }
   if (months < year) {
     result.warnings.push_back(concat("The record covers only part of a year (", to_text(result.days, 4),
                                      " days, ", months, " of the 12 months); other seasons may need more."));

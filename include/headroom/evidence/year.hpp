@@ -18,6 +18,7 @@ struct Stretch {
   std::size_t first = 0;  ///< The index of the first in the record's values.
   std::size_t size = 0;   ///< How many there are, at least one.
 
+  /// Whether all fields agree.
   bool operator==(const Stretch&) const = default;
 };
 
@@ -28,6 +29,7 @@ struct Year {
   /// they are.
   std::vector<double> factors{};
 
+  /// Whether all fields agree.
   bool operator==(const Year&) const = default;
 };
 
@@ -60,7 +62,8 @@ struct Variability {
 };
 
 /// How far a source's yield in another year may lie from its record's mean: standard deviations as shares of
-/// that mean, with the error of the mean itself.
+/// that mean, with the error of the mean itself. They are themselves uncertain, so the years that are drawn
+/// have heavier tails, which add about a seventh.
 struct Spread {
   SourceKind kind = SourceKind::other;  ///< As given, or as judged from the record.
   double year = 0;                      ///< Of a year's energy.

@@ -22,6 +22,7 @@ struct Sizes {
   /// Whether there is a genset with a rating.
   bool has_gensets() const { return diesel_kw > 0 && diesel_count > 0; }
 
+  /// Whether all fields agree.
   bool operator==(const Sizes&) const = default;
 };
 

@@ -1,7 +1,10 @@
 #pragma once
 
+#include <array>
 #include <chrono>
 #include <cmath>
+#include <cstddef>
+#include <string>
 
 namespace headroom::series {
 
@@ -25,6 +28,13 @@ inline double hour_of_day(Time time) {
 inline int month_of(Time time) {
   const std::chrono::year_month_day date(std::chrono::floor<std::chrono::days>(time));
   return static_cast<int>(static_cast<unsigned>(date.month()));
+}
+
+/// The English name of a `month` from 1 to 12. Throws std::out_of_range for any other.
+inline std::string month_name(int month) {
+  constexpr std::array names{"January", "February", "March",     "April",   "May",      "June",
+                             "July",    "August",   "September", "October", "November", "December"};
+  return names.at(static_cast<std::size_t>(month - 1));
 }
 
 }  // namespace headroom::series

@@ -72,7 +72,8 @@ class Archive : public std::streambuf {
   int_type underflow() override {
     const la_ssize_t count = archive_read_data(handle_.get(), block_.data(), block_.size());
     if (count < 0) fail();
-    if ((unpacked_ += count) > limit_)
+    unpacked_ += count;
+    if (unpacked_ > limit_)
       throw ReadError(concat(source_, ": it unpacks to more than the limit of ", limit_ >> 20U, " MiB."));
     setg(block_.data(), block_.data(), block_.data() + count);
     return count == 0 ? traits_type::eof() : traits_type::to_int_type(block_[0]);

@@ -155,6 +155,7 @@ class Workbook {
  private:
   std::string sheet_list() const {
     std::vector<std::string> names;
+    names.reserve(sheets_.size());
     for (const Sheet& sheet : sheets_) names.push_back(concat(names.size() + 1, " \"", sheet.name, '"'));
     return join(names, ", ");
   }
@@ -190,7 +191,7 @@ class Workbook {
     const double exact = days * seconds_a_day;
     const double elapsed = std::abs(exact - std::round(exact)) < drift ? std::round(exact) : exact;
     const sys_days epoch = from_1904_ ? sys_days(year(1904) / 1 / 1) : sys_days(year(1899) / 12 / 30);
-    const std::string text = series::format_time(series::add_hours(epoch, elapsed / 3600));
+    std::string text = series::format_time(series::add_hours(epoch, elapsed / 3600));
     const std::size_t space = text.find(' ');
     if (!shown.date && elapsed <= seconds_a_day)
       return elapsed == seconds_a_day ? "24:00" : text.substr(space + 1);

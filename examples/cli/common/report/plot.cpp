@@ -66,7 +66,9 @@ std::vector<double> evenly_spaced(double first, double step, std::size_t count) 
 }
 
 std::vector<std::string> month_names() {
-  return {"Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"};
+  std::vector<std::string> names(12);
+  for (int month = 0; std::string& name : names) name = series::month_name(++month).substr(0, 3);
+  return names;
 }
 
 Layer& Layer::colour(Colour chosen) {

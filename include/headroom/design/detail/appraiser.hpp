@@ -266,6 +266,7 @@ class Appraiser {
     }
     how.count = options_->years.value_or(how.count);
     std::vector<evidence::Yield<T>> yields;
+    yields.reserve(site_->sources.size());
     for (std::size_t s = 0; s < site_->sources.size(); ++s) {
       yields.push_back({site_->sources[s].per_kw, project_->sources[s].variability});
     }

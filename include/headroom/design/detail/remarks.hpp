@@ -93,10 +93,20 @@ void remark_on_terms(const operation::Site<T>& site, const Project& project, con
 }
 
 template <std::floating_point T>
+std::vector<std::string> season_warnings(const series::Series<T>& load) {
+  evidence::Seasons seasons = evidence::seasons(load);
+  std::string names;
+  for (const int month : seasons.missing_months)
+    names += (names.empty() ? "" : ", ") + series::month_name(month);
+  if (!names.empty()) seasons.warnings.front() += concat(" It lacks ", names, '.');
+  return seasons.warnings;
+}
+
+template <std::floating_point T>
 std::vector<std::string> warnings_on(const operation::Site<T>& site, const Project& project,
                                      const Options& options, const Result& result) {
   constexpr double reliable = 0.8;  // A limit that holds in fewer years than this is worth a word.
-  std::vector<std::string> warnings = evidence::seasons(operation::load_over(site, options.steps)).warnings;
+  std::vector<std::string> warnings = season_warnings(operation::load_over(site, options.steps));
   for (const Bound& bound : result.bounds) warnings.push_back(remark_on(bound, result.meets_limits));
   const auto unsure = [&](const char* key, bool limited, const std::optional<double>& asked,
                           const std::optional<double>& held) {

@@ -39,7 +39,7 @@ class Hedge {
   Hedge(const Pool<Given>& pool, std::vector<T> times) : basket_(pool), times_(std::move(times)) {
     if (basket_.rank() <= 4) return;
     const bool wide = 2 * column_of(pool, &Site<Given>::sigma).maxCoeff() * std::sqrt(times_.back()) > 1;
-    batches_ = wide && pool.sites.size() <= 32 ? 4 : 1;
+    batches_ = pool.sites.size() > 32 ? 1 : wide ? 4 : 2;
     const math::ScrambledSobol sequence(static_cast<std::size_t>(basket_.rank() - 1), 0);
     for (std::size_t k = 0; k < opening_factor * batches_; ++k)
       points_.push_back(normal_batch<T>(sequence, k * sobol_batch));

@@ -100,7 +100,9 @@ class CleanLines {
   // Moves from a carriage return to its line feed, if it has one. False if the text ends before that shows.
   bool skip_line_feed(std::size_t& at) {
     if (at + 1 == text_.size()) return false;
-    return text_[at + 1] != '\n' || landmarks_.next() == ++at;
+    if (text_[at + 1] != '\n') return true;
+    ++at;
+    return landmarks_.next() == at;
   }
 
   static bool is_clean_utf8(std::string_view line) { return !line.starts_with(utf8_mark) && is_utf8(line); }

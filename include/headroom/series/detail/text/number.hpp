@@ -152,7 +152,7 @@ inline std::optional<Number> scan_long_number(std::string_view text, [[maybe_unu
   constexpr std::size_t longest_exponent = 5;
   const char* const end = text.data() + text.size();
   double value = 0;
-  if (const auto [stop, error] = std::from_chars(text.data(), end, value);
+  if (const auto [stop, error] = std::from_chars(text.data(), text.data() + text.size(), value);
       error == std::errc{} && stop == end && rest <= longest_exponent) {
     return Number{value, mark};
   }
