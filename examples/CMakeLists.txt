@@ -12,6 +12,7 @@ headroom_require(HEADROOM_TOML_INCLUDE_DIR toml++ HEADROOM_BUILD_EXAMPLES)
 
 headroom_sources(common_sources cli/common/*)
 add_library(headroom_cli STATIC ${common_sources})
+headroom_one_unit(headroom_cli)
 target_include_directories(headroom_cli PUBLIC .)
 target_include_directories(headroom_cli SYSTEM PRIVATE ${HEADROOM_TOML_INCLUDE_DIR})
 target_link_libraries(headroom_cli PUBLIC headroom_library PRIVATE headroom_strict CLI11::CLI11 nlohmann_json::nlohmann_json

@@ -56,6 +56,12 @@ foreach(module dispatch math ramp chance reserve design operation sizing series 
   headroom_test(${module})
 endforeach()
 
+foreach(module math chance series)
+  if(TARGET test_${module})
+    headroom_optimise(test_${module} 1)
+  endif()
+endforeach()
+
 if(TARGET headroom_program)
   find_package(nlohmann_json CONFIG REQUIRED)
   add_library(headroom_program_under_test INTERFACE)
