@@ -1,6 +1,7 @@
 #pragma once
 
 #include "headroom/core/elementwise.hpp"
+#include "headroom/core/real.hpp"
 
 // The two rules by which hybrid inverters start gensets, for one step. They check nothing, and take one site
 // or Lanes of sites; that is why counts are reals.
