@@ -62,7 +62,7 @@ TEST_CASE("ramp: each violation goes to power, an empty battery or a full one") 
 TEST_CASE("ramp: the pull brings the battery back to rest, but not from the grid") {
   std::vector<double> values(60, 5);
   values[0] = 10;
-  const ramp::Controller controller{.gain = 0.5, .resting_soc = 0.7};
+  const ramp::Controller<> controller{.gain = 0.5, .resting_soc = 0.7};
   const auto run = ramp::smooth(hourly(values), {.down = 2, .up = 2}, {5, 20}, controller);
   CHECK(run.soc[2] < 0.5);
   CHECK_THAT(run.soc.back(), WithinAbs(0.7, 1e-9));
@@ -79,8 +79,8 @@ TEST_CASE("ramp: for random batteries energy balances, bounds hold and violation
     const std::size_t window = trial % 3 == 0 ? 5 : 1;
     const ramp::Limit<> limit{1 + 5 * random.uniform(), 1 + 5 * random.uniform(),
                               static_cast<double>(window) / 60};
-    const ramp::Technology cells{0.3 * random.uniform(), 1 - 0.3 * random.uniform(),
-                                 1 - 0.3 * random.uniform(), 1 - 0.3 * random.uniform()};
+    const ramp::Technology<> cells{0.3 * random.uniform(), 1 - 0.3 * random.uniform(),
+                                   1 - 0.3 * random.uniform(), 1 - 0.3 * random.uniform()};
     const ramp::Battery<> battery{30 * random.uniform(), 3 * random.uniform(), cells};
     const auto run = ramp::smooth(record, limit, battery,
                                   {.gain = 80 * square(random.uniform()), .curtail = trial % 2 == 0});
