@@ -1,4 +1,4 @@
-// The sunny day: its solve, its probabilities and their gradients, beside peers and at ten times the steps.
+// The sunny day: its solve, its probabilities and their gradients, beside peers and over longer horizons.
 #include <openturns/ComparisonOperator.hxx>
 #include <openturns/CompositeRandomVector.hxx>
 #include <openturns/DirectionalSampling.hxx>
@@ -185,14 +185,34 @@ void to_a_standard_error(dispatch::Requirement requirement) {
                      {openturns_seconds(problem, event)});
 }
 
-void by_steps() {
-  for (const std::size_t parts : {1U, 4U, 10U}) {
-    const dispatch::Day<> day = parts == 1 ? test::sunny_day() : test::refined(test::sunny_day(), parts);
-    const bench::Cost cost = bench::cost_of([&] {
-      if (!dispatch::solve(day).usable()) throw std::runtime_error("no plan");
-    });
-    bench::print_scaling("Dispatch solve", concat(24 * parts, " steps"), cost);
-    if (parts == 4) bench::print_time("Dispatch at 96 steps", cost.seconds);
+// The sunny day again and again. Errors add up over the days, so the battery is larger.
+dispatch::Day<> week_of(dispatch::Day<> day) {
+  day.plant.battery.cells *= 2.5;
+  for (const dispatch::Source source : dispatch::all_sources) {
+    const std::vector<double> one = day.forecast[source];
+    for (int more = 0; more < 6; ++more)
+      day.forecast[source].insert(day.forecast[source].end(), one.begin(), one.end());
+  }
+  return day;
+}
+
+void by_size() {
+  const auto print = [](const std::string& size, const dispatch::Day<>& day) {
+    bench::print_scaling("Dispatch solve", size, bench::cost_of([&] {
+                           if (!dispatch::solve(day).usable()) throw std::runtime_error("no plan");
+                         }));
+  };
+  dispatch::Day<> day = test::sunny_day();
+  print("24 steps", day);
+  print("96 steps", test::refined(day, 4));
+  print("A week of 672 steps", week_of(test::refined(day, 4)));
+  day.levels.soc_range = day.levels.temperature_range = 0.999;
+  print("24 steps, at levels of 0.999", day);
+  for (dispatch::Day<> reacting : {test::sunny_day(), test::cloudy_day()}) {
+    reacting.feedback = true;
+    reacting.plant.diesel.max_kw = 8;
+    print(concat("24 steps with feedback, ", reacting.forecast.pv_kw[12] > 10 ? "sunny" : "cloudy"),
+          reacting);
   }
 }
 
@@ -201,7 +221,7 @@ void by_steps() {
 int main() {
   lanes_and_threads();
   if (bench::parallel_rows_only()) return 0;
-  by_steps();
+  by_size();
   beside_the_baseline();
   to_a_standard_error(dispatch::Requirement::soc_range);
   to_a_standard_error(dispatch::Requirement::temperature_range);

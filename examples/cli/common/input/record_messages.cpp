@@ -50,7 +50,7 @@ std::string short_name(const std::string& path, const std::vector<std::string>& 
 }
 
 // The first sentence of a kind, and where else it holds.
-struct Kind {
+struct MessageKind {
   std::string key{}, text{};
   std::vector<std::string> files{};   // With the very same text.
   std::vector<std::string> others{};  // With other names or figures.
@@ -108,7 +108,7 @@ std::vector<std::string> merged_by_kind(const std::vector<std::string>& sentence
                                         const std::vector<std::string>& paths) {
   std::vector<std::string> longest_first = paths;
   std::ranges::sort(longest_first, std::greater<>(), &std::string::size);
-  std::vector<Kind> kinds;
+  std::vector<MessageKind> kinds;
   for (std::string text : sentences) {
     std::string file;
     for (const std::string& path : longest_first) {
@@ -120,7 +120,7 @@ std::vector<std::string> merged_by_kind(const std::vector<std::string>& sentence
       boost::replace_all(text, path, name);
     }
     const std::string key = file.empty() ? text : kind_of(text);
-    const auto kind = std::ranges::find(kinds, key, &Kind::key);
+    const auto kind = std::ranges::find(kinds, key, &MessageKind::key);
     if (kind == kinds.end()) {
       kinds.push_back({key, text, file.empty() ? std::vector<std::string>{} : std::vector{file}});
     } else if (text == kind->text) {
@@ -132,7 +132,7 @@ std::vector<std::string> merged_by_kind(const std::vector<std::string>& sentence
     }
   }
   std::vector<std::string> merged(kinds.size());
-  std::ranges::transform(kinds, merged.begin(), &Kind::sentence);
+  std::ranges::transform(kinds, merged.begin(), &MessageKind::sentence);
   return merged;
 }
 
