@@ -7,6 +7,10 @@
 #include "headroom/core/detail.hpp"
 #include "headroom/core/lanes.hpp"
 
+/// Marks a small function of a loop over lanes. GCC's flatten stops at a function that is always inlined, and
+/// would leave Eigen's loops within it as calls.
+#define HEADROOM_IN_LANES [[gnu::flatten]] EIGEN_ALWAYS_INLINE
+
 namespace headroom {
 
 /// One real, or Lanes of them. A formula written without branches on such a type serves one case and many.
@@ -18,7 +22,7 @@ concept Elementwise =
 namespace detail {
 
 template <Elementwise V, std::floating_point T>
-EIGEN_ALWAYS_INLINE V filled(T x) {
+HEADROOM_IN_LANES V filled(T x) {
   if constexpr (std::floating_point<V>) {
     return static_cast<V>(x);
   } else {
@@ -27,7 +31,7 @@ EIGEN_ALWAYS_INLINE V filled(T x) {
 }
 
 template <Elementwise V>
-EIGEN_ALWAYS_INLINE V lesser(const V& a, const V& b) {
+HEADROOM_IN_LANES V lesser(const V& a, const V& b) {
   if constexpr (std::floating_point<V>) {
     return std::min(a, b);
   } else {
@@ -36,7 +40,7 @@ EIGEN_ALWAYS_INLINE V lesser(const V& a, const V& b) {
 }
 
 template <Elementwise V>
-EIGEN_ALWAYS_INLINE V greater(const V& a, const V& b) {
+HEADROOM_IN_LANES V greater(const V& a, const V& b) {
   if constexpr (std::floating_point<V>) {
     return std::max(a, b);
   } else {
@@ -45,18 +49,18 @@ EIGEN_ALWAYS_INLINE V greater(const V& a, const V& b) {
 }
 
 template <Elementwise V>
-EIGEN_ALWAYS_INLINE V clamped(const V& x, const V& low, const V& high) {
+HEADROOM_IN_LANES V clamped(const V& x, const V& low, const V& high) {
   return lesser<V>(greater<V>(x, low), high);
 }
 
 template <Elementwise V>
-EIGEN_ALWAYS_INLINE V positive_part(const V& x) {
+HEADROOM_IN_LANES V positive_part(const V& x) {
   return greater<V>(x, filled<V>(0.0));
 }
 
 // 1 where x is positive and 0 elsewhere.
 template <Elementwise V>
-EIGEN_ALWAYS_INLINE V where_positive(const V& x) {
+HEADROOM_IN_LANES V where_positive(const V& x) {
   if constexpr (std::floating_point<V>) {
     return x > 0 ? 1 : 0;
   } else {
@@ -65,7 +69,7 @@ EIGEN_ALWAYS_INLINE V where_positive(const V& x) {
 }
 
 template <Elementwise V>
-EIGEN_ALWAYS_INLINE V rounded_up(const V& x) {
+HEADROOM_IN_LANES V rounded_up(const V& x) {
   if constexpr (std::floating_point<V>) {
     return std::ceil(x);
   } else {

@@ -39,7 +39,7 @@ struct Output {
 /// The fewest gensets that, with the battery and the connection, cover the net load and the reserve. All of
 /// them if that is too few, and no fewer than must run.
 template <Elementwise V>
-EIGEN_ALWAYS_INLINE V gensets_needed(const Supply<V>& supply, const Demand<V>& demand) {
+HEADROOM_IN_LANES V gensets_needed(const Supply<V>& supply, const Demand<V>& demand) {
   const V lacking =
       demand.net_kw + demand.reserve_kw - supply.max_import_kw - supply.negligible_kw - demand.give_kw;
   return detail::clamped<V>(detail::rounded_up<V>(lacking * supply.per_max_kw), demand.must_run,
@@ -49,8 +49,8 @@ EIGEN_ALWAYS_INLINE V gensets_needed(const Supply<V>& supply, const Demand<V>& d
 namespace detail {
 
 template <Elementwise V>
-EIGEN_ALWAYS_INLINE Output<V> run_at(const Supply<V>& supply, const Demand<V>& demand, const V& running,
-                                     const V& wanted_kw) {
+HEADROOM_IN_LANES Output<V> run_at(const Supply<V>& supply, const Demand<V>& demand, const V& running,
+                                   const V& wanted_kw) {
   const V diesel = clamped<V>(wanted_kw, running * supply.min_kw, running * supply.max_kw);
   return {running, diesel,
           lesser<V>(positive_part<V>(demand.net_kw - demand.give_kw - diesel), supply.max_import_kw)};
@@ -61,7 +61,7 @@ EIGEN_ALWAYS_INLINE Output<V> run_at(const Supply<V>& supply, const Demand<V>& d
 /// Load following: the gensets that are needed give what the battery and the connection cannot, held within
 /// their range.
 template <Elementwise V>
-EIGEN_ALWAYS_INLINE Output<V> load_following(const Supply<V>& supply, const Demand<V>& demand) {
+HEADROOM_IN_LANES Output<V> load_following(const Supply<V>& supply, const Demand<V>& demand) {
   return detail::run_at<V>(supply, demand, gensets_needed(supply, demand),
                            demand.net_kw - supply.max_import_kw - demand.give_kw);
 }
@@ -70,8 +70,8 @@ EIGEN_ALWAYS_INLINE Output<V> load_following(const Supply<V>& supply, const Dema
 /// needed, one goes on as long as there is use for its power, some `were_running` in the step before, and the
 /// state of charge is `below_setpoint` by a positive amount.
 template <Elementwise V>
-EIGEN_ALWAYS_INLINE Output<V> cycle_charging(const Supply<V>& supply, const Demand<V>& demand,
-                                             const Like<V>& were_running, const Like<V>& below_setpoint) {
+HEADROOM_IN_LANES Output<V> cycle_charging(const Supply<V>& supply, const Demand<V>& demand,
+                                           const Like<V>& were_running, const Like<V>& below_setpoint) {
   const V wanted = demand.net_kw + demand.take_kw;
   const V goes_on = detail::where_positive<V>(detail::lesser<V>(detail::lesser<V>(were_running, supply.count),
                                                                 detail::lesser<V>(below_setpoint, wanted)));

@@ -142,7 +142,7 @@ class LaneSimulator {
     }
   }
 
-  EIGEN_ALWAYS_INLINE static void add(Sum& sum, const V& more) { sum += more.template cast<W>(); }
+  HEADROOM_IN_LANES static void add(Sum& sum, const V& more) { sum += more.template cast<W>(); }
 
   template <Parts parts>
   [[gnu::flatten]] void run_with(const evidence::Stretch& stretch, std::span<std::vector<T>* const> soc) {
@@ -173,7 +173,7 @@ class LaneSimulator {
   }
 
   template <Parts parts>
-  EIGEN_ALWAYS_INLINE void advance(Pack& pack, const V& net_kw, const V& load_kw, std::size_t step) const {
+  HEADROOM_IN_LANES void advance(Pack& pack, const V& net_kw, const V& load_kw, std::size_t step) const {
     const Physics<V>& physics = pack.physics;
     const equipment::Demand<V> demand = physics.demand(pack.soc, net_kw, load_kw, pack.must_run);
     if constexpr (parts == Parts::battery) {
@@ -189,8 +189,8 @@ class LaneSimulator {
   }
 
   template <Parts parts>
-  EIGEN_ALWAYS_INLINE void settle(Pack& pack, const equipment::Demand<V>& demand,
-                                  const equipment::Output<V>& output, std::size_t step) const {
+  HEADROOM_IN_LANES void settle(Pack& pack, const equipment::Demand<V>& demand,
+                                const equipment::Output<V>& output, std::size_t step) const {
     const Physics<V>& physics = pack.physics;
     const Flows<V> flows = physics.flows(
         pack.soc, demand,

@@ -37,8 +37,8 @@ struct Physics {
   V soc_per_take;
   V reserve_share;
 
-  EIGEN_ALWAYS_INLINE equipment::Demand<V> demand(const V& soc, const V& net_kw, const V& load_kw,
-                                                  const V& must_run) const {
+  HEADROOM_IN_LANES equipment::Demand<V> demand(const V& soc, const V& net_kw, const V& load_kw,
+                                                const V& must_run) const {
     return {.net_kw = net_kw,
             .give_kw = lesser<V>(positive_part<V>((soc - soc_min) * give_per_soc), battery_kw),
             .take_kw = lesser<V>(positive_part<V>((soc_max - soc) * take_per_soc), battery_kw),
@@ -46,8 +46,8 @@ struct Physics {
             .must_run = must_run};
   }
 
-  EIGEN_ALWAYS_INLINE Flows<V> flows(const V& soc, const equipment::Demand<V>& demand,
-                                     const equipment::Output<V>& output) const {
+  HEADROOM_IN_LANES Flows<V> flows(const V& soc, const equipment::Demand<V>& demand,
+                                   const equipment::Output<V>& output) const {
     const V surplus = output.diesel_kw + output.import_kw - demand.net_kw;
     const V spare = positive_part<V>(surplus);
     const V lacking = spare - surplus;
@@ -64,7 +64,7 @@ struct Physics {
   }
 
   // The power by which the running gensets, the battery and the connection fall short of the reserve.
-  EIGEN_ALWAYS_INLINE V reserve_lacking(const equipment::Demand<V>& demand, const V& running) const {
+  HEADROOM_IN_LANES V reserve_lacking(const equipment::Demand<V>& demand, const V& running) const {
     return demand.net_kw + demand.reserve_kw - demand.give_kw - supply.max_import_kw -
            running * supply.max_kw - 2 * supply.negligible_kw;
   }
