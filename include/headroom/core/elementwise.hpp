@@ -3,13 +3,18 @@
 #include <algorithm>
 #include <cmath>
 #include <concepts>
+#include <limits>
 
 #include "headroom/core/detail.hpp"
 #include "headroom/core/lanes.hpp"
 
 /// Marks a small function of a loop over lanes. GCC's flatten stops at a function that is always inlined, and
 /// would leave Eigen's loops within it as calls.
-#define HEADROOM_IN_LANES [[gnu::flatten]] EIGEN_ALWAYS_INLINE
+#if defined(__GNUC__) && !defined(__clang__)
+#define HEADROOM_IN_LANES inline
+#else
+#define HEADROOM_IN_LANES EIGEN_ALWAYS_INLINE
+#endif
 
 namespace headroom {
 
@@ -64,7 +69,9 @@ HEADROOM_IN_LANES V where_positive(const V& x) {
   if constexpr (std::floating_point<V>) {
     return x > 0 ? 1 : 0;
   } else {
-    return unit_step(x);
+    // As unit_step, which is always inlined.
+    const auto rise = std::sqrt(std::numeric_limits<typename V::Scalar>::min());
+    return lesser<V>(positive_part<V>(x), filled<V>(rise)) * (1 / rise);
   }
 }
 

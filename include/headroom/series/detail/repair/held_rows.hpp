@@ -81,8 +81,8 @@ inline std::int64_t longest_hold(const TimedRows& rows, const Grid& grid, bool d
   for (std::size_t i = 1; i < rows.values.size(); ++i)
     repeats += rows.values[i] == rows.values[i - 1] ? 1 : 0;
   const bool polled = !declared && rows_a_repeat * repeats > count;
-  return std::max({usual_pauses * ((rows.times.back() - rows.times.front()).count() / count), grid.step,
-                   polled ? 0 : day_ms});
+  return std::max<std::int64_t>({usual_pauses * ((rows.times.back() - rows.times.front()).count() / count),
+                                 grid.step, polled ? 0 : day_ms});
 }
 
 // Calls `visit(slot, row, from, to)` for each part of a step through which a row holds. The last row, and one
