@@ -10,15 +10,16 @@ TEMPLATE_TEST_CASE("the normal tail matches 50-digit values", "", float, double,
   struct Row {
     long double x, log_tail;
   };
-  // ln(erfc(x / sqrt 2) / 2) from mpmath.
-  const Row row = GENERATE(values<Row>({{-5.0L, -0.000000286651612963763593384596L},
-                                        {-1.0L, -0.172753779023449889526483L},
-                                        {0.5L, -1.17591176159361860887973L},
-                                        {5.0L, -15.0649983939887257360837L},
-                                        {11.75L, -72.4211581728206986696296L},
-                                        {12.0L, -75.4106730015687959388397L},
-                                        {40.0L, -804.608442013753788166607L},
-                                        {1000.0L, -500007.826694812184309806L}}));
+  // ln(erfc(x / sqrt 2) / 2) by its series and its continued fraction, to the digits of a quadruple long
+  // double.
+  const Row row = GENERATE(values<Row>({{-5.0L, -2.8665161296376359338459625849560923498e-7L},
+                                        {-1.0L, -0.17275377902344988952648317352080073001L},
+                                        {0.5L, -1.1759117615936186088797290932690147211L},
+                                        {5.0L, -15.064998393988725736083704791896725605L},
+                                        {11.75L, -72.421158172820698669629575105187450006L},
+                                        {12.0L, -75.410673001568795938839683268124098525L},
+                                        {40.0L, -804.60844201375378816660683291860993620L},
+                                        {1000.0L, -500007.82669481218430980616754918460823L}}));
   const auto x = static_cast<TestType>(row.x);
   const long double tolerance = 8 * (1 + std::min(row.x * row.x, 25.0L)) * epsilon<TestType>();
   CAPTURE(row.x);
