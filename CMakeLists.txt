@@ -26,7 +26,7 @@ if(HEADROOM_BUILD_EXAMPLES OR HEADROOM_BUILD_TESTS OR HEADROOM_BUILD_BENCHMARKS)
 endif()
 # The program uses the compiled calls whether or not they are offered to others.
 if(HEADROOM_BUILD_COMPILED OR HEADROOM_BUILD_EXAMPLES)
-  add_subdirectory(src)
+  add_subdirectory(cmake/compiled)
 endif()
 if(HEADROOM_BUILD_EXAMPLES)
   add_subdirectory(examples)
