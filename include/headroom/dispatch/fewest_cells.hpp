@@ -12,6 +12,7 @@
 #include "headroom/dispatch/battery.hpp"
 #include "headroom/dispatch/solve.hpp"
 #include "headroom/dispatch/validate.hpp"
+#include "headroom/math/bisect.hpp"
 
 namespace headroom::dispatch {
 
@@ -59,11 +60,9 @@ class CellSearcher {
     const T first = std::max(T(1), std::round(cell_count(days_.front().plant.battery)));
     // A large battery can also fail, if diesel must raise its charge or cool it. So look both ways.
     if (!passes(first) && !climb(first, 2) && !climb(first, T(0.5))) return finish();
-    for (T low = highest_failure(); best_.cells - low > std::max(T(1), options_.tolerance * best_.cells);) {
-      const T middle = std::floor((low + best_.cells) / 2);
-      if (middle <= low || middle >= best_.cells) break;
-      if (!passes(middle)) low = middle;
-    }
+    // Each count that passes becomes best_.
+    math::bisect([this](T cells) { return passes(cells); }, highest_failure(), best_.cells,
+                 {.relative = options_.tolerance, .absolute = 1, .midpoint = math::Midpoint::integer});
     return finish();
   }
 

@@ -12,6 +12,7 @@
 #include "headroom/core/compiled.hpp"
 #include "headroom/core/status.hpp"
 #include "headroom/evidence/weigh.hpp"
+#include "headroom/math/bisect.hpp"
 #include "headroom/operation/breakdown.hpp"
 #include "headroom/operation/detail/outage_needs.hpp"
 #include "headroom/operation/outage.hpp"
@@ -48,12 +49,7 @@ namespace detail {
 template <std::floating_point T, std::predicate<T> Enough>
 T least_enough(T low, T high, Enough enough) {
   constexpr T tolerance = T(1e-4);
-  const T negligible = square(tolerance) * high;
-  while (high - low > std::max(tolerance * high, negligible)) {
-    const T middle = (low + high) / 2;
-    (enough(middle) ? high : low) = middle;
-  }
-  return high;
+  return math::bisect(enough, low, high, {.relative = tolerance, .absolute = square(tolerance) * high});
 }
 
 // A power that no step of an outage, or of normal operation, can ask of the battery.

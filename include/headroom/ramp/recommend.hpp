@@ -8,6 +8,7 @@
 
 #include "headroom/core/progress.hpp"
 #include "headroom/evidence/weigh.hpp"
+#include "headroom/math/bisect.hpp"
 #include "headroom/ramp/replay_quantile.hpp"
 
 namespace headroom::ramp {
@@ -102,15 +103,16 @@ TightestLimits<T> tightest_limit(const series::Series<T>& record, Like<T> power,
   const auto [least, greatest] = std::ranges::minmax(record.values);
   const T loosest = (greatest > least ? greatest - least : 1) / std::min(unit.down, unit.up);
   const auto search = [&](auto rating_at, const Progress& progress) {
-    T fails = loosest * static_cast<T>(1e-7);
-    T holds = loosest;
-    if (rating_at(detail::scaled(shape, fails)) <= power) return detail::scaled<T>(shape, 0);
-    for (int i = 0; i < bisections; ++i) {
-      detail::report(progress, static_cast<double>(i) / bisections);
-      const T middle = std::sqrt(fails) * std::sqrt(holds);
-      (rating_at(detail::scaled(shape, middle)) <= power ? holds : fails) = middle;
-    }
-    return detail::scaled(shape, holds);
+    const T tightest = loosest * static_cast<T>(1e-7);
+    if (rating_at(detail::scaled(shape, tightest)) <= power) return detail::scaled<T>(shape, 0);
+    double steps = 0;
+    const auto holds = [&](T factor) {
+      detail::report(progress, steps++ / bisections);
+      return rating_at(detail::scaled(shape, factor)) <= power;
+    };
+    return detail::scaled(shape,
+                          math::bisect(holds, tightest, loosest,
+                                       {.max_steps = bisections, .midpoint = math::Midpoint::geometric}));
   };
   const auto own = [&](const Limit<T>& limit) {
     return replay_quantile(record, limit, options.level, options.replay);

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "headroom/evidence/halves.hpp"
+#include "headroom/math/bisect.hpp"
 #include "headroom/sizing/power.hpp"
 #include "headroom/sizing/recommend.hpp"
 
@@ -56,7 +57,7 @@ template <std::floating_point T>
 T least_power(std::string_view function, const series::Series<T>& record, T horizon,
               const Battery<T>& battery, const Storage<T>& storage) {
   const Windows<T> windows(function, record, horizon, storage);
-  T enough = std::max<T>(0, std::ranges::max(record.values));
+  const T enough = std::max<T>(0, std::ranges::max(record.values));
   const std::vector<bool> missed =
       missed_windows(function, record, horizon, battery, std::numeric_limits<T>::max(), storage);
   T least = 0;
@@ -68,12 +69,7 @@ T least_power(std::string_view function, const series::Series<T>& record, T hori
     return missed_windows(function, record, horizon, battery, power, storage) == missed;
   };
   if (!storage.one_sided || recharges(least)) return least;
-  constexpr int bisections = 12;
-  for (int i = 0; i < bisections; ++i) {
-    const T middle = (least + enough) / 2;
-    (recharges(middle) ? enough : least) = middle;
-  }
-  return enough;
+  return math::bisect(recharges, least, enough, {.max_steps = 12});
 }
 
 // A peak that came in a window which was missed anyway may next come in another. So the power is at least a

@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "headroom/math/bisect.hpp"
 #include "headroom/series/series.hpp"
 #include "headroom/sizing/detail/cover.hpp"
 #include "headroom/sizing/detail/windows.hpp"
@@ -38,12 +39,11 @@ T longest_lasting(const Windows<T>& windows, Lasts lasts) {
   std::size_t good = 0;
   std::size_t bad = 1;
   for (; bad <= longest && lasts(windows.with_steps(bad)); bad *= 2) good = bad;
-  bad = std::min(bad, longest + 1);
-  while (bad - good > 1) {
-    const std::size_t middle = good + (bad - good) / 2;
-    (lasts(windows.with_steps(middle)) ? good : bad) = middle;
-  }
-  return windows.with_steps(good).hours();
+  const auto with_steps = [&](double steps) { return windows.with_steps(static_cast<std::size_t>(steps)); };
+  const double most = math::bisect([&](double steps) { return lasts(with_steps(steps)); },
+                                   static_cast<double>(std::min(bad, longest + 1)), static_cast<double>(good),
+                                   {.midpoint = math::Midpoint::integer});
+  return with_steps(most).hours();
 }
 
 }  // namespace detail
