@@ -1,8 +1,10 @@
 #include "headroom/evidence/years.hpp"
 
 #include <algorithm>
+#include <chrono>
 #include <cmath>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "headroom/math/statistics.hpp"
@@ -65,9 +67,14 @@ TEST_CASE("the spread is the prior's, widened by the error of the mean and updat
   CHECK_THAT(spread(9, 0, {.spread_between_years = 0.1}), WithinRel(0.1 * std::sqrt(0.5 * 10 / 9), 0.01));
   CHECK(spread(1, 0, {SourceKind::wind}) > 1.8 * spread(1, 0, {SourceKind::solar}));
   CHECK(spread(9, 0, {SourceKind::solar}) < 0.6 * spread(1, 0, {SourceKind::solar}));
-  // These nine years happen to have a deviation of 9.3%.
+  // Nine years that differ have as many degrees of freedom as the prior, so the two variances are averaged.
+  std::vector<double> yields;
+  const series::Series<> nine = daily_record(365 * 9, 0.1, 0.2);
+  for (std::size_t y = 0; y < 9; ++y)
+    yields.push_back(math::mean(std::span(nine.values).subspan(365 * y, 365)));
+  const auto seen = math::moments(yields);
   CHECK_THAT(spread(9, 0.2, {.spread_between_years = 0.04}),
-             WithinRel(std::sqrt((square(0.04) + square(0.093)) / 2 * 10 / 9), 0.06));
+             WithinRel(std::sqrt((square(0.04) + seen.variance / square(seen.mean)) / 2 * 10 / 9), 1e-9));
   const auto month = [](double weather, const Variability& known) {
     return years_of(daily_record(365, weather), known).spreads[0].months[5];
   };
@@ -101,6 +108,37 @@ TEST_CASE("days come from their own season, within the steps asked for, and neve
       const std::size_t step = year.stretches[i].first;
       REQUIRE((step >= 30 && step < 250 && std::abs(date(step) - date(30 + i)) <= 14));
     }
+  }
+}
+
+TEST_CASE("years that keep the calendar have the first year's months and weekdays, and favour no day") {
+  using namespace std::chrono;
+  const sys_days start = 2023y / October / 11;
+  const auto date_of = [&](std::size_t step) { return start + days(step); };
+  for (const int length : {365, 900}) {
+    series::Series<> record = daily_record(length, 0.2);
+    record.segments[0].start = start;
+    std::vector<double> uses(record.values.size());
+    std::size_t wrong = 0;
+    double consecutive = 0;
+    const auto plausible = evidence::plausible_years<double>(record, {}, {.keep_calendar = true});
+    for (const evidence::Year& year : plausible.years) {
+      for (std::size_t i = 0; i < year.stretches.size(); ++i) {
+        const sys_days meant = date_of(i) + days(date_of(i) >= sys_days(2024y / February / 29) ? 1 : 0);
+        const std::size_t step = year.stretches[i].first;
+        const month in_month = year_month_day(meant).month();
+        wrong += weekday(date_of(step)) != weekday(meant) ||
+                 year_month_day(date_of(step)).month() != in_month ||
+                 month(year.months.at(i) + 1U) != in_month;
+        uses[step] += 1.0 / 512;
+        consecutive += i > 0 && step == year.stretches[i - 1].first + 1 ? 1.0 / (512 * 365) : 0;
+      }
+    }
+    CHECK(wrong == 0);
+    CHECK(consecutive > 0.75);
+    // Each day of March stands once in a year on average, with a standard error of 0.04.
+    for (std::size_t step = 142; length == 365 && step < 173; ++step)
+      CHECK_THAT(uses[step], WithinAbs(1, 0.16));
   }
 }
 

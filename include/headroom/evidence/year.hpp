@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <string_view>
 #include <vector>
@@ -28,6 +29,8 @@ struct Year {
   /// What the values of source s are multiplied by in stretch i, at i * sources + s. Empty leaves them as
   /// they are.
   std::vector<double> factors{};
+  /// The calendar month that each stretch stands in, from 0 for January to 11. May be empty.
+  std::vector<std::uint8_t> months{};
 
   /// Whether all fields agree.
   bool operator==(const Year&) const = default;

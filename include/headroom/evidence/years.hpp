@@ -34,6 +34,10 @@ struct YearOptions {
   std::uint64_t seed = default_seed;  ///< The same seed gives the same years.
   std::size_t first = 0;              ///< The first step to draw on.
   std::optional<std::size_t> end{};   ///< One past the last; the record's end if empty.
+  /// Whether each day must come from the month of the date that it stands for, and have the weekday of that
+  /// date in the record's first year, as a tariff needs. Where gaps leave no such day, a workday still stands
+  /// for a workday if the month has one, and likewise a day of the weekend.
+  bool keep_calendar = false;
 };
 
 /// Years that a record makes plausible, each as likely as the next.
@@ -72,19 +76,21 @@ PlausibleYears plausible_years(const series::Series<T>& record, const std::vecto
     detail::check_variability(function, name, sources[s].variability);
   }
 
-  const detail::Calendar calendar(record, options.first, end);
-  const std::vector<detail::Day>& days = calendar.days();
+  const std::vector<detail::Day> days = detail::days_of(record, options.first, end);
+  const detail::SeasonalBootstrap bootstrap(days, options.keep_calendar);
   std::vector<std::vector<detail::DrawnDay>> drawn(std::max(options.count, fewest_drawn));
   for (std::size_t y = 0; y < drawn.size(); ++y) {
     math::RandomStream random(options.seed, y + 1);  // Stream 0 scrambles the Sobol points.
-    drawn[y] = calendar.draw(random);
+    drawn[y] = bootstrap.draw(random);
   }
   PlausibleYears result{.years = std::vector<Year>(options.count)};
   for (std::size_t y = 0; y < options.count; ++y) {
     Year& year = result.years[y];
     year.stretches.reserve(drawn[y].size());
-    for (const detail::DrawnDay& at : drawn[y])
+    for (const detail::DrawnDay& at : drawn[y]) {
       year.stretches.push_back({days[at.day].first, days[at.day].size});
+      year.months.push_back(static_cast<std::uint8_t>(at.month));
+    }
     year.factors.resize(drawn[y].size() * sources.size());
   }
   if (sources.empty()) return result;
@@ -94,20 +100,20 @@ PlausibleYears plausible_years(const series::Series<T>& record, const std::vecto
   double freedom = detail::prior_years;
   for (const auto& [values, known] : sources) {
     const std::vector<double>& sums = daily.emplace_back(detail::daily_sums(days, values));
-    const detail::Yields recorded = detail::recorded_yields(days, sums, 24 / record.step_hours);
-    const SourceKind kind = known.kind ? *known.kind : detail::judged_kind(record, values, days, sums);
+    const detail::YieldStatistics recorded = detail::recorded_yields(days, sums, 24 / record.step_hours);
+    const SourceKind kind = known.kind ? *known.kind : detail::detected_kind(record, values, days, sums);
     laws.push_back(detail::factor_law(detail::drawn_yields(days, sums, drawn), recorded, kind, known));
     result.spreads.push_back(laws.back().spread);
     freedom = detail::prior_years + recorded.year.freedom();
   }
-  const auto factors =
-      detail::draw_factors(laws, detail::weather_factor(days, daily), freedom, options.seed, options.count);
+  const auto factors = detail::draw_factors(laws, detail::correlation_factor(days, daily), freedom,
+                                            options.seed, options.count);
   for (std::size_t s = 0; s < sources.size(); ++s) {
-    const std::vector<double> dullness = detail::dullness_of(calendar, daily[s]);
-    const double on_poor_days = detail::usual_for(laws[s].spread.kind).on_poor_days;
+    const std::vector<double> shortfalls = detail::log_shortfalls(days, bootstrap, daily[s]);
+    const double on_poor_days = detail::prior_for(laws[s].spread.kind).on_poor_days;
     for (std::size_t y = 0; y < options.count; ++y) {
       const std::vector<double> own =
-          detail::shared_out(drawn[y], daily[s], dullness, factors[y][s], on_poor_days);
+          detail::daily_factors(drawn[y], daily[s], shortfalls, factors[y][s], on_poor_days);
       for (std::size_t i = 0; i < own.size(); ++i) result.years[y].factors[i * sources.size() + s] = own[i];
     }
   }

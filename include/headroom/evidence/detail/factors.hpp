@@ -19,6 +19,7 @@
 // From a source's record to the factors of its plausible years.
 namespace headroom::evidence::detail {
 
+// Each day's sum of a source's output. What it draws at rest is left out.
 template <std::floating_point T>
 std::vector<double> daily_sums(const std::vector<Day>& days, std::span<const T> values) {
   std::vector<double> sums(days.size());
@@ -40,13 +41,14 @@ inline math::Vector<> daily_changes(const std::vector<Day>& days, const std::vec
   return changes;
 }
 
+// Solar if it rests at the same hours of every day, wind if it changes much from day to day, else other.
 template <std::floating_point T>
-SourceKind judged_kind(const series::Series<T>& record, std::span<const T> values,
-                       const std::vector<Day>& days, const std::vector<double>& daily) {
+SourceKind detected_kind(const series::Series<T>& record, std::span<const T> values,
+                         const std::vector<Day>& days, const std::vector<double>& daily) {
   constexpr double dark_share = 0.05;  // Of the best hour's mean.
   constexpr int least_dark_hours = 4;
   constexpr double least_wind_change = 0.25;  // From one day to the next, as a share of the mean.
-  std::array<Mean, 24> hours{};
+  std::array<StepMean, 24> hours{};
   for (const series::Segment& segment : record.segments) {
     for (std::size_t i = 0; i < segment.size; ++i) {
       const auto hour = static_cast<std::size_t>(series::hour_of_day(record.time_at(segment, i)));
@@ -54,8 +56,8 @@ SourceKind judged_kind(const series::Series<T>& record, std::span<const T> value
     }
   }
   double best = 0;
-  for (const Mean& hour : hours) best = std::max(best, hour.value());
-  const auto dark = std::count_if(hours.begin(), hours.end(), [&](const Mean& hour) {
+  for (const StepMean& hour : hours) best = std::max(best, hour.value());
+  const auto dark = std::count_if(hours.begin(), hours.end(), [&](const StepMean& hour) {
     return hour.steps > 0 && hour.value() < dark_share * best;
   });
   if (static_cast<double>(dark) * std::max(record.step_hours, 1.0) >= least_dark_hours)
@@ -66,8 +68,8 @@ SourceKind judged_kind(const series::Series<T>& record, std::span<const T> value
 }
 
 // L with L L' the correlation of the sources' weather, so that two arrays under one sky share a bad year.
-inline math::Matrix<> weather_factor(const std::vector<Day>& days,
-                                     const std::vector<std::vector<double>>& daily) {
+inline math::Matrix<> correlation_factor(const std::vector<Day>& days,
+                                         const std::vector<std::vector<double>>& daily) {
   const auto count = static_cast<Eigen::Index>(daily.size());
   std::vector<math::Vector<>> changes;
   changes.reserve(daily.size());
@@ -85,33 +87,33 @@ inline math::Matrix<> weather_factor(const std::vector<Day>& days,
 }
 
 // For each day, the logarithm of how far a source fell short of the best day of its season.
-inline std::vector<double> dullness_of(const Calendar& calendar, const std::vector<double>& daily) {
-  constexpr double dullest = 1e-3;
-  const std::vector<Day>& days = calendar.days();
+inline std::vector<double> log_shortfalls(const std::vector<Day>& days, const SeasonalBootstrap& bootstrap,
+                                          const std::vector<double>& daily) {
+  constexpr double least_share = 1e-3;
   const auto mean = [&](std::size_t day) { return daily[day] / static_cast<double>(days[day].size); };
-  std::vector<double> dullness(days.size());
+  std::vector<double> shortfalls(days.size());
   for (std::size_t day = 0; day < days.size(); ++day) {
     double best = 0;
-    for (const std::size_t other : calendar.season_of(days[day])) {
+    for (const std::size_t other : bootstrap.season_of(days[day])) {
       if (days[other].size >= days[day].size) best = std::max(best, mean(other));
     }
-    dullness[day] = best > 0 ? -std::log(std::max(mean(day) / best, dullest)) : 0;
+    shortfalls[day] = best > 0 ? -std::log(std::max(mean(day) / best, least_share)) : 0;
   }
-  return dullness;
+  return shortfalls;
 }
 
 // Shares out each month's factor among its days, and returns theirs. The part `on_poor_days` of it comes from
 // raising each day's share of the season's best to a power, which deepens the lulls and leaves the best days
 // be.
-inline std::vector<double> shared_out(const std::vector<DrawnDay>& drawn, const std::vector<double>& daily,
-                                      const std::vector<double>& dullness, const ByMonth& factors,
-                                      double on_poor_days) {
+inline std::vector<double> daily_factors(const std::vector<DrawnDay>& drawn, const std::vector<double>& daily,
+                                         const std::vector<double>& shortfalls, const ByMonth& factors,
+                                         double on_poor_days) {
   constexpr double most_log_power = 0.7;  // The power stays between a half and two.
   ByMonth energy{};
   ByMonth power{};
   for (const DrawnDay& at : drawn) {
     energy[at.month] += daily[at.day];
-    power[at.month] += daily[at.day] * dullness[at.day];
+    power[at.month] += daily[at.day] * shortfalls[at.day];
   }
   for (std::size_t m = 0; m < months_a_year; ++m) {
     if (power[m] <= 0) continue;
@@ -121,7 +123,7 @@ inline std::vector<double> shared_out(const std::vector<DrawnDay>& drawn, const 
   std::vector<double> own(drawn.size());
   ByMonth shaped{};
   for (std::size_t i = 0; i < drawn.size(); ++i) {
-    own[i] = std::exp(-power[drawn[i].month] * dullness[drawn[i].day]);
+    own[i] = std::exp(-power[drawn[i].month] * shortfalls[drawn[i].day]);
     shaped[drawn[i].month] += own[i] * daily[drawn[i].day];
   }
   for (std::size_t i = 0; i < drawn.size(); ++i) {

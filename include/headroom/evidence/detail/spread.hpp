@@ -11,42 +11,24 @@
 #include <vector>
 
 #include "headroom/core/real.hpp"
-#include "headroom/evidence/detail/calendar.hpp"
+#include "headroom/evidence/detail/bootstrap.hpp"
+#include "headroom/evidence/detail/constants.hpp"
 #include "headroom/evidence/year.hpp"
 
 // How much a source's months and years differ. All variances are relative to the mean.
 //
-// Three things bear on it: the kind of source, how much the record's own weeks vary, and, in a record of
-// several years, how much those differ. The first two make a prior, which is scaled inverse chi-squared, and
-// the third updates it. A mean of n years is itself uncertain, so another year lies from it with 1 + 1/n
-// times that variance. Drawing weeks gives a part of this; factors on the months supply the rest.
+// The kind of source and the variance of resampled years give a prior variance v0. It is taken as scaled
+// inverse chi-squared with k = prior_years degrees of freedom, the conjugate prior of a normal variance, so n
+// recorded years with the sample variance s2 update it to
+//
+//     v = (k v0 + (n - 1) s2) / (k + n - 1).
+//
+// The mean of n years is itself uncertain, so another year lies from it with the variance v (1 + 1/n).
+// Resampling gives a part of this, and random factors on the months supply the rest.
 namespace headroom::evidence::detail {
 
-// The prior counts as much as this many years of record.
-inline constexpr double prior_years = 8;
-
-// Weather persists beyond a week, so real months and years vary this much more than those made of drawn
-// weeks.
-inline constexpr double month_persistence = 1.15;
-inline constexpr double year_persistence = 1.3;
-
-// What is usual for a kind of source.
-struct Usual {
-  double year = 0;   // The standard deviation of a year's yield.
-  double month = 0;  // That of one month's, between years.
-  // The share of a poor month's loss that comes from its poor days being worse, and not from all days alike.
-  // Wind turbines lose most in light wind; haze and cloud dim nearly every day.
-  double on_poor_days = 0;
-};
-
-constexpr Usual usual_for(SourceKind kind) {
-  if (kind == SourceKind::solar) return {.year = 0.04, .month = 0.12};
-  if (kind == SourceKind::wind) return {.year = 0.08, .month = 0.24, .on_poor_days = 0.7};
-  return {.year = 0.1, .month = 0.2};
-}
-
 // A mean over steps.
-struct Mean {
+struct StepMean {
   double sum = 0;
   double steps = 0;
 
@@ -57,8 +39,8 @@ struct Mean {
   double value() const { return steps > 0 ? sum / steps : 0; }
 };
 
-// The scatter of values about their mean.
-struct Scatter {
+// The mean and variance of a sample, by Welford's update, and the posterior variance v given above.
+struct SampleVariance {
   double count = 0;
   double mean = 0;
   double squares = 0;
@@ -71,24 +53,24 @@ struct Scatter {
   double freedom() const { return std::max(count - 1, 0.0); }
   double relative_squares() const { return mean > 0 ? squares / square(mean) : 0; }
   double variance() const { return count > 1 ? relative_squares() / freedom() : 0; }
-  double updated(double prior) const {
+  double posterior(double prior) const {
     return (prior_years * prior + relative_squares()) / (prior_years + freedom());
   }
 };
 
-// The yields of a set of years, real or drawn.
-struct Yields {
-  Scatter year{};
-  std::array<Scatter, months_a_year> months{};
+// How the yield of the year and of each month varies over a set of years, recorded or resampled.
+struct YieldStatistics {
+  SampleVariance year{};
+  std::array<SampleVariance, months_a_year> months{};
 };
 
 // `daily` holds a source's sum over each day of the calendar.
-inline Yields drawn_yields(const std::vector<Day>& days, const std::vector<double>& daily,
-                           const std::vector<std::vector<DrawnDay>>& years) {
-  Yields yields;
+inline YieldStatistics drawn_yields(const std::vector<Day>& days, const std::vector<double>& daily,
+                                    const std::vector<std::vector<DrawnDay>>& years) {
+  YieldStatistics yields;
   for (const std::vector<DrawnDay>& drawn : years) {
-    Mean year;
-    std::array<Mean, months_a_year> months{};
+    StepMean year;
+    std::array<StepMean, months_a_year> months{};
     for (const DrawnDay& at : drawn) {
       year.add(daily[at.day], days[at.day].size);
       months[at.month].add(daily[at.day], days[at.day].size);
@@ -102,19 +84,17 @@ inline Yields drawn_yields(const std::vector<Day>& days, const std::vector<doubl
 }
 
 // Only months and years that are nearly whole count. Years run from the record's first day.
-inline Yields recorded_yields(const std::vector<Day>& days, const std::vector<double>& daily,
-                              double steps_a_day) {
-  constexpr double least_month_days = 24;
-  constexpr double least_year_days = 330;
-  std::map<std::pair<int, std::size_t>, Mean> months;
-  std::map<std::size_t, Mean> years;
+inline YieldStatistics recorded_yields(const std::vector<Day>& days, const std::vector<double>& daily,
+                                       double steps_a_day) {
+  std::map<std::pair<int, std::size_t>, StepMean> months;
+  std::map<std::size_t, StepMean> years;
   for (std::size_t i = 0; i < days.size(); ++i) {
     const int calendar_year = static_cast<int>(std::chrono::year_month_day(days[i].date).year());
     const auto age = static_cast<std::size_t>((days[i].date - days.front().date).count());
     months[{calendar_year, days[i].month}].add(daily[i], days[i].size);
     years[age / days_a_year].add(daily[i], days[i].size);
   }
-  Yields yields;
+  YieldStatistics yields;
   for (const auto& [when, mean] : months) {
     if (mean.steps >= least_month_days * steps_a_day) yields.months[when.second].add(mean.value());
   }
@@ -124,29 +104,31 @@ inline Yields recorded_yields(const std::vector<Day>& days, const std::vector<do
   return yields;
 }
 
-// The law of a source's factors: the logarithm of month m's has the standard deviation `added[m]`, and the
-// share `common` of that variance is the same all year.
+// The lognormal law of a source's monthly factors. With z and each z[m] standard and independent,
+//
+//     log factor[m] = added[m] (sqrt(common) z + sqrt(1 - common) z[m]) - added[m]^2 / 2.
+//
+// So added[m] is the standard deviation that month m lacks after resampling, and `common` is the correlation
+// between months, which is chosen to give the year its variance.
 struct FactorLaw {
   Spread spread{};
   ByMonth added{};
   double common = 0;
 };
 
-// The prior variance. Changeable weeks prove that a site is changeable. Steady ones prove less, since a short
-// record may have missed the bad spells, so they can take off only a part of what is usual.
+// The prior variance v0, from the kind's usual standard deviation and the variance that resampling shows. It
+// is never less than the latter, and zero for a constant source.
 inline double prior_variance(double usual, double from_weeks) {
-  constexpr double weight_of_weeks = 0.3;
-  constexpr double constant = 1e-12;  // A source that never varies has no weather.
-  if (from_weeks < constant) return 0;
-  return std::max(from_weeks, std::lerp(square(usual), from_weeks, weight_of_weeks));
+  if (from_weeks < negligible_variance) return 0;
+  return std::max(from_weeks, std::lerp(square(usual), from_weeks, weight_of_steady_weeks));
 }
 
-// One month of one year holds four weeks, too few to show their variance, so its neighbours have a say.
-inline double smoothed_variance(const Yields& drawn, std::size_t month) {
+// A month's variance, averaged with its neighbours' by the weights 1, 2, 1. Its own four weeks are too few.
+inline double smoothed_variance(const YieldStatistics& drawn, std::size_t month) {
   double sum = 2 * drawn.months[month].variance();
   double weight = 2;
   for (const std::size_t beside : {month + 1, month + months_a_year - 1}) {
-    const Scatter& neighbour = drawn.months[beside % months_a_year];
+    const SampleVariance& neighbour = drawn.months[beside % months_a_year];
     if (neighbour.mean <= 0) continue;
     sum += neighbour.variance();
     ++weight;
@@ -154,8 +136,9 @@ inline double smoothed_variance(const Yields& drawn, std::size_t month) {
   return sum / weight;
 }
 
-// The variance of each month between years. What all months show of the prior's scale is pooled first.
-inline ByMonth month_variances(const Yields& drawn, const Yields& recorded, double usual,
+// The posterior variance of each month between years. The priors are first scaled by one factor, estimated
+// from all months together, and then each is posterior by its own month.
+inline ByMonth month_variances(const YieldStatistics& drawn, const YieldStatistics& recorded, double usual,
                                std::optional<double> given) {
   ByMonth prior{};
   double squares = prior_years;
@@ -169,47 +152,50 @@ inline ByMonth month_variances(const Yields& drawn, const Yields& recorded, doub
     freedom += recorded.months[m].freedom();
   }
   for (std::size_t m = 0; m < months_a_year; ++m) {
-    prior[m] = recorded.months[m].updated(prior[m] * squares / freedom);
+    prior[m] = recorded.months[m].posterior(prior[m] * squares / freedom);
   }
   return prior;
 }
 
-inline FactorLaw factor_law(const Yields& drawn, const Yields& recorded, SourceKind kind,
+// The factors that bring resampled years up to the predictive variance of the year and of each month.
+inline FactorLaw factor_law(const YieldStatistics& drawn, const YieldStatistics& recorded, SourceKind kind,
                             const Variability& known) {
   const std::optional<double>& spread_between_years = known.spread_between_years;
-  const auto predictive = [](const Scatter& seen) { return 1 + 1 / std::max(seen.count, 1.0); };
-  const Usual usual = usual_for(kind);
+  const auto predictive = [](const SampleVariance& seen) { return 1 + 1 / std::max(seen.count, 1.0); };
+  const Prior usual = prior_for(kind);
   const double year_prior =
       spread_between_years ? square(*spread_between_years)
                            : prior_variance(usual.year, square(year_persistence) * drawn.year.variance());
-  const double year = recorded.year.updated(year_prior) * predictive(recorded.year);
+  const double year = recorded.year.posterior(year_prior) * predictive(recorded.year);
   const ByMonth months = month_variances(drawn, recorded, usual.month, known.spread_between_months);
 
   double total = 0;
-  for (const Scatter& month : drawn.months) total += month.mean;
+  for (const SampleVariance& month : drawn.months) total += month.mean;
   FactorLaw law{.spread = {.kind = kind}};
   if (total <= 0) return law;
 
-  // What the factors add to the year's variance if the months move each by itself, and all as one.
-  double apart = 0;
-  double together = 0;
+  // What the factors add to the year's variance if the months are independent, and to its standard
+  // deviation if they are fully correlated.
+  double if_independent = 0;
+  double if_correlated = 0;
   for (std::size_t m = 0; m < months_a_year; ++m) {
     law.added[m] =
         std::sqrt(std::max(months[m] * predictive(recorded.months[m]) - drawn.months[m].variance(), 0.0));
-    apart += square(law.added[m] * drawn.months[m].mean / total);
-    together += law.added[m] * drawn.months[m].mean / total;
+    if_independent += square(law.added[m] * drawn.months[m].mean / total);
+    if_correlated += law.added[m] * drawn.months[m].mean / total;
   }
   const double wanted = std::max(year - drawn.year.variance(), 0.0);
-  if (wanted >= square(together)) {
+  if (wanted >= square(if_correlated)) {
     law.common = 1;
-    for (double& added : law.added) added += std::sqrt(wanted) - together;
-  } else if (wanted > apart) {
-    law.common = (wanted - apart) / (square(together) - apart);
-  } else if (spread_between_years) {  // Steadier years than the months allow are the caller's word.
-    for (double& added : law.added) added *= std::sqrt(wanted / apart);
+    for (double& added : law.added) added += std::sqrt(wanted) - if_correlated;
+  } else if (wanted > if_independent) {
+    law.common = (wanted - if_independent) / (square(if_correlated) - if_independent);
+  } else if (spread_between_years) {
+    // Even independent months would exceed the yearly spread that the caller gave, so they are narrowed.
+    for (double& added : law.added) added *= std::sqrt(wanted / if_independent);
   }
   law.spread.year =
-      std::sqrt(drawn.year.variance() + (spread_between_years ? wanted : std::max(wanted, apart)));
+      std::sqrt(drawn.year.variance() + (spread_between_years ? wanted : std::max(wanted, if_independent)));
   for (std::size_t m = 0; m < months_a_year; ++m) {
     if (drawn.months[m].count > 0) {
       law.spread.months[m] = std::sqrt(drawn.months[m].variance() + square(law.added[m]));
