@@ -50,7 +50,7 @@ function(headroom_test folder)
 endfunction()
 
 # The slowest to compile come first.
-foreach(module dispatch math ramp chance reserve design operation sizing series evidence equipment core)
+foreach(module dispatch math ramp chance reserve design operation sizing series evidence equipment tariff core)
   headroom_test(${module})
 endforeach()
 

@@ -12,3 +12,4 @@
 #include "headroom/reserve.hpp"
 #include "headroom/series.hpp"
 #include "headroom/sizing.hpp"
+#include "headroom/tariff.hpp"

@@ -2,6 +2,7 @@
 
 // Time series: reading, repairing, aligning and resampling.
 #include "headroom/series/align_records.hpp"
+#include "headroom/series/clock.hpp"
 #include "headroom/series/decode.hpp"
 #include "headroom/series/lay_over.hpp"
 #include "headroom/series/limits.hpp"

@@ -8,6 +8,7 @@ namespace headroom::chance::detail { using namespace headroom::detail; }
 namespace headroom::series::detail { using namespace headroom::detail; }
 namespace headroom::evidence::detail { using namespace headroom::detail; }
 namespace headroom::equipment::detail { using namespace headroom::detail; }
+namespace headroom::tariff::detail { using namespace headroom::detail; }
 namespace headroom::sizing::detail { using namespace headroom::detail; }
 namespace headroom::ramp::detail { using namespace headroom::detail; }
 namespace headroom::reserve::detail { using namespace headroom::detail; }
