@@ -17,5 +17,6 @@
 #include "headroom/series/suspects.hpp"
 #include "headroom/series/table.hpp"
 #include "headroom/series/time.hpp"
+#include "headroom/series/time_zone.hpp"
 #include "headroom/series/transform.hpp"
 #include "headroom/series/units.hpp"

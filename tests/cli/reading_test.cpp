@@ -45,7 +45,7 @@ TEST_CASE("exports of meters and portals give their known mean power and start",
                WithinRel(std::stod(fact.at(2)), tolerance));
     CHECK(run.at("/series/from") == fact.at(3));
   }
-  CHECK(files == 16);
+  CHECK(files == 22);
 }
 
 TEST_CASE("inspect keeps the file's own figures, and shows no meter's number", "[cli]") {

@@ -32,6 +32,12 @@ series::ReadOptions options_for(std::size_t size) {
   if (size % 29 == 0) options.table.stamps = series::StampPosition::end;
   if (size % 31 == 0) options.repair.missing_as = 0;
   options.repair.hold = size % 37 == 0;
+  if (size % 43 < 4) options.repair.prices = true;
+  if (size % 47 < 6) {
+    options.repair.time_zone = {"a zone", [](series::Time time) {
+                                  return std::chrono::minutes(series::month_of(time) % 7 < 3 ? 60 : 120);
+                                }};
+  }
   return options;
 }
 

@@ -55,6 +55,11 @@ TEST_CASE("flat demand follows its season and tiers, and adds to demand by perio
   CHECK_THAT(paid.months[1].demand, money((1000 + 400) + (100 + 60)));
 }
 
+TEST_CASE("a daily demand rate counts real days") {
+  const Tariff rates{.flat_demand = {{.tiers = {{.rate = 0.5}}, .daily = true}}};
+  CHECK_THAT(bill(rates, equal_months(rates, month(2024, 2), 1, 0, 10)).demand, money(29 * 5));
+}
+
 TEST_CASE("a ratchet is a floor under the flat demand") {
   Tariff rates = plain_tariff(0, 1);
   rates.ratchet = {.share = 0.8};

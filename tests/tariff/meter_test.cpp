@@ -54,7 +54,7 @@ TEST_CASE("a year without dates starts on a Monday") {
 }
 
 TEST_CASE("periods and months are on the meter's clock") {
-  const Meter meter{.summers = {{at(2021, 3, 28, 1), at(2021, 10, 31, 1)}}};
+  const Meter meter{.clock = {.summers = {{at(2021, 3, 28, 1), at(2021, 10, 31, 1)}}}};
   CHECK_THAT(bill(evening_peak(), record(at(2021, 7, 1, 15), {1}), {}, meter).total, money(0.5));
   CHECK_THAT(bill(evening_peak(), record(at(2021, 12, 1, 15), {1}), {}, meter).total, money(0.1));
   const auto year = record(at(2021, 1, 1), std::vector(8760, 1.0));
@@ -85,7 +85,7 @@ TEST_CASE("a peak is the highest step, or the highest fixed window") {
 TEST_CASE("the two passes through a doubled hour are two windows") {
   Tariff rates = plain_tariff(0, 1);
   rates.demand_window_hours = 1;
-  const Meter meter{.summers = {{at(2021, 3, 28, 1), at(2021, 10, 31, 1)}}};
+  const Meter meter{.clock = {.summers = {{at(2021, 3, 28, 1), at(2021, 10, 31, 1)}}}};
   CHECK_THAT(bill(rates, record(at(2021, 10, 31), {8, 8, 2, 2}, 0.5), {}, meter).demand, money(8));
 }
 

@@ -8,6 +8,7 @@
 
 #include "headroom/core/progress.hpp"
 #include "headroom/series/time.hpp"
+#include "headroom/series/time_zone.hpp"
 
 namespace headroom::series {
 
@@ -49,7 +50,8 @@ struct TableOptions {
   std::vector<RowFilter>
       where{};          ///< A row must pass all. For files that list several sites under one another.
   Progress progress{};  ///< Gets the share of the file read. Returning false throws Cancelled.
-  /// If empty, stamps are ends where the header says so, or where days run to 24:00 and have no 00:00.
+  /// If empty, stamps are ends where the header says so, where days run to 24:00 and have no 00:00, or where
+  /// the file runs from one step after a midnight to a later midnight.
   std::optional<StampPosition> stamps{};
 };
 
@@ -73,6 +75,12 @@ struct RepairOptions {
   std::optional<double> missing_as{};
   /// Takes each row to hold until the next, however long, even if the stamps lie on a regular step.
   bool hold = false;
+  /// The zone of the site. Stamps that state no other zone are readings of its clock. The series is set to
+  /// its standard time, and gets its offset and its summers.
+  std::optional<TimeZone> time_zone{};
+  /// Whether the values are prices, which hold until they change: where the step changes the series has the
+  /// shorter one, and nothing is averaged or interpolated. If empty, the column's name decides.
+  std::optional<bool> prices{};
 };
 
 /// How a column becomes power.

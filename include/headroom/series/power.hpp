@@ -71,6 +71,7 @@ inline bool divide_uneven_rows(Table& table, const RepairOptions& options, const
 // The only column of `table` as power with the file's own prefix, scaled.
 inline Record column_as_power(Table table, const RepairOptions& repair, const PowerOptions& options) {
   const bool reversed = put_oldest_first(table);
+  read_on_zone_clock(table, repair);
   Messages messages{table.source, std::move(table.warnings), std::move(table.notes)};
   Column& column = table.columns.front();
   const std::string name = "Column " + in_quotes(column.name);
@@ -86,9 +87,12 @@ inline Record column_as_power(Table table, const RepairOptions& repair, const Po
     messages.warn(name, " is in ", unit,
                   ", which is not energy, so PowerOptions::energy_per_step left it as it is.");
   const bool divided = converts && !is_total && divide_uneven_rows(table, repair, messages);
+  if (divided) column.unit = meaning.power;
   messages.hand_to(table);
 
-  Record record = std::move(repair_rows(std::move(table), repair, is_total).front());
+  Quantity quantity = converts && !divided ? Quantity::energy : quantity_of(column, repair);
+  if (is_total) quantity = Quantity::total;
+  Record record = std::move(repair_rows(std::move(table), repair, quantity).front());
   messages = resume(record, reversed);
   Series<double>& series = record.series;
   if (is_total) series = differences(series);

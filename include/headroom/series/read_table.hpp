@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "headroom/series/detail/rows/across.hpp"
+#include "headroom/series/detail/rows/blocks.hpp"
 #include "headroom/series/detail/rows/body.hpp"
 #include "headroom/series/detail/rows/nem12.hpp"
 #include "headroom/series/detail/text/clean_lines.hpp"
@@ -67,6 +68,8 @@ inline std::vector<Table> read_stream(std::istream& input, const std::string& so
   std::vector<Table> tables;
   if (const std::optional<char> separator = nem12_separator(sample)) {
     tables = read_all(Nem12Reader(*separator, messages));
+  } else if (const std::optional<char> between = block_separator(sample, options)) {
+    tables = read_all(BlockReader(*between, messages));
   } else if (const std::optional<AcrossHeader> header = find_across_header(sample, options)) {
     tables = read_all(AcrossReader(*header, options, messages));
   } else {

@@ -24,17 +24,11 @@ struct Repairs {
   std::size_t filled = 0;         ///< The values in those gaps.
   std::size_t long_gaps = 0;      ///< Gaps that split the series.
   std::size_t trimmed = 0;        ///< Steps without a value at the start and the end.
-  std::size_t held = 0;           ///< Rows at uneven times, each held until the next.
+  std::size_t held = 0;           ///< Rows at uneven times or at a longer step, each held until the next.
   std::size_t replaced = 0;       ///< Steps that got RepairOptions::missing_as.
 
   /// Whether all counts agree.
   bool operator==(const Repairs&) const = default;
-};
-
-/// The time [from, to).
-struct Period {
-  Time from{};  ///< The first instant.
-  Time to{};    ///< The first instant after it.
 };
 
 /// The long gaps of `record` in order of time, each from the end of one segment's last step to the start of
@@ -54,7 +48,7 @@ struct Record {
   Series<double> series{};        ///< The repaired values.
   std::string source{};           ///< The file's name in messages.
   Repairs repairs{};              ///< How many repairs of each kind were made.
-  std::vector<Period> summers{};  ///< When the file's clock was an hour ahead of the series' standard time.
+  std::vector<Period> summers{};  ///< When the local clock was an hour ahead of the series' standard time.
   std::vector<std::string> warnings{};  ///< A sentence for each doubt, guess or loss, led by `source`.
   std::vector<std::string> notes{};     ///< The same for each repair or conversion that lost nothing.
   std::optional<double> scale{};        ///< The PowerOptions::scale that the values have been multiplied by.

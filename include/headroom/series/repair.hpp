@@ -2,13 +2,16 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <iterator>
 #include <map>
 #include <optional>
 #include <utility>
 #include <vector>
 
 #include "headroom/series/detail/repair/assemble.hpp"
+#include "headroom/series/detail/repair/counter.hpp"
 #include "headroom/series/detail/repair/held_rows.hpp"
+#include "headroom/series/detail/repair/named_zone.hpp"
 #include "headroom/series/detail/repair/regrid.hpp"
 #include "headroom/series/detail/repair/repair_notes.hpp"
 #include "headroom/series/options.hpp"
@@ -85,7 +88,8 @@ inline bool put_oldest_first(Table& table) {
 
 // The steps of a column that does not share the table's: one whose rows are held, or one with a longer step.
 inline Timeline own_timeline(Column& column, const Table& table, const std::optional<Grid>& held,
-                             const RepairOptions& options, bool is_total, Messages& messages) {
+                             const RepairOptions& options, Quantity quantity, Messages& messages) {
+  const bool is_total = quantity == Quantity::total;
   const auto never_blank = [](std::size_t) { return false; };
   if (std::ranges::all_of(column.values, is_nan<double>))
     messages.fail("column ", in_quotes(column.name), " has no values.");
@@ -93,7 +97,7 @@ inline Timeline own_timeline(Column& column, const Table& table, const std::opti
   const bool drops_blanks = !held || is_total || 2 * column.missing >= table.rows;
   TimedRows rows{drops_blanks ? keep_rows_with_values(column, table.times) : table.times};
   if (!held) {
-    Timeline own = place_rows(std::move(rows.times), table.layout, options, never_blank, messages);
+    Timeline own = place_rows(std::move(rows.times), table.layout, options, quantity, never_blank, messages);
     messages.note("Column ", in_quotes(column.name), " has a value only every ",
                   format_duration(own.step_hours), ", which became its step.");
     return own;
@@ -102,7 +106,8 @@ inline Timeline own_timeline(Column& column, const Table& table, const std::opti
   const Repairs repairs = hold_rows(rows, *held, table.layout, options, is_total, messages);
   column.values = std::move(rows.values);
   column.missing = static_cast<std::size_t>(std::ranges::count_if(column.values, is_nan<double>));
-  Timeline own = place_rows(std::move(rows.times), table.layout, options, never_blank, messages, held);
+  Timeline own =
+      place_rows(std::move(rows.times), table.layout, options, quantity, never_blank, messages, held);
   own.repairs = repairs;
   return own;
 }
@@ -128,12 +133,43 @@ inline void set_clock(Record& record, const Layout& layout, const RepairOptions&
              is_summer_in_zone(series.segments.front().start, *series.utc_offset)) {
     *series.utc_offset += std::chrono::hours(1);  // No change shows, so the clock stays as it started.
   }
+  if (!options.time_zone) return;
+  if (!series.has_calendar)
+    return messages.warn("RepairOptions::time_zone was not used, for the file has no dates.");
+  const TimeZone& zone = *options.time_zone;
+  const Segment& last = series.segments.back();
+  ZoneRules rules = rules_around(zone, {series.segments.front().start, series.time_at(last, last.size)});
+  if (const auto lead = rules.standard - series.utc_offset.value_or(rules.standard); lead.count() != 0) {
+    shift(series, lead);
+    messages.note("The stamps were moved by ", static_cast<double>(lead.count()) / 60,
+                  " h to the standard time of ", zone.name, '.');
+  }
+  series.utc_offset = rules.standard;
+  record.summers = std::move(rules.summers);
+}
+
+inline Quantity quantity_of(const Column& column, const RepairOptions& options) {
+  return options.prices.value_or(names_a_price(column.name + ' ' + column.unit)) ? Quantity::price
+                                                                                 : Quantity::level;
+}
+
+// The table itself if its columns can share their steps, and otherwise a table for each.
+inline std::vector<Table> columns_read_alike(Table table, const RepairOptions& options) {
+  const auto differ = [&](const Column& a, const Column& b) {
+    return a.ends_at_stamp != b.ends_at_stamp || quantity_of(a, options) != quantity_of(b, options);
+  };
+  if (std::ranges::adjacent_find(table.columns, differ) != table.columns.end())
+    return split_columns(std::move(table));
+  std::vector<Table> whole;
+  whole.push_back(std::move(table));
+  return whole;
 }
 
 // The rows, oldest first, as series. A running total is read at an instant, which starts or ends no step.
-inline std::vector<Record> repair_rows(Table table, const RepairOptions& options, bool is_total) {
+inline std::vector<Record> repair_rows(Table table, const RepairOptions& options, Quantity quantity) {
   Messages shared{table.source, table.warnings, table.notes};
-  if (is_total) table.layout.stamps_are_ends = false;
+  if (std::ranges::any_of(table.columns, &Column::ends_at_stamp)) table.layout.stamps_are_ends = true;
+  if (quantity == Quantity::total) table.layout.stamps_are_ends = false;
   if (table.layout.stamps_are_ends)
     shared.note("The stamps were read as the ends of their steps; TableOptions::stamps decides.");
   const std::optional<Grid> held = grid_to_hold(table.times, table.layout, options, shared);
@@ -146,28 +182,30 @@ inline std::vector<Record> repair_rows(Table table, const RepairOptions& options
   if (table.times.empty()) {
     timeline = untimed_rows(table.rows, table.layout, options, shared);
   } else if (std::ranges::count(apart, false) > 0) {
-    const auto is_blank_row = [&](std::size_t row) {
-      return std::ranges::all_of(table.columns,
-                                 [&](const Column& column) { return is_nan(column.values[row]); });
-    };
+    const auto is_blank = [&](std::size_t row) { return is_blank_row(table, row); };
     std::vector<Time> times =
         std::ranges::count(apart, true) > 0 ? table.times : std::exchange(table.times, {});
-    timeline = place_rows(std::move(times), table.layout, options, is_blank_row, shared);
+    timeline = place_rows(std::move(times), table.layout, options, quantity, is_blank, shared);
   }
   std::vector<Record> records;
   for (std::size_t i = 0; i < table.columns.size(); ++i) {
     Column& column = table.columns[i];
     Messages messages = shared;
     std::optional<Timeline> own;
-    if (apart[i]) own = own_timeline(column, table, held, options, is_total, messages);
+    if (apart[i]) own = own_timeline(column, table, held, options, quantity, messages);
     if (!column.unit_factors.empty())
       messages.warn("Column ", in_quotes(column.name), " has rows in other units than ", column.unit,
                     ", which were left as they stand.");
-    Record& record = records.emplace_back(
-        assemble(std::move(column), own ? *own : *timeline, table.layout, options, is_total, messages));
+    const bool is_energy =
+        quantity == Quantity::level && is_energy_unit(column.unit) && !may_be_total(column);
+    Record& record =
+        records.emplace_back(assemble(std::move(column), own ? *own : *timeline, table.layout, options,
+                                      is_energy ? Quantity::energy : quantity, messages));
+    if (record.summers.empty() && record.series.has_calendar) record.summers = table.summers;
     set_clock(record, table.layout, options, messages);
     note_stamps(record, messages);
-    note_gaps(record, repeats_rule(table.layout, options, record.repairs.averaged > 0), messages);
+    note_gaps(record, repeats_rule(table.layout, options, record.repairs.averaged > 0),
+              quantity == Quantity::price, messages);
     messages.hand_to(record);
   }
   return records;
@@ -183,7 +221,13 @@ inline std::vector<Record> repair(Table table, const RepairOptions& options = {}
   detail::check_options("series::repair", options);
   detail::check_table("series::repair", table);
   const bool reversed = detail::put_oldest_first(table);
-  std::vector<Record> records = detail::repair_rows(std::move(table), options, false);
+  detail::read_on_zone_clock(table, options);
+  std::vector<Record> records;
+  for (Table& part : detail::columns_read_alike(std::move(table), options)) {
+    const auto quantity =
+        part.columns.empty() ? detail::Quantity::level : detail::quantity_of(part.columns[0], options);
+    std::ranges::move(detail::repair_rows(std::move(part), options, quantity), std::back_inserter(records));
+  }
   for (Record& record : records) {
     detail::Messages messages = detail::resume(record, reversed);
     detail::note_suspects(record.series, messages);

@@ -45,7 +45,8 @@ struct Layout {
   bool typical_year =
       false;  ///< Whether the dates had no year, or those of a typical year, and were given one.
   std::string
-      unknown_stamps{};  ///< Which column seems to hold time in a form that is not known; empty if none.
+      unknown_stamps{};     ///< Which column seems to hold time in a form that is not known; empty if none.
+  std::string time_zone{};  ///< The name of the stamps' zone, such as "Europe/Oslo", if the header gives one.
 
   /// The indices into `names` of the columns that `wanted` may mean, whether or not they hold numbers. The
   /// first rule that finds any decides: the whole name, a position from 1, the name up to its unit, a part of
@@ -67,6 +68,8 @@ struct Column {
   /// What brings each of `values` to `unit`, if the rows state units with differing prefixes; otherwise
   /// empty.
   std::vector<double> unit_factors{};
+  bool ends_at_stamp =
+      false;  ///< Whether each value is for the step before its stamp, unlike other columns'.
 };
 
 /// A data row that starts a run of rows on consecutive lines.
@@ -85,6 +88,7 @@ struct Table {
   std::vector<LineMark> lines{};        ///< In order of rows; line_of looks a row up.
   std::vector<std::string> warnings{};  ///< A sentence for each guess and each kind of line left out.
   std::vector<std::string> notes{};  ///< A sentence for each reading that leaves no doubt and loses nothing.
+  std::vector<Period> summers{};  ///< When the stamps' own offsets put their clock an hour ahead of `times`.
 
   /// The line of the file, from 1, that holds `row`, from 0.
   std::size_t line_of(std::size_t row) const {

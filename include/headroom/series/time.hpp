@@ -11,6 +11,12 @@ namespace headroom::series {
 /// A reading of the record's clock. It carries no time zone.
 using Time = std::chrono::sys_time<std::chrono::milliseconds>;
 
+/// The time [from, to).
+struct Period {
+  Time from{};  ///< The first instant.
+  Time to{};    ///< The first instant after it.
+};
+
 /// `time` moved by `hours`, to the nearest millisecond. `hours` must be finite, and may be negative.
 inline Time add_hours(Time time, double hours) {
   return time + std::chrono::milliseconds(std::llround(hours * 3.6e6));

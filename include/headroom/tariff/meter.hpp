@@ -22,8 +22,7 @@ inline constexpr series::Time undated_start = std::chrono::sys_days(std::chrono:
 
 /// What is known of a meter besides its record.
 struct Meter {
-  /// When its clock is an hour ahead of the record's, in order of time, as in series::Record::summers.
-  std::vector<series::Period> summers{};
+  series::LocalClock clock{};  ///< Its clock, as from series::clock_of. By default the record's own times.
   /// Money for a kWh imported in each step, in place of the energy rates; or empty.
   std::vector<double> buy_prices{};
   /// The same for a kWh exported. It must be empty under net metering, where exports offset imports.
@@ -86,7 +85,7 @@ class UsageRecorder {
 
   // `time` is on the record's clock.
   void add(std::size_t step, series::Time time, double kw) {
-    const series::Time clock = series::clock_time(time, meter_.summers);
+    const series::Time clock = series::clock_time(time, meter_.clock);
     // On the record's clock, the two passes through a doubled hour are different windows.
     const series::Time window = window_start(tariff_, clock) - (clock - time);
     if (window != window_) close_window();

@@ -42,6 +42,7 @@ struct EnergyRate {
 /// The monthly price of a peak.
 struct DemandRate {
   std::vector<Tier> tiers{};  ///< In rising order of `up_to`, which is in kW. None makes the peak free.
+  bool daily = false;         ///< Whether the rates are for each day of the month, and not for the month.
 };
 
 /// A floor under the demand that is billed flat, set by the peaks of earlier months.

@@ -58,13 +58,16 @@ inline double energy_cost(const Tariff& tariff, std::span<const double> kwh, con
 }
 
 inline double demand_cost(const Tariff& tariff, const Usage& usage, double billed_kw) {
+  const auto cost_of = [&](const DemandRate& rate, double kw) {
+    return tiered_cost(rate.tiers, kw) * (rate.daily ? days_in(usage.month) : 1);
+  };
   double cost = 0;
   if (!tariff.flat_demand.empty()) {
     const auto season = static_cast<std::size_t>(tariff.flat_demand_months[month_index(usage)]);
-    cost = tiered_cost(tariff.flat_demand[season].tiers, billed_kw);
+    cost = cost_of(tariff.flat_demand[season], billed_kw);
   }
   for (std::size_t k = 0; k < tariff.demand.size(); ++k) {
-    cost += tiered_cost(tariff.demand[k].tiers, usage.demand_kw[k]);
+    cost += cost_of(tariff.demand[k], usage.demand_kw[k]);
   }
   return cost;
 }

@@ -111,6 +111,7 @@ class Planner {
     std::string& unit = plan.column.unit = survey_.header.units[index];
     if (time_unit_ms(unit) > 0) unit.clear();  // "G(h)" is not in hours.
     plan.column.is_identifier = !unfolded && is_identifier(survey_, index);
+    plan.column.ends_at_stamp = !options_.stamps && ends_at_stamp(survey_, name);
     if (is_epw(survey_)) {
       const auto field = std::ranges::find(epw_fields, index + 1, &EpwField::position);
       if (field == epw_fields.end()) return plan;

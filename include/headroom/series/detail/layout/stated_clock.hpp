@@ -16,9 +16,10 @@
 namespace headroom::series::detail {
 
 struct Zone {
-  double hours = 0;     // Ahead of UTC.
-  bool civil = false;   // A place's clock, which may keep daylight saving under this name.
-  bool summer = false;  // Summer time is named too, as in CET/CEST.
+  double hours = 0;          // Ahead of UTC.
+  bool civil = false;        // A place's clock, which may keep daylight saving under this name.
+  bool summer = false;       // Summer time is named too, as in CET/CEST.
+  std::string_view place{};  // Its name in the zone database, if that is given.
 };
 
 struct ZoneName {
@@ -110,21 +111,57 @@ inline std::optional<Zone> zone_in_title(const Row& row, const Row* below, const
   return std::nullopt;
 }
 
+// Open-Meteo's title is a table of one row. All stamps have this one offset, whatever the season.
+inline std::optional<double> open_meteo_offset(const Survey& survey) {
+  constexpr double seconds_an_hour = 3600, widest = 14 * seconds_an_hour;
+  const std::span<const Row> title = title_of(survey);
+  for (std::size_t r = 0; r + 1 < title.size(); ++r) {
+    for (std::size_t i = 0; i < title[r].cells.size(); ++i) {
+      if (!is_one_of(title[r].cells[i], "utc_offset_seconds")) continue;
+      const std::optional<double> seconds = number_between(cell_at(title[r + 1].cells, i), -widest, widest);
+      if (seconds) return *seconds / seconds_an_hour;
+    }
+  }
+  return std::nullopt;
+}
+
+// Open-Meteo's radiation is the mean over the step before the stamp, but for its instant values and daily
+// sums.
+inline bool ends_at_stamp(const Survey& survey, std::string_view name) {
+  return has_word(name, "radiation|irradiance") && !has_word(name, "instant|sum") &&
+         open_meteo_offset(survey);
+}
+
+// "Africa/Nairobi (+03:00)" in the header over the stamps, as Victron writes it. The offset is that of the
+// day of the download, so it may be summer time.
+inline std::optional<Zone> zone_of_place(const Survey& survey, std::size_t column) {
+  for (const Row& row : survey.header.rows) {
+    const std::string_view cell = cell_at(row.cells, column);
+    const std::size_t open = std::min(cell.find('('), cell.size());
+    const std::string_view place = trim(cell.substr(0, open));
+    const std::string_view offset = unbracketed(cell.substr(open));
+    const bool is_signed = offset.starts_with('+') || offset.starts_with('-');
+    if (const std::optional<double> hours = offset_hours(offset); hours && is_signed)
+      return Zone{.hours = *hours, .civil = true, .place = contains(place, "/") ? place : ""};
+  }
+  return std::nullopt;
+}
+
 // The zone of the formats that put it in a fixed place, or always use UTC.
 inline std::optional<Zone> zone_of_format(const Survey& survey, const TimeColumns& time) {
-  constexpr std::size_t epw_zone = 8, tmy3_zone = 3, tmy3_cells = 7, pvgis_colon = 8, pvgis_size = 13;
+  constexpr std::size_t epw_zone = 8, tmy3_zone = 3, pvgis_colon = 8, pvgis_size = 13;
   const std::span<const Row> title = title_of(survey);
   const std::string_view stamp = cell_at(survey.data[0]->cells, time.stamp);
   const bool pvgis = stamp.size() == pvgis_size && stamp.find_first_not_of("0123456789") == pvgis_colon &&
                      stamp[pvgis_colon] == ':';
   const auto names_pvgis = [](const Row& row) { return contains(row.line.text, "PVGIS-"); };
   if (pvgis || time.in_utc || std::ranges::any_of(title, names_pvgis)) return Zone{};
-  std::optional<double> hours;
+  std::optional<double> hours = open_meteo_offset(survey);
   if (is_epw(survey)) hours = offset_hours(title[0].cells[epw_zone]);
-  for (const Row& row : title) {
-    if (fold(survey.header.names[0]) == "date (mm/dd/yyyy)" && row.kinds.size() == tmy3_cells &&
-        row.kinds.ends_with("nnnn")) {
-      hours = offset_hours(row.cells[tmy3_zone]);
+  // TMY3 and SolarAnywhere: station, name, state, zone, latitude, longitude, elevation.
+  if (is_one_of(survey.header.names[time.used().front()], "date (mm/dd/yyyy)|observationtime(lst)")) {
+    for (const Row& row : title) {
+      if (row.kinds.find("nnnn", tmy3_zone) == tmy3_zone) hours = offset_hours(row.cells[tmy3_zone]);
     }
   }
   return hours ? std::optional(Zone{*hours}) : std::nullopt;
@@ -137,6 +174,7 @@ inline std::optional<Zone> stated_zone(const Survey& survey, const TimeColumns& 
     if (const std::optional<Zone> zone = zone_in(survey.header.names[index])) return zone;
   }
   if (const std::optional<Zone> zone = zone_of_format(survey, time)) return zone;
+  if (const std::optional<Zone> zone = zone_of_place(survey, used.front())) return zone;
   const std::span<const Row> title = title_of(survey);
   for (std::size_t r = 0; r < title.size(); ++r) {
     if (title[r].line.number == survey.header.line) continue;
@@ -156,14 +194,14 @@ inline bool names_ends(std::string_view name) {
            word.ends_with("ending") || word.ends_with("endtime") ||
            (word.ends_with("ende") && word != "wochenende");
   };
-  return std::ranges::any_of(words_of(name), ends) &&
-         !has_word(name, "start|from|begin|beginning|von|beginn|début|debut|inicio|desde|inizio|van|fra");
+  return std::ranges::any_of(words_of(name), ends) && !names_starts(name);
 }
 
 // Notes in `layout` what the names and the title say of the stamps in `time`.
 inline void describe_clock(const Survey& survey, const TimeColumns& time, Layout& layout) {
   if (const std::optional<Zone> zone = stated_zone(survey, time)) {
     layout.utc_offset = std::chrono::minutes(std::lround(60 * zone->hours));
+    layout.time_zone = zone->place;
     layout.summer_time =
         zone->summer ? SummerTime::named : (zone->civil ? SummerTime::possible : SummerTime::never);
   }
@@ -171,7 +209,7 @@ inline void describe_clock(const Survey& survey, const TimeColumns& time, Layout
   for (const std::size_t index : time.used()) names += survey.header.names[index] + ' ';
   const auto says_ends = [&](const Row& row) {
     const std::string line = row.line.number == survey.header.line ? "" : fold(row.line.text);
-    return std::ranges::any_of(std::array{"hour ending", "interval ending", "period ending",
+    return std::ranges::any_of(std::array{"hour ending", "interval ending", "period ending", "end of period",
                                           "end of interval", "end of the interval", "ende des intervalls",
                                           "intervallende", "fin de l'intervalle", "final del intervalo"},
                                [&](std::string_view phrase) { return contains(line, phrase); });

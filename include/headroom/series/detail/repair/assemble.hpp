@@ -67,7 +67,7 @@ inline bool is_leap_day(Time from, Time to) {
 
 // Moves the values together, in place, so that only those of the segments remain.
 inline void close_gaps(std::vector<double> merged, std::span<const SlotRun> stretches,
-                       const Timeline& timeline, std::size_t max_gap, Record& record) {
+                       const Timeline& timeline, std::size_t max_gap, Quantity quantity, Record& record) {
   std::vector<Segment>& segments = record.series.segments;
   Repairs& repairs = record.repairs;
   const auto time_of = [&](std::int64_t slot) {
@@ -89,7 +89,8 @@ inline void close_gaps(std::vector<double> merged, std::span<const SlotRun> stre
       } else if (gap > 0) {
         const double before = merged[size - 1];
         for (std::size_t i = 1; i <= gap; ++i) {
-          merged[size++] = std::lerp(before, value, static_cast<double>(i) / static_cast<double>(gap + 1));
+          const double share = static_cast<double>(i) / static_cast<double>(gap + 1);
+          merged[size++] = quantity == Quantity::price ? before : std::lerp(before, value, share);
         }
         ++repairs.short_gaps;
         repairs.filled += gap;
@@ -111,7 +112,7 @@ inline Repeats repeats_rule(const Layout& layout, const RepairOptions& options, 
 }
 
 inline Record assemble(Column column, const Timeline& timeline, const Layout& layout,
-                       const RepairOptions& options, bool is_total, const Messages& messages) {
+                       const RepairOptions& options, Quantity quantity, const Messages& messages) {
   Record record{.source = messages.source,
                 .repairs = timeline.repairs,
                 .summers = timeline.summers,
@@ -135,6 +136,8 @@ inline Record assemble(Column column, const Timeline& timeline, const Layout& la
     messages.fail("at a step of ", format_duration(timeline.step_hours),
                   " the series would last over 100,000 years.");
   }
+  for (std::size_t row = 0; row < timeline.row_steps.size() && quantity == Quantity::energy; ++row)
+    column.values[row] /= timeline.row_steps[row];
   const bool averages = timeline.grid.finer > 0;
   Repairs& repairs = record.repairs;
   std::vector<double> merged =
@@ -159,12 +162,12 @@ inline Record assemble(Column column, const Timeline& timeline, const Layout& la
   }
   if (std::ranges::all_of(merged, is_nan<double>))
     messages.fail("column ", in_quotes(column.name), " has no values.");
-  if (options.missing_as && !is_total) {
+  if (options.missing_as && quantity != Quantity::total) {
     repairs.replaced = static_cast<std::size_t>(std::ranges::count_if(merged, is_nan<double>));
     std::ranges::replace_if(merged, is_nan<double>, *options.missing_as);
   }
   column.values = std::vector<double>();
-  close_gaps(std::move(merged), stretches, timeline, max_gap, record);
+  close_gaps(std::move(merged), stretches, timeline, max_gap, quantity, record);
   return record;
 }
 

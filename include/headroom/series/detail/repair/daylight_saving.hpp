@@ -34,6 +34,8 @@ struct ClockEvidence {
   std::size_t doubled = 0;
   std::vector<Time> shown{};    // The changes that were seen.
   std::vector<Time> against{};  // Those at which the rows run on as if nothing had happened.
+  std::vector<Time>
+      undoubled{};  // The same in autumn, where an export may just have dropped the doubled hour.
 
   Time forward(std::chrono::year year) const {
     return change_days(rule.region, year).forward + std::chrono::hours(rule.skipped_hour) + lag;
@@ -78,7 +80,7 @@ inline void weigh_year(std::span<const NightRow> rows, std::chrono::year year, s
   const bool stands_out = 3 * repeats_in(doubled) >= doubled.size() &&
                           ((repeats_in(earlier) == 0 && repeats_in(later) == 0) ||
                            (doubled.size() == 2 * earlier.size() && doubled.size() == 2 * later.size()));
-  (stands_out ? evidence.shown : evidence.against).push_back(back);
+  (stands_out ? evidence.shown : evidence.undoubled).push_back(back);
   evidence.doubled += stands_out ? 1U : 0U;
 }
 
@@ -111,8 +113,8 @@ inline bool is_credible(const ClockEvidence& evidence, const Accidents& accident
                                      stands_out(evidence.doubled, accidents.doubled)));
 }
 
-// The rule that the stamps bear out best, if any. A file that drops one of the doubled hours speaks as often
-// against its rule as for it.
+// The rule that the stamps bear out best, if any. An hour that is not doubled speaks against a rule only in a
+// file that doubles others.
 inline std::optional<ClockEvidence> find_clock_rule(std::span<const Time> times,
                                                     std::chrono::milliseconds step,
                                                     const std::function<bool(std::size_t)>& is_blank_row) {
@@ -135,6 +137,8 @@ inline std::optional<ClockEvidence> find_clock_rule(std::span<const Time> times,
     for (const ClockRule& rule : clock_rules) {
       ClockEvidence evidence{.rule = rule, .lag = std::chrono::milliseconds(lag)};
       for (const std::chrono::year year : years) weigh_year(rows, year, step, evidence);
+      if (evidence.doubled > 0)
+        evidence.against.insert(evidence.against.end(), evidence.undoubled.begin(), evidence.undoubled.end());
       const bool credible = is_credible(evidence, accidents, hours);
       if (credible && (!best || evidence.margin() > best->margin())) best = evidence;
     }
@@ -169,7 +173,7 @@ inline std::vector<Period> find_summers(std::span<const Time> times, std::chrono
       return std::chrono::abs(time - change.time) <= std::chrono::hours(1);
     };
     return std::ranges::any_of(clock->shown, is_close) &&
-           (clock->against.empty() || !is_final_change(change, step));
+           ((clock->against.empty() && clock->undoubled.empty()) || !is_final_change(change, step));
   };
   if (clock && std::ranges::all_of(changes, is_explained)) {
     repairs.skipped_hours = clock->skipped;

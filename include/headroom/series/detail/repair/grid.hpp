@@ -70,15 +70,55 @@ inline std::int64_t usual_step(std::vector<std::int64_t> steps) {
   return 2 * std::ranges::count(cluster, median) > std::ssize(cluster) ? median : std::llround(mean);
 }
 
-// The time spent at each step that holds for many rows on end.
-inline std::map<std::int64_t, std::int64_t> sustained_steps(std::span<const Time> times) {
-  std::map<std::int64_t, std::int64_t> spent;
+// Calls `visit(first, last, step)` for each stretch of many rows at one step. Both rows belong to it.
+template <class Visit>
+void for_each_even_stretch(std::span<const Time> times, Visit visit) {
+  constexpr std::size_t least_steps = 8;
   for (std::size_t from = 0, to = 1; to < times.size(); from = to++) {
     const auto step = times[to] - times[from];
     while (to + 1 < times.size() && times[to + 1] - times[to] == step) ++to;
-    if (step.count() > 0 && to - from >= 8) spent[step.count()] += (times[to] - times[from]).count();
+    if (step.count() > 0 && to - from >= least_steps) visit(from, to, step.count());
   }
+}
+
+// The time spent at each step that holds for many rows on end.
+inline std::map<std::int64_t, std::int64_t> sustained_steps(std::span<const Time> times) {
+  std::map<std::int64_t, std::int64_t> spent;
+  for_each_even_stretch(times, [&](std::size_t first, std::size_t last, std::int64_t step) {
+    spent[step] += (times[last] - times[first]).count();
+  });
   return spent;
+}
+
+// How many steps of the grid each row lasts; empty if all last one. A row lasts several in a stretch at a
+// longer step, as when a meter or a market changes its interval.
+inline std::vector<std::uint8_t> steps_by_row(std::span<const Time> times, std::int64_t step, bool ends) {
+  constexpr std::int64_t most_steps =
+      96;  // A day of quarter hours. Rows further apart have gaps between them.
+  std::vector<std::uint8_t> steps;
+  for_each_even_stretch(times, [&](std::size_t first, std::size_t last, std::int64_t length) {
+    if (length == step || length % step != 0 || length / step > most_steps) return;
+    steps.resize(times.size(), 1);
+    const auto count = static_cast<std::uint8_t>(length / step);
+    for (std::size_t row = first; row < last; ++row) steps[ends ? row + 1 : row] = count;
+    // The outermost row is as long as the others, unless its neighbour outside is nearer.
+    const std::size_t outer = ends ? first : last;
+    const bool has_neighbour = ends ? first > 0 : last + 1 < times.size();
+    const std::int64_t room =
+        has_neighbour ? (ends ? times[first] - times[first - 1] : times[last + 1] - times[last]).count() : 0;
+    if ((room <= 0 || room >= length) && steps[outer] == 1) steps[outer] = count;
+  });
+  return steps;
+}
+
+// A spreadsheet that adds up steps falls just short of round times, and may cut 00:59:59.99 to 00:59. Returns
+// the round phase if `phase` is within a second of it, or within a minute while some stamps still are round.
+inline std::int64_t without_drift(std::int64_t phase, std::span<const Time> times, std::int64_t step) {
+  const std::int64_t short_by = modulo(-phase, std::gcd(step, 5 * minute_ms));
+  if (short_by == 0 || short_by > minute_ms || 4 * short_by > step) return phase;
+  const std::int64_t round = (phase + short_by) % step;
+  const auto is_round = [&](Time time) { return modulo(time.time_since_epoch().count(), step) == round; };
+  return (short_by < 1000 && step >= minute_ms) || std::ranges::any_of(times, is_round) ? round : phase;
 }
 
 // The phase that most stamps share; failing that their circular mean, or 0 if that is near.
@@ -94,7 +134,7 @@ inline std::int64_t usual_phase(std::span<const Time> times, std::int64_t step) 
   }
   std::ranges::sort(phases);
   const std::int64_t median = phases[phases.size() / 2];
-  if (2 * std::ranges::count(phases, median) > std::ssize(phases)) return median;
+  if (2 * std::ranges::count(phases, median) > std::ssize(phases)) return without_drift(median, times, step);
   const std::int64_t mean = std::llround(std::atan2(y, x) / turn);
   return 8 * std::abs(mean) <= step ? 0 : mean;
 }

@@ -37,14 +37,9 @@ inline void note_stamps(const Record& record, Messages& messages) {
     messages.warn("Moved ", counted(repairs.moved, "stamp"), " to the nearest step of ",
                   format_duration(record.series.step_hours), '.');
   }
-  if (!record.summers.empty()) {
-    messages.note("The clock keeps daylight saving (", counted(repairs.skipped_hours, "hour"), " skipped, ",
-                  repairs.doubled_hours,
-                  " doubled), so summer stamps were set back an hour to standard time.");
-  }
 }
 
-inline void note_gaps(const Record& record, Repeats rule, Messages& messages) {
+inline void note_gaps(const Record& record, Repeats rule, bool are_prices, Messages& messages) {
   const Series<double>& series = record.series;
   const Repairs& repairs = record.repairs;
   const std::string column = "In column " + in_quotes(series.name);
@@ -73,7 +68,8 @@ inline void note_gaps(const Record& record, Repeats rule, Messages& messages) {
   }
   if (repairs.filled > 0) {
     messages.warn(column, ", filled ", counted(repairs.short_gaps, "short gap"), " (",
-                  counted(repairs.filled, "missing value"), ") by interpolation.");
+                  counted(repairs.filled, "missing value"), ") ",
+                  are_prices ? "with the price before." : "by interpolation.");
   }
   if (repairs.trimmed > 0)
     messages.warn(column, ", left out ", counted(repairs.trimmed, "step"), " without a value at the ends.");

@@ -19,6 +19,14 @@
 // Gives each row its step. The result takes next to no memory for a file that is mostly regular.
 namespace headroom::series::detail {
 
+// What a column's values are, which says how they cover other steps than their own.
+enum class Quantity {
+  level,   // Power or the weather: a longer row is held, and shorter ones are averaged.
+  energy,  // For each row, which shares it among its steps.
+  total,   // A running total, read at an instant.
+  price,   // It holds until it changes, and is neither averaged nor interpolated.
+};
+
 // Consecutive rows on consecutive steps.
 struct SlotRun {
   std::size_t row = 0;
@@ -37,6 +45,7 @@ struct Timeline {
   std::size_t equal_stamps = 0;  // Where rows are averaged: those with the stamp of another.
   Repairs repairs{};
   std::vector<Period> summers{};
+  std::vector<std::uint8_t> row_steps{};  // As from steps_by_row.
 };
 
 // A step would hide the cause where stamps were merely not understood.
@@ -69,10 +78,12 @@ inline bool runs_backwards(std::span<const Time> times) {
   return falls > 3 * rises;
 }
 
-// The stamps' grid, reconciled with the step that the caller gave.
+// Reconciles the stamps' grid, which `timeline` has, with the step that the caller gave.
 inline void choose_grid(std::span<const Time> times, const Layout& layout, const RepairOptions& options,
-                        Timeline& timeline, Messages& messages) {
-  Grid& grid = timeline.grid = find_grid(times);
+                        Quantity quantity, Timeline& timeline, Messages& messages) {
+  Grid& grid = timeline.grid;
+  if (quantity == Quantity::price && grid.finer > 0 && grid.step % grid.finer == 0)
+    grid = {.step = grid.finer, .phase = grid.phase % grid.finer};
   const auto found = static_cast<double>(grid.step) / 3.6e6;
   if (found > max_step_hours) messages.fail("the time stamps are more than a century apart.");
   timeline.step_hours = options.step_hours.value_or(found);
@@ -127,16 +138,38 @@ inline void move_to_starts(std::span<Time> times, Grid& grid) {
   }
 }
 
+// Adds runs that put each long row on its further steps: those before its own if stamps are ends.
+inline void hold_long_rows(Timeline& timeline, bool ends, Quantity quantity, Messages& messages) {
+  std::vector<SlotRun> further;
+  for (const SlotRun& run : timeline.runs) {
+    for (std::size_t k = 0; k < run.size; ++k) {
+      const std::int64_t steps = timeline.row_steps[run.row + k];
+      const std::int64_t own = run.slot + static_cast<std::int64_t>(k);
+      for (std::int64_t i = 1; i < steps; ++i) further.push_back({run.row + k, ends ? own - i : own + i, 1});
+      timeline.repairs.held += steps > 1 ? 1U : 0U;
+    }
+    if (further.size() > max_values / 4)
+      messages.fail("holding its rows would take the series past the limit of ", max_values / 4, " values.");
+  }
+  timeline.runs.insert(timeline.runs.end(), further.begin(), further.end());
+  if (quantity != Quantity::price) {
+    messages.warn(counted(timeline.repairs.held, "row"), " are further apart than the step of ",
+                  format_duration(timeline.step_hours),
+                  ". Each was taken to cover the time between, at an even level.");
+  }
+}
+
 // `times` run forward, on the whole. They lie on the grid `known`, if that is given.
 inline Timeline place_rows(std::vector<Time> times, const Layout& layout, const RepairOptions& options,
-                           const std::function<bool(std::size_t)>& is_blank_row, Messages& messages,
-                           const std::optional<Grid>& known = {}) {
-  Timeline timeline{.has_calendar = layout.has_calendar};
+                           Quantity quantity, const std::function<bool(std::size_t)>& is_blank_row,
+                           Messages& messages, const std::optional<Grid>& known = {}) {
+  Timeline timeline{.grid = known ? *known : find_grid(times), .has_calendar = layout.has_calendar};
+  // Where the step changes, the clock may change in the stretch at the longer one.
+  const std::int64_t longer_step = timeline.grid.finer > 0 ? std::min(timeline.grid.step, hour_ms) : 0;
   if (known) {
-    timeline.grid = *known;
     timeline.step_hours = options.step_hours.value_or(static_cast<double>(known->step) / hour_ms);
   } else {
-    choose_grid(times, layout, options, timeline, messages);
+    choose_grid(times, layout, options, quantity, timeline, messages);
   }
   Grid& grid = timeline.grid;
   Repairs& repairs = timeline.repairs;
@@ -146,10 +179,21 @@ inline Timeline place_rows(std::vector<Time> times, const Layout& layout, const 
     repairs.moved += edge != times[row] ? 1U : 0U;
     times[row] = edge;
   }
+  if (!known && quantity != Quantity::total)
+    timeline.row_steps = steps_by_row(times, grid.step, layout.stamps_are_ends);
   const bool may_change = !layout.utc_offset || layout.summer_time != SummerTime::never;
   if (layout.has_calendar && may_change && !known && hour_ms % grid.step == 0) {
-    timeline.summers = find_summers(times, std::chrono::milliseconds(grid.step), is_blank_row, repairs);
-    if (!timeline.summers.empty()) to_standard_time(times, timeline.summers, is_blank_row);
+    const std::chrono::milliseconds step(std::max(grid.step, longer_step));
+    timeline.summers = find_summers(times, step, is_blank_row, repairs);
+  }
+  if (!timeline.summers.empty()) {
+    to_standard_time(times, timeline.summers, is_blank_row);
+    messages.note("The clock keeps daylight saving (", counted(repairs.skipped_hours, "hour"), " skipped, ",
+                  repairs.doubled_hours,
+                  " doubled), so summer stamps were set back an hour to standard time.");
+    // Without the lag that moved the edges for stamps that end their steps.
+    using std::chrono::floor, std::chrono::seconds;
+    for (Period& summer : timeline.summers) summer = {floor<seconds>(summer.from), floor<seconds>(summer.to)};
   }
   if (layout.stamps_are_ends && !known) move_to_starts(times, grid);
   Time previous = no_time;
@@ -166,6 +210,7 @@ inline Timeline place_rows(std::vector<Time> times, const Layout& layout, const 
     }
     previous = time;
   }
+  if (!timeline.row_steps.empty()) hold_long_rows(timeline, layout.stamps_are_ends, quantity, messages);
   if (grid.finer > 0) {
     std::erase(times, no_time);
     std::ranges::sort(times);

@@ -39,14 +39,20 @@ class SeriesRows {
     ValueReader values;
     WrittenTimes times{};
     std::vector<LineMark> lines{};
+    std::string warning{};  // For whoever reads this series; may be empty.
   };
 
   explicit SeriesRows(Messages& messages) : messages_(messages) {}
 
+  // The entry with these labels, or null.
+  Entry* find(const std::string& labels) {
+    const auto found = std::ranges::find(entries_, labels, &Entry::labels);
+    return found == entries_.end() ? nullptr : &*found;
+  }
+
   // The entry with these labels, which is made if there is none. It lasts until the next call.
   Entry& entry(const std::string& name, const std::string& labels, const std::string& unit) {
-    const auto found = std::ranges::find(entries_, labels, &Entry::labels);
-    if (found != entries_.end()) return *found;
+    if (Entry* const found = find(labels)) return *found;
     if (entries_.size() + 1 >= max_columns)
       messages_.fail("there are more series than the limit of ", max_columns, '.');
     return entries_.emplace_back(Entry{name, labels, ValueReader({.name = name, .unit = unit})});
@@ -99,6 +105,7 @@ class SeriesRows {
  private:
   Table table_of(Entry entry, const Layout& layout, const TableOptions& options) const {
     Messages messages = messages_;
+    if (!entry.warning.empty()) messages.warn(entry.warning);
     Table table{.source = messages.source,
                 .layout = layout,
                 .rows = entry.lines.size(),

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "headroom/series/detail/stamps/clock_rules.hpp"
@@ -86,12 +88,58 @@ inline std::optional<int> common_offset(WrittenTimes& written, Messages& message
       runs[1].row == 1 && *runs[0].offset <= 0 && *runs[1].offset <= 0 && length(runs[0]) <= hour_ms) {
     return std::nullopt;
   }
-  const auto [least, most] = std::ranges::minmax(runs, {}, &DateRun::offset);
-  if (least.offset != most.offset) {
-    messages.note("The stamps' offset from UTC changes, as with daylight saving. All were set to UTC",
-                  *least.offset < 0 ? "" : "+", *least.offset / 60.0, '.');
+  return std::ranges::min(runs, {}, &DateRun::offset).offset;
+}
+
+// The step, if the clock's `readings` run from one step after a midnight to a later midnight. They then cover
+// whole days only as the ends of their steps.
+inline std::optional<std::chrono::milliseconds> step_of_whole_days(std::span<const Time> readings) {
+  const auto [first, last] = std::ranges::minmax(readings);
+  if (hour_of_day(last) != 0 || hour_of_day(first) == 0) return std::nullopt;
+  Time second = last;
+  for (const Time time : readings) second = time > first ? std::min(second, time) : second;
+  const auto step = second - first;
+  return hour_of_day(first - step) == 0 && step < std::chrono::hours(12) ? std::optional(step) : std::nullopt;
+}
+
+// Takes such readings as ends, unless they are named as starts or may be whole days of UTC on a local clock.
+inline void settle_whole_days(const WrittenTimes& written, Layout& layout, Messages& messages) {
+  const std::optional<std::chrono::milliseconds> step = step_of_whole_days(written.times);
+  if (!step || layout.utc_offset == *step || names_starts(written.clues.name)) return;
+  if (*step >= std::chrono::hours(1) && layout.utc_offset != std::chrono::minutes(0)) {
+    if (has_word(written.clues.name, "local")) return;
+    messages.warn(
+        "The stamps run from one step after midnight to a midnight, so they were taken to end their "
+        "steps. If they start them, TableOptions::stamps says so.");
   }
-  return least.offset;
+  layout.stamps_are_ends = true;
+}
+
+// Rows of whole days keep their dates and hours, whatever the clock does.
+inline bool are_daily(std::span<const Time> readings) {
+  return std::ranges::all_of(readings, [&](Time time) { return (time - readings[0]).count() % day_ms == 0; });
+}
+
+// Sets each reading to the clock that is `standard` minutes ahead of UTC. Returns when the stamps' own clock
+// was an hour ahead of that one.
+inline std::vector<Period> to_common_offset(WrittenTimes& written, int standard) {
+  std::vector<std::pair<Time, bool>> starts;  // Of each run, and whether it is in summer time.
+  for (std::size_t r = 0; r < written.runs.size(); ++r) {
+    const std::chrono::minutes ahead(*written.runs[r].offset - standard);
+    for (Time& time : written.rows_of(r)) time -= ahead;
+    starts.emplace_back(std::ranges::min(written.rows_of(r)), ahead == std::chrono::hours(1));
+  }
+  std::ranges::sort(starts);
+  constexpr std::chrono::days margin(1);  // An open end covers the whole of its step.
+  const Time end = std::ranges::max(written.times) + margin;
+  std::vector<Period> summers;
+  bool in_summer = false;
+  for (const auto& [time, summer] : starts) {
+    if (summer && !in_summer) summers.push_back({time == starts.front().first ? time - margin : time, end});
+    if (!summer && in_summer) summers.back().to = time;
+    in_summer = summer;
+  }
+  return summers;
 }
 
 // Gives `table` its times and says in its layout how they were read.
@@ -139,6 +187,7 @@ inline void settle_times(WrittenTimes written, const TimeColumns& columns, const
   if (offset) {
     layout.utc_offset = std::chrono::minutes(*offset);
     layout.summer_time = SummerTime::never;
+    layout.time_zone.clear();
   }
   for (std::size_t r = 0; r < written.runs.size(); ++r) settle_midnight(written.rows_of(r));
   // Minutes that run to 60 within an hour that was moved still end their steps.
@@ -146,11 +195,17 @@ inline void settle_times(WrittenTimes written, const TimeColumns& columns, const
       moved ? !in_periods && columns.minute != nowhere && are_ends(written.times, false, {})
             : are_ends(written.times, named_ending, options.stamps);
   for (std::size_t r = 0; r < written.runs.size(); ++r) {
-    const DateRun& run = written.runs[r];
-    const auto start =
-        day_of(run.date)->time_since_epoch() + std::chrono::minutes(offset ? *offset - *run.offset : 0);
-    if (!moved && !offset) settle_long_night(written.rows_of(r), *day_of(run.date), layout.stamps_are_ends);
-    for (Time& time : written.rows_of(r)) time += start;
+    const std::chrono::sys_days day = *day_of(written.runs[r].date);
+    if (!moved && !offset) settle_long_night(written.rows_of(r), day, layout.stamps_are_ends);
+    for (Time& time : written.rows_of(r)) time += day.time_since_epoch();
+  }
+  if (!moved && !options.stamps && !layout.stamps_are_ends && layout.has_calendar)
+    settle_whole_days(written, layout, messages);
+  const auto is_ahead = [&](const DateRun& run) { return run.offset != offset; };
+  if (offset && std::ranges::any_of(written.runs, is_ahead) && !are_daily(written.times)) {
+    table.summers = to_common_offset(written, *offset);
+    messages.note("The stamps' offset from UTC changes, as with daylight saving. All were set to UTC",
+                  *offset < 0 ? "" : "+", *offset / 60.0, '.');
   }
   table.times = std::move(written.times);
 }

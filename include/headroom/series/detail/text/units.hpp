@@ -30,25 +30,32 @@ inline constexpr std::array<Prefix, 6> prefixes{{{"", "", 1},
 inline constexpr std::string_view hour_words =
     "h|hr|hrs|hour|hours|stunde|stunden|heure|heures|hora|horas|ora|ore|uur|timer|timmar";
 
+inline constexpr std::string_view price_words = "price|prices|preis|prix|precio|prezzo|prijs";
+
 inline std::string replaced(std::string text, std::string_view part, std::string_view by) {
   for (std::size_t at = text.find(part); at != nowhere; at = text.find(part, at + by.size()))
     text.replace(at, part.size(), by);
   return text;
 }
 
-// "W" or "Wh" for what follows the prefix of a folded word. "We" and "Wac" need a prefix to be units.
+// "W", "Wh", "Ws" or "J" for what follows the prefix of a folded word. "We" and "Wac" need a prefix to be
+// units.
 inline std::string_view watt_stem(std::string_view word, bool prefixed) {
   if (is_one_of(word, "wh|whr|whrs|whs")) return "Wh";
+  if (is_one_of(word, "joule|joules")) return "J";
+  if (word == "wsec") return "Ws";
   if (word == "w" || (prefixed && is_one_of(word, "we|wel|wac|wdc"))) return "W";
   for (const std::string_view stem : {"watts", "watt", "vatios", "vatio"}) {
     if (word == stem) return "W";
     if (word.starts_with(stem) && is_one_of(word.substr(stem.size()), hour_words)) return "Wh";
+    if (word.starts_with(stem) && is_one_of(word.substr(stem.size()), "sec|second|seconds|sekunde|sekunden"))
+      return "Ws";
   }
   return {};
 }
 
-// "kWh" for "KWH", "kW·h" or "Kilowattstunden"; empty for what is no multiple of a watt or watt-hour. Only
-// mW, written just so, is the milliwatt.
+// "kWh" for "KWH", "kW·h" or "Kilowattstunden"; empty for what is no unit of power or energy. Only mW,
+// written just so, is the milliwatt. J and Ws count only in their proper case, for WS is a wind speed.
 inline std::string watt_symbol(std::string_view text) {
   constexpr std::size_t longest = 30;
   if (text.size() > longest) return {};
@@ -69,6 +76,9 @@ inline std::string watt_symbol(std::string_view text) {
                                                                                         {"时", "h"},
                                                                                         {"時", "h"}}};
   for (const auto& [written, plain] : latin) word = replaced(std::move(word), written, plain);
+  for (const std::string_view prefix : {"", "k", "M", "G"}) {
+    if (word == concat(prefix, 'J') || word == concat(prefix, "Ws")) return word;
+  }
   word = fold(word);
   for (std::size_t size = 0; size < word.size() && word != "tw"; ++size) {
     const std::string_view stem = watt_stem(std::string_view(word).substr(size), size > 0);
@@ -82,7 +92,6 @@ inline std::string watt_symbol(std::string_view text) {
 
 // The usual spelling of a unit of power or energy, which may be per area or per rating. Empty for any other.
 inline std::string power_spelling(std::string_view text) {
-  if (text == "J" || text == "kJ" || text == "MJ" || text == "GJ") return std::string(text);
   const std::size_t slash = text.find('/');
   std::string symbol = watt_symbol(trim(text.substr(0, slash)));
   if (symbol.empty() || slash == nowhere) return symbol;
@@ -109,10 +118,11 @@ inline std::optional<PowerUnit> meaning_of(std::string_view unit) {
   const std::string prefix = usual.substr(0, stem);
   const std::string per = usual.substr(std::min(usual.find('/'), usual.size()));
   constexpr double second = 1.0 / 3600;
-  return PowerUnit{.power = prefix + 'W' + per,
-                   .watts = std::ranges::find(prefixes, prefix, &Prefix::symbol)->factor,
-                   .hours = usual[stem] == 'J' ? second : (contains(usual, "Wh") ? 1.0 : 0.0),
-                   .by_area = !per.empty() && per != "/kWp"};
+  return PowerUnit{
+      .power = prefix + 'W' + per,
+      .watts = std::ranges::find(prefixes, prefix, &Prefix::symbol)->factor,
+      .hours = usual[stem] == 'J' || contains(usual, "Ws") ? second : (contains(usual, "Wh") ? 1.0 : 0.0),
+      .by_area = !per.empty() && per != "/kWp"};
 }
 
 inline bool is_energy_unit(std::string_view text) { return meaning_of(text).value_or(PowerUnit{}).hours > 0; }
@@ -147,13 +157,16 @@ inline bool names_energy(std::string_view name) {
          has_word(name, "e|yield|etotal|eday|etoday");
 }
 
-// A price or an emission factor is per kWh, not in kWh.
+// A price, a cost or an emission factor is per kWh or for kWh, not in kWh.
 inline bool names_a_rate(std::string_view name) {
-  return has_word(
-             name,
-             "price|prices|preis|prix|precio|prezzo|prijs|cost|costs|eur|euro|usd|gbp|aud|chf|nok|sek|dkk|"
-             "ct|cent|cents|gco|kgco|intensity") ||
+  return has_word(name, price_words) ||
+         has_word(name, "cost|costs|eur|euro|usd|gbp|aud|chf|nok|sek|dkk|ct|cent|cents|gco|kgco|intensity") ||
          contains(name, "$") || contains(name, "€") || contains(name, "£");
+}
+
+// As opposed to a step's cost: "Price", or money for a unit of energy, as in "EUR/MWh".
+inline bool names_a_price(std::string_view name) {
+  return has_word(name, price_words) || (names_a_rate(name) && contains(fold(name), "wh"));
 }
 
 // The unit that is run together with a word, as in "EnergykWh", "kWhDelivered" or "TotW".
@@ -195,7 +208,10 @@ inline std::string unit_among_words(std::string_view text, bool is_name = true) 
     }
     if (piece.empty()) continue;
     std::string unit = !last && is_one_of(pieces[i + 1], hour_words) ? watt_symbol(concat(piece, 'h')) : "";
-    if (unit.empty() && !piece.ends_with('J')) unit = power_spelling(piece);
+    // Among words, J is more often a label and Ws a wind speed.
+    const bool doubtful = (piece.ends_with('J') || piece.ends_with("Ws")) && !names_energy(text);
+    if (!last && is_one_of(pieces[i + 1], "seconds")) unit = watt_symbol(concat(piece, "sec"));
+    if (unit.empty() && !doubtful) unit = power_spelling(piece);
     if (unit.empty() && is_name) unit = glued_unit(piece);
     // A lone W may be west.
     const bool label =

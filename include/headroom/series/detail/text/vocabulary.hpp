@@ -33,6 +33,10 @@ inline bool names_time(std::string_view name) {
              "zeitstempel|uhrzeit|fecha|hora|heure|horodate|tid|tijd|dato|yyyymmdd");
 }
 
+inline bool names_starts(std::string_view name) {
+  return has_word(name, "start|from|begin|beginning|von|beginn|début|debut|inicio|desde|inizio|van|fra");
+}
+
 inline bool is_weekday(std::string_view word) {
   return is_one_of(word,
                    "mon|tue|wed|thu|fri|sat|sun|monday|tuesday|wednesday|thursday|friday|saturday|sunday|"
