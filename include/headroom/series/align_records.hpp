@@ -121,7 +121,7 @@ inline AlignedRecords align_records(std::vector<Record> records) {
   const auto dated = std::ranges::find_if(records, [](const Record& one) { return one.series.has_calendar; });
   for (Record& record : records) {
     if (dated != records.end() && !record.series.has_calendar)
-      detail::lend_calendar(record, dated->series, warnings);
+      detail::start_undated_record(record, dated->series, warnings);
   }
   for (const Record& record : records) result.series.push_back(record.series);
   detail::set_to_local_clock(records, result);

@@ -65,7 +65,7 @@ inline double parse_duration(std::string_view text) {
 /// day and month could be exchanged, or if it carries an offset, which a Time cannot hold.
 inline Time parse_time(std::string_view text) {
   const std::optional<detail::Stamp> stamp = detail::scan_stamp(detail::trim(text));
-  if (stamp && stamp->date.form == detail::DateForm::settled && stamp->date.year != 0 && !stamp->offset &&
+  if (stamp && stamp->date.form == detail::DateForm::unambiguous && stamp->date.year != 0 && !stamp->offset &&
       stamp->clock.value_or(0) < detail::most_hours_a_day * detail::hour_ms) {
     if (const auto day = detail::day_of(stamp->date)) {
       return *day + std::chrono::milliseconds(stamp->clock.value_or(0));

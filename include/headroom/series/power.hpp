@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "headroom/series/detail/repair/counter.hpp"
+#include "headroom/series/detail/repair/running_total.hpp"
 #include "headroom/series/repair.hpp"
 #include "headroom/series/units.hpp"
 
@@ -22,8 +22,8 @@ inline void check_options(std::string_view function, const PowerOptions& options
 }
 
 // If the only column of `table` is a running total, makes it one that never falls.
-inline bool unwind_counter(Table& table, const RepairOptions& repair, std::optional<bool> forced,
-                           Messages& messages) {
+inline bool unwrap_running_total(Table& table, const RepairOptions& repair, std::optional<bool> forced,
+                                 Messages& messages) {
   Column& column = table.columns.front();
   if (forced == false) return false;
   TimedRows rows{std::move(table.times), std::move(column.values)};
@@ -40,7 +40,7 @@ inline bool unwind_counter(Table& table, const RepairOptions& repair, std::optio
   if (forced || may_be_total(column)) {
     const double hours = table.times.empty() ? static_cast<double>(table.rows) * repair.step_hours.value_or(0)
                                              : hours_between(table.times.front(), table.times.back());
-    if (const Counter counter(column.values); forced || counter.is_convincing(column, hours)) {
+    if (const RunningTotal counter(column.values); forced || counter.is_beyond_doubt(column, hours)) {
       counter.write_totals(column.values);
       const std::string said =
           concat("Column ", in_quotes(column.name),
@@ -80,7 +80,7 @@ inline Record column_as_power(Table table, const RepairOptions& repair, const Po
   column.unit_factors.clear();
   const std::string unit = column.unit;
   const PowerUnit meaning = meaning_of(unit).value_or(PowerUnit{});
-  const bool is_total = unwind_counter(table, repair, options.counter, messages);
+  const bool is_total = unwrap_running_total(table, repair, options.counter, messages);
   const bool told = options.energy_per_step && (meaning.hours > 0 || unit.empty());
   const bool converts = is_total || told || (meaning.hours > 0 && !options.scale);
   if (options.energy_per_step && !converts)
@@ -88,12 +88,12 @@ inline Record column_as_power(Table table, const RepairOptions& repair, const Po
                   ", which is not energy, so PowerOptions::energy_per_step left it as it is.");
   const bool divided = converts && !is_total && divide_uneven_rows(table, repair, messages);
   if (divided) column.unit = meaning.power;
-  messages.hand_to(table);
+  messages.move_into(table);
 
   Quantity quantity = converts && !divided ? Quantity::energy : quantity_of(column, repair);
   if (is_total) quantity = Quantity::total;
   Record record = std::move(repair_rows(std::move(table), repair, quantity).front());
-  messages = resume(record, reversed);
+  messages = messages_of(record, reversed);
   Series<double>& series = record.series;
   if (is_total) series = differences(series);
   if (series.values.empty())
@@ -111,7 +111,7 @@ inline Record column_as_power(Table table, const RepairOptions& repair, const Po
   multiply(series, factor, messages.source);
   note_suspects(series, messages);
   multiply(series, options.scale.value_or(1), messages.source);
-  messages.hand_to(record);
+  messages.move_into(record);
   return record;
 }
 

@@ -16,7 +16,7 @@
 #include "headroom/series/detail/rows/blocks.hpp"
 #include "headroom/series/detail/rows/body.hpp"
 #include "headroom/series/detail/rows/nem12.hpp"
-#include "headroom/series/detail/text/clean_lines.hpp"
+#include "headroom/series/detail/text/plain_lines.hpp"
 #include "headroom/series/limits.hpp"
 #include "headroom/series/options.hpp"
 #include "headroom/series/table.hpp"
@@ -73,27 +73,27 @@ inline std::vector<Table> read_stream(std::istream& input, const std::string& so
   } else if (const std::optional<AcrossHeader> header = find_across_header(sample, options)) {
     tables = read_all(AcrossReader(*header, options, messages));
   } else {
-    const Survey survey = survey_sample(sample, options, messages);
-    const TimeChoice time = find_time(survey, options.time_column, messages);
+    const SampledTable sampled = find_table(sample, options, messages);
+    const TimeChoice time = find_time(sampled, options.time_column, messages);
     std::vector<BodyReader> bodies;
     for (ReadPlan& plan :
-         Planner(survey, time, sample.whole_file, options, messages).plan(columns, one_table)) {
+         ReadPlanner(sampled, time, sample.whole_file, options, messages).plan(columns, one_table)) {
       Messages own = messages;
-      Layout layout = describe_layout(survey, time, plan.time, options, own);
+      Layout layout = describe_layout(sampled, time, plan.time, options, own);
       // Room that is never written to costs no memory, while growing a column would for a moment double it.
-      bodies.emplace_back(survey, std::move(plan), std::move(layout), std::move(own))
+      bodies.emplace_back(sampled, std::move(plan), std::move(layout), std::move(own))
           .reserve(size / reader.unit_bytes() / (sample.bytes / sample.lines.size()) * 3 / 2 + 1);
     }
-    const std::size_t first = survey.shape.rows[survey.first].line.number;
+    const std::size_t first = sampled.shape.rows[sampled.first].line.number;
     Cells cells;
     const auto take = [&](const Line& line) {
       for (BodyReader& body : bodies) body.take(line, cells);
     };
     for_each_line(lines, reader, size, options.progress, [&](const Line& line) {
       if (line.number < first) return;
-      split(line.text, survey.shape.separator, cells);
+      split(line.text, sampled.shape.separator, cells);
       take(line);
-      if (!lines.in_sample()) take_clean_lines(reader, survey.shape.separator, cells, take);
+      if (!lines.in_sample()) take_plain_lines(reader, sampled.shape.separator, cells, take);
     });
     for (BodyReader& body : bodies) tables.push_back(std::move(body).finish(options));
   }

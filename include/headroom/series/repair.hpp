@@ -9,11 +9,11 @@
 #include <vector>
 
 #include "headroom/series/detail/repair/assemble.hpp"
-#include "headroom/series/detail/repair/counter.hpp"
 #include "headroom/series/detail/repair/held_rows.hpp"
 #include "headroom/series/detail/repair/named_zone.hpp"
 #include "headroom/series/detail/repair/regrid.hpp"
 #include "headroom/series/detail/repair/repair_notes.hpp"
+#include "headroom/series/detail/repair/running_total.hpp"
 #include "headroom/series/options.hpp"
 #include "headroom/series/record.hpp"
 #include "headroom/series/table.hpp"
@@ -206,7 +206,7 @@ inline std::vector<Record> repair_rows(Table table, const RepairOptions& options
     note_stamps(record, messages);
     note_gaps(record, repeats_rule(table.layout, options, record.repairs.averaged > 0),
               quantity == Quantity::price, messages);
-    messages.hand_to(record);
+    messages.move_into(record);
   }
   return records;
 }
@@ -229,10 +229,10 @@ inline std::vector<Record> repair(Table table, const RepairOptions& options = {}
     std::ranges::move(detail::repair_rows(std::move(part), options, quantity), std::back_inserter(records));
   }
   for (Record& record : records) {
-    detail::Messages messages = detail::resume(record, reversed);
+    detail::Messages messages = detail::messages_of(record, reversed);
     detail::note_suspects(record.series, messages);
     detail::note_running_total(record.series, messages);
-    messages.hand_to(record);
+    messages.move_into(record);
   }
   return records;
 }

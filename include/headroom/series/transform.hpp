@@ -77,7 +77,7 @@ Series<T> resample(const Series<T>& record, double step_hours) {
   detail::check_step(function, "record.step_hours", record.step_hours);
   detail::check_step(function, "step_hours", step_hours);
   const Time origin = detail::grid_origin(record, step_hours);
-  const std::vector<detail::Span> spans = detail::covered_steps(record, origin, step_hours);
+  const std::vector<detail::StepRange> spans = detail::covered_steps(record, origin, step_hours);
   if (spans.empty()) {
     detail::reject(function, "step_hours", step_hours, "short enough for a segment to cover a whole step");
   }
@@ -111,7 +111,7 @@ std::vector<Series<T>> align(std::vector<Series<T>> records) {
     detail::check_step(function, concat("records[", i, "].step_hours"), records[i].step_hours);
   }
   const detail::CommonGrid grid = detail::share_clock(records);
-  const std::vector<detail::Span> spans = detail::common_steps(records, grid);
+  const std::vector<detail::StepRange> spans = detail::common_steps(records, grid);
   if (spans.empty()) detail::reject(function, "the time common to records", "empty", "at least one step");
   for (Series<T>& record : records)
     record = detail::regrid(function, record, grid.origin, grid.step_hours, spans);

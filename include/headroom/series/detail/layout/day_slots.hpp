@@ -17,13 +17,13 @@ struct DaySlot {
 
 // The columns of a file with one row a day, under names such as 00:30, 01:00 or H1, H2. Empty for any other
 // file.
-inline std::vector<DaySlot> find_day_slots(const Survey& survey, const TimeColumns& columns) {
-  if (survey.width() < 12 || !columns.has_date() || columns.elapsed || has_time_of_day(survey, columns))
+inline std::vector<DaySlot> find_day_slots(const SampledTable& sampled, const TimeColumns& columns) {
+  if (sampled.width() < 12 || !columns.has_date() || columns.elapsed || has_time_of_day(sampled, columns))
     return {};
   std::vector<DaySlot> timed;
   std::vector<DaySlot> numbered;
-  for (std::size_t i = 0; i < survey.width(); ++i) {
-    const std::string_view name = survey.header.names[i];
+  for (std::size_t i = 0; i < sampled.width(); ++i) {
+    const std::string_view name = sampled.header.names[i];
     const std::size_t digits = name.find_last_not_of("0123456789") + 1;
     const std::string prefix = fold(name.substr(0, digits));
     if (const auto stamp = scan_stamp(name); stamp && stamp->date.form == DateForm::none) {

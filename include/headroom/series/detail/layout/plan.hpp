@@ -22,7 +22,7 @@ namespace headroom::series::detail {
 struct ColumnPlan {
   Column column{};                    // With the unit that the header or the title gives it.
   std::size_t unit_column = nowhere;  // Where each row states the unit.
-  std::string unit_at_large{};        // For a column that has no unit of its own in the end.
+  std::string file_wide_unit{};       // For a column that has no unit of its own in the end.
   std::optional<double> missing{};    // The code for a missing value that its format has.
 };
 
@@ -33,26 +33,27 @@ struct ReadPlan {
   std::vector<DaySlot> day_slots{};  // If any, a row is a day, and its cells become the one column.
   std::vector<ColumnPlan> columns{};
   std::vector<Filter> filters{};
-  MarkClues marks{};
+  DecimalMarkHints marks{};
 };
 
-class Planner {
+// Turns the columns that the caller asks for into plans, with their stamps, units and row filters.
+class ReadPlanner {
  public:
-  Planner(const Survey& survey, const TimeChoice& time, bool whole_file, const TableOptions& options,
-          Messages& messages)
-      : survey_(survey),
+  ReadPlanner(const SampledTable& sampled, const TimeChoice& time, bool whole_file,
+              const TableOptions& options, Messages& messages)
+      : sampled_(sampled),
         time_(time),
         whole_file_(whole_file),
         options_(options),
         messages_(messages),
-        values_(value_columns(survey, time)),
-        slots_(find_day_slots(survey, time.columns)),
-        units_(unit_columns(survey, values_)) {
+        values_(value_columns(sampled, time)),
+        slots_(find_day_slots(sampled, time.columns)),
+        units_(unit_columns(sampled, values_)) {
     if (values_.empty()) {
-      messages.fail("no column holds numbers: line ", survey.data[0]->line.number, " is ",
-                    in_quotes(survey.data[0]->line.text), '.');
+      messages.fail("no column holds numbers: line ", sampled.data[0]->line.number, " is ",
+                    in_quotes(sampled.data[0]->line.text), '.');
     }
-    if (options.time_column.empty()) sides_ = side_tables(survey, time, values_);
+    if (options.time_column.empty()) sides_ = side_tables(sampled, time, values_);
   }
 
   // A plan for each set of stamps and rows. With `one_table`, columns side by side share the first one's
@@ -68,8 +69,8 @@ class Planner {
         add(k, holder == nowhere ? values_.front() : holder, name, !slots_.empty(), one_table);
       } else {
         add(k,
-            name.empty() ? only_value_column(survey_, values_, whole_file_, messages_)
-                         : named_column(survey_, values_, name, messages_),
+            name.empty() ? only_value_column(sampled_, values_, whole_file_, messages_)
+                         : named_column(sampled_, values_, name, messages_),
             "", false, one_table);
       }
     }
@@ -79,19 +80,19 @@ class Planner {
  private:
   // If `name` is no column of numbers but may be a series of a long table, the column that holds its values.
   std::size_t series_holder(const std::string& name) const {
-    const std::vector<std::size_t> found = match_columns(survey_.header.names, name);
-    const std::vector<std::size_t> labels = label_columns(survey_);
+    const std::vector<std::size_t> found = match_columns(sampled_.header.names, name);
+    const std::vector<std::size_t> labels = label_columns(sampled_);
     const auto is_label = [&](std::size_t i) { return std::ranges::count(labels, i) > 0; };
     if (labels.empty() || all_digits(name) || !std::ranges::all_of(found, is_label)) return nowhere;
-    const bool in_sample = std::ranges::any_of(survey_.data, [&](const Row* row) {
+    const bool in_sample = std::ranges::any_of(sampled_.data, [&](const Row* row) {
       return std::ranges::any_of(labels,
                                  [&](std::size_t i) { return fold(cell_at(row->cells, i)) == fold(name); });
     });
     if (!found.empty() && !in_sample) return nowhere;
     if (!slots_.empty()) return slots_.front().column;
-    std::vector<std::size_t> holders = busy_columns(survey_, values_, whole_file_);
+    std::vector<std::size_t> holders = measured_columns(sampled_, values_, whole_file_);
     const auto is_other = [&](std::size_t i) {
-      return !has_word(survey_.header.names[i],
+      return !has_word(sampled_.header.names[i],
                        "value|values|state|volume|quantity|wert|valeur|valor|valore|waarde");
     };
     if (!std::ranges::all_of(holders, is_other)) std::erase_if(holders, is_other);
@@ -99,20 +100,20 @@ class Planner {
       messages_.fail(in_quotes(name),
                      " marks rows that have several columns of numbers. Choose the rows with "
                      "TableOptions::where, and one of ",
-                     list_columns(survey_.header.names, holders), '.');
+                     list_columns(sampled_.header.names, holders), '.');
     }
     return holders.size() == 1 ? holders.front() : nowhere;
   }
 
   ColumnPlan plan_column(std::size_t index, bool unfolded) {
-    const std::string& name = survey_.header.names[index];
+    const std::string& name = sampled_.header.names[index];
     ColumnPlan plan{.column = {.name = unfolded ? "value" : name, .position = index + 1},
                     .unit_column = units_[index]};
-    std::string& unit = plan.column.unit = survey_.header.units[index];
+    std::string& unit = plan.column.unit = sampled_.header.units[index];
     if (time_unit_ms(unit) > 0) unit.clear();  // "G(h)" is not in hours.
-    plan.column.is_identifier = !unfolded && is_identifier(survey_, index);
-    plan.column.ends_at_stamp = !options_.stamps && ends_at_stamp(survey_, name);
-    if (is_epw(survey_)) {
+    plan.column.is_identifier = !unfolded && is_identifier(sampled_, index);
+    plan.column.ends_at_stamp = !options_.stamps && ends_at_stamp(sampled_, name);
+    if (is_epw(sampled_)) {
       const auto field = std::ranges::find(epw_fields, index + 1, &EpwField::position);
       if (field == epw_fields.end()) return plan;
       unit = field->unit;
@@ -123,21 +124,22 @@ class Planner {
       plan.unit_column = nowhere;
       return plan;
     }
-    unit = unit_for_column(survey_, index);
+    unit = unit_for_column(sampled_, index);
     if (names_other_quantity(name)) return plan;
     const auto after = std::ranges::upper_bound(sides_, index, {}, &SideTable::first);
-    plan.unit_at_large =
-        unit_at_large(title_of(survey_), survey_.header.line, sides_.empty() ? 0 : std::prev(after)->first,
-                      after == sides_.end() ? nowhere : after->first);
+    plan.file_wide_unit =
+        file_wide_unit(title_of(sampled_), sampled_.header.line, sides_.empty() ? 0 : std::prev(after)->first,
+                       after == sides_.end() ? nowhere : after->first);
     return plan;
   }
 
   ReadPlan new_plan(const TimeColumns& time, const std::string& series, bool unfolded) {
-    const std::vector<std::string>& names = survey_.header.names;
-    ReadPlan plan{
-        .time = time, .series = series, .marks = {survey_.shape.separator, mark_in_sample(survey_, values_)}};
+    const std::vector<std::string>& names = sampled_.header.names;
+    ReadPlan plan{.time = time,
+                  .series = series,
+                  .marks = {sampled_.shape.separator, mark_in_sample(sampled_, values_)}};
     if (!series.empty()) {
-      plan.filters.emplace_back(label_columns(survey_), series,
+      plan.filters.emplace_back(label_columns(sampled_), series,
                                 concat("there is no column ", in_quotes(series), ". The columns are ",
                                        list_columns(names), ". Nor do the rows name it; they have "));
     }
@@ -153,7 +155,7 @@ class Planner {
     if (unfolded) index = slots_.front().column;
     TimeColumns time = time_.columns;
     if (!sides_.empty()) {
-      const std::string name = in_quotes(survey_.header.names[index]);
+      const std::string name = in_quotes(sampled_.header.names[index]);
       time = std::prev(std::ranges::upper_bound(sides_, index, {}, &SideTable::first))->time;
       const std::size_t own = time.used().front();
       if (one_table && !plans_.empty() && plans_[0].time.used() != time.used()) {
@@ -174,7 +176,7 @@ class Planner {
     if (!series.empty()) column.name = series;
   }
 
-  const Survey& survey_;
+  const SampledTable& sampled_;
   const TimeChoice& time_;
   bool whole_file_;
   const TableOptions& options_;
@@ -186,18 +188,18 @@ class Planner {
   std::vector<ReadPlan> plans_;
 };
 
-inline Layout describe_layout(const Survey& survey, const TimeChoice& time, const TimeColumns& own,
+inline Layout describe_layout(const SampledTable& sampled, const TimeChoice& time, const TimeColumns& own,
                               const TableOptions& options, Messages& messages) {
-  Layout layout{.separator = survey.shape.separator,
-                .header_line = survey.header.line,
-                .names = survey.header.names,
+  Layout layout{.separator = sampled.shape.separator,
+                .header_line = sampled.header.line,
+                .names = sampled.header.names,
                 .has_issue_times = time.has_issue_times && own.used() == time.columns.used()};
   for (const std::size_t index : own.used()) layout.time_columns.push_back(index + 1);
-  describe_clock(survey, own, layout);
-  if (options.time_column.empty()) layout.unknown_stamps = stamps_not_understood(survey, time);
-  for (const Row& row : title_of(survey)) {
-    if (!row.blank() && row.line.number != survey.header.line) ++layout.skipped_lines;
-    if (!row.comment && !row.blank() && row.line.number > survey.header.line && survey.header.line != 0 &&
+  describe_clock(sampled, own, layout);
+  if (options.time_column.empty()) layout.unknown_stamps = stamps_not_understood(sampled, time);
+  for (const Row& row : title_of(sampled)) {
+    if (!row.blank() && row.line.number != sampled.header.line) ++layout.skipped_lines;
+    if (!row.comment && !row.blank() && row.line.number > sampled.header.line && sampled.header.line != 0 &&
         row.count(kind::number) > 0) {
       ++layout.unread_rows;
       messages.warn("Line ", row.line.number,

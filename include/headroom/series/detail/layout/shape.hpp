@@ -12,11 +12,12 @@
 // Finds the separator and the typical data row in the first lines of a file.
 namespace headroom::series::detail {
 
+// The sample cut by one separator. The separator with the highest score explains most of it.
 struct Shape {
   char separator = ',';
   std::vector<Row> rows{};  // Every line of the sample.
   std::string model{};      // The kinds of the typical data row; empty if there is none.
-  double score = 0;
+  double score = 0;  // The cells of data rows that are numbers, stamps or missing, weighted by weight_of.
 
   std::size_t stamp_column() const { return std::min(model.find(kind::date), model.find(kind::clock)); }
 
@@ -63,7 +64,7 @@ inline Shape shape_under(std::span<const Line> lines, char separator) {
   std::map<std::string, double> weights;
   double best = 0;
   for (const Line& line : lines) {
-    const Row& row = shape.rows.emplace_back(examine(line, separator));
+    const Row& row = shape.rows.emplace_back(classify_line(line, separator));
     const double weight = weight_of(row);
     if (weight <= 0) continue;
     const std::string form = Shape::form_of(row);

@@ -16,28 +16,29 @@ struct SideTable {
 };
 
 // Stamps that describe a value, such as the time of the day's peak, start no table.
-inline bool starts_a_table(const Survey& survey, const TimeColumns& columns) {
+inline bool starts_a_table(const SampledTable& sampled, const TimeColumns& columns) {
   const std::size_t index = columns.used().front();
-  const std::size_t filled = survey.data.size() - survey.count(index, kind::empty);
+  const std::size_t filled = sampled.data.size() - sampled.count(index, kind::empty);
   return !has_word(
-             survey.header.names[index],
+             sampled.header.names[index],
              "updated|update|created|modified|issued|exported|received|published|max|min|tmx|tmn|peak") &&
-         2 * distinct_rows(survey, columns.used()) >= filled;
+         2 * distinct_rows(sampled, columns.used()) >= filled;
 }
 
 // Empty unless there are at least two.
-inline std::vector<SideTable> side_tables(const Survey& survey, const TimeChoice& time,
+inline std::vector<SideTable> side_tables(const SampledTable& sampled, const TimeChoice& time,
                                           std::vector<std::size_t> values) {
   if (time.candidates.size() < 2) return {};
-  std::erase_if(
-      values, [&](std::size_t i) { return survey.count(i, kind::number) == 0 || is_identifier(survey, i); });
+  std::erase_if(values, [&](std::size_t i) {
+    return sampled.count(i, kind::number) == 0 || is_identifier(sampled, i);
+  });
   const auto has_values = [&](std::size_t from, std::size_t to) {
     return std::ranges::any_of(values, [&](std::size_t i) { return i >= from && i < to; });
   };
   const auto place = [](const TimeColumns& columns) { return std::min(columns.stamp, columns.count); };
   std::vector<std::vector<TimeColumns>> groups;
   for (const TimeColumns& columns : time.candidates) {
-    if (place(columns) == nowhere || !starts_a_table(survey, columns)) continue;
+    if (place(columns) == nowhere || !starts_a_table(sampled, columns)) continue;
     if (groups.empty() || has_values(place(groups.back().back()), place(columns))) groups.emplace_back();
     groups.back().push_back(columns);
   }
@@ -46,7 +47,7 @@ inline std::vector<SideTable> side_tables(const Survey& survey, const TimeChoice
   if (!stamps_lead && !has_values(0, place(groups.front().front()))) return {};
   std::vector<SideTable> tables;
   for (std::size_t k = 0; k < groups.size(); ++k) {
-    TimeColumns own = finest_of(survey, groups[k]);
+    TimeColumns own = finest_of(sampled, groups[k]);
     // A table of days must not borrow its neighbour's time of day.
     for (std::size_t* part : {&own.clock, &own.part}) {
       if (*part != nowhere && has_values(std::min(*part, place(own)), std::max(*part, place(own))))

@@ -112,9 +112,9 @@ inline std::optional<Zone> zone_in_title(const Row& row, const Row* below, const
 }
 
 // Open-Meteo's title is a table of one row. All stamps have this one offset, whatever the season.
-inline std::optional<double> open_meteo_offset(const Survey& survey) {
+inline std::optional<double> open_meteo_offset(const SampledTable& sampled) {
   constexpr double seconds_an_hour = 3600, widest = 14 * seconds_an_hour;
-  const std::span<const Row> title = title_of(survey);
+  const std::span<const Row> title = title_of(sampled);
   for (std::size_t r = 0; r + 1 < title.size(); ++r) {
     for (std::size_t i = 0; i < title[r].cells.size(); ++i) {
       if (!is_one_of(title[r].cells[i], "utc_offset_seconds")) continue;
@@ -127,15 +127,15 @@ inline std::optional<double> open_meteo_offset(const Survey& survey) {
 
 // Open-Meteo's radiation is the mean over the step before the stamp, but for its instant values and daily
 // sums.
-inline bool ends_at_stamp(const Survey& survey, std::string_view name) {
+inline bool ends_at_stamp(const SampledTable& sampled, std::string_view name) {
   return has_word(name, "radiation|irradiance") && !has_word(name, "instant|sum") &&
-         open_meteo_offset(survey);
+         open_meteo_offset(sampled);
 }
 
 // "Africa/Nairobi (+03:00)" in the header over the stamps, as Victron writes it. The offset is that of the
 // day of the download, so it may be summer time.
-inline std::optional<Zone> zone_of_place(const Survey& survey, std::size_t column) {
-  for (const Row& row : survey.header.rows) {
+inline std::optional<Zone> zone_of_place(const SampledTable& sampled, std::size_t column) {
+  for (const Row& row : sampled.header.rows) {
     const std::string_view cell = cell_at(row.cells, column);
     const std::size_t open = std::min(cell.find('('), cell.size());
     const std::string_view place = trim(cell.substr(0, open));
@@ -148,18 +148,18 @@ inline std::optional<Zone> zone_of_place(const Survey& survey, std::size_t colum
 }
 
 // The zone of the formats that put it in a fixed place, or always use UTC.
-inline std::optional<Zone> zone_of_format(const Survey& survey, const TimeColumns& time) {
+inline std::optional<Zone> zone_of_format(const SampledTable& sampled, const TimeColumns& time) {
   constexpr std::size_t epw_zone = 8, tmy3_zone = 3, pvgis_colon = 8, pvgis_size = 13;
-  const std::span<const Row> title = title_of(survey);
-  const std::string_view stamp = cell_at(survey.data[0]->cells, time.stamp);
+  const std::span<const Row> title = title_of(sampled);
+  const std::string_view stamp = cell_at(sampled.data[0]->cells, time.stamp);
   const bool pvgis = stamp.size() == pvgis_size && stamp.find_first_not_of("0123456789") == pvgis_colon &&
                      stamp[pvgis_colon] == ':';
   const auto names_pvgis = [](const Row& row) { return contains(row.line.text, "PVGIS-"); };
   if (pvgis || time.in_utc || std::ranges::any_of(title, names_pvgis)) return Zone{};
-  std::optional<double> hours = open_meteo_offset(survey);
-  if (is_epw(survey)) hours = offset_hours(title[0].cells[epw_zone]);
+  std::optional<double> hours = open_meteo_offset(sampled);
+  if (is_epw(sampled)) hours = offset_hours(title[0].cells[epw_zone]);
   // TMY3 and SolarAnywhere: station, name, state, zone, latitude, longitude, elevation.
-  if (is_one_of(survey.header.names[time.used().front()], "date (mm/dd/yyyy)|observationtime(lst)")) {
+  if (is_one_of(sampled.header.names[time.used().front()], "date (mm/dd/yyyy)|observationtime(lst)")) {
     for (const Row& row : title) {
       if (row.kinds.find("nnnn", tmy3_zone) == tmy3_zone) hours = offset_hours(row.cells[tmy3_zone]);
     }
@@ -167,19 +167,19 @@ inline std::optional<Zone> zone_of_format(const Survey& survey, const TimeColumn
   return hours ? std::optional(Zone{*hours}) : std::nullopt;
 }
 
-inline std::optional<Zone> stated_zone(const Survey& survey, const TimeColumns& time) {
+inline std::optional<Zone> stated_zone(const SampledTable& sampled, const TimeColumns& time) {
   const std::vector<std::size_t> used = time.used();
   if (used.empty() || time.elapsed) return std::nullopt;
   for (const std::size_t index : used) {
-    if (const std::optional<Zone> zone = zone_in(survey.header.names[index])) return zone;
+    if (const std::optional<Zone> zone = zone_in(sampled.header.names[index])) return zone;
   }
-  if (const std::optional<Zone> zone = zone_of_format(survey, time)) return zone;
-  if (const std::optional<Zone> zone = zone_of_place(survey, used.front())) return zone;
-  const std::span<const Row> title = title_of(survey);
+  if (const std::optional<Zone> zone = zone_of_format(sampled, time)) return zone;
+  if (const std::optional<Zone> zone = zone_of_place(sampled, used.front())) return zone;
+  const std::span<const Row> title = title_of(sampled);
   for (std::size_t r = 0; r < title.size(); ++r) {
-    if (title[r].line.number == survey.header.line) continue;
+    if (title[r].line.number == sampled.header.line) continue;
     const Row* below = r + 1 < title.size() ? &title[r + 1] : nullptr;
-    if (const auto zone = zone_in_title(title[r], below, survey.header.names[used.front()])) return zone;
+    if (const auto zone = zone_in_title(title[r], below, sampled.header.names[used.front()])) return zone;
   }
   return std::nullopt;
 }
@@ -198,24 +198,24 @@ inline bool names_ends(std::string_view name) {
 }
 
 // Notes in `layout` what the names and the title say of the stamps in `time`.
-inline void describe_clock(const Survey& survey, const TimeColumns& time, Layout& layout) {
-  if (const std::optional<Zone> zone = stated_zone(survey, time)) {
+inline void describe_clock(const SampledTable& sampled, const TimeColumns& time, Layout& layout) {
+  if (const std::optional<Zone> zone = stated_zone(sampled, time)) {
     layout.utc_offset = std::chrono::minutes(std::lround(60 * zone->hours));
     layout.time_zone = zone->place;
     layout.summer_time =
         zone->summer ? SummerTime::named : (zone->civil ? SummerTime::possible : SummerTime::never);
   }
   std::string names;
-  for (const std::size_t index : time.used()) names += survey.header.names[index] + ' ';
+  for (const std::size_t index : time.used()) names += sampled.header.names[index] + ' ';
   const auto says_ends = [&](const Row& row) {
-    const std::string line = row.line.number == survey.header.line ? "" : fold(row.line.text);
+    const std::string line = row.line.number == sampled.header.line ? "" : fold(row.line.text);
     return std::ranges::any_of(std::array{"hour ending", "interval ending", "period ending", "end of period",
                                           "end of interval", "end of the interval", "ende des intervalls",
                                           "intervallende", "fin de l'intervalle", "final del intervalo"},
                                [&](std::string_view phrase) { return contains(line, phrase); });
   };
   layout.stamps_are_ends =
-      names_ends(names) || (std::ranges::any_of(title_of(survey), says_ends) && names_ends(names + "end"));
+      names_ends(names) || (std::ranges::any_of(title_of(sampled), says_ends) && names_ends(names + "end"));
   layout.on_change = has_word(names, "changed");
 }
 

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "headroom/series/detail/layout/survey.hpp"
+#include "headroom/series/detail/layout/sampled_table.hpp"
 #include "headroom/series/detail/stamps/time_columns.hpp"
 
 // Recognises the columns of plain numbers that hold a part of the time: Year, Month, Day, Hour, Period and
@@ -28,9 +28,9 @@ struct NumberColumn {
   bool monotone() const { return rises + falls > 0 && 4 * std::min(rises, falls) <= std::max(rises, falls); }
 };
 
-inline NumberColumn number_column(const Survey& survey, std::size_t index) {
+inline NumberColumn number_column(const SampledTable& sampled, std::size_t index) {
   NumberColumn column;
-  for (const Row* row : survey.data) {
+  for (const Row* row : sampled.data) {
     const std::optional<Number> number = scan_number(cell_at(row->cells, index));
     if (!number) continue;
     const double value = number->value;
@@ -43,7 +43,7 @@ inline NumberColumn number_column(const Survey& survey, std::size_t index) {
     column.unit_rises += value == previous + 1 ? 1U : 0U;
     column.values.push_back(value);
   }
-  return 10 * column.values.size() < 8 * survey.data.size() ? NumberColumn{} : column;
+  return 10 * column.values.size() < 8 * sampled.data.size() ? NumberColumn{} : column;
 }
 
 // Whether a name is one of `roles`, with nothing around it that makes it something else, as in "Day-ahead
@@ -60,9 +60,9 @@ inline bool names_field(std::string_view name, std::string_view roles) {
 }
 
 // The first column from `from` on with such a name.
-inline std::size_t find_field(const Survey& survey, std::string_view roles, std::size_t from = 0) {
-  for (std::size_t i = from; i < survey.width(); ++i) {
-    if (names_field(survey.header.names[i], roles)) return i;
+inline std::size_t find_field(const SampledTable& sampled, std::string_view roles, std::size_t from = 0) {
+  for (std::size_t i = from; i < sampled.width(); ++i) {
+    if (names_field(sampled.header.names[i], roles)) return i;
   }
   return nowhere;
 }
@@ -76,15 +76,15 @@ inline bool is_hhmm(const NumberColumn& column) {
 }
 
 // The minute and second that follow an hour, or the interval within it.
-inline void attach_minutes(const Survey& survey, TimeColumns& columns) {
+inline void attach_minutes(const SampledTable& sampled, TimeColumns& columns) {
   const std::size_t next = columns.part + 1;
-  if (next >= survey.width()) return;
-  const NumberColumn minutes = number_column(survey, next);
-  const std::string& name = survey.header.names[next];
+  if (next >= sampled.width()) return;
+  const NumberColumn minutes = number_column(sampled, next);
+  const std::string& name = sampled.header.names[next];
   const auto most = static_cast<int>(std::clamp(minutes.most, 1.0, 61.0));
   if (names_field(name, "minute|minutes|min|mi|mm|mn|minuto") && minutes.within(0, 60)) {
     columns.minute = next;
-    if (find_field(survey, "second|seconds|sec|ss|sekunde", next) == next + 1) columns.second = next + 1;
+    if (find_field(sampled, "second|seconds|sec|ss|sekunde", next) == next + 1) columns.second = next + 1;
   } else if (names_field(name, "interval|period|quarter") && minutes.whole_within(1, 12) && 60 % most == 0) {
     columns.minute = next;
     columns.intervals_an_hour = most;
@@ -92,21 +92,22 @@ inline void attach_minutes(const Survey& survey, TimeColumns& columns) {
 }
 
 // Looks for numbers that give the time of day. The column `beside` the date may do so under any name.
-inline void attach_day_part(const Survey& survey, TimeColumns& columns, std::size_t beside) {
+inline void attach_day_part(const SampledTable& sampled, TimeColumns& columns, std::size_t beside) {
   const std::size_t period =
-      find_field(survey, "period|periode|periodo|interval|sp|ptu|isp|slot|quarter|halfhour");
+      find_field(sampled, "period|periode|periodo|interval|sp|ptu|isp|slot|quarter|halfhour");
   const std::vector<std::size_t> taken = columns.used();
   for (const std::size_t index :
-       {find_field(survey, hour_names), period, find_field(survey, "time|zeit"), beside}) {
-    if (index >= survey.width() || std::ranges::count(taken, index) > 0) continue;
-    const NumberColumn column = number_column(survey, index);
-    const bool is_hour = names_field(survey.header.names[index], hour_names);
-    const bool is_time = names_field(survey.header.names[index], "time|zeit|utc|gmt|lst|est|cst|mst|pst|cet");
+       {find_field(sampled, hour_names), period, find_field(sampled, "time|zeit"), beside}) {
+    if (index >= sampled.width() || std::ranges::count(taken, index) > 0) continue;
+    const NumberColumn column = number_column(sampled, index);
+    const bool is_hour = names_field(sampled.header.names[index], hour_names);
+    const bool is_time =
+        names_field(sampled.header.names[index], "time|zeit|utc|gmt|lst|est|cst|mst|pst|cet");
     const bool counts = column.whole_within(0, 90'000) && 2 * column.unit_rises >= column.values.size();
     // Under an unknown name it must run through a day: sites are numbered too.
     const bool fills_a_day =
         column.most >= 23 && column.least <= 100 && column.falls > 0 && column.monotone();
-    const bool plausible = is_hour || is_time || (fills_a_day && index + 1 < survey.width());
+    const bool plausible = is_hour || is_time || (fills_a_day && index + 1 < sampled.width());
     TimeColumns found = columns;
     found.part = index;
     const bool in_hours =
@@ -118,7 +119,7 @@ inline void attach_day_part(const Survey& survey, TimeColumns& columns, std::siz
     } else if (is_time && !column.whole && column.within(0, 1)) {
       found.part_form = DayPart::fraction;
     } else if (in_hours) {
-      attach_minutes(survey, found);
+      attach_minutes(sampled, found);
     } else if (in_hhmm) {
       found.part_form = DayPart::hhmm;
     } else {
@@ -134,7 +135,7 @@ inline void attach_day_part(const Survey& survey, TimeColumns& columns, std::siz
 }
 
 // SURFRAD's columns: year, day of the year, month, day, hour and minute, in UTC.
-inline TimeColumns surfrad_fields(const Survey& survey) {
+inline TimeColumns surfrad_fields(const SampledTable& sampled) {
   constexpr std::size_t least_width = 8;
   const TimeColumns by_month{.year = 0, .month = 2, .day = 3, .part = 4, .minute = 5, .in_utc = true};
   const auto agrees = [&](const Row* row) {
@@ -142,45 +143,46 @@ inline TimeColumns surfrad_fields(const Survey& survey) {
     const std::optional<Stamp> counted = stamp_from_fields(row->cells, {.year = 0, .day = 1});
     return dated && counted && dated->date == counted->date;
   };
-  const bool fits = survey.width() >= least_width && std::ranges::all_of(survey.data, agrees) &&
-                    number_column(survey, 0).whole_within(1900, 2100) && number_column(survey, 4).whole &&
-                    number_column(survey, 5).whole;
+  const bool fits = sampled.width() >= least_width && std::ranges::all_of(sampled.data, agrees) &&
+                    number_column(sampled, 0).whole_within(1900, 2100) && number_column(sampled, 4).whole &&
+                    number_column(sampled, 5).whole;
   return fits ? by_month : TimeColumns{};
 }
 
 // Year, month, day and hour as the first columns of a file that names none.
-inline TimeColumns unnamed_fields(const Survey& survey) {
-  if (TimeColumns surfrad = surfrad_fields(survey); surfrad.has_date()) return surfrad;
-  const NumberColumn hours = number_column(survey, 3);
-  if (survey.width() < 5 || !number_column(survey, 0).whole_within(1900, 2100) ||
-      !number_column(survey, 1).whole_within(1, 12) || !number_column(survey, 2).whole_within(1, 31) ||
+inline TimeColumns unnamed_fields(const SampledTable& sampled) {
+  if (TimeColumns surfrad = surfrad_fields(sampled); surfrad.has_date()) return surfrad;
+  const NumberColumn hours = number_column(sampled, 3);
+  if (sampled.width() < 5 || !number_column(sampled, 0).whole_within(1900, 2100) ||
+      !number_column(sampled, 1).whole_within(1, 12) || !number_column(sampled, 2).whole_within(1, 31) ||
       !hours.whole_within(0, 24)) {
     return {};
   }
-  const NumberColumn minutes = number_column(survey, 4);
+  const NumberColumn minutes = number_column(sampled, 4);
   const bool hourly = hours.rises + hours.falls + 1 == hours.values.size();
   TimeColumns columns{.year = 0, .month = 1, .day = 2, .part = 3};
-  if (survey.width() > 5 && minutes.whole_within(0, 60) && (!hourly || minutes.least == minutes.most)) {
+  if (sampled.width() > 5 && minutes.whole_within(0, 60) && (!hourly || minutes.least == minutes.most)) {
     columns.minute = 4;
   }
   return columns;
 }
 
 // A date spread over several columns, with its time of day if that is in numbers too.
-inline TimeColumns date_fields(const Survey& survey) {
-  TimeColumns columns{.year = find_field(survey, "year|yr|yy|yyyy|jahr|ann\xC3\xA9\x65|a\xC3\xB1o|anno|jaar"),
-                      .month = find_field(survey, "month|mo|mon|mm|monat|mois|mes|mese|maand")};
-  for (std::size_t i = 0; i < survey.width() && columns.day == nowhere; ++i) {
-    const std::string& name = survey.header.names[i];
+inline TimeColumns date_fields(const SampledTable& sampled) {
+  TimeColumns columns{
+      .year = find_field(sampled, "year|yr|yy|yyyy|jahr|ann\xC3\xA9\x65|a\xC3\xB1o|anno|jaar"),
+      .month = find_field(sampled, "month|mo|mon|mm|monat|mois|mes|mese|maand")};
+  for (std::size_t i = 0; i < sampled.width() && columns.day == nowhere; ++i) {
+    const std::string& name = sampled.header.names[i];
     const bool of_year = names_field(name, "doy|julian|jday|yday|dayofyear") || fold(name) == "day of year";
     if (columns.month != nowhere && of_year) continue;
     if ((of_year || names_field(name, "day|dy|dd|tag|jour|dia|d\xC3\xAD\x61|giorno|dag")) &&
-        !has_word(name, hour_names) && number_column(survey, i).whole_within(1, 366)) {
+        !has_word(name, hour_names) && number_column(sampled, i).whole_within(1, 366)) {
       columns.day = i;
     }
   }
-  if (columns.day == nowhere || !stamp_from_fields(survey.data.front()->cells, columns))
-    return unnamed_fields(survey);
+  if (columns.day == nowhere || !stamp_from_fields(sampled.data.front()->cells, columns))
+    return unnamed_fields(sampled);
   return columns;
 }
 

@@ -16,14 +16,14 @@
 // The units and the codes that the lines around a table state for its columns.
 namespace headroom::series::detail {
 
-inline std::span<const Row> title_of(const Survey& survey) {
-  return std::span(survey.shape.rows).first(survey.first);
+inline std::span<const Row> title_of(const SampledTable& sampled) {
+  return std::span(sampled.shape.rows).first(sampled.first);
 }
 
 // EnergyPlus weather files name no columns, but give each a fixed place.
-inline bool is_epw(const Survey& survey) {
+inline bool is_epw(const SampledTable& sampled) {
   constexpr std::size_t location_cells = 9;
-  const std::span<const Row> title = title_of(survey);
+  const std::span<const Row> title = title_of(sampled);
   return !title.empty() && title[0].cells.size() >= location_cells &&
          is_one_of(title[0].cells[0], "location") && std::ranges::any_of(title, [](const Row& row) {
            return is_one_of(cell_at(row.cells, 0), "data periods");
@@ -87,16 +87,16 @@ inline std::string unit_in_legend(std::string_view line, std::string_view name) 
 }
 
 // The unit that the title gives this very column: over it, in a legend, or under "GHI Units" as in the NSRDB.
-inline std::string unit_for_column(const Survey& survey, std::size_t index) {
-  const std::span<const Row> title = title_of(survey);
-  const std::string& name = survey.header.names[index];
+inline std::string unit_for_column(const SampledTable& sampled, std::size_t index) {
+  const std::span<const Row> title = title_of(sampled);
+  const std::string& name = sampled.header.names[index];
   const std::string heading = fold(name) + " units";
   for (std::size_t r = title.size(); r-- > 0;) {
     const Row& row = title[r];
-    if (row.line.number == survey.header.line) continue;
+    if (row.line.number == sampled.header.line) continue;
     const std::string_view over = unbracketed(cell_at(row.cells, index));
     if (row.kinds.size() > index && row.count(kind::number) == 0 && !power_spelling(over).empty() &&
-        (row.cells.size() >= survey.width() || survey.width() == 1)) {
+        (row.cells.size() >= sampled.width() || sampled.width() == 1)) {
       return power_spelling(over);
     }
     if (row.count(kind::number) == 0) {
@@ -111,10 +111,10 @@ inline std::string unit_for_column(const Survey& survey, std::size_t index) {
   return {};
 }
 
-// The unit that title lines state for the values at large, as in "Unit: kWh" or "All values in MW". Empty if
-// they state none or several. Ratings and totals, which come with a number, do not count.
-inline std::string unit_at_large(std::span<const Row> title, std::size_t names_line, std::size_t first = 0,
-                                 std::size_t last = nowhere) {
+// The unit that title lines state for all values of the file, as in "Unit: kWh" or "All values in MW". Empty
+// if they state none or several. Ratings and totals, which come with a number, do not count.
+inline std::string file_wide_unit(std::span<const Row> title, std::size_t names_line, std::size_t first = 0,
+                                  std::size_t last = nowhere) {
   std::set<std::string> stated;
   for (const Row& row : title) {
     const std::string_view line = row.line.text;

@@ -75,15 +75,16 @@ inline bool are_a_pair(const ClockChange& one, const ClockChange& other) {
   return one.forward != other.forward && days >= least_days && days <= most_days && (lead == 0 || lead == 1);
 }
 
-// The changes that are more than accidents: they take turns forward and back. Empty if there are none.
+// The odd hours that are changes of the clock, and not gaps or repeats: they alternate forward and back.
+// Empty if there are none.
 inline std::vector<ClockChange> shown_changes(std::span<const Time> times, std::chrono::milliseconds step) {
-  constexpr double hours_an_accident = 2000;  // With more of them, a pair may match by chance.
+  constexpr double hours_an_odd_hour = 2000;  // With more of them, a pair may match by chance.
   const std::vector<ClockChange> odd = odd_hours(times, step);
   const double hours = static_cast<double>(times.size()) * hours_between({}, Time(step));
   std::vector<ClockChange> changes;
   // Two changes a year, and a few more for a short file.
-  if (static_cast<double>(odd.size()) > 3 + hours / hours_an_accident + hours / (8760.0 / 2)) return changes;
-  // Several stamps that come again are no accident, as one repeated row or one absent hour may be.
+  if (static_cast<double>(odd.size()) > 3 + hours / hours_an_odd_hour + hours / (8760.0 / 2)) return changes;
+  // One repeated row or one absent hour may be chance, but a whole hour of repeated stamps is not.
   const bool lone = odd.size() == 1 && !odd[0].forward && step < std::chrono::hours(1);
   for (const ClockChange& change : odd) {
     const auto pairs = [&](const ClockChange& other) {

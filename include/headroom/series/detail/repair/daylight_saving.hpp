@@ -21,12 +21,13 @@ namespace headroom::series::detail {
 inline constexpr Time no_time = Time::min();
 
 // The rows in the early hours of Sundays and Fridays, where alone the rules change clocks, in order of time.
-struct NightRow {
+struct ChangeNightRow {
   Time time{};
   bool blank = false;
 };
 
-struct ClockEvidence {
+// How well the stamps agree with one region's rule: the changes that they show, and those that they do not.
+struct ClockRuleEvidence {
   ClockRule rule{};
   std::chrono::milliseconds
       lag{};  // 1 ms if stamps name the end of their step, which moves each hour's edges.
@@ -46,25 +47,25 @@ struct ClockEvidence {
   std::ptrdiff_t margin() const { return std::ssize(shown) - std::ssize(against); }
 };
 
-inline std::span<const NightRow> rows_in_hour(std::span<const NightRow> rows, Time from) {
-  return {std::ranges::lower_bound(rows, from, {}, &NightRow::time),
-          std::ranges::lower_bound(rows, from + std::chrono::hours(1), {}, &NightRow::time)};
+inline std::span<const ChangeNightRow> rows_in_hour(std::span<const ChangeNightRow> rows, Time from) {
+  return {std::ranges::lower_bound(rows, from, {}, &ChangeNightRow::time),
+          std::ranges::lower_bound(rows, from + std::chrono::hours(1), {}, &ChangeNightRow::time)};
 }
 
-inline std::size_t repeats_in(std::span<const NightRow> rows) {
+inline std::size_t repeats_in(std::span<const ChangeNightRow> rows) {
   std::size_t repeats = 0;
   for (std::size_t i = 1; i < rows.size(); ++i) repeats += rows[i].time == rows[i - 1].time ? 1U : 0U;
   return repeats;
 }
 
-inline void weigh_year(std::span<const NightRow> rows, std::chrono::year year, std::chrono::milliseconds step,
-                       ClockEvidence& evidence) {
+inline void add_evidence_of_year(std::span<const ChangeNightRow> rows, std::chrono::year year,
+                                 std::chrono::milliseconds step, ClockRuleEvidence& evidence) {
   constexpr std::chrono::hours hour(1);
   const Time forward = evidence.forward(year);
   const auto before = rows_in_hour(rows, forward - hour);
   const auto skipped = rows_in_hour(rows, forward);
   const auto after = rows_in_hour(rows, forward + hour);
-  if (!std::ranges::all_of(skipped, &NightRow::blank)) {
+  if (!std::ranges::all_of(skipped, &ChangeNightRow::blank)) {
     evidence.against.push_back(forward);
   } else if (!before.empty() && !after.empty() && after.front().time - before.back().time <= hour + step &&
              (skipped.empty() || (!before.back().blank && !after.front().blank))) {
@@ -85,15 +86,15 @@ inline void weigh_year(std::span<const NightRow> rows, std::chrono::year year, s
 }
 
 // How often an hour is absent, and how often one comes twice, anywhere in the file.
-struct Accidents {
+struct OddHourCounts {
   std::size_t skipped = 0;
   std::size_t doubled = 0;
 };
 
-inline Accidents count_accidents(std::span<const Time> times, std::chrono::milliseconds step,
-                                 const std::function<bool(std::size_t)>& is_blank_row) {
+inline OddHourCounts count_odd_hours(std::span<const Time> times, std::chrono::milliseconds step,
+                                     const std::function<bool(std::size_t)>& is_blank_row) {
   constexpr std::chrono::hours hour(1);
-  Accidents found;
+  OddHourCounts found;
   for (std::size_t row = 1; row < times.size(); ++row) {
     const auto change = times[row] - times[row - 1];
     const bool emptied = step == hour && is_blank_row(row - 1) && !is_blank_row(row);
@@ -104,22 +105,21 @@ inline Accidents count_accidents(std::span<const Time> times, std::chrono::milli
 }
 
 // Where hours often go missing or come twice, one that does so on the right night proves nothing.
-inline bool is_credible(const ClockEvidence& evidence, const Accidents& accidents, double hours) {
+inline bool is_credible(const ClockRuleEvidence& evidence, const OddHourCounts& odd, double hours) {
   const auto stands_out = [&](std::size_t seen, std::size_t anywhere) {
     return seen > 0 && 500 * (static_cast<double>(anywhere) - static_cast<double>(seen)) <= hours;
   };
-  return evidence.margin() >= 2 ||
-         (evidence.margin() >= 0 && (stands_out(evidence.skipped, accidents.skipped) ||
-                                     stands_out(evidence.doubled, accidents.doubled)));
+  return evidence.margin() >= 2 || (evidence.margin() >= 0 && (stands_out(evidence.skipped, odd.skipped) ||
+                                                               stands_out(evidence.doubled, odd.doubled)));
 }
 
-// The rule that the stamps bear out best, if any. An hour that is not doubled speaks against a rule only in a
-// file that doubles others.
-inline std::optional<ClockEvidence> find_clock_rule(std::span<const Time> times,
-                                                    std::chrono::milliseconds step,
-                                                    const std::function<bool(std::size_t)>& is_blank_row) {
+// The rule that agrees best with the stamps, if any. An hour that is not doubled speaks against a rule only
+// in a file that doubles others.
+inline std::optional<ClockRuleEvidence> find_clock_rule(
+    std::span<const Time> times, std::chrono::milliseconds step,
+    const std::function<bool(std::size_t)>& is_blank_row) {
   using std::chrono::days;
-  std::vector<NightRow> rows;
+  std::vector<ChangeNightRow> rows;
   for (std::size_t row = 0; row < times.size(); ++row) {
     const auto day = std::chrono::floor<days>(times[row]);
     if (times[row] - day > std::chrono::hours(5)) continue;
@@ -127,28 +127,28 @@ inline std::optional<ClockEvidence> find_clock_rule(std::span<const Time> times,
       rows.push_back({times[row], is_blank_row(row)});
     }
   }
-  std::ranges::sort(rows, {}, &NightRow::time);
+  std::ranges::sort(rows, {}, &ChangeNightRow::time);
   std::set<std::chrono::year> years;
-  for (const NightRow& row : rows) years.insert(year_of(row.time));
-  const Accidents accidents = count_accidents(times, step, is_blank_row);
+  for (const ChangeNightRow& row : rows) years.insert(year_of(row.time));
+  const OddHourCounts odd = count_odd_hours(times, step, is_blank_row);
   const double hours = static_cast<double>(times.size()) * hours_between({}, Time(step));
-  std::optional<ClockEvidence> best;
+  std::optional<ClockRuleEvidence> best;
   for (const int lag : {0, 1}) {
     for (const ClockRule& rule : clock_rules) {
-      ClockEvidence evidence{.rule = rule, .lag = std::chrono::milliseconds(lag)};
-      for (const std::chrono::year year : years) weigh_year(rows, year, step, evidence);
+      ClockRuleEvidence evidence{.rule = rule, .lag = std::chrono::milliseconds(lag)};
+      for (const std::chrono::year year : years) add_evidence_of_year(rows, year, step, evidence);
       if (evidence.doubled > 0)
         evidence.against.insert(evidence.against.end(), evidence.undoubled.begin(), evidence.undoubled.end());
-      const bool credible = is_credible(evidence, accidents, hours);
+      const bool credible = is_credible(evidence, odd, hours);
       if (credible && (!best || evidence.margin() > best->margin())) best = evidence;
     }
   }
   return best;
 }
 
-// The rule's periods of summer time within `span`, but for those that the rows deny at one end and show at
-// neither.
-inline std::vector<Period> summers_by_rule(const ClockEvidence& clock, const Period& span) {
+// The rule's periods of summer time within `span`, except those where the rows show no change at
+// either end and run on unchanged at one.
+inline std::vector<Period> summers_by_rule(const ClockRuleEvidence& clock, const Period& span) {
   std::vector<Period> summers;
   for (auto year = --year_of(span.from); year <= year_of(span.to); ++year) {
     const bool southern = clock.back(year) < clock.forward(year);
@@ -167,7 +167,7 @@ inline std::vector<Period> find_summers(std::span<const Time> times, std::chrono
                                         Repairs& repairs) {
   const auto [first, last] = std::ranges::minmax(times);
   const std::vector<ClockChange> changes = shown_changes(times, step);
-  const std::optional<ClockEvidence> clock = find_clock_rule(times, step, is_blank_row);
+  const std::optional<ClockRuleEvidence> clock = find_clock_rule(times, step, is_blank_row);
   const auto is_explained = [&](const ClockChange& change) {
     const auto is_close = [&](Time time) {
       return std::chrono::abs(time - change.time) <= std::chrono::hours(1);

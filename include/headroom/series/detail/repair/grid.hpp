@@ -18,7 +18,7 @@
 // Finds the regular grid of steps on which a column of stamps lies.
 namespace headroom::series::detail {
 
-// All in milliseconds.
+// Regular steps, whose edges are at phase + k * step. All in milliseconds.
 struct Grid {
   std::int64_t step = 0;   // 0 if no two stamps differ.
   std::int64_t phase = 0;  // Of the steps' edges, from the epoch.

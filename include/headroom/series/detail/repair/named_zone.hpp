@@ -75,7 +75,7 @@ inline void read_on_zone_clock(Table& table, const RepairOptions& options) {
     messages.warn("There are values in an hour that the clock of ", options.time_zone->name,
                   " skips. If the stamps keep standard time all year, give RepairOptions::utc_offset too.");
   }
-  messages.hand_to(table);
+  messages.move_into(table);
 }
 
 }  // namespace headroom::series::detail

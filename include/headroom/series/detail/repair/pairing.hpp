@@ -35,7 +35,8 @@ inline void skip_day(Series<double>& series, Time from) {
 }
 
 // Starts an undated record with `dated`. A year of 365 days keeps its dates beside a leap year.
-inline void lend_calendar(Record& record, const Series<double>& dated, std::vector<std::string>& warnings) {
+inline void start_undated_record(Record& record, const Series<double>& dated,
+                                 std::vector<std::string>& warnings) {
   constexpr double common_year = 8760;
   Series<double>& series = record.series;
   const std::string name = concat(record.source, ": Column ", in_quotes(series.name));

@@ -14,7 +14,7 @@
 namespace headroom::series::detail {
 
 // The steps [first, last) of a grid, counted from its origin.
-struct Span {
+struct StepRange {
   std::int64_t first = 0;
   std::int64_t last = 0;
 };
@@ -60,7 +60,7 @@ Time grid_origin(const Series<T>& record, double step_hours) {
 }
 
 template <std::floating_point T>
-Span covered_steps(const Series<T>& record, const Segment& segment, Time origin, double step_hours) {
+StepRange covered_steps(const Series<T>& record, const Segment& segment, Time origin, double step_hours) {
   const double from = hours_between(origin, segment.start);
   const double to = from + static_cast<double>(segment.size) * record.step_hours;
   return {std::llround(std::ceil(snapped(from / step_hours))),
@@ -69,10 +69,10 @@ Span covered_steps(const Series<T>& record, const Segment& segment, Time origin,
 
 // The steps of the grid that lie wholly within one segment.
 template <std::floating_point T>
-std::vector<Span> covered_steps(const Series<T>& record, Time origin, double step_hours) {
-  std::vector<Span> spans;
+std::vector<StepRange> covered_steps(const Series<T>& record, Time origin, double step_hours) {
+  std::vector<StepRange> spans;
   for (const Segment& segment : record.segments) {
-    const Span span = covered_steps(record, segment, origin, step_hours);
+    const StepRange span = covered_steps(record, segment, origin, step_hours);
     if (span.first >= span.last) continue;
     if (!spans.empty() && span.first < spans.back().last) {
       throw InvalidArgument(
@@ -103,16 +103,16 @@ T mean_between(std::span<const T> values, double from, double to) {
 // The record's means over `spans`, each of which lies within one of its segments.
 template <std::floating_point T>
 Series<T> regrid(std::string_view function, const Series<T>& record, Time origin, double step_hours,
-                 const std::vector<Span>& spans) {
+                 const std::vector<StepRange>& spans) {
   std::size_t size = 0;
-  for (const Span& span : spans) size += static_cast<std::size_t>(span.last - span.first);
+  for (const StepRange& span : spans) size += static_cast<std::size_t>(span.last - span.first);
   check_size_between(function, "the result", size, 1, max_values);
   Series<T> result = without_values(record);
   result.step_hours = step_hours;
   result.values.reserve(size);
   const double ratio = step_hours / record.step_hours;
   auto segment = record.segments.begin();
-  for (const Span& span : spans) {
+  for (const StepRange& span : spans) {
     while (covered_steps(record, *segment, origin, step_hours).last < span.last) ++segment;
     const double hours = static_cast<double>(span.first) * step_hours;
     const auto count = static_cast<std::size_t>(span.last - span.first);
@@ -161,13 +161,13 @@ CommonGrid share_clock(std::vector<Series<T>>& records) {
 
 // The steps of the grid that every record covers.
 template <std::floating_point T>
-std::vector<Span> common_steps(const std::vector<Series<T>>& records, const CommonGrid& grid) {
-  std::vector<Span> common = covered_steps(records.front(), grid.origin, grid.step_hours);
+std::vector<StepRange> common_steps(const std::vector<Series<T>>& records, const CommonGrid& grid) {
+  std::vector<StepRange> common = covered_steps(records.front(), grid.origin, grid.step_hours);
   for (const Series<T>& record : std::span(records).subspan(1)) {
-    const std::vector<Span> own = covered_steps(record, grid.origin, grid.step_hours);
-    std::vector<Span> both;
+    const std::vector<StepRange> own = covered_steps(record, grid.origin, grid.step_hours);
+    std::vector<StepRange> both;
     for (std::size_t i = 0, j = 0; i < common.size() && j < own.size();) {
-      const Span overlap{std::max(common[i].first, own[j].first), std::min(common[i].last, own[j].last)};
+      const StepRange overlap{std::max(common[i].first, own[j].first), std::min(common[i].last, own[j].last)};
       if (overlap.first < overlap.last) both.push_back(overlap);
       ++(common[i].last < own[j].last ? i : j);
     }

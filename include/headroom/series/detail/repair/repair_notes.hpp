@@ -19,8 +19,8 @@ inline std::string place_of(const Series<double>& series, Time time) {
   return series.has_calendar ? format_time(time) : format_duration(hours_between({}, time));
 }
 
-// What has been said of `record`, to add to, with the reversal of its rows if there was one.
-inline Messages resume(Record& record, bool reversed) {
+// The warnings and notes of `record` so far, with a note if its rows were reversed.
+inline Messages messages_of(Record& record, bool reversed) {
   Messages messages{record.source, record.warnings, record.notes};
   record.repairs.reversed = reversed;
   if (reversed) messages.note("The newest row comes first, so the rows were reversed.");

@@ -36,6 +36,7 @@ struct SlotRun {
   std::int64_t end() const { return slot + static_cast<std::int64_t>(size); }
 };
 
+// The step of each row of a table, and what it took to find it.
 struct Timeline {
   Grid grid{};
   std::vector<SlotRun> runs{};  // In the order of the rows.

@@ -28,7 +28,7 @@ inline std::optional<AcrossHeader> find_across_header(const Sample& sample, cons
   for (const char separator : options.separator ? std::string(1, *options.separator) : std::string("\t;,|")) {
     AcrossHeader header{separator};
     for (const Line& line : std::span(sample.lines).first(std::min(sample.lines.size(), most_title_lines))) {
-      const Row row = examine(line, separator);
+      const Row row = classify_line(line, separator);
       if (row.blank()) continue;
       const Row& above = header.rows.empty() ? row : header.rows.back();
       const std::size_t stamps = above.count(kind::date);
@@ -43,13 +43,14 @@ inline std::optional<AcrossHeader> find_across_header(const Sample& sample, cons
   return std::nullopt;
 }
 
+// Reads a table whose stamps are in its header: each row is a series, or a time of day under a row of dates.
 class AcrossReader {
  public:
   AcrossReader(const AcrossHeader& header, const TableOptions& options, Messages& messages)
       : header_(header.rows.back()),
         separator_(header.separator),
         labels_(header_.kinds.find(kind::date)),
-        unit_(unit_at_large(header.rows, header_.line.number)),
+        unit_(file_wide_unit(header.rows, header_.line.number)),
         messages_(messages),
         rows_(messages) {
     for (std::size_t i = labels_; i < header_.kinds.size(); ++i) {
@@ -65,7 +66,7 @@ class AcrossReader {
 
   void take(const Line& line) {
     if (line.number <= header_.line.number || is_comment(line.text)) return;
-    const Row row = examine(line, separator_);
+    const Row row = classify_line(line, separator_);
     if (row.cells.size() > max_columns)
       messages_.fail("line ", line.number, " has more columns than the limit of ", max_columns, '.');
     if (row.kinds.find(kind::number, labels_) == nowhere && row.kind_at(0) != kind::clock) return;
@@ -83,7 +84,7 @@ class AcrossReader {
     for (const Filter& filter : filters_) filter.report(messages_);
     std::vector<Row> rows;
     rows.reserve(lines_.size());
-    for (const auto& [text, number] : lines_) rows.push_back(examine({text, number}, separator_));
+    for (const auto& [text, number] : lines_) rows.push_back(classify_line({text, number}, separator_));
     if (!rows.empty() && labels_ > 0 && rows[0].kind_at(0) == kind::clock) {
       add_days(rows);
     } else {

@@ -33,13 +33,14 @@ inline std::optional<char> block_separator(const Sample& sample, const TableOpti
     std::vector<std::pair<std::string, std::string>> blocks;  // The first name, and the first two stamps.
     for (std::size_t i = 0; i + 2 < lines.size(); ++i) {
       if (lines[i].text.find(separator) == nowhere || is_digit(lines[i].text.front())) continue;
-      const Row header = examine(lines[i], separator);
+      const Row header = classify_line(lines[i], separator);
       if (!is_block_header(header)) continue;
-      const Row first = examine(lines[i + 1], separator);
+      const Row first = classify_line(lines[i + 1], separator);
       if (!stamp_of_block_row(first)) continue;
       const std::string name = fold(header.cells[1]);
       if (contains(fold(header.cells[0]), "delivered time period")) return separator;
-      const std::string stamps = concat(first.cells[0], cell_at(examine(lines[i + 2], separator).cells, 0));
+      const std::string stamps =
+          concat(first.cells[0], cell_at(classify_line(lines[i + 2], separator).cells, 0));
       const auto is_twin = [&](const auto& block) { return block.first != name && block.second == stamps; };
       if (std::ranges::any_of(blocks, is_twin)) return separator;
       blocks.emplace_back(name, stamps);
@@ -48,13 +49,14 @@ inline std::optional<char> block_separator(const Sample& sample, const TableOpti
   return std::nullopt;
 }
 
+// Gives each number to the series that the last header above it names.
 class BlockReader {
  public:
   BlockReader(char separator, Messages& messages)
       : separator_(separator), messages_(messages), rows_(messages) {}
 
   void take(const Line& line) {
-    const Row row = examine(line, separator_);
+    const Row row = classify_line(line, separator_);
     if (is_block_header(row))
       return names_.assign(row.cells.begin(), row.cells.begin() + std::ssize(row.kinds));
     if (names_.empty() || row.comment || row.count(kind::number) == 0) return;

@@ -13,11 +13,12 @@
 
 namespace headroom::series::detail {
 
-// Takes the lines from the first data row on, and accounts for each: as data, or as something it can name.
+// Reads the lines from the first data row on into a Table. Every line that is not data is counted as what it
+// is: a comment, a repeated header, a row of totals or a row that cannot be read.
 class BodyReader {
  public:
-  BodyReader(const Survey& survey, ReadPlan plan, Layout layout, Messages messages)
-      : survey_(survey),
+  BodyReader(const SampledTable& sampled, ReadPlan plan, Layout layout, Messages messages)
+      : sampled_(sampled),
         plan_(std::move(plan)),
         messages_(std::move(messages)),
         table_{.source = messages_.source, .layout = std::move(layout)},
@@ -53,8 +54,8 @@ class BodyReader {
     for (Filter& filter : plan_.filters) passed = filter.passes(cells, start_again) && passed;
     if (start_again) forget_rows();
     if (!passed) return;
-    if (!timed_ && (table_.rows == 1 || !held_.empty())) fill_held_rows();
-    const bool complete = width <= survey_.width() && cells.size() >= survey_.shape.model.size();
+    if (!timed_ && (table_.rows == 1 || !pending_.empty())) add_valueless_rows();
+    const bool complete = width <= sampled_.width() && cells.size() >= sampled_.shape.model.size();
     add_rows(line, cells, stamp, complete || is_aligned(line, cells, width));
   }
 
@@ -67,7 +68,7 @@ class BodyReader {
                                            : "no row passes all of TableOptions::where at once.");
     }
     report_lines();
-    if (timed_) settle_times(std::move(times_), plan_.time, options, table_, messages_);
+    if (timed_) resolve_times(std::move(times_), plan_.time, options, table_, messages_);
     for (std::size_t i = 0; i < readers_.size(); ++i) {
       Column& column =
           table_.columns.emplace_back(std::move(readers_[i]).finish(options.decimal, plan_.marks, messages_));
@@ -77,9 +78,9 @@ class BodyReader {
         if (column.unit.empty()) column.unit = unit_in_legend(line, column.name);
       }
       if (column.unit.empty() && !plan_.series.empty()) column.unit = unit_in(plan_.filters.front().found());
-      if (column.unit.empty()) column.unit = plan_.columns[i].unit_at_large;
+      if (column.unit.empty()) column.unit = plan_.columns[i].file_wide_unit;
     }
-    messages_.hand_to(table_);
+    messages_.move_into(table_);
     return std::move(table_);
   }
 
@@ -89,7 +90,7 @@ class BodyReader {
     for (const ColumnPlan& column : plan_.columns) readers_.emplace_back(column.column);
     times_ = {};
     for (const std::size_t column : plan_.time.used())
-      times_.clues.name += survey_.header.names[column] + ' ';
+      times_.hints.name += sampled_.header.names[column] + ' ';
     table_.rows = 0;
     table_.lines.clear();
     wide_ = short_ = {};
@@ -101,23 +102,23 @@ class BodyReader {
   }
 
   bool is_untimed_row(const Line& line, const Cells& cells) const {
-    const Shape& shape = survey_.shape;
+    const Shape& shape = sampled_.shape;
     if (shape.model[0] == kind::number && scan_number(cells[0])) {
-      return cells.size() >= shape.model.size() || shape.admits(examine(line, shape.separator));
+      return cells.size() >= shape.model.size() || shape.admits(classify_line(line, shape.separator));
     }
-    return shape.admits(examine(line, shape.separator));
+    return shape.admits(classify_line(line, shape.separator));
   }
 
   // Whether each cell is certain to stand under its own column.
   bool is_aligned(const Line& line, const Cells& cells, std::size_t width) {
-    const std::size_t expected = survey_.shape.model.size();
+    const std::size_t expected = sampled_.shape.model.size();
     bool aligned = true;
-    for (std::size_t i = survey_.width(); i < width; ++i)
+    for (std::size_t i = sampled_.width(); i < width; ++i)
       aligned = aligned && std::ranges::none_of(cells[i], is_digit);
     if (!aligned) wide_.add(line.text, line.number);
     if (cells.size() >= expected || !scan_number(cells.back()) || time_cells_ >= width) return aligned;
     short_.add(line.text, line.number);
-    return survey_.shape.separator != ' ';
+    return sampled_.shape.separator != ' ';
   }
 
   void start_row(std::size_t line) {
@@ -146,9 +147,9 @@ class BodyReader {
 
   // Without stamps only its place gives a row its time, so a line between data rows that has no value still
   // takes its step. A blank one does so only if it has every separator, and not if one follows every row.
-  void fill_held_rows() {
-    if (table_.rows == 1) spacing_ = survey_.width() == 1 && survey_.data.size() > 2 && is_double_spaced();
-    for (const auto& [number, blank] : std::exchange(held_, {})) {
+  void add_valueless_rows() {
+    if (table_.rows == 1) spacing_ = sampled_.width() == 1 && sampled_.data.size() > 2 && is_double_spaced();
+    for (const auto& [number, blank] : std::exchange(pending_, {})) {
       if (blank && spacing_) continue;
       start_row(number);
       for (ValueReader& reader : readers_) reader.add_missing();
@@ -159,15 +160,15 @@ class BodyReader {
 
   bool is_double_spaced() const {
     const auto adjacent = [](const Row* a, const Row* b) { return b->line.number == a->line.number + 1; };
-    return std::ranges::adjacent_find(survey_.data, adjacent) == survey_.data.end();
+    return std::ranges::adjacent_find(sampled_.data, adjacent) == sampled_.data.end();
   }
 
   void take_other(const Line& line) {
-    const Shape& shape = survey_.shape;
-    const Row row = examine(line, shape.separator);
-    const bool may_hold = !timed_ && held_.size() < max_held;
+    const Shape& shape = sampled_.shape;
+    const Row row = classify_line(line, shape.separator);
+    const bool may_be_a_step = !timed_ && pending_.size() < max_pending;
     if (row.blank()) {
-      if (may_hold && row.cells.size() == survey_.width()) held_.emplace_back(line.number, true);
+      if (may_be_a_step && row.cells.size() == sampled_.width()) pending_.emplace_back(line.number, true);
       return;
     }
     ++table_.layout.skipped_lines;
@@ -176,31 +177,31 @@ class BodyReader {
     };
     const bool has_values =
         timed_ ? std::ranges::any_of(plan_.columns, has_number) : row.count(kind::number) > 0;
-    if (line.number == survey_.header.line) return;
+    if (line.number == sampled_.header.line) return;
     if (row.count(kind::number) == 0) keep_as_legend(line);
-    if (repeats_header(row, survey_.header, shape)) {
+    if (repeats_header(row, sampled_.header, shape)) {
       headers_.add({}, line.number);
-      held_.clear();
+      pending_.clear();
       if (rows_of_second_table_ == 0) second_header_ = {};
     } else if (is_totals_row(row)) {
       totals_.add(line.text, line.number);
     } else if (has_values && second_header_.count == 0 && (timed_ || shape.model.size() > 1)) {
       unstamped_.add(line.text, line.number);
-      if (may_hold) held_.emplace_back(line.number, false);
-    } else if (shape.model.size() > 1 && survey_.header.line != 0 && is_other_header(row)) {
+      if (may_be_a_step) pending_.emplace_back(line.number, false);
+    } else if (shape.model.size() > 1 && sampled_.header.line != 0 && is_other_header(row)) {
       second_header_.add(line.text, line.number);
-    } else if (may_hold &&
-               (survey_.width() == 1 || row.count(kind::text) == 0 || row.kinds.size() == survey_.width())) {
-      held_.emplace_back(line.number, false);
+    } else if (may_be_a_step && (sampled_.width() == 1 || row.count(kind::text) == 0 ||
+                                 row.kinds.size() == sampled_.width())) {
+      pending_.emplace_back(line.number, false);
     }
   }
 
   // As opposed to a note that happens to hold a separator.
   bool is_other_header(const Row& row) const {
     const auto is_known = [&](std::string_view cell) {
-      return std::ranges::count(survey_.header.names, cell) > 0;
+      return std::ranges::count(sampled_.header.names, cell) > 0;
     };
-    return is_full_header(row, survey_.shape) &&
+    return is_full_header(row, sampled_.shape) &&
            (std::ranges::any_of(row.cells, is_known) || std::ranges::any_of(row.cells, names_time));
   }
 
@@ -214,7 +215,7 @@ class BodyReader {
       messages_.warn(what, ", and was not read.");
     }
     if (100 * wide_.count > rows) {
-      messages_.fail(wide_.first(), " has more cells than the ", counted(survey_.width(), "column"),
+      messages_.fail(wide_.first(), " has more cells than the ", counted(sampled_.width(), "column"),
                      ". A number that holds the separator must be in quotes.");
     }
     if (unstamped_.count > 12 && 10 * unstamped_.count > rows) {
@@ -228,8 +229,8 @@ class BodyReader {
     };
     report(wide_, "row", " with more cells than there are columns, and counted their values as missing");
     report(short_, "row",
-           survey_.shape.separator == ' ' ? " with too few cells, and counted their values as missing"
-                                          : " with too few cells, and took the last ones to be absent");
+           sampled_.shape.separator == ' ' ? " with too few cells, and counted their values as missing"
+                                           : " with too few cells, and took the last ones to be absent");
     report(unstamped_, "line",
            timed_ ? " with numbers but no readable time stamp, which the table leaves out"
                   : " with numbers that do not fit the columns, which were not read");
@@ -240,9 +241,9 @@ class BodyReader {
     report(totals_, "row", " of totals, which the table leaves out");
   }
 
-  static constexpr std::size_t max_held = 1'000'000;
+  static constexpr std::size_t max_pending = 1'000'000;
 
-  const Survey& survey_;
+  const SampledTable& sampled_;
   ReadPlan plan_;
   Messages messages_;
   Table table_;
@@ -252,8 +253,9 @@ class BodyReader {
   StampReader stamps_;
   std::vector<ValueReader> readers_;
   WrittenTimes times_;
-  std::vector<std::string> legend_;                 // Lines of text among and under the rows.
-  std::vector<std::pair<std::size_t, bool>> held_;  // Lines without a value, and whether each is blank.
+  std::vector<std::string> legend_;  // Lines of text among and under the rows.
+  std::vector<std::pair<std::size_t, bool>>
+      pending_;  // Lines without a value since the last row, and whether each is blank.
   std::size_t last_line_ = 0;
   std::size_t rows_of_second_table_ = 0;
   Tally second_header_, headers_, totals_, unstamped_, valueless_, wide_, short_;

@@ -22,17 +22,19 @@ inline std::optional<char> nem12_separator(const Sample& sample) {
   for (std::size_t i = 0; i + 1 < std::min(sample.lines.size(), most_lines_before); ++i) {
     if (!contains(sample.lines[i].text, "200")) continue;
     for (const char separator : {',', ';', '\t', '|'}) {
-      const Row channel = examine(sample.lines[i], separator);
+      const Row channel = classify_line(sample.lines[i], separator);
       if (cell_at(channel.cells, 0) != "200" || channel.kinds.size() < least_cells) continue;
       std::size_t next = i + 1;
-      while (next + 1 < sample.lines.size() && examine(sample.lines[next], separator).blank()) ++next;
-      if (channel.kinds[7] == kind::text && cell_at(examine(sample.lines[next], separator).cells, 0) == "300")
+      while (next + 1 < sample.lines.size() && classify_line(sample.lines[next], separator).blank()) ++next;
+      if (channel.kinds[7] == kind::text &&
+          cell_at(classify_line(sample.lines[next], separator).cells, 0) == "300")
         return separator;
     }
   }
   return std::nullopt;
 }
 
+// Collects the latest version of each day of each channel, and gives a table for each channel.
 class Nem12Reader {
  public:
   Nem12Reader(char separator, Messages& messages) : separator_(separator), messages_(messages) {}
@@ -103,7 +105,7 @@ class Nem12Reader {
     if (channels_.empty()) messages_.fail("line ", line.number, " has readings before any 200 record.");
     const auto count = static_cast<std::size_t>(minutes_a_day / minutes_);
     const std::optional<Stamp> stamp = scan_stamp(cell_at(cells_, 1));
-    const auto date = stamp && stamp->date.form == DateForm::settled ? day_of(stamp->date) : std::nullopt;
+    const auto date = stamp && stamp->date.form == DateForm::unambiguous ? day_of(stamp->date) : std::nullopt;
     const std::string_view quality = cell_at(cells_, 2 + count);
     if (!date || cells_.size() < 2 + count || scan_number(quality) ||
         kind_of(cells_[1 + count]) == kind::text) {

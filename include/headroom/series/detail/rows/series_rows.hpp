@@ -12,7 +12,7 @@
 #include "headroom/series/detail/rows/values.hpp"
 #include "headroom/series/detail/stamps/calendar.hpp"
 
-// What the layouts share in which a series runs along its rows, and not down a column.
+// Shared by the layouts in which a series is not one column: NEM12, blocks, and time across the columns.
 namespace headroom::series::detail {
 
 // The lines of the sample, and then those that follow it.
@@ -110,10 +110,10 @@ class SeriesRows {
                 .layout = layout,
                 .rows = entry.lines.size(),
                 .lines = std::move(entry.lines)};
-    settle_times(std::move(entry.times), {.stamp = 0}, options, table, messages);
+    resolve_times(std::move(entry.times), {.stamp = 0}, options, table, messages);
     table.columns.push_back(std::move(entry.values).finish(options.decimal, {layout.separator}, messages));
     mark_sentinels(table.columns.back(), options, messages);
-    messages.hand_to(table);
+    messages.move_into(table);
     return table;
   }
 

@@ -34,12 +34,12 @@ struct Tally {
 };
 
 // What the rest of the file suggests for "1.234" and "1,234".
-struct MarkClues {
+struct DecimalMarkHints {
   char separator = ',';
   std::optional<DecimalMark> other_columns{};
 };
 
-// Collects one column. Numbers with an open mark are read as decimals, and scaled at the end if that was
+// Collects one column. Numbers such as 1.234 are read as decimals, and scaled at the end if that was
 // wrong.
 class ValueReader {
  public:
@@ -65,18 +65,18 @@ class ValueReader {
     if (!number) return add_missing();
     seen(number->mark).add(cell, line);
     if (number->mark == Mark::none) largest_whole_ = std::max(largest_whole_, std::abs(number->value));
-    // Once a mark has been seen as a decimal mark, its open cases stay decimals.
-    if (number->mark == Mark::open_point && seen(Mark::point).count == 0) note(open_points_);
-    if (number->mark == Mark::open_comma && seen(Mark::comma).count == 0) note(open_commas_);
+    // Once a mark has been seen as a decimal mark, its ambiguous cases stay decimals.
+    if (number->mark == Mark::ambiguous_point && seen(Mark::point).count == 0) note(ambiguous_points_);
+    if (number->mark == Mark::ambiguous_comma && seen(Mark::comma).count == 0) note(ambiguous_commas_);
     column_.values.push_back(number->value);
   }
 
-  Column finish(std::optional<DecimalMark> given, const MarkClues& clues, Messages& messages) && {
+  Column finish(std::optional<DecimalMark> given, const DecimalMarkHints& hints, Messages& messages) && {
     const std::string name = in_quotes(column_.name);
     if (other_unit_.count > 0) {
       messages.fail("column ", name, " is in ", cell_unit_, ", but has ", other_unit_.first(), '.');
     }
-    settle_row_units(messages);
+    resolve_row_units(messages);
     if (!cell_unit_.empty()) column_.unit = usual_spelling(cell_unit_);
     if (unreadable_.count > 0) {
       messages.warn("Column ", name, " has ", counted(unreadable_.count, "cell"),
@@ -87,8 +87,9 @@ class ValueReader {
       const Tally& wrong = seen(*given == DecimalMark::point ? Mark::comma : Mark::point);
       if (wrong.count > 0) messages.fail(wrong.first(), " contradicts TableOptions::decimal.");
     }
-    if (const std::optional<DecimalMark> mark = given ? given : settle_mark(clues, messages)) {
-      const std::vector<bool>& thousands = *mark == DecimalMark::point ? open_commas_ : open_points_;
+    if (const std::optional<DecimalMark> mark = given ? given : choose_decimal_mark(hints, messages)) {
+      const std::vector<bool>& thousands =
+          *mark == DecimalMark::point ? ambiguous_commas_ : ambiguous_points_;
       for (std::size_t row = 0; row < thousands.size(); ++row) {
         if (thousands[row]) column_.values[row] = std::round(1000 * column_.values[row]);
       }
@@ -112,7 +113,7 @@ class ValueReader {
       return std::nullopt;
     }
     std::string_view unit;
-    const std::optional<Number> number = scan_dressed_number(cell, unit);
+    const std::optional<Number> number = scan_formatted_number(cell, unit);
     if (!number) unreadable_.add(cell, line);
     if (cell_unit_.empty()) cell_unit_ = unit;
     if (!unit.empty() && unit != cell_unit_) other_unit_.add(cell, line);
@@ -121,7 +122,7 @@ class ValueReader {
 
   // The column takes the first row's unit. Other prefixes get a factor; other quantities leave it without a
   // unit.
-  void settle_row_units(Messages& messages) {
+  void resolve_row_units(Messages& messages) {
     std::erase_if(row_units_, [](const RowUnit& one) { return !is_unit(unbracketed(one.text)); });
     if (row_units_.empty()) return;
     const std::string first = column_.unit = usual_spelling(unbracketed(row_units_[0].text));
@@ -153,7 +154,7 @@ class ValueReader {
   }
 
   // The column's decimal mark. Empty if it uses both.
-  std::optional<DecimalMark> settle_mark(const MarkClues& clues, Messages& messages) {
+  std::optional<DecimalMark> choose_decimal_mark(const DecimalMarkHints& hints, Messages& messages) {
     const Tally& points = seen(Mark::point);
     const Tally& commas = seen(Mark::comma);
     if (points.count > 0 && commas.count > 0) {
@@ -161,27 +162,27 @@ class ValueReader {
                     commas.first(), ". Each number was read as it is written.");
       return std::nullopt;
     }
-    const bool by_point = seen(Mark::open_point).count >= seen(Mark::open_comma).count;
+    const bool by_point = seen(Mark::ambiguous_point).count >= seen(Mark::ambiguous_comma).count;
     const DecimalMark as_decimal = by_point ? DecimalMark::point : DecimalMark::comma;
     const DecimalMark as_thousands = by_point ? DecimalMark::comma : DecimalMark::point;
-    const Tally& open = seen(by_point ? Mark::open_point : Mark::open_comma);
+    const Tally& open = seen(by_point ? Mark::ambiguous_point : Mark::ambiguous_comma);
     DecimalMark mark = points.count > 0 ? DecimalMark::point : DecimalMark::comma;
     bool certain = true;
     if (const std::size_t proofs = points.count + commas.count; proofs > 0) {
       certain = mark == as_decimal || 10 * proofs >= open.count;
-    } else if (by_point && clues.separator == ',' && clues.other_columns != DecimalMark::comma) {
+    } else if (by_point && hints.separator == ',' && hints.other_columns != DecimalMark::comma) {
       mark = DecimalMark::point;
-      certain = seen(Mark::open_comma).count == 0;
-    } else if (clues.other_columns) {
-      mark = *clues.other_columns;
+      certain = seen(Mark::ambiguous_comma).count == 0;
+    } else if (hints.other_columns) {
+      mark = *hints.other_columns;
       certain = mark == as_decimal || (largest_whole_ > 0 && largest_whole_ < 1000);
     } else {
       // Whole numbers in the hundreds and never a shorter fraction: 987 beside 1.234.
-      const bool enough = !by_point || clues.separator == ';' || open.count >= 10;
+      const bool enough = !by_point || hints.separator == ';' || open.count >= 10;
       const bool grouped = enough && largest_whole_ >= 100 && largest_whole_ < 1000;
-      mark = grouped || (!by_point && clues.separator == ',') ? as_thousands : as_decimal;
-      certain = mark == as_decimal ? by_point != (clues.separator == ';') && clues.separator != '\t'
-                                   : !by_point && grouped && clues.separator == ',';
+      mark = grouped || (!by_point && hints.separator == ',') ? as_thousands : as_decimal;
+      certain = mark == as_decimal ? by_point != (hints.separator == ';') && hints.separator != '\t'
+                                   : !by_point && grouped && hints.separator == ',';
     }
     if (!certain && open.count > 0) {
       messages.warn("In column ", in_quotes(column_.name), ", numbers such as ", open.first(),
@@ -193,8 +194,8 @@ class ValueReader {
 
   Column column_;
   std::array<Tally, 5> seen_{};
-  std::vector<bool> open_points_;
-  std::vector<bool> open_commas_;
+  std::vector<bool> ambiguous_points_;
+  std::vector<bool> ambiguous_commas_;
   double largest_whole_ = 0;
   Tally unreadable_;
   Tally other_unit_;

@@ -19,7 +19,7 @@
 namespace headroom::series::detail {
 
 // A day that starts after midnight and ends with "00:00", one step after its last row, means 24:00.
-inline void settle_midnight(std::span<Time> day) {
+inline void read_closing_midnight(std::span<Time> day) {
   if (day.size() < 3) return;
   const auto closes = [](Time& last, Time before, Time earlier, Time first) {
     if (ticks(last) == 0 && ticks(first) > 0 && day_ms - ticks(before) == (before - earlier).count())
@@ -39,7 +39,7 @@ inline bool are_ends(std::span<const Time> clocks, bool named, std::optional<Sta
 
 // Some meters count the hours of a day on to 25:00, or stop at 23:00, when the clock changes. Such a day's
 // stamps become the readings of the clock.
-inline void settle_long_night(std::span<Time> rows, std::chrono::sys_days day, bool ends) {
+inline void map_counted_hours_to_clock(std::span<Time> rows, std::chrono::sys_days day, bool ends) {
   if (rows.size() < 3) return;
   const std::int64_t step =
       std::min(std::abs((rows[1] - rows[0]).count()), std::abs((rows[2] - rows[1]).count()));
@@ -103,11 +103,11 @@ inline std::optional<std::chrono::milliseconds> step_of_whole_days(std::span<con
 }
 
 // Takes such readings as ends, unless they are named as starts or may be whole days of UTC on a local clock.
-inline void settle_whole_days(const WrittenTimes& written, Layout& layout, Messages& messages) {
+inline void read_whole_days_as_ends(const WrittenTimes& written, Layout& layout, Messages& messages) {
   const std::optional<std::chrono::milliseconds> step = step_of_whole_days(written.times);
-  if (!step || layout.utc_offset == *step || names_starts(written.clues.name)) return;
+  if (!step || layout.utc_offset == *step || names_starts(written.hints.name)) return;
   if (*step >= std::chrono::hours(1) && layout.utc_offset != std::chrono::minutes(0)) {
-    if (has_word(written.clues.name, "local")) return;
+    if (has_word(written.hints.name, "local")) return;
     messages.warn(
         "The stamps run from one step after midnight to a midnight, so they were taken to end their "
         "steps. If they start them, TableOptions::stamps says so.");
@@ -143,8 +143,8 @@ inline std::vector<Period> to_common_offset(WrittenTimes& written, int standard)
 }
 
 // Gives `table` its times and says in its layout how they were read.
-inline void settle_times(WrittenTimes written, const TimeColumns& columns, const TableOptions& options,
-                         Table& table, Messages& messages) {
+inline void resolve_times(WrittenTimes written, const TimeColumns& columns, const TableOptions& options,
+                          Table& table, Messages& messages) {
   Layout& layout = table.layout;
   layout.has_calendar = !columns.elapsed;
   layout.time_format = columns.format.empty() ? "dates" : columns.format;
@@ -152,7 +152,7 @@ inline void settle_times(WrittenTimes written, const TimeColumns& columns, const
   const bool in_hours = columns.part != nowhere && columns.part_form == DayPart::hours &&
                         options.stamps != StampPosition::start;
   if (!columns.has_date()) {
-    const bool moved = in_hours && settle_hours(written, columns, named_ending, messages);
+    const bool moved = in_hours && move_ending_hours_to_starts(written, columns, named_ending, messages);
     layout.stamps_are_ends = !moved && are_ends(written.times, named_ending, options.stamps);
     layout.typical_year = true;
     count_days(written.times, std::chrono::year(options.year.value_or(2001)) / 1 / 1);
@@ -163,7 +163,7 @@ inline void settle_times(WrittenTimes written, const TimeColumns& columns, const
     return;
   }
   const std::optional<DateOrder> order =
-      settle_order(written.runs, options.date_order, written.clues, messages);
+      choose_date_order(written.runs, options.date_order, written.hints, messages);
   if (order) layout.time_format = concat(order_name(*order), " dates");
   for (DateRun& run : written.runs) run.date = in_order(run.date, order.value_or(DateOrder::day_first));
   const auto has_year = [](const DateRun& run) { return run.date.year != 0; };
@@ -182,25 +182,26 @@ inline void settle_times(WrittenTimes written, const TimeColumns& columns, const
   }
   const bool in_periods = columns.part != nowhere && columns.part_form == DayPart::period;
   if (in_periods) periods_to_clock(written, {}, messages);
-  const bool moved = in_periods || (in_hours && settle_hours(written, columns, named_ending, messages));
+  const bool moved =
+      in_periods || (in_hours && move_ending_hours_to_starts(written, columns, named_ending, messages));
   const std::optional<int> offset = common_offset(written, messages);
   if (offset) {
     layout.utc_offset = std::chrono::minutes(*offset);
     layout.summer_time = SummerTime::never;
     layout.time_zone.clear();
   }
-  for (std::size_t r = 0; r < written.runs.size(); ++r) settle_midnight(written.rows_of(r));
+  for (std::size_t r = 0; r < written.runs.size(); ++r) read_closing_midnight(written.rows_of(r));
   // Minutes that run to 60 within an hour that was moved still end their steps.
   layout.stamps_are_ends =
       moved ? !in_periods && columns.minute != nowhere && are_ends(written.times, false, {})
             : are_ends(written.times, named_ending, options.stamps);
   for (std::size_t r = 0; r < written.runs.size(); ++r) {
     const std::chrono::sys_days day = *day_of(written.runs[r].date);
-    if (!moved && !offset) settle_long_night(written.rows_of(r), day, layout.stamps_are_ends);
+    if (!moved && !offset) map_counted_hours_to_clock(written.rows_of(r), day, layout.stamps_are_ends);
     for (Time& time : written.rows_of(r)) time += day.time_since_epoch();
   }
   if (!moved && !options.stamps && !layout.stamps_are_ends && layout.has_calendar)
-    settle_whole_days(written, layout, messages);
+    read_whole_days_as_ends(written, layout, messages);
   const auto is_ahead = [&](const DateRun& run) { return run.offset != offset; };
   if (offset && std::ranges::any_of(written.runs, is_ahead) && !are_daily(written.times)) {
     table.summers = to_common_offset(written, *offset);

@@ -17,9 +17,9 @@ inline constexpr int most_hours_a_day = 25;  // On the day that clocks go back.
 
 enum class DateForm {
   none,
-  settled,     // `first` is the month and `second` the day.
-  year_last,   // 01/02/2003, or 01/02 without a year.
-  short_year,  // 01/02/03, where `year` holds the 03.
+  unambiguous,  // `first` is the month and `second` the day.
+  year_last,    // 01/02/2003, or 01/02 without a year.
+  short_year,   // 01/02/03, where `year` holds the 03.
 };
 
 struct WrittenDate {
@@ -44,12 +44,12 @@ inline int full_year(int two_digits) { return two_digits + (two_digits < 69 ? 20
 
 inline WrittenDate date_of(std::chrono::sys_days day) {
   const std::chrono::year_month_day date(day);
-  return {DateForm::settled, static_cast<int>(date.year()),
+  return {DateForm::unambiguous, static_cast<int>(date.year()),
           static_cast<int>(static_cast<unsigned>(date.month())),
           static_cast<int>(static_cast<unsigned>(date.day()))};
 }
 
-// The day of a settled date, if the calendar has it.
+// The day of an unambiguous date, if the calendar has it.
 inline std::optional<std::chrono::sys_days> day_of(const WrittenDate& date) {
   if (date.first < 1 || date.first > 12 || date.second < 1 || date.second > 31) return std::nullopt;
   const auto day = std::chrono::year(date.year) / date.first / date.second;
@@ -88,7 +88,7 @@ inline bool scan_after_short_number(Cursor& text, int number, Stamp& stamp) {
   const bool marked = (mark == '-' || mark == '/' || mark == '.' || mark == ' ') && text.take_date_mark(mark);
   WrittenDate& date = stamp.date;
   if (text.take_month(date.first)) {
-    date = {DateForm::settled, take_year(text), date.first, number};
+    date = {DateForm::unambiguous, take_year(text), date.first, number};
     return true;
   }
   date = {DateForm::year_last, 0, number, 0};
@@ -110,12 +110,12 @@ inline bool scan_after_short_number(Cursor& text, int number, Stamp& stamp) {
 
 inline bool scan_date(Cursor& text, Stamp& stamp) {
   WrittenDate& date = stamp.date;
-  date = {.form = DateForm::settled};
+  date = {.form = DateForm::unambiguous};
   if (text.take_word(is_weekday)) text.skip(" ,.");
   int number = 0;
   bool found = false;
   if (const int count = text.digits(number); count == 8) {
-    date = {DateForm::settled, number / 10'000, number / 100 % 100, number % 100};
+    date = {DateForm::unambiguous, number / 10'000, number / 100 % 100, number % 100};
     found = date.year >= 1900 && date.year <= 2100;
   } else if (count == 4) {
     date.year = number;
@@ -128,7 +128,7 @@ inline bool scan_date(Cursor& text, Stamp& stamp) {
     text.take_one_of("st|nd|rd|th");
     date.year = take_year(text);
   }
-  const int largest_first = date.form == DateForm::settled ? 12 : 31;
+  const int largest_first = date.form == DateForm::unambiguous ? 12 : 31;
   return found && date.second >= 1 && date.second <= 31 &&
          (date.form == DateForm::short_year || (date.first >= 1 && date.first <= largest_first));
 }

@@ -13,7 +13,7 @@
 #include "headroom/series/detail/text/messages.hpp"
 #include "headroom/series/options.hpp"
 
-// Settles, over a whole column, whether 01/02/03 starts with the day, the month or the year.
+// Decides, over a whole column, whether 01/02/03 starts with the day, the month or the year.
 namespace headroom::series::detail {
 
 // Consecutive rows with the same date and offset.
@@ -25,7 +25,7 @@ struct DateRun {
 };
 
 // What the stamps' spelling and the column's name suggest.
-struct OrderClues {
+struct DateOrderHints {
   bool dotted = false;
   bool twelve_hour = false;
   std::string name{};
@@ -37,22 +37,22 @@ inline std::string_view order_name(DateOrder order) {
 }
 
 inline WrittenDate in_order(const WrittenDate& date, DateOrder order) {
-  if (date.form == DateForm::settled) return date;
+  if (date.form == DateForm::unambiguous) return date;
   const bool short_year = date.form == DateForm::short_year;
   const int year = short_year ? full_year(date.year) : date.year;
-  if (order == DateOrder::day_first) return {DateForm::settled, year, date.second, date.first};
+  if (order == DateOrder::day_first) return {DateForm::unambiguous, year, date.second, date.first};
   if (order == DateOrder::year_first && short_year) {
-    return {DateForm::settled, full_year(date.first), date.second, date.year};
+    return {DateForm::unambiguous, full_year(date.first), date.second, date.year};
   }
-  return {DateForm::settled, year, date.first, date.second};
+  return {DateForm::unambiguous, year, date.first, date.second};
 }
 
 inline std::string date_text(const WrittenDate& date) {
-  if (date.form == DateForm::settled) return concat(date.year, '-', date.first, '-', date.second);
+  if (date.form == DateForm::unambiguous) return concat(date.year, '-', date.first, '-', date.second);
   return concat(date.first, '/', date.second, date.year == 0 ? "" : concat('/', date.year));
 }
 
-// How the column fares under one order.
+// The result of reading the whole column in one order.
 struct OrderTrial {
   DateOrder order = DateOrder::day_first;
   const DateRun* impossible = nullptr;  // The first date that does not exist.
@@ -82,16 +82,17 @@ inline std::optional<DateOrder> order_in_name(std::string_view name) {
 }
 
 // The order of the column's dates. Empty if none of them needs one.
-inline std::optional<DateOrder> settle_order(std::span<const DateRun> runs, std::optional<DateOrder> given,
-                                             const OrderClues& clues, Messages& messages) {
+inline std::optional<DateOrder> choose_date_order(std::span<const DateRun> runs,
+                                                  std::optional<DateOrder> given, const DateOrderHints& hints,
+                                                  Messages& messages) {
   const auto open =
-      std::ranges::find_if(runs, [](const DateRun& run) { return run.date.form != DateForm::settled; });
+      std::ranges::find_if(runs, [](const DateRun& run) { return run.date.form != DateForm::unambiguous; });
   std::vector<OrderTrial> trials;
   if (given || open == runs.end()) {
     trials = {try_order(runs, given.value_or(DateOrder::day_first))};
   } else {
     trials = {try_order(runs, DateOrder::day_first), try_order(runs, DateOrder::month_first)};
-    if (clues.twelve_hour && !clues.dotted) std::swap(trials[0], trials[1]);
+    if (hints.twelve_hour && !hints.dotted) std::swap(trials[0], trials[1]);
     if (open->date.form == DateForm::short_year) trials.push_back(try_order(runs, DateOrder::year_first));
   }
   if (std::ranges::all_of(trials, [](const OrderTrial& trial) { return trial.impossible != nullptr; })) {
@@ -105,7 +106,7 @@ inline std::optional<DateOrder> settle_order(std::span<const DateRun> runs, std:
   }
   if (open == runs.end()) return std::nullopt;
   std::erase_if(trials, [](const OrderTrial& trial) { return trial.impossible != nullptr; });
-  const std::optional<DateOrder> named = order_in_name(clues.name);
+  const std::optional<DateOrder> named = order_in_name(hints.name);
   if (named && std::ranges::count(trials, *named, &OrderTrial::order) > 0) return named;
 
   const OrderTrial& best = *std::ranges::min_element(trials, {}, &OrderTrial::travel);
@@ -115,7 +116,7 @@ inline std::optional<DateOrder> settle_order(std::span<const DateRun> runs, std:
     };
     const bool about_year = rival.order == DateOrder::year_first || best.order == DateOrder::year_first;
     if (std::ranges::all_of(runs, same) || (about_year && rival.travel > 5 * best.travel) ||
-        (clues.dotted && best.order == DateOrder::day_first)) {
+        (hints.dotted && best.order == DateOrder::day_first)) {
       continue;
     }
     messages.warn("Dates such as ", date_text(open->date), " are ambiguous: they could be ",

@@ -16,16 +16,17 @@
 // The stamps of a column as they were written, and numbered hours and periods as times of day.
 namespace headroom::series::detail {
 
+// A column of stamps before the order of its dates and the meaning of its hours are known.
 struct WrittenTimes {
   std::vector<Time> times{};  // The time of day only, until the dates are added.
   std::vector<DateRun> runs{};
-  OrderClues clues{};
+  DateOrderHints hints{};
 
   void add(const Stamp& stamp, std::size_t line) {
     if (runs.empty() || runs.back().date != stamp.date || runs.back().offset != stamp.offset) {
       runs.push_back({times.size(), line, stamp.date, stamp.offset});
-      clues.dotted = clues.dotted || stamp.dotted;
-      clues.twelve_hour = clues.twelve_hour || stamp.twelve_hour;
+      hints.dotted = hints.dotted || stamp.dotted;
+      hints.twelve_hour = hints.twelve_hour || stamp.twelve_hour;
     }
     times.emplace_back(std::chrono::milliseconds(stamp.clock.value_or(0)));
   }
@@ -78,8 +79,8 @@ inline void periods_to_clock(WrittenTimes& written, std::optional<std::int64_t> 
 }
 
 // Hours numbered 1 to 24 name the hour by its end. Returns whether the stamps were moved to the start.
-inline bool settle_hours(WrittenTimes& written, const TimeColumns& columns, bool named_ending,
-                         Messages& messages) {
+inline bool move_ending_hours_to_starts(WrittenTimes& written, const TimeColumns& columns, bool named_ending,
+                                        Messages& messages) {
   const auto [least, most] = std::ranges::minmax(written.times);
   const bool ending = ticks(least) >= hour_ms && (ticks(most) >= day_ms || named_ending);
   const bool whole = std::ranges::all_of(written.times, [](Time time) { return ticks(time) % hour_ms == 0; });

@@ -109,7 +109,7 @@ inline bool scan_tail(Cursor& text, Stamp& stamp) {
       return scan_clock(text, end, false);
     } else if (text.take_one_of("z|utc|gmt")) {
       stamp.offset = stamp.offset.value_or(0);
-    } else if (dated && stamp.date.year == 0 && stamp.date.form == DateForm::settled &&
+    } else if (dated && stamp.date.year == 0 && stamp.date.form == DateForm::unambiguous &&
                is_digit(text.peek())) {
       if (text.digits(stamp.date.year) != 4) return false;
     } else if (!text.take_one_of("uhr|h") && !text.take('*') && !text.take_word([&](std::string_view zone) {

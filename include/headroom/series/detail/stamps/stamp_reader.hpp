@@ -80,6 +80,7 @@ class ClockPattern {
   bool has_hours_ = false, has_seconds_ = false, has_fraction_ = false;
 };
 
+// Keeps the last stamp, and parses a row in full only if more than its time of day differs.
 class StampReader {
  public:
   explicit StampReader(TimeColumns columns) : columns_(std::move(columns)) {

@@ -95,7 +95,7 @@ inline std::optional<Stamp> stamp_from_fields(const Cells& cells, const TimeColu
   const std::string_view month_cell = cell_at(cells, columns.month);
   const std::optional<int> number = whole_between(month_cell, 1, 12);
   const int month = number ? *number : month_named(month_cell);
-  return month == 0 ? std::nullopt : std::optional(Stamp{.date = {DateForm::settled, year, month, *day}});
+  return month == 0 ? std::nullopt : std::optional(Stamp{.date = {DateForm::unambiguous, year, month, *day}});
 }
 
 // Milliseconds since midnight. A period keeps its number, for its length is known only at the end.

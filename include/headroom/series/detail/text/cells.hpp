@@ -80,7 +80,7 @@ inline bool is_comment(std::string_view line) {
          (line.starts_with('#') && !is_missing_word(line.substr(0, line.find_first_of(",;\t| "))));
 }
 
-// Stored as characters, so that a row's kinds form a string.
+// What a cell holds. Stored as characters, so that a row's kinds form a string.
 namespace kind {
 inline constexpr char empty = ' ';
 inline constexpr char missing = '-';
@@ -97,10 +97,10 @@ inline char kind_of(std::string_view cell) {
   if (const auto stamp = scan_stamp(cell))
     return stamp->date.form == DateForm::none ? kind::clock : kind::date;
   std::string_view unit;
-  return scan_dressed_number(cell, unit) ? kind::number : kind::text;
+  return scan_formatted_number(cell, unit) ? kind::number : kind::text;
 }
 
-// A line that has been looked at closely.
+// A line cut into cells, with the kind of each: number, date, text and so on.
 struct Row {
   Line line{};
   Cells cells{};
@@ -112,7 +112,7 @@ struct Row {
   bool blank() const { return kinds.empty(); }
 };
 
-inline Row examine(const Line& line, char separator) {
+inline Row classify_line(const Line& line, char separator) {
   Row row{.line = line, .comment = is_comment(line.text)};
   std::string_view text = line.text;
   // A comment may hold the column names, and a lone "#" may be the first of them.

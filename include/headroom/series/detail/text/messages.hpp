@@ -29,7 +29,7 @@ struct Messages {
 
   // To a Table or a Record.
   template <class Result>
-  void hand_to(Result& result) {
+  void move_into(Result& result) {
     result.warnings = std::exchange(warnings, {});
     result.notes = std::exchange(notes, {});
   }

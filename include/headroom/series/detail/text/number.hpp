@@ -14,8 +14,8 @@
 
 namespace headroom::series::detail {
 
-// What the spelling of a number says about its file's decimal mark. "1.234" and "1,234" leave it open.
-enum class Mark { none, point, comma, open_point, open_comma };
+// What the spelling of a number says about its file's decimal mark. "1.234" and "1,234" are ambiguous.
+enum class Mark { none, point, comma, ambiguous_point, ambiguous_comma };
 
 struct Number {
   double value = 0;  // An open mark is read as a decimal mark.
@@ -131,7 +131,7 @@ inline std::optional<Number> scan_any_number(std::string_view text) {
     exponent -= group;
     number.mark = last == '.' ? Mark::point : Mark::comma;
     if (thousands == 0 && can_group && group == 3 && text.empty()) {
-      number.mark = last == '.' ? Mark::open_point : Mark::open_comma;
+      number.mark = last == '.' ? Mark::ambiguous_point : Mark::ambiguous_comma;
     }
   }
 
@@ -179,14 +179,14 @@ inline std::optional<Number> scan_number(std::string_view text) {
   if (at < text.size() || whole + decimals > exact_digits)
     return scan_long_number(text, text.size() - at, number.mark);
   if (decimals == 3 && whole <= 3 && text[first] != '0')
-    number.mark = mark == '.' ? Mark::open_point : Mark::open_comma;
+    number.mark = mark == '.' ? Mark::ambiguous_point : Mark::ambiguous_comma;
   const double size = exact_decimal(mantissa, static_cast<int>(decimals));
   number.value = first == 0 ? size : -size;
   return number;
 }
 
-// A number as a spreadsheet may dress it: "(5)" and "5-" for -5, or "5 kW", which sets `unit`.
-inline std::optional<Number> scan_dressed_number(std::string_view text, std::string_view& unit) {
+// A number as a spreadsheet may format it: "(5)" and "5-" for -5, or "5 kW", which sets `unit`.
+inline std::optional<Number> scan_formatted_number(std::string_view text, std::string_view& unit) {
   const std::size_t last = text.find_last_of("0123456789");
   if (last == nowhere) return std::nullopt;
   const std::string_view suffix = trim(text.substr(last + 1));

@@ -170,7 +170,7 @@ inline bool names_a_price(std::string_view name) {
 }
 
 // The unit that is run together with a word, as in "EnergykWh", "kWhDelivered" or "TotW".
-inline std::string glued_unit(std::string_view piece) {
+inline std::string unit_within_word(std::string_view piece) {
   if (is_digit(piece.front())) return {};  // "5kW" is a rating.
   for (const std::string_view symbol : {"kWh", "KWh", "KWH", "Kwh", "kwh", "MWh", "GWh"}) {
     const std::size_t at = piece.find(symbol);
@@ -212,7 +212,7 @@ inline std::string unit_among_words(std::string_view text, bool is_name = true) 
     const bool doubtful = (piece.ends_with('J') || piece.ends_with("Ws")) && !names_energy(text);
     if (!last && is_one_of(pieces[i + 1], "seconds")) unit = watt_symbol(concat(piece, "sec"));
     if (unit.empty() && !doubtful) unit = power_spelling(piece);
-    if (unit.empty() && is_name) unit = glued_unit(piece);
+    if (unit.empty() && is_name) unit = unit_within_word(piece);
     // A lone W may be west.
     const bool label =
         piece.size() == 1 && !(last && is_name) && !is_one_of(before, "in|en|em|i") && !names_power(before);

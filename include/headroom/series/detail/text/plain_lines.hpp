@@ -8,21 +8,23 @@
 
 #include "headroom/series/detail/text/cells.hpp"
 
-// Finds the ends of lines and of cells in one pass, for lines that need no cleaning. It gives the same as
-// LineReader::next and split, and leaves every other line to them.
+// Finds the ends of lines and of cells in one pass, for plain lines: ASCII with simple quotes. It gives the
+// same as LineReader::next and split, and leaves every other line to them.
 namespace headroom::series::detail {
 
-// The places of separators, quotes, control characters and bytes beyond ASCII, one after another.
-class Landmarks {
+// Finds separators, quotes, control characters and bytes beyond ASCII, one after another. It tests eight
+// bytes at a time within a 64-bit word.
+class SpecialByteScanner {
  public:
-  Landmarks(std::string_view text, char separator)
+  SpecialByteScanner(std::string_view text, char separator)
       : text_(text), separators_(each_byte * static_cast<unsigned char>(separator)) {}
 
   // `nowhere` within the last block of the text.
   std::size_t next() {
     while (found_ == 0) {
       if (end_ + block > text_.size()) return nowhere;
-      for (std::size_t at = 0; at < block; at += 8) found_ |= among_eight(text_.data() + end_ + at) << at;
+      for (std::size_t at = 0; at < block; at += 8)
+        found_ |= special_among_eight(text_.data() + end_ + at) << at;
       end_ += block;
     }
     const auto place = static_cast<std::size_t>(std::countr_zero(found_));
@@ -36,7 +38,7 @@ class Landmarks {
 
   // A bit for each of eight bytes. Adding 0x7F to seven bits sets the eighth unless they are all zero, and
   // the last product gathers the eighth bits.
-  std::uint64_t among_eight(const char* bytes) const {
+  std::uint64_t special_among_eight(const char* bytes) const {
     constexpr std::uint64_t seven_bits = each_byte * 0x7F, gather = 0x0102'0408'1020'4080;
     std::uint64_t word = 0;
     std::memcpy(&word, bytes, sizeof word);
@@ -49,17 +51,17 @@ class Landmarks {
 
   std::string_view text_;
   std::uint64_t separators_;
-  std::uint64_t found_ = 0;  // A bit for each landmark still to come in the block before `end_`.
+  std::uint64_t found_ = 0;  // A bit for each special byte still to come in the block before `end_`.
   std::size_t end_ = 0;
 };
 
 // Cuts the lines at the start of a text into cells.
-class CleanLines {
+class PlainLineSplitter {
  public:
-  CleanLines(std::string_view text, char separator)
-      : text_(text), separator_(separator), landmarks_(text, separator) {}
+  PlainLineSplitter(std::string_view text, char separator)
+      : text_(text), separator_(separator), special_(text, separator) {}
 
-  // Whether there is a further clean line. If so it is in `line`, and its cells are in `cells`.
+  // Whether there is a further plain line. If so it is in `line`, and its cells are in `cells`.
   bool next(std::string_view& line, Cells& cells) {
     cells.clear();
     bool ascii = true;
@@ -85,16 +87,16 @@ class CleanLines {
 
  private:
   std::size_t next_ascii_landmark(bool& ascii) {
-    std::size_t at = landmarks_.next();
-    for (; at != nowhere && !is_ascii(text_[at]); at = landmarks_.next()) ascii = false;
+    std::size_t at = special_.next();
+    for (; at != nowhere && !is_ascii(text_[at]); at = special_.next()) ascii = false;
     return at;
   }
 
-  // The landmark that follows the closing quote at once, if only separators come before that.
+  // The special byte that follows the closing quote at once, if only separators come before that.
   std::size_t past_quotes(bool& ascii) {
     std::size_t at = next_ascii_landmark(ascii);
     while (at != nowhere && text_[at] == separator_) at = next_ascii_landmark(ascii);
-    return at != nowhere && text_[at] == '"' && landmarks_.next() == at + 1 ? at + 1 : nowhere;
+    return at != nowhere && text_[at] == '"' && special_.next() == at + 1 ? at + 1 : nowhere;
   }
 
   // Moves from a carriage return to its line feed, if it has one. False if the text ends before that shows.
@@ -102,7 +104,7 @@ class CleanLines {
     if (at + 1 == text_.size()) return false;
     if (text_[at + 1] != '\n') return true;
     ++at;
-    return landmarks_.next() == at;
+    return special_.next() == at;
   }
 
   static bool is_clean_utf8(std::string_view line) { return !line.starts_with(utf8_mark) && is_utf8(line); }
@@ -117,18 +119,18 @@ class CleanLines {
 
   std::string_view text_;
   char separator_;
-  Landmarks landmarks_;
+  SpecialByteScanner special_;
   std::size_t used_ = 0;
 };
 
-// Hands `take` each line of `reader` with its cells, up to the first that is not clean or the end of what has
+// Hands `take` each line of `reader` with its cells, up to the first that is not plain or the end of what has
 // been read so far.
 template <class Take>
-void take_clean_lines(LineReader& reader, char separator, Cells& cells, Take take) {
+void take_plain_lines(LineReader& reader, char separator, Cells& cells, Take take) {
   const bool suits = std::endian::native == std::endian::little && is_ascii(separator) && separator != '"' &&
                      (separator >= ' ' || separator == '\t');
   if (!suits) return;
-  CleanLines lines(reader.ahead(), separator);
+  PlainLineSplitter lines(reader.ahead(), separator);
   Line line{.text = {}, .number = reader.lines_read()};
   while (lines.next(line.text, cells)) {
     ++line.number;

@@ -15,7 +15,8 @@
 // called.
 namespace headroom::series::detail {
 
-struct Survey {
+// The header and the data rows of the sample, from which every later choice of columns is made.
+struct SampledTable {
   Shape shape{};
   Header header{};
   std::size_t first = 0;           // The first data row, among shape.rows.
@@ -30,15 +31,15 @@ struct Survey {
 };
 
 // Whether the column counts the rows.
-inline bool is_counter(const Survey& survey, std::size_t column) {
+inline bool numbers_the_rows(const SampledTable& sampled, std::size_t column) {
   double previous = 0;
-  for (std::size_t r = 0; r < survey.data.size(); ++r) {
-    const std::string_view cell = cell_at(survey.data[r]->cells, column);
+  for (std::size_t r = 0; r < sampled.data.size(); ++r) {
+    const std::string_view cell = cell_at(sampled.data[r]->cells, column);
     const std::optional<Number> number = all_digits(cell) ? scan_number(cell) : std::nullopt;
     if (!number || (r > 0 && number->value != previous + 1)) return false;
     previous = number->value;
   }
-  return survey.data.size() > 1;
+  return sampled.data.size() > 1;
 }
 
 // The first data row from `from` on: the first typical one, or the poor ones that lead up to it.
@@ -76,106 +77,107 @@ inline bool numbers_the_columns(const Row& row) {
 
 // Finds the header and the first data row. A header among the first rows is either late or starts the real
 // table.
-inline void locate_table(Survey& survey, Messages& messages) {
-  const Shape& shape = survey.shape;
+inline void locate_table(SampledTable& sampled, Messages& messages) {
+  const Shape& shape = sampled.shape;
   const auto admitted = [&](const Row& row) { return shape.admits(row); };
-  survey.first = first_data_row(shape, 0);
-  if (survey.first + 1 < shape.rows.size() && numbers_the_columns(shape.rows[survey.first])) {
-    survey.header = make_header({shape.rows[survey.first++]}, 0, shape);
+  sampled.first = first_data_row(shape, 0);
+  if (sampled.first + 1 < shape.rows.size() && numbers_the_columns(shape.rows[sampled.first])) {
+    sampled.header = make_header({shape.rows[sampled.first++]}, 0, shape);
     return;
   }
-  survey.header = header_above(shape, survey.first);
+  sampled.header = header_above(shape, sampled.first);
   const auto total = std::ranges::count_if(shape.rows, admitted);
   std::ptrdiff_t before = 0;
-  for (std::size_t i = survey.first; i < shape.rows.size(); ++i) {
+  for (std::size_t i = sampled.first; i < shape.rows.size(); ++i) {
     const Row& row = shape.rows[i];
     if (shape.admits(row)) ++before;
-    if (shape.admits(row) || !is_full_header(row, shape) || repeats_header(row, survey.header, shape))
+    if (shape.admits(row) || !is_full_header(row, shape) || repeats_header(row, sampled.header, shape))
       continue;
     const std::size_t next = first_data_row(shape, i);
     // Sorting a file in a spreadsheet takes its header to the end.
-    if (next == shape.rows.size() && (survey.header.line != 0 || !std::ranges::any_of(row.cells, names_time)))
+    if (next == shape.rows.size() &&
+        (sampled.header.line != 0 || !std::ranges::any_of(row.cells, names_time)))
       return;
-    if (survey.header.line == 0 && (shape.model.size() > 1 || before <= 10)) {
-      survey.header = header_above(shape, next == shape.rows.size() ? i + 1 : next);
-      if (survey.header.line == 0) return;
-      messages.warn("The header on line ", survey.header.line, " comes after ",
+    if (sampled.header.line == 0 && (shape.model.size() > 1 || before <= 10)) {
+      sampled.header = header_above(shape, next == shape.rows.size() ? i + 1 : next);
+      if (sampled.header.line == 0) return;
+      messages.warn("The header on line ", sampled.header.line, " comes after ",
                     counted(static_cast<std::size_t>(before), "row"),
                     " of data. If these belong to the title, set TableOptions::header_line.");
     } else if (shape.model.size() > 1 && before <= 40 && total > 3 * before) {
       messages.warn("The small table before line ", row.line.number, " was taken as part of the title.");
-      survey.first = next;
-      survey.header = header_above(shape, next);
+      sampled.first = next;
+      sampled.header = header_above(shape, next);
       continue;
     }
     return;
   }
 }
 
-inline Survey survey_shape(Shape shape, const TableOptions& options, Messages& messages) {
-  Survey survey{.shape = std::move(shape)};
-  const std::vector<Row>& rows = survey.shape.rows;
-  if (survey.shape.model.empty()) {
+inline SampledTable table_of_shape(Shape shape, const TableOptions& options, Messages& messages) {
+  SampledTable sampled{.shape = std::move(shape)};
+  const std::vector<Row>& rows = sampled.shape.rows;
+  if (sampled.shape.model.empty()) {
     messages.fail(std::ranges::all_of(rows, &Row::blank) ? "the file is empty."
                                                          : "no rows of numbers were found.");
   }
   if (options.header_line.value_or(0) > 0) {
-    survey.first = first_data_row(survey.shape, 1);
-    std::vector<Row> header{regroup_names(rows.front(), survey.shape)};
-    if (survey.first > 1 && is_units_row(rows[1], survey.shape)) header.push_back(rows[1]);
-    survey.header = make_header(std::move(header), 0, survey.shape);
+    sampled.first = first_data_row(sampled.shape, 1);
+    std::vector<Row> header{regroup_names(rows.front(), sampled.shape)};
+    if (sampled.first > 1 && is_units_row(rows[1], sampled.shape)) header.push_back(rows[1]);
+    sampled.header = make_header(std::move(header), 0, sampled.shape);
   } else if (options.header_line) {
-    survey.first = first_data_row(survey.shape, 0);
+    sampled.first = first_data_row(sampled.shape, 0);
   } else {
-    locate_table(survey, messages);
+    locate_table(sampled, messages);
   }
-  for (std::size_t i = survey.first; i < rows.size(); ++i) {
-    if (i == survey.first || survey.shape.admits(rows[i])) survey.data.push_back(&rows[i]);
+  for (std::size_t i = sampled.first; i < rows.size(); ++i) {
+    if (i == sampled.first || sampled.shape.admits(rows[i])) sampled.data.push_back(&rows[i]);
   }
-  if (survey.data.empty()) messages.fail("no rows of numbers were found.");
-  return survey;
+  if (sampled.data.empty()) messages.fail("no rows of numbers were found.");
+  return sampled;
 }
 
 // Whether rows such as "12,5" are one number each. Warns if nothing tells.
-inline bool has_commas_within_numbers(const Survey& survey, Messages& messages) {
+inline bool has_commas_within_numbers(const SampledTable& sampled, Messages& messages) {
   const auto is_number = [](const Row* row) { return kind_of(trim(row->line.text)) != kind::text; };
-  if (survey.shape.separator != ',' || survey.header.line != 0 ||
-      !std::ranges::all_of(survey.data, is_number) ||
-      (is_counter(survey, 0) && scan_number(survey.data[0]->cells[0])->value <= 1 &&
-       survey.data.size() > 3)) {
+  if (sampled.shape.separator != ',' || sampled.header.line != 0 ||
+      !std::ranges::all_of(sampled.data, is_number) ||
+      (numbers_the_rows(sampled, 0) && scan_number(sampled.data[0]->cells[0])->value <= 1 &&
+       sampled.data.size() > 3)) {
     return false;
   }
-  const bool one_name = survey.first > 0 && survey.shape.rows[survey.first - 1].kinds == "t";
+  const bool one_name = sampled.first > 0 && sampled.shape.rows[sampled.first - 1].kinds == "t";
   const auto tells = [](const Row* row) {
     const std::string_view second = cell_at(row->cells, 1);
     return second.empty() || (second.size() > 1 && second[0] == '0' && is_digit(second[1]));
   };
-  if (one_name || std::ranges::any_of(survey.data, tells)) return true;
-  messages.warn("Rows such as ", in_quotes(survey.data[0]->line.text),
+  if (one_name || std::ranges::any_of(sampled.data, tells)) return true;
+  messages.warn("Rows such as ", in_quotes(sampled.data[0]->line.text),
                 " were read as two columns. If each is one number, set TableOptions::separator to ';'.");
   return false;
 }
 
 // Gives every column a name, and makes sure that each name stands over its own column.
-inline void complete_names(Survey& survey, Messages& messages) {
-  Header& header = survey.header;
-  const std::string& model = survey.shape.model;
+inline void complete_names(SampledTable& sampled, Messages& messages) {
+  Header& header = sampled.header;
+  const std::string& model = sampled.shape.model;
   const auto insert_at = [&](std::size_t column) {
     header.names.emplace(header.names.begin() + static_cast<std::ptrdiff_t>(column));
     header.units.emplace(header.units.begin() + static_cast<std::ptrdiff_t>(column));
   };
   if (const std::size_t named = header.names.size(); named > 0 && named < model.size()) {
-    const bool row_names = (model[0] != kind::number || is_counter(survey, 0)) &&
-                           (!names_time(header.names[0]) || survey.shape.stamp_column() == 1);
-    if (named + 1 == model.size() && survey.shape.separator == ' ' && contains(model, "dc")) {
+    const bool row_names = (model[0] != kind::number || numbers_the_rows(sampled, 0)) &&
+                           (!names_time(header.names[0]) || sampled.shape.stamp_column() == 1);
+    if (named + 1 == model.size() && sampled.shape.separator == ' ' && contains(model, "dc")) {
       insert_at(model.find("dc") + 1);
     } else if (named + 1 == model.size() && row_names && model.back() == kind::number) {
       insert_at(0);
-    } else if (survey.shape.separator == ',' &&
-               all_digits(cell_at(survey.data[0]->cells, model.size() - 1))) {
+    } else if (sampled.shape.separator == ',' &&
+               all_digits(cell_at(sampled.data[0]->cells, model.size() - 1))) {
       messages.fail(
           "line ", header.line, " names ", counted(named, "column"), ", but line ",
-          survey.data[0]->line.number, " has ", model.size(),
+          sampled.data[0]->line.number, " has ", model.size(),
           " cells. Numbers that hold a comma must be in quotes; otherwise set TableOptions::header_line.");
     } else {
       messages.warn("Line ", header.line, " names only ", named, " of ", model.size(),
@@ -184,8 +186,8 @@ inline void complete_names(Survey& survey, Messages& messages) {
   }
   std::size_t width = std::max(header.names.size(), model.size());
   // A column that is mostly empty has its separators all the same.
-  const std::size_t room = (header.rows.empty() ? *survey.data[0] : header.rows.back()).cells.size();
-  for (const Row* row : survey.data) {
+  const std::size_t room = (header.rows.empty() ? *sampled.data[0] : header.rows.back()).cells.size();
+  for (const Row* row : sampled.data) {
     if (row->kinds.size() <= room) width = std::max(width, row->kinds.size());
   }
   if (width > max_columns) messages.fail("there are more columns than the limit of ", max_columns, '.');
@@ -196,7 +198,7 @@ inline void complete_names(Survey& survey, Messages& messages) {
   }
 }
 
-inline Survey survey_sample(const Sample& sample, const TableOptions& options, Messages& messages) {
+inline SampledTable find_table(const Sample& sample, const TableOptions& options, Messages& messages) {
   const std::optional<char> declared = declared_separator(sample.lines);
   const std::optional<char> separator = options.separator ? options.separator : declared;
   const auto lines = std::span(sample.lines).subspan(declared ? 1 : 0);
@@ -205,12 +207,12 @@ inline Survey survey_sample(const Sample& sample, const TableOptions& options, M
     messages.fail("no rows of numbers were found up to line ", sample.lines.back().number,
                   ". If they come later, set TableOptions::header_line.");
   }
-  Survey survey = survey_shape(std::move(shape), options, messages);
-  if (!separator && has_commas_within_numbers(survey, messages)) {
-    survey = survey_shape(shape_under(lines, '\t'), options, messages);
+  SampledTable sampled = table_of_shape(std::move(shape), options, messages);
+  if (!separator && has_commas_within_numbers(sampled, messages)) {
+    sampled = table_of_shape(shape_under(lines, '\t'), options, messages);
   }
-  complete_names(survey, messages);
-  return survey;
+  complete_names(sampled, messages);
+  return sampled;
 }
 
 }  // namespace headroom::series::detail

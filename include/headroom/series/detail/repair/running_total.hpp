@@ -15,10 +15,11 @@
 // A meter's running total: how to tell one, and how to undo its dips, rollovers and restarts.
 namespace headroom::series::detail {
 
-// Readings in order of time, turned into a total that never falls.
-class Counter {
+// Turns a meter's readings, in order of time, into a total that never falls. Each fall is either a dip, after
+// which the meter goes on where it was, or a restart from zero, as at a rollover or each midnight.
+class RunningTotal {
  public:
-  explicit Counter(std::span<const double> values) {
+  explicit RunningTotal(std::span<const double> values) {
     std::vector<double> rises;
     for (const double value : values) {
       if (is_nan(value)) continue;
@@ -47,7 +48,7 @@ class Counter {
 
   // Whether the readings are a running total beyond fair doubt. No load rises for a whole day, or falls only
   // to zero and once a day. The less the name and unit suggest a total, the more it takes.
-  bool is_convincing(const Column& column, double hours) const {
+  bool is_beyond_doubt(const Column& column, double hours) const {
     constexpr double day = 23, hours_a_restart = 20, most_dip_share = 0.2;
     constexpr std::size_t rises_a_fall = 4, least_rises = 3, least_unnamed_rises = 24;
     const std::string name = fold(column.name);
@@ -87,7 +88,7 @@ class Counter {
     constexpr double shallow = 3, deep = 20;  // In usual rises.
     constexpr std::size_t soon = 3;
     const double value = readings_[k];
-    if (value < high_ / 2) {  // An inverter that sleeps reports zero.
+    if (value < high_ / 2) {  // An inverter reports zero while it is off.
       for (changes_at_ = std::max(changes_at_, k);
            changes_at_ < readings_.size() && readings_[changes_at_] == value;)
         ++changes_at_;
@@ -117,9 +118,9 @@ class Counter {
   double rise_at(std::size_t k) {
     const double value = readings_[k];
     if (value >= high_) {
-      const bool wakes = high_ == 0 && large_ > 0 &&
-                         value > far_above * large_;  // The record began while the inverter slept.
-      const double rise = wakes ? 0 : value - high_;
+      const bool switches_on = high_ == 0 && large_ > 0 &&
+                               value > far_above * large_;  // The record began while the inverter was off.
+      const double rise = switches_on ? 0 : value - high_;
       high_ = value;
       return rise;
     }
