@@ -9,6 +9,7 @@ option(HEADROOM_BUILD_COMPILED "Offer headroom::compiled, which holds the heavy 
 option(HEADROOM_BUILD_EXAMPLES "Build the headroom program and the short examples" ${PROJECT_IS_TOP_LEVEL})
 option(HEADROOM_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(HEADROOM_BUILD_BENCHMARKS "Build the benchmarks, which need QuantLib and OpenTURNS" OFF)
+option(HEADROOM_IO "Offer headroom::io, if its dependencies are found" ON)
 option(HEADROOM_INSTALL "Add the install rules" ${PROJECT_IS_TOP_LEVEL})
 
 include(GNUInstallDirs)
@@ -20,6 +21,19 @@ target_include_directories(headroom INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE
                                               $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_features(headroom INTERFACE cxx_std_20)
 target_link_libraries(headroom INTERFACE Eigen3::Eigen Boost::headers Threads::Threads)
+
+if(HEADROOM_IO)
+  include(cmake/io_dependencies.cmake)
+  if(headroom_io_missing)
+    message(STATUS "headroom::io is left out, for want of ${headroom_io_missing}")
+  else()
+    add_library(headroom_io INTERFACE)
+    add_library(headroom::io ALIAS headroom_io)
+    set_target_properties(headroom_io PROPERTIES EXPORT_NAME io)
+    target_link_libraries(headroom_io INTERFACE headroom::headroom headroom_toml nlohmann_json::nlohmann_json
+                                                LibArchive::LibArchive pugixml::pugixml)
+  endif()
+endif()
 
 if(HEADROOM_BUILD_EXAMPLES OR HEADROOM_BUILD_TESTS OR HEADROOM_BUILD_BENCHMARKS)
   include(cmake/development.cmake)

@@ -13,8 +13,9 @@ class Headroom(ConanFile):
     description = "How much battery a microgrid needs under uncertain wind, sun and load"
     license = "MIT"
     package_type = "header-library"
-    implements = ["auto_header_only"]
     settings = "os", "arch", "compiler", "build_type"
+    options = {"io": [False, True]}
+    default_options = {"io": False}
     exports_sources = "CMakeLists.txt", "LICENSE", "README.md", "cmake/*", "docs/*", "include/*"
 
     def set_version(self):
@@ -24,6 +25,13 @@ class Headroom(ConanFile):
     def requirements(self):
         self.requires("eigen/[>=3.4]")
         self.requires("boost/[>=1.74]")
+        if self.options.io:
+            for package in ("tomlplusplus/[>=3.3]", "nlohmann_json/[>=3.11]", "libarchive/[>=3.6]", "pugixml/[>=1.13]"):
+                self.requires(package)
+
+    def package_id(self):
+        self.info.settings.clear()
+        self.info.requires.clear()
 
     def validate(self):
         check_min_cppstd(self, 20)
@@ -38,7 +46,7 @@ class Headroom(ConanFile):
     def package(self):
         cmake = CMake(self)
         cmake.configure({"HEADROOM_BUILD_EXAMPLES": "OFF", "HEADROOM_BUILD_TESTS": "OFF",
-                         "CMAKE_INSTALL_MESSAGE": "NEVER"})
+                         "HEADROOM_IO": "ON" if self.options.io else "OFF", "CMAKE_INSTALL_MESSAGE": "NEVER"})
         cmake.install()
         copy(self, "LICENSE", self.source_folder, os.path.join(self.package_folder, "licenses"))
 

@@ -2,7 +2,7 @@
 #include <cmath>
 #include <vector>
 
-#include "../examples/records/village.hpp"
+#include "headroom/io/sample.hpp"
 #include "headroom/operation/outage_battery.hpp"
 #include "support/rows.hpp"
 
@@ -11,7 +11,7 @@ namespace {
 using namespace headroom;
 
 operation::Site<> village(int gensets) {
-  const series::Table year = sample::village_year();
+  const series::Table year = io::sample_village();
   return {.load_kw = series::from_values(year.column("load_kw").values, 1.0),
           .sources = {{.per_kw = year.column("pv_per_kw").values, .size_kw = 120}},
           .plant = {.battery = {.energy_kwh = 250, .power_kw = 80},

@@ -50,6 +50,13 @@ function(headroom_optimise target level)
   target_compile_options(${target} PRIVATE $<$<AND:$<CXX_COMPILER_ID:GNU,Clang>,$<CONFIG:Release>>:-O${level}>)
 endfunction()
 
+# headroom::io with its definitions compiled once, which leaves its users the declarations alone.
+if(TARGET headroom_io)
+  add_library(headroom_io_compiled STATIC EXCLUDE_FROM_ALL ${CMAKE_CURRENT_LIST_DIR}/io.cpp)
+  target_compile_definitions(headroom_io_compiled PUBLIC HEADROOM_IO_COMPILED)
+  target_link_libraries(headroom_io_compiled PUBLIC headroom_library headroom::io PRIVATE headroom_strict)
+endif()
+
 # Stops with the package to install, and the option that would do without it.
 function(headroom_require found package option)
   if(NOT ${found})

@@ -1,24 +1,17 @@
 find_package(CLI11 CONFIG QUIET)
-find_package(nlohmann_json CONFIG QUIET)
-find_package(pugixml CONFIG QUIET)
-find_package(LibArchive QUIET)
-# The header alone: toml++'s CMake target would tie the program to a shared library.
-find_path(HEADROOM_TOML_INCLUDE_DIR toml++/toml.h)
 headroom_require(CLI11_FOUND CLI11 HEADROOM_BUILD_EXAMPLES)
-headroom_require(nlohmann_json_FOUND nlohmann-json HEADROOM_BUILD_EXAMPLES)
-headroom_require(pugixml_FOUND pugixml HEADROOM_BUILD_EXAMPLES)
-headroom_require(LibArchive_FOUND libarchive HEADROOM_BUILD_EXAMPLES)
-headroom_require(HEADROOM_TOML_INCLUDE_DIR toml++ HEADROOM_BUILD_EXAMPLES)
+if(NOT TARGET headroom_io)
+  message(FATAL_ERROR "The program needs HEADROOM_IO=ON, with toml++, nlohmann-json, libarchive and pugixml. "
+                      "Install them, or configure with -DHEADROOM_BUILD_EXAMPLES=OFF.")
+endif()
 
 headroom_sources(common_sources cli/common/*)
 add_library(headroom_cli STATIC ${common_sources})
 headroom_one_unit(headroom_cli)
 target_include_directories(headroom_cli PUBLIC .)
-target_include_directories(headroom_cli SYSTEM PRIVATE ${HEADROOM_TOML_INCLUDE_DIR})
-target_link_libraries(headroom_cli PUBLIC headroom_library PRIVATE headroom_strict CLI11::CLI11 nlohmann_json::nlohmann_json
-                      LibArchive::LibArchive pugixml::pugixml)
+target_link_libraries(headroom_cli PUBLIC headroom_io_compiled PRIVATE headroom_strict CLI11::CLI11)
 
-# The site file, which operate, design and outage share.
+# What operate, design and outage share.
 headroom_sources(site_sources cli/site)
 add_library(headroom_site STATIC ${site_sources})
 headroom_one_unit(headroom_site)

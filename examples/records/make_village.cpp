@@ -1,12 +1,12 @@
 // Prints the made-up record of village.csv.
 #include <iostream>
 
+#include "headroom/io/sample.hpp"
 #include "headroom/series/parse.hpp"
-#include "village.hpp"
 
 int main() {
   using namespace headroom;
-  const series::Table year = sample::village_year();
+  const series::Table year = io::sample_village();
   std::cout << "time";
   for (const series::Column& column : year.columns) std::cout << ',' << column.name;
   for (std::size_t row = 0; row < year.rows; ++row) {

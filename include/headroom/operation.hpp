@@ -11,4 +11,5 @@
 #include "headroom/operation/policy.hpp"
 #include "headroom/operation/review.hpp"
 #include "headroom/operation/rules.hpp"
+#include "headroom/operation/site_records.hpp"
 #include "headroom/operation/thresholds.hpp"

@@ -13,6 +13,7 @@
 #include "headroom/series/read_table.hpp"
 #include "headroom/series/record.hpp"
 #include "headroom/series/repair.hpp"
+#include "headroom/series/selection.hpp"
 #include "headroom/series/series.hpp"
 #include "headroom/series/suspects.hpp"
 #include "headroom/series/table.hpp"

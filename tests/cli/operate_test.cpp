@@ -2,8 +2,8 @@
 #include <string>
 #include <vector>
 
-#include "cli/common/input/record_options.hpp"
 #include "cli/sites.hpp"
+#include "headroom/io/records.hpp"
 
 namespace headroom::test::operate_command {
 
@@ -42,7 +42,7 @@ TEST_CASE("operate runs one policy, and its trace adds up to its totals") {
   REQUIRE(run.at("/policies").size() == 1);
   CHECK(read_file(path).starts_with(
       "time,net_load_kw,running,diesel_kw,import_kw,battery_kw,spilled_kw,unserved_kw,soc"));
-  const series::Table trace = cli::load_table(path);
+  const series::Table trace = io::load_table(path);
   REQUIRE(trace.rows == 240);
   const auto sum = [&](std::string_view name) { return series::summarize(trace.column(name).values).sum; };
   CHECK_THAT(sum("diesel_kw"), WithinRel(run.at("/policies").front().at("diesel_kwh").get<double>(), 1e-12));

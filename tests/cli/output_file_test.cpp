@@ -2,8 +2,8 @@
 
 #include <limits>
 
-#include "cli/common/answer/csv.hpp"
 #include "cli/probe.hpp"
+#include "headroom/io/csv.hpp"
 
 namespace headroom::test::output_file_test {
 
@@ -93,9 +93,9 @@ TEST_CASE("standard output is written to, not replaced", "[program]") {
 }
 
 TEST_CASE("text in a CSV file cannot become a formula, and numbers stay numbers", "[program]") {
-  CHECK(cli::csv_row({"=1+1", "+1", "-x", "@a", "\t=1", "wind"}) == "'=1+1,'+1,'-x,'@a,' =1,wind\n");
-  CHECK(cli::csv_row({"a,\"b\"", "a\n=1", "a;b"}) == "\"a,\"\"b\"\"\",a =1,\"a;b\"\n");
-  CHECK(cli::csv_row({-2.5, 0, 0.1 + 0.2, std::numeric_limits<double>::quiet_NaN()}) ==
+  CHECK(io::csv_row({"=1+1", "+1", "-x", "@a", "\t=1", "wind"}) == "'=1+1,'+1,'-x,'@a,' =1,wind\n");
+  CHECK(io::csv_row({"a,\"b\"", "a\n=1", "a;b"}) == "\"a,\"\"b\"\"\",a =1,\"a;b\"\n");
+  CHECK(io::csv_row({-2.5, 0, 0.1 + 0.2, std::numeric_limits<double>::quiet_NaN()}) ==
         "-2.5,0,0.30000000000000004,\n");
 }
 

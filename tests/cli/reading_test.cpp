@@ -2,8 +2,7 @@
 #include <string>
 #include <vector>
 
-#include "cli/common/input/record_keys.hpp"
-#include "cli/common/input/record_messages.hpp"
+#include "cli/common/arguments/record_flags.hpp"
 #include "support/program.hpp"
 
 namespace headroom::test::reading_test {
@@ -19,12 +18,6 @@ std::string halves(const std::string& name, double size) {
     text += concat("2021-06-1", 3 + i / 48, ' ', i / 2 % 24, i % 2 == 0 ? ":00," : ":30,", size * (1 + i % 3),
                    '\n');
   return text;
-}
-
-cli::LoadedRecords load(const std::vector<cli::ColumnSource>& sources,
-                        const cli::RecordOptions& options = {}) {
-  const cli::Arguments none;
-  return cli::load_records(options, cli::Context(none), sources);
 }
 
 TEST_CASE("exports of meters and portals give their known mean power and start", "[cli]") {
@@ -85,68 +78,26 @@ TEST_CASE("shared options reach only the files that they fit", "[cli]") {
   std::string text = "time,register,reading (kWh)\n";
   for (int hour = 0; hour < 4; ++hour)
     text += concat("2021-06-13 ", hour, ":00,in,", 2 * hour, "\n2021-06-13 ", hour, ":00,out,0\n");
-  const std::vector<cli::ColumnSource> both{{sun}, {scratch.write("meter.csv", text)}};
-  const cli::LoadedRecords loaded =
-      load(both, {.read = {.table = {.where = {{"register", "in"}}}}, .counter = true});
+  const std::vector<io::ColumnSource> both{{sun}, {scratch.write("meter.csv", text)}};
+  const series::AlignedRecords loaded =
+      io::load_records(both, {.read = {.table = {.where = {{"register", "in"}}}}, .counter = true});
   CHECK(loaded.series[0].values == std::vector{1.5, 2.0, 2.5});
   CHECK(loaded.series[1].values == std::vector{2.0, 2.0, 2.0});
   CHECK(loaded.series[0].unit == "kW");
-  CHECK_THROWS_WITH(load(both, {.read = {.table = {.where = {{"regsiter", "in"}}}}}),
+  CHECK_THROWS_WITH(io::load_records(both, {.read = {.table = {.where = {{"regsiter", "in"}}}}}),
                     mentions("--where: no file has a column"));
-  CHECK(load({{.file = sun, .scale = 2, .is_power = false}}, {.unit = "kW"}).series[0].values[0] == 2000);
-  CHECK_THROWS_WITH(load({{sun, "pv", "--generation"}, {sun, "pv2", "--load"}}), mentions("--load: "));
+  CHECK(
+      io::load_records({{.file = sun, .scale = 2, .is_power = false}}, {.unit = "kW"}).series[0].values[0] ==
+      2000);
+  CHECK_THROWS_WITH(io::load_records({{sun, "pv", "--generation"}, {sun, "pv2", "--load"}}),
+                    mentions("--load: "));
 }
 
-TEST_CASE("every reading flag is a key", "[cli]") {
-  const auto keys = [](const std::string& text) {
-    return cli::read_record_keys(cli::TomlTable::parse(text, "site.toml"));
-  };
-  const cli::RecordOptions options = keys(
-      "step_hours = 0.25\ndate_order = 'day-first'\nmissing = [-1, 7]\nwhere = {site = 'North'}\nfrom = "
-      "2021-06-01\n"
-      "utc_offset = '-03:30'\ncounter = false\nenergy_per_step = true\nsheet = 2\nmax_gap = '2h'\npower_unit "
-      "= 'mw'\n");
-  CHECK(options.read.repair.step_hours == 0.25);
-  CHECK(options.read.table.date_order == series::DateOrder::day_first);
-  CHECK(options.read.table.missing == std::vector{-1.0, 7.0});
-  CHECK(options.read.table.where == std::vector<series::RowFilter>{{"site", "North"}});
-  CHECK(options.from == std::chrono::sys_days(std::chrono::year(2021) / 6 / 1));
-  CHECK(options.read.repair.utc_offset == std::chrono::minutes(-210));
-  CHECK(options.counter == false);
-  CHECK(options.energy_per_step);
-  CHECK(options.sheet == "2");
-  CHECK(options.read.repair.max_gap_hours == 2);
-  CHECK(options.power_unit == "MW");
-  CHECK_THROWS_WITH(keys("\nstamps = 'middle'"),
-                    "site.toml:2: stamps is middle, but must be one of start, end");
-  CHECK_THROWS_WITH(keys("utc_offset = 15"),
-                    mentions("site.toml:1: utc_offset 15: it must be hours from -14 to 14"));
-  CHECK_THROWS_WITH(keys("hold = 1"), mentions("true or false"));
-  CHECK_THROWS_WITH(keys("year = [2021]"), mentions("a single value"));
-
+TEST_CASE("every reading key is a flag", "[cli]") {
   cli::Arguments flags;
-  cli::RecordOptions unused;
+  io::RecordOptions unused;
   cli::add_record_options(flags, unused);
-  CHECK(cli::record_keys().size() == flags.all().size() + 1);  // step_hours is step too.
-}
-
-TEST_CASE("warnings are merged by kind, with file names", "[cli]") {
-  CHECK(cli::merged_by_kind(
-            {"/data/a.csv: In column \"p\", filled 1 short gap (2 missing values) by interpolation.",
-             "/data/a.csv: Dates are ambiguous.", "/data/x/b.csv: Dates are ambiguous.",
-             "/data/y/b.csv: In column \"q\", filled 3 short gaps (3 missing values) by interpolation.",
-             "/data/a.csv states its offset and /data/x/b.csv does not."},
-            {"/data/a.csv", "/data/x/b.csv", "/data/y/b.csv"}) ==
-        std::vector<std::string>{"a.csv: In column \"p\", filled 1 short gap (2 missing values) by "
-                                 "interpolation. Likewise \"q\" of y/b.csv.",
-                                 "a.csv, x/b.csv: Dates are ambiguous.",
-                                 "a.csv states its offset and x/b.csv does not."});
-  const ScratchDirectory scratch;
-  const cli::LoadedRecords loaded =
-      load({{scratch.write("back.csv", "t,p\n2021-06-03,3\n2021-06-02,2\n2021-06-01,1\n")}});
-  CHECK(loaded.warnings.empty());
-  CHECK(loaded.notes ==
-        std::vector<std::string>{"back.csv: The newest row comes first, so the rows were reversed."});
+  CHECK(flags.all().size() == io::reading_keys().size());
 }
 
 }  // namespace headroom::test::reading_test

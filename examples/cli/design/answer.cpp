@@ -12,7 +12,8 @@ std::string in_units(double size, const std::optional<design::Range>& range) {
   return concat(" (", units, units == 1 ? " unit of " : " units of ", size_text(range->unit), ')');
 }
 
-std::string shopping_list(const SiteFile& file, const design::Project& project, const design::Sizes& sizes) {
+std::string shopping_list(const io::SiteFile& file, const design::Project& project,
+                          const design::Sizes& sizes) {
   std::vector<std::string> parts;
   for (std::size_t s = 0; s < sizes.source_kw.size(); ++s) {
     if (sizes.source_kw[s] <= 0) continue;
@@ -56,7 +57,7 @@ std::string risk_text(const design::Project& project, const design::Result& resu
   return text;
 }
 
-std::string design_headline(const SiteFile& file, const design::Project& project,
+std::string design_headline(const io::SiteFile& file, const design::Project& project,
                             const design::Result& result) {
   const std::string list = shopping_list(file, project, result.design.sizes);
   const std::string cost = concat(amount(result.costs.net_present_cost, file.currency), " over ",
@@ -73,7 +74,7 @@ std::string design_headline(const SiteFile& file, const design::Project& project
   return concat("Buy ", list, ", for ", cost, "; ", risk, '.');
 }
 
-Table cost_table(const SiteFile& file, const design::Costs& costs) {
+Table cost_table(const io::SiteFile& file, const design::Costs& costs) {
   Table table{.title = with_unit("Net present cost", file.currency),
               .header = {"", "Life (years)", "Capital", "Replacement", "Upkeep", "Fuel, imports", "Salvage",
                          "Total"}};
@@ -89,7 +90,7 @@ Table cost_table(const SiteFile& file, const design::Costs& costs) {
   return table;
 }
 
-Table years_table(const SiteFile& file, const design::Project& project, const design::Result& result) {
+Table years_table(const io::SiteFile& file, const design::Project& project, const design::Result& result) {
   const design::Outcome record{result.year.fuel, result.year.unserved_kwh, result.costs.cost_per_kwh,
                                result.service, result.hardest};
   Table table{.title = project.is_steady() ? "A year" : "The project's mean year",
@@ -116,7 +117,7 @@ Table years_table(const SiteFile& file, const design::Project& project, const de
   return table;
 }
 
-std::string policy_note(const SiteFile& file, const design::Result& result) {
+std::string policy_note(const io::SiteFile& file, const design::Result& result) {
   const design::Design& chosen = result.design;
   if (chosen.learned) return "Run it under the learned policy; `headroom operate` gives its settings.";
   std::string note = chosen.setpoint ? concat("Run it by cycle charging, with a setpoint of ",
@@ -134,7 +135,7 @@ std::string policy_note(const SiteFile& file, const design::Result& result) {
                 " on the same equipment", unserved, " --policy learned fits the sizes to it.");
 }
 
-std::string years_note(const SiteFile& file, const design::OtherYears& other) {
+std::string years_note(const io::SiteFile& file, const design::OtherYears& other) {
   std::vector<std::string> spreads;
   spreads.reserve(other.spreads.size());
   for (std::size_t s = 0; s < other.spreads.size(); ++s) {
@@ -157,7 +158,7 @@ std::string size_text(double size) {
   return amount(size, "", all_digits);
 }
 
-Answer design_answer(const SiteFile& file, const design::Project& project, const design::Result& result) {
+Answer design_answer(const io::SiteFile& file, const design::Project& project, const design::Result& result) {
   Answer answer{.headline = design_headline(file, project, result),
                 .tables = {cost_table(file, result.costs), years_table(file, project, result)},
                 .json = full_design_json(file, result),

@@ -1,6 +1,5 @@
 #include "cli/commands.hpp"
 #include "cli/design/request.hpp"
-#include "cli/site/starter_site.hpp"
 #include "headroom/design/solve.hpp"
 
 namespace headroom::cli {
@@ -62,7 +61,7 @@ void declare_design(Arguments& arguments, DesignRequest& request) {
       .output_file();
 }
 
-void write_sized_site(const DesignRequest& request, const SiteFile& file, const design::Result& result,
+void write_sized_site(const DesignRequest& request, const io::SiteFile& file, const design::Result& result,
                       Context& context, Answer& answer) {
   const design::Sizes& sizes = result.design.sizes;
   std::vector<std::pair<std::string, double>> values{{"battery.energy_kwh", sizes.energy_kwh},
@@ -72,8 +71,11 @@ void write_sized_site(const DesignRequest& request, const SiteFile& file, const 
   for (std::size_t s = 0; s < sizes.source_kw.size(); ++s) {
     values.emplace_back("sources." + file.site.sources[s].name + ".size_kw", sizes.source_kw[s]);
   }
-  std::erase_if(values, [&](const auto& value) { return file.find_open(value.first) == nullptr; });
-  context.write_file(request.write, site_copy(file, values, request.write));
+  std::vector<std::pair<std::string, std::string>> chosen_sizes;
+  for (const auto& [key, size] : values) {
+    if (std::ranges::count(file.open, key) > 0) chosen_sizes.emplace_back(key, io::toml_value(size));
+  }
+  context.write_file(request.write, io::site_copy(file, chosen_sizes, request.write));
   const design::Design& chosen = result.design;
   const std::string policy = chosen.learned    ? "learned"
                              : chosen.setpoint ? concat("cycle-charging --setpoint ", *chosen.setpoint)
@@ -96,11 +98,12 @@ Answer run_design(const DesignRequest& request, Context& context) {
     return many_sites_answer(request, context);
   }
 
-  const SiteFile file = request.example ? read_example_site(context, Sizes::may_be_open)
-                                        : read_site(request.sites.front(), context);
-  const design::Project project = project_of(file);
+  const io::SiteFile file =
+      request.example ? open_example_site() : io::read_site(request.sites.front(), site_options(context));
+  const design::Project& project = io::project_of(file);
   // A bad value is refused before any search.
-  for (const std::string& value : request.vary_values) with_value(file, request.vary_key, value, context);
+  for (const std::string& value : request.vary_values)
+    io::with_value(file, request.vary_key, value, site_options(context));
   design::Options options = design_options(request, file, context);
   options.progress = context.progress("Designs");
   const design::Result result = solve_site(file, project, options);
@@ -122,7 +125,27 @@ Answer run_design(const DesignRequest& request, Context& context) {
 
 }  // namespace
 
-design::Result solve_site(const SiteFile& file, const design::Project& project,
+design::Options design_options(const DesignRequest& request, const io::SiteFile& file,
+                               const Context& context) {
+  design::Options options{.setpoint = request.setpoint,
+                          .steps = steps_of(file, request.period),
+                          .years = request.years,
+                          .seed = context.seed,
+                          .threads = context.threads};
+  if (request.policy == "load-following") options.policy = design::Policy::load_following;
+  if (request.policy == "cycle-charging") options.policy = design::Policy::cycle_charging;
+  if (request.policy == "learned") options.policy = design::Policy::learned;
+  return options;
+}
+
+std::vector<std::string> source_names(const io::SiteFile& file) {
+  std::vector<std::string> names;
+  names.reserve(file.site.sources.size());
+  for (const operation::Source<>& source : file.site.sources) names.push_back(source.name);
+  return names;
+}
+
+design::Result solve_site(const io::SiteFile& file, const design::Project& project,
                           const design::Options& options) {
   try {
     return design::solve(file.site, project, options);

@@ -66,7 +66,7 @@ Value design_json(const std::vector<std::string>& source_names, const design::Re
   return json;
 }
 
-Value full_design_json(const SiteFile& file, const design::Result& result) {
+Value full_design_json(const io::SiteFile& file, const design::Result& result) {
   const std::vector<std::string> names = source_names(file);
   Value json = design_json(names, result);
   set(json, {{"currency", file.currency},

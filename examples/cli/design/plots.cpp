@@ -22,7 +22,7 @@ void stack_payments(Plot& plot, const std::vector<design::Payments>& payments) {
   }
 }
 
-Plot cash_flow_plot(const SiteFile& file, const design::Costs& costs) {
+Plot cash_flow_plot(const io::SiteFile& file, const design::Costs& costs) {
   Plot plot{
       .title = "Cash flow",
       .caption =
@@ -33,7 +33,7 @@ Plot cash_flow_plot(const SiteFile& file, const design::Costs& costs) {
   return plot;
 }
 
-Plot component_plot(const SiteFile& file, const design::Costs& costs) {
+Plot component_plot(const io::SiteFile& file, const design::Costs& costs) {
   Plot plot{.title = "Cost by component",
             .caption = "Each part's share of the net present cost.",
             .y = {.label = "Net present cost", .unit = file.currency}};
@@ -59,7 +59,7 @@ std::size_t mapped_source(const design::OtherYears& other) {
   return solar == other.spreads.end() ? 0 : static_cast<std::size_t>(solar - other.spreads.begin());
 }
 
-std::optional<Plot> cost_map(const SiteFile& file, const design::Project& project,
+std::optional<Plot> cost_map(const io::SiteFile& file, const design::Project& project,
                              const design::Options& options, const design::Result& result) {
   if (project.sources.empty()) return std::nullopt;
   const design::Sizes& chosen = result.design.sizes;
@@ -116,8 +116,8 @@ Plot spread_plot(const design::OtherYears& other, const Axis& axis, Figure figur
 
 }  // namespace
 
-void add_design_plots(const SiteFile& file, const design::Project& project, const design::Options& options,
-                      const design::Result& result, Answer& answer) {
+void add_design_plots(const io::SiteFile& file, const design::Project& project,
+                      const design::Options& options, const design::Result& result, Answer& answer) {
   using design::Outcome;
   const design::OtherYears& other = result.other_years;
   if (!result.costs.components.empty()) {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "cli/site/site_answer.hpp"
+#include "cli/site/starter_site.hpp"
 #include "headroom/design/result.hpp"
 
 // The parts of `headroom design`.
@@ -27,39 +28,36 @@ struct DesignRequest {
   std::string table{};                     ///< --table
 };
 
-/// The prices, lives, limits and open sizes of a site file. Throws ReadError if [costs] lacks a key that has
-/// no default.
-design::Project project_of(const SiteFile& file);
-
 /// The library's options for one site.
-design::Options design_options(const DesignRequest& request, const SiteFile& file, const Context& context);
+design::Options design_options(const DesignRequest& request, const io::SiteFile& file,
+                               const Context& context);
 
 /// design::solve on a site file. Throws ReadError, naming the file and the key, for a project that is
 /// refused.
-design::Result solve_site(const SiteFile& file, const design::Project& project,
+design::Result solve_site(const io::SiteFile& file, const design::Project& project,
                           const design::Options& options);
 
 /// The answer for one design: what to buy, what it costs, and how it fares in other years.
-Answer design_answer(const SiteFile& file, const design::Project& project, const design::Result& result);
+Answer design_answer(const io::SiteFile& file, const design::Project& project, const design::Result& result);
 
 /// The keys that say what a design is and costs, which a row of --curve or --vary shares with a whole answer.
 Value design_json(const std::vector<std::string>& source_names, const design::Result& result);
 
 /// Those keys, and the rest of a whole answer's.
-Value full_design_json(const SiteFile& file, const design::Result& result);
+Value full_design_json(const io::SiteFile& file, const design::Result& result);
 
 /// A size with all its digits, since it is what is to be bought.
 std::string size_text(double size);
 
 /// The names of a site's sources, in order.
-std::vector<std::string> source_names(const SiteFile& file);
+std::vector<std::string> source_names(const io::SiteFile& file);
 
 /// "optimal", "infeasible" or "not_converged".
 std::string status_word(const design::Result& result);
 
 /// Adds the plots of the report.
-void add_design_plots(const SiteFile& file, const design::Project& project, const design::Options& options,
-                      const design::Result& result, Answer& answer);
+void add_design_plots(const io::SiteFile& file, const design::Project& project,
+                      const design::Options& options, const design::Result& result, Answer& answer);
 
 /// One of several designs that are shown side by side.
 struct DesignRow {
@@ -74,7 +72,7 @@ struct DesignRow {
 std::string design_csv(const std::string& heading, const std::vector<DesignRow>& rows);
 
 /// Adds the designs of --curve or --vary to an answer, and writes --table.
-void add_design_sweep(const DesignRequest& request, const SiteFile& file, const design::Result& own,
+void add_design_sweep(const DesignRequest& request, const io::SiteFile& file, const design::Result& own,
                       Context& context, Answer& answer);
 
 /// The answer for several site files.

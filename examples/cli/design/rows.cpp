@@ -1,11 +1,11 @@
 #include <algorithm>
 #include <atomic>
 
-#include "cli/common/answer/csv.hpp"
 #include "cli/common/answer/object.hpp"
 #include "cli/design/request.hpp"
 #include "headroom/core/threads.hpp"
 #include "headroom/design/solve.hpp"
+#include "headroom/io/csv.hpp"
 #include "headroom/series/parse.hpp"
 
 // Several designs side by side: --curve, --vary, and many sites.
@@ -56,34 +56,34 @@ Table rows_table(const std::string& title, const std::string& heading, const std
   return table;
 }
 
-std::vector<DesignRow> curve_rows(const DesignRequest& request, const SiteFile& file,
+std::vector<DesignRow> curve_rows(const DesignRequest& request, const io::SiteFile& file,
                                   const design::Result& own, const Context& context) {
   design::Options options = design_options(request, file, context);
   options.starts = {own.design};
   options.progress = context.progress("Curve");
   std::vector<DesignRow> rows;
-  for (design::Result& result : design::cost_curve(file.site, project_of(file), request.curve, options)) {
+  for (design::Result& result : design::cost_curve(file.site, io::project_of(file), request.curve, options)) {
     rows.push_back(
         {to_text(request.curve[rows.size()], 15), source_names(file), file.currency, std::move(result)});
   }
   return rows;
 }
 
-std::vector<DesignRow> varied_rows(const DesignRequest& request, const SiteFile& file,
+std::vector<DesignRow> varied_rows(const DesignRequest& request, const io::SiteFile& file,
                                    const design::Result& own, const Context& context) {
   const Progress progress = context.progress(request.vary_key);
   const double share = 1 / static_cast<double>(request.vary_values.size());
   std::vector<design::Design> starts{own.design};
   std::vector<DesignRow> rows;
   for (const std::string& value : request.vary_values) {
-    const SiteFile varied = with_value(file, request.vary_key, value, context);
+    const io::SiteFile varied = io::with_value(file, request.vary_key, value, site_options(context));
     design::Options options = design_options(request, varied, context);
     options.try_learned = false;
     const double done = share * static_cast<double>(rows.size());
     options.progress = stage(progress, done, done + share);
-    if (varied.sources.size() == file.sources.size()) options.starts = starts;
+    if (varied.site.sources.size() == file.site.sources.size()) options.starts = starts;
     rows.push_back(
-        {value, source_names(varied), varied.currency, solve_site(varied, project_of(varied), options)});
+        {value, source_names(varied), varied.currency, solve_site(varied, io::project_of(varied), options)});
     if (!options.starts.empty()) starts = {own.design, rows.back().result->design};
   }
   return rows;
@@ -109,13 +109,13 @@ DesignRow site_row(const DesignRequest& request, const std::string& path, const 
   DesignRow row{.label = path};
   bool is_read = false;
   try {
-    const SiteFile file = read_site(path, context);
+    const io::SiteFile file = io::read_site(path, site_options(context));
     is_read = true;
     design::Options options = design_options(request, file, context);
     options.try_learned = false;
     options.threads = threads;
     options.progress = progress;
-    design::Result result = solve_site(file, project_of(file), options);
+    design::Result result = solve_site(file, io::project_of(file), options);
     result.warnings.insert(result.warnings.end(), file.warnings.begin(), file.warnings.end());
     result.other_years.outcomes =
         std::vector<design::Outcome>();  // A national study keeps thousands of rows.
@@ -154,33 +154,33 @@ std::vector<DesignRow> site_rows(const DesignRequest& request, const Context& co
 
 std::string design_csv(const std::string& heading, const std::vector<DesignRow>& rows) {
   const std::vector<std::string> sources = sources_in(rows);
-  std::vector<CsvField> header{heading,
-                               "status",
-                               "message",
-                               "net_present_cost",
-                               "cost_per_kwh",
-                               "capital",
-                               "currency",
-                               "energy_kwh",
-                               "power_kw",
-                               "diesel_kw",
-                               "diesel_count",
-                               "policy",
-                               "setpoint",
-                               "fuel",
-                               "unserved_share",
-                               "renewable_share",
-                               "probability_unserved_share",
-                               "warnings"};
+  std::vector<io::CsvField> header{heading,
+                                   "status",
+                                   "message",
+                                   "net_present_cost",
+                                   "cost_per_kwh",
+                                   "capital",
+                                   "currency",
+                                   "energy_kwh",
+                                   "power_kw",
+                                   "diesel_kw",
+                                   "diesel_count",
+                                   "policy",
+                                   "setpoint",
+                                   "fuel",
+                                   "unserved_share",
+                                   "renewable_share",
+                                   "probability_unserved_share",
+                                   "warnings"};
   for (const std::string& name : sources) header.emplace_back(name + "_kw");
-  std::string text = csv_row(header);
+  std::string text = io::csv_row(header);
   for (const DesignRow& row : rows) {
-    std::vector<CsvField> fields{row.label, "error", row.error};
+    std::vector<io::CsvField> fields{row.label, "error", row.error};
     if (row.result) {
       const design::Result& result = *row.result;
       const design::Sizes& sizes = result.design.sizes;
       const auto maybe = [](std::optional<double> number) {
-        return number ? CsvField(*number) : CsvField("");
+        return number ? io::CsvField(*number) : io::CsvField("");
       };
       fields = {row.label,
                 status_word(result),
@@ -203,12 +203,12 @@ std::string design_csv(const std::string& heading, const std::vector<DesignRow>&
       for (const std::string& name : sources) fields.push_back(maybe(source_kw_in(row, name)));
     }
     fields.resize(header.size(), "");
-    text += csv_row(fields);
+    text += io::csv_row(fields);
   }
   return text;
 }
 
-void add_design_sweep(const DesignRequest& request, const SiteFile& file, const design::Result& own,
+void add_design_sweep(const DesignRequest& request, const io::SiteFile& file, const design::Result& own,
                       Context& context, Answer& answer) {
   const bool is_curve = !request.curve.empty();
   const std::string heading = is_curve ? "limits.unserved_share" : request.vary_key;

@@ -1,9 +1,9 @@
 #include <array>
 #include <utility>
 
-#include "cli/common/answer/csv.hpp"
 #include "cli/common/answer/object.hpp"
 #include "cli/dispatch/answers.hpp"
+#include "headroom/io/csv.hpp"
 #include "headroom/series/parse.hpp"
 
 namespace headroom::cli {
@@ -153,31 +153,31 @@ Answer backtest_answer(const dispatch::Day<>& site, const dispatch::Backtest<>& 
 
 std::string backtest_csv(const dispatch::Day<>& site, const dispatch::Backtest<>& result) {
   const std::vector<dispatch::Requirement> requirements = requirements_of(site.plant);
-  std::vector<CsvField> header{"start",     "planning",   "status",      "initial_soc",
-                               "final_soc", "diesel_kwh", "unserved_kwh"};
+  std::vector<io::CsvField> header{"start",     "planning",   "status",      "initial_soc",
+                                   "final_soc", "diesel_kwh", "unserved_kwh"};
   for (const dispatch::Requirement requirement : requirements) {
     header.insert(header.end(),
                   {concat(to_string(requirement), "_promised"), concat(to_string(requirement), "_held")});
   }
   header.insert(header.end(),
                 {"fuel", "cost", "starts", "running_hours", "load_following_fuel", "cycle_charging_fuel"});
-  std::string text = csv_row(header);
+  std::string text = io::csv_row(header);
   for (const dispatch::BacktestDay<>& day : result.days) {
     for (std::size_t s = 0; s < strategy_names.size(); ++s) {
       const dispatch::Replay<>& replay = of_strategy(day, s);
-      std::vector<CsvField> row{series::format_time(day.start),
-                                strategy_names[s],
-                                status_word(replay.status),
-                                replay.initial_soc,
-                                replay.final_soc,
-                                replay.diesel_kwh,
-                                replay.unserved_kwh};
+      std::vector<io::CsvField> row{series::format_time(day.start),
+                                    strategy_names[s],
+                                    status_word(replay.status),
+                                    replay.initial_soc,
+                                    replay.final_soc,
+                                    replay.diesel_kwh,
+                                    replay.unserved_kwh};
       for (const dispatch::Requirement requirement : requirements) {
         row.insert(row.end(), {replay.promised[requirement], replay.held[requirement] ? 1 : 0});
       }
       row.insert(row.end(), {replay.usage.fuel, replay.usage.cost, replay.usage.starts,
                              replay.usage.running_hours, day.load_following.fuel, day.cycle_charging.fuel});
-      text += csv_row(row);
+      text += io::csv_row(row);
     }
   }
   return text;

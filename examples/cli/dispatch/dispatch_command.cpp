@@ -1,7 +1,6 @@
 #include <filesystem>
 
 #include "cli/commands.hpp"
-#include "cli/dispatch/case_file.hpp"
 #include "cli/dispatch/modes.hpp"
 #include "headroom/dispatch/plan.hpp"
 #include "headroom/series/parse.hpp"

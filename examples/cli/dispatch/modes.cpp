@@ -7,9 +7,9 @@
 #include <utility>
 
 #include "cli/dispatch/answers.hpp"
-#include "cli/dispatch/history_section.hpp"
-#include "cli/dispatch/step_files.hpp"
 #include "headroom/dispatch.hpp"
+#include "headroom/io/case_file.hpp"
+#include "headroom/io/step_files.hpp"
 #include "headroom/series/parse.hpp"
 
 namespace headroom::cli {
@@ -17,7 +17,7 @@ namespace {
 
 // A case and what its history gives.
 struct Study {
-  Case site{};
+  io::CaseFile site{};
   std::optional<dispatch::PastDays<>> past{};
   dispatch::ErrorFitOptions fit{};
   std::optional<dispatch::ErrorModel<>> model{};
@@ -35,8 +35,8 @@ struct Study {
   }
 };
 
-void add_history(const DispatchOptions& options, const Context& context, Study& study) {
-  const CaseHistory history = read_history(study.site, options.data_folder, context);
+void add_history(const DispatchOptions& options, Study& study) {
+  const io::CaseHistory& history = *study.site.history;
   study.past = dispatch::past_days(history.records, history.days);
   study.fit = history.fit;
   if (options.backtest) return;
@@ -91,7 +91,7 @@ dispatch::Plan<> plan_rest(const DispatchOptions& options, const Context& contex
   } else {
     context.refuse({"--cell-c"}, "to a case without a [thermal] section");
   }
-  const ProfileFile seen = read_profile(options.seen_path, day.plant);
+  const io::ProfileFile seen = io::read_profile(options.seen_path, day.plant);
   study.warn(seen.warnings);
   const std::size_t done = seen.profile.steps();
   const std::size_t steps = day.forecast.steps();
@@ -103,7 +103,7 @@ dispatch::Plan<> plan_rest(const DispatchOptions& options, const Context& contex
   dispatch::State<> now{options.soc, cell_c, options.enclosure_c.value_or(cell_c), options.diesel_kw};
   dispatch::Schedule<> previous;
   if (!options.previous_path.empty()) {
-    previous = read_schedule(options.previous_path, steps - done + 1, steps);
+    previous = io::read_schedule(options.previous_path, steps - done + 1, steps);
     if (previous.soc_floor.empty()) now.diesel_kw = now.diesel_kw.value_or(previous.diesel_kw[done - 1]);
   }
   if (day.plant.diesel.max_ramp_kw_per_hour && !now.diesel_kw) {
@@ -131,7 +131,7 @@ Answer plan_day(const DispatchOptions& options, Context& context, Study& study) 
   }
   shown.steps_done = steps - shown.day.forecast.steps();
   if (!options.schedule_path.empty()) {
-    context.write_file(options.schedule_path, schedule_csv(shown.day, shown.plan, shown.steps_done));
+    context.write_file(options.schedule_path, io::schedule_csv(shown.day, shown.plan, shown.steps_done));
   }
   Answer answer = plan_answer(shown);
   add_day_plots(shown, context, answer);
@@ -141,7 +141,7 @@ Answer plan_day(const DispatchOptions& options, Context& context, Study& study) 
 Answer evaluate_schedule(const DispatchOptions& options, const Context& context, Study& study) {
   Shown shown{.day = study.day()};
   const std::size_t steps = shown.day.forecast.steps();
-  shown.plan.schedule = read_schedule(options.evaluate_path, steps, steps);
+  shown.plan.schedule = io::read_schedule(options.evaluate_path, steps, steps);
   if (options.fixed) shown.plan.schedule.soc_floor.clear();
   if (shown.day.feedback && shown.plan.schedule.soc_floor.empty()) {
     if (options.feedback)
@@ -161,7 +161,7 @@ Answer evaluate_schedule(const DispatchOptions& options, const Context& context,
 Answer find_fewest_cells(const DispatchOptions& options, const Context& context, Study& study) {
   std::vector<dispatch::Day<>> days;
   for (const std::string& path : options.day_paths) {
-    const ProfileFile file = read_profile(path, study.site.day.plant);
+    const io::ProfileFile file = io::read_profile(path, study.site.day.plant);
     study.warn(file.warnings);
     days.push_back(study.day_with(file.profile));
   }
@@ -187,7 +187,7 @@ Answer run_backtest(const DispatchOptions& options, Context& context, const Stud
 }
 
 // The units of fuel and cost, and the defaults that were taken.
-void add_assumptions(const Case& site, Answer& answer) {
+void add_assumptions(const io::CaseFile& site, Answer& answer) {
   answer.json["units.fuel"] = fuel_unit(site.day.plant);
   answer.json["units.cost"] = cost_unit(site.day.plant);
   std::vector<std::string> parts;
@@ -215,15 +215,17 @@ Answer answer_study(const DispatchOptions& options, Context& context, Study& stu
 }  // namespace
 
 Answer answer_case(const DispatchOptions& options, Context& context) {
-  Study study{.site = read_case(options.example ? TomlTable::parse(starter_case(), "the example case")
-                                                : TomlTable::read_file(options.case_path))};
+  Study study{.site = options.example ? io::parse_case(starter_case(), "the example case")
+                                      : io::read_case(options.case_path,
+                                                      {options.data_folder, context.progress("Reading")})};
+  context.note(study.site.notes);
   study.site.day.feedback = (study.site.day.feedback || options.feedback) && !options.fixed;
   if (options.risk)
     std::erase_if(study.site.defaults,
-                  [](const DefaultTaken& each) { return each.key.starts_with("probability."); });
+                  [](const io::DefaultTaken& each) { return each.key.starts_with("probability."); });
   if (options.risk) study.site.day.levels = dispatch::with_level(study.site.day.levels, 1 - *options.risk);
   if (study.site.history) {
-    add_history(options, context, study);
+    add_history(options, study);
   } else {
     context.refuse({"--fit", "--backtest", "--data"}, "to a case without a [history] section");
   }

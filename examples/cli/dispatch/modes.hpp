@@ -50,6 +50,9 @@ struct DispatchOptions {
   std::string daily_path{};
 };
 
+/// A case with every key explained, which runs as it stands.
+std::string starter_case();
+
 /// Reads the case and makes the library calls that the options ask for.
 Answer answer_case(const DispatchOptions& options, Context& context);
 

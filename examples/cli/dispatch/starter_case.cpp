@@ -1,4 +1,4 @@
-#include "cli/dispatch/case_file.hpp"
+#include "cli/dispatch/modes.hpp"
 
 namespace headroom::cli {
 

@@ -3,8 +3,7 @@
 #include <utility>
 
 #include "cli/commands.hpp"
-#include "cli/common/input/record_messages.hpp"
-#include "cli/common/input/record_options.hpp"
+#include "cli/common/arguments/record_flags.hpp"
 #include "cli/inspect/findings.hpp"
 #include "headroom/series/parse.hpp"
 
@@ -14,7 +13,7 @@ namespace {
 struct InspectOptions {
   std::string file{};
   std::optional<std::string> column{};
-  RecordOptions record{};
+  io::RecordOptions record{};
 };
 
 void declare_inspect(Arguments& arguments, InspectOptions& options) {
@@ -53,9 +52,10 @@ Choice choose_column(std::vector<series::Table>& tables) {
 }
 
 Answer run_inspect(const InspectOptions& options, Context& context) {
-  std::vector<ColumnSource> sources;
+  std::vector<io::ColumnSource> sources;
   if (options.column) sources.push_back({options.file, *options.column, "--column"});
-  std::vector<series::Table> tables = load_tables(options.record, context, options.file, sources);
+  std::vector<series::Table> tables =
+      io::load_tables(options.file, sources, with_progress(options.record, context));
   const Choice choice = choose_column(tables);
   const bool several = choice.among_several;
   Answer answer;
@@ -73,17 +73,17 @@ Answer run_inspect(const InspectOptions& options, Context& context) {
   std::vector<std::string> warnings = table.warnings;
   const std::string source = table.source;
   try {
-    records.push_back(make_record(options.record, {}, std::move(table)));
+    records.push_back(io::make_record(std::move(table), {}, options.record));
   } catch (const ReadError& error) {
     // The rows were understood, and are worth showing, although they make no series as they are.
     warnings.emplace_back(error.what());
-    for (std::string& warning : warnings) warning = with_flag_names(std::move(warning), false);
-    answer.warn(merged_by_kind(warnings, {source}));
+    answer.warn(io::merge_messages(warnings, {source}, true));
     answer.headline += ", but no series can be made yet; the warning says why.";
     return answer;
   }
   const series::Repairs repairs = records.front().repairs;
-  const LoadedRecords loaded = combine_records(options.record, context, {}, std::move(records));
+  const series::AlignedRecords loaded = io::combine_records(std::move(records), options.record);
+  context.note(loaded.notes);
   const series::Series<double>& record = loaded.series.front();
   answer.warn(loaded.warnings);
   answer.headline += concat(several ? concat(". Column \"", name, "\" gives ") : ", giving ",

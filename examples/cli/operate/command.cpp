@@ -69,7 +69,7 @@ void refuse_idle_flags(const OperateRequest& request, const Context& context) {
 Answer run_operate(const OperateRequest& request, Context& context) {
   refuse_idle_flags(request, context);
   if (request.site.init) return write_starter_site(request.site.path, "operate", context);
-  const SiteFile file = read_chosen_site(request.site, context);
+  const io::SiteFile file = read_chosen_site(request.site, context);
   const operation::Steps steps = steps_of(file, request.period);
   Answer answer =
       request.now ? decide_now(request, file, steps) : compare_policies(request, file, steps, context);

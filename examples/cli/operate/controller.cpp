@@ -4,9 +4,9 @@
 #include <utility>
 #include <vector>
 
-#include "cli/common/answer/csv.hpp"
 #include "cli/common/answer/object.hpp"
 #include "cli/operate/request.hpp"
+#include "headroom/io/csv.hpp"
 #include "headroom/operation/outlook.hpp"
 #include "headroom/operation/thresholds.hpp"
 #include "headroom/series/parse.hpp"
@@ -52,7 +52,7 @@ std::string action_text(const operation::Plant<>& plant, int were_running, const
 
 }  // namespace
 
-Answer decide_now(const OperateRequest& request, const SiteFile& file, const operation::Steps& steps) {
+Answer decide_now(const OperateRequest& request, const io::SiteFile& file, const operation::Steps& steps) {
   const operation::Site<>& site = file.site;
   const operation::State<> state = state_now(request, site, steps);
   const operation::Policy<> policy = operation::learn(site, request.learned(), steps.end);
@@ -94,19 +94,19 @@ Answer decide_now(const OperateRequest& request, const SiteFile& file, const ope
   return answer;
 }
 
-void add_thresholds(const OperateRequest& request, const SiteFile& file, const operation::Steps& steps,
+void add_thresholds(const OperateRequest& request, const io::SiteFile& file, const operation::Steps& steps,
                     Context& context, Answer& answer) {
-  const auto field = [](std::optional<double> soc) { return soc ? CsvField(*soc) : CsvField(""); };
+  const auto field = [](std::optional<double> soc) { return soc ? io::CsvField(*soc) : io::CsvField(""); };
   const auto cell = [](std::optional<double> soc) { return soc ? percent(*soc) : "never"; };
   Table table{.title = "Settings for an inverter",
               .header = {"Hour", "Usual net load (kW)", "Start below", "Stop above"},
               .report_only = true};
-  std::string text = csv_row({"hour", "net_load_kw", "start_soc", "stop_soc"});
+  std::string text = io::csv_row({"hour", "net_load_kw", "start_soc", "stop_soc"});
   const operation::Policy<> policy = operation::learn(file.site, request.learned(), steps.end);
   if (policy.days() == 0)
     throw InvalidArgument("--table needs a record of at least two whole days to learn from");
   for (const operation::Thresholds<>& row : operation::thresholds(policy)) {
-    text += csv_row({row.hour, row.net_load_kw, field(row.start_soc), field(row.stop_soc)});
+    text += io::csv_row({row.hour, row.net_load_kw, field(row.start_soc), field(row.stop_soc)});
     table.rows.push_back({row.hour, amount(row.net_load_kw), cell(row.start_soc), cell(row.stop_soc)});
     answer.json["thresholds"].push_back(object({{"hour", row.hour},
                                                 {"net_load_kw", row.net_load_kw},

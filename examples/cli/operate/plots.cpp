@@ -82,7 +82,7 @@ void add_week(const operation::Site<>& site, std::span<const operation::Step<>> 
 }
 
 // Fuel by month; for a site without gensets, its imports or its unserved load.
-void add_months(const SiteFile& file, const operation::Run<>& run, Answer& answer) {
+void add_months(const io::SiteFile& file, const operation::Run<>& run, Answer& answer) {
   using Month = operation::Month<>;
   const operation::Plant<>& plant = file.site.plant;
   const bool burns = plant.diesel.usable() > 0;
@@ -138,7 +138,7 @@ void add_genset_map(const operation::Site<>& site, const operation::Run<>& run, 
 
 }  // namespace
 
-void add_run_plots(const SiteFile& file, const operation::Run<>& run, std::size_t first,
+void add_run_plots(const io::SiteFile& file, const operation::Run<>& run, std::size_t first,
                    const std::string& policy, Answer& answer) {
   const operation::NotableWeeks weeks = operation::notable_weeks(run);
   const auto add = [&](std::size_t start, const std::string& title, const std::string& which) {

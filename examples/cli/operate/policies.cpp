@@ -4,9 +4,9 @@
 #include <utility>
 #include <vector>
 
-#include "cli/common/answer/csv.hpp"
 #include "cli/operate/request.hpp"
 #include "headroom/evidence/seasons.hpp"
+#include "headroom/io/csv.hpp"
 #include "headroom/operation/breakdown.hpp"
 #include "headroom/operation/hindsight.hpp"
 #include "headroom/operation/rules.hpp"
@@ -76,7 +76,7 @@ const Operated* cheapest(const std::vector<Operated>& all,
   return best;
 }
 
-std::string yearly_need(const SiteFile& file, const operation::Totals<>& year) {
+std::string yearly_need(const io::SiteFile& file, const operation::Totals<>& year) {
   const operation::Plant<>& plant = file.site.plant;
   std::vector<std::string> supplies;
   if (plant.diesel.usable() > 0) supplies.push_back(amount(year.fuel, "litres of fuel"));
@@ -85,7 +85,7 @@ std::string yearly_need(const SiteFile& file, const operation::Totals<>& year) {
                 supplies.size() > 1 ? "," : "", " and costs ", amount(year.cost, file.currency));
 }
 
-void add_headline(const SiteFile& file, const std::vector<Operated>& all, Answer& answer) {
+void add_headline(const io::SiteFile& file, const std::vector<Operated>& all, Answer& answer) {
   const Operated* usable = cheapest(all, [](const Operated& one) { return one.word != "hindsight"; });
   const Operated& shown = all.size() == 1 ? all.front() : *usable;
   const operation::Totals<>& year = shown.year;
@@ -108,7 +108,7 @@ void add_headline(const SiteFile& file, const std::vector<Operated>& all, Answer
   }
 }
 
-Table policy_table(const SiteFile& file, const std::vector<Operated>& all) {
+Table policy_table(const io::SiteFile& file, const std::vector<Operated>& all) {
   using Totals = operation::Totals<>;
   const operation::Plant<>& plant = file.site.plant;
   Table table{.header = {"A year"}};
@@ -136,8 +136,8 @@ Table policy_table(const SiteFile& file, const std::vector<Operated>& all) {
   return table;
 }
 
-void add_policy_notes(const OperateRequest& request, const SiteFile& file, const std::vector<Operated>& all,
-                      const operation::Steps& steps, Answer& answer) {
+void add_policy_notes(const OperateRequest& request, const io::SiteFile& file,
+                      const std::vector<Operated>& all, const operation::Steps& steps, Answer& answer) {
   const series::Series<> load = operation::load_over(file.site, steps);
   const double hours = all.front().run.totals.hours;
   const double scale = operation::hours_per_year / hours;
@@ -177,19 +177,19 @@ void add_policy_notes(const OperateRequest& request, const SiteFile& file, const
 
 // Without dates, the time is the hours since the record began.
 std::string trace_csv(const series::Series<>& load, const std::vector<operation::Step<>>& trace) {
-  std::string text = csv_row({"time", "net_load_kw", "running", "diesel_kw", "import_kw", "battery_kw",
-                              "spilled_kw", "unserved_kw", "soc", "fuel", "cost"});
+  std::string text = io::csv_row({"time", "net_load_kw", "running", "diesel_kw", "import_kw", "battery_kw",
+                                  "spilled_kw", "unserved_kw", "soc", "fuel", "cost"});
   for (const operation::Step<>& step : trace) {
-    const CsvField time = load.has_calendar
-                              ? CsvField(series::format_time(step.time))
-                              : CsvField(series::hours_between(load.segments.front().start, step.time));
-    text += csv_row({time, step.net_load_kw, step.running, step.diesel_kw, step.import_kw, step.battery_kw,
-                     step.spilled_kw, step.unserved_kw, step.soc, step.fuel, step.cost});
+    const io::CsvField time =
+        load.has_calendar ? io::CsvField(series::format_time(step.time))
+                          : io::CsvField(series::hours_between(load.segments.front().start, step.time));
+    text += io::csv_row({time, step.net_load_kw, step.running, step.diesel_kw, step.import_kw,
+                         step.battery_kw, step.spilled_kw, step.unserved_kw, step.soc, step.fuel, step.cost});
   }
   return text;
 }
 
-Plot cost_plot(const SiteFile& file, const std::vector<Operated>& all) {
+Plot cost_plot(const io::SiteFile& file, const std::vector<Operated>& all) {
   Plot plot{.title = "The policies side by side",
             .caption = "A year's cost. No controller can get below that of hindsight.",
             .y = {.label = "Cost a year", .unit = file.currency}};
@@ -215,8 +215,8 @@ Plot cost_plot(const SiteFile& file, const std::vector<Operated>& all) {
 
 }  // namespace
 
-Answer compare_policies(const OperateRequest& request, const SiteFile& file, const operation::Steps& steps,
-                        Context& context) {
+Answer compare_policies(const OperateRequest& request, const io::SiteFile& file,
+                        const operation::Steps& steps, Context& context) {
   const std::vector<Operated> all = run_policies(request, file.site, steps, context);
   Answer answer{.tables = {policy_table(file, all)}};
   for (const Operated& one : all) {

@@ -33,18 +33,18 @@ struct OperateRequest {
 };
 
 /// Runs `steps` of the site under the policies asked for, and sets them side by side.
-Answer compare_policies(const OperateRequest& request, const SiteFile& file, const operation::Steps& steps,
-                        Context& context);
+Answer compare_policies(const OperateRequest& request, const io::SiteFile& file,
+                        const operation::Steps& steps, Context& context);
 
 /// What the learned policy does in the step after `steps`.
-Answer decide_now(const OperateRequest& request, const SiteFile& file, const operation::Steps& steps);
+Answer decide_now(const OperateRequest& request, const io::SiteFile& file, const operation::Steps& steps);
 
 /// Writes the file of --table, and adds its rows to the answer.
-void add_thresholds(const OperateRequest& request, const SiteFile& file, const operation::Steps& steps,
+void add_thresholds(const OperateRequest& request, const io::SiteFile& file, const operation::Steps& steps,
                     Context& context, Answer& answer);
 
 /// Adds the plots of a run that starts at the site's step `first` and has its trace. `policy` is its name.
-void add_run_plots(const SiteFile& file, const operation::Run<>& run, std::size_t first,
+void add_run_plots(const io::SiteFile& file, const operation::Run<>& run, std::size_t first,
                    const std::string& policy, Answer& answer);
 
 }  // namespace headroom::cli

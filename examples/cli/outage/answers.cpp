@@ -24,7 +24,7 @@ std::string outage_text(const operation::Survival<>& survival) {
 }
 
 // Whether the months of the starts are real ones.
-bool has_months(const SiteFile& file) { return file.site.load_kw.has_calendar; }
+bool has_months(const io::SiteFile& file) { return file.site.load_kw.has_calendar; }
 
 // The group that has starts and survives least often, or none if all fare alike.
 std::optional<std::size_t> worst_of(std::span<const Curve> groups) {
@@ -52,7 +52,7 @@ Value groups_json(std::span<const Curve> groups, std::string_view name, std::siz
   return json;
 }
 
-Table duration_table(const SiteFile& file, const operation::Survival<>& survival) {
+Table duration_table(const io::SiteFile& file, const operation::Survival<>& survival) {
   const auto month = has_months(file) ? worst_of(survival.by_month) : std::nullopt;
   const auto hour = worst_of(survival.by_hour);
   Table table{.header = {"Outage", "Survived"}};
@@ -87,7 +87,7 @@ void add_causes(const operation::Survival<>& survival, Answer& answer) {
   answer.tables.push_back(std::move(table));
 }
 
-std::string terms_note(const SiteFile& file, const operation::Outage<>& outage,
+std::string terms_note(const io::SiteFile& file, const operation::Outage<>& outage,
                        const operation::Survival<>& survival) {
   const operation::Plant<>& plant = file.site.plant;
   std::vector<std::string> terms{!outage.critical_kw.empty() ? "the critical column to serve"
@@ -114,7 +114,7 @@ Layer& draw_curve(Plot& plot, const std::string& name, std::vector<double> hours
   return plot.line(name, hours, curve);
 }
 
-void add_survival_plots(const SiteFile& file, const operation::Survival<>& survival, Answer& answer) {
+void add_survival_plots(const io::SiteFile& file, const operation::Survival<>& survival, Answer& answer) {
   Plot curve{.title = "Survival by the length of the outage",
              .caption = "The probability that all critical load is served for this long.",
              .x = {.label = "Length of the outage", .unit = "h"},
@@ -145,7 +145,7 @@ void add_survival_plots(const SiteFile& file, const operation::Survival<>& survi
 
 }  // namespace
 
-Answer survival_answer(const SiteFile& file, const operation::Outage<>& outage,
+Answer survival_answer(const io::SiteFile& file, const operation::Outage<>& outage,
                        const operation::Survival<>& survival, bool wants_plots) {
   Answer answer{.headline = concat("The site survives ", outage_text(survival), " with a probability of ",
                                    percent(survival.probability), '.'),
@@ -178,7 +178,7 @@ Answer survival_answer(const SiteFile& file, const operation::Outage<>& outage,
   return answer;
 }
 
-void add_outage_battery(const SiteFile& file, const operation::Survival<>& as_written,
+void add_outage_battery(const io::SiteFile& file, const operation::Survival<>& as_written,
                         const operation::OutageBattery<>& battery, double risk, Answer& answer) {
   const std::string goal = concat(outage_text(as_written), " with a probability of ", percent(1 - risk));
   const operation::Battery<>& own = file.site.plant.battery;

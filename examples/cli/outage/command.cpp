@@ -33,24 +33,6 @@ void declare_outage(Arguments& arguments, OutageRequest& request) {
       .between(1, operation::max_outage_states);
 }
 
-// The site's reader has checked these keys.
-operation::Outage<> outage_of(const OutageRequest& request, const SiteFile& file) {
-  operation::Outage<> outage{.hours = *request.hours, .critical_kw = file.critical_kw};
-  if (request.policy == "cycle-charging") outage.cycle_charging = operation::CycleCharging{request.setpoint};
-  const auto table = file.section("outage");
-  if (!table) return outage;
-  const auto limit = [&](std::string_view key) {
-    return table->has(key) && is_finite(table->limit(key)) ? std::optional(table->limit(key)) : std::nullopt;
-  };
-  table->read("critical_share", outage.critical_share);
-  table->read("genset_availability", outage.genset_availability);
-  outage.fuel_in_tank = limit("fuel_in_tank");
-  outage.genset_hours_to_failure = limit("genset_hours_to_failure");
-  outage.soc_from_operation = table->is_text("initial_soc");
-  if (!outage.soc_from_operation) table->read("initial_soc", outage.initial_soc);
-  return outage;
-}
-
 // The library refuses the same, but in the names of its arguments.
 void check_outage_hours(double hours, const series::Series<>& load) {
   const std::string given = concat("--hours is ", series::format_duration(hours), ", but must be ");
@@ -80,8 +62,10 @@ Answer run_outage(const OutageRequest& request, Context& context) {
   const std::optional<double> risk = request.level ? 1 - *request.level : request.risk;
   if (!risk) context.refuse({"--confidence"}, "without --risk");
 
-  const SiteFile file = read_chosen_site(request.site, context);
-  const operation::Outage<> outage = outage_of(request, file);
+  const io::SiteFile file = read_chosen_site(request.site, context);
+  operation::Outage<> outage = file.outage;
+  outage.hours = *request.hours;
+  if (request.policy == "cycle-charging") outage.cycle_charging = operation::CycleCharging{request.setpoint};
   operation::OutageOptions options{.steps = steps_of(file, request.period),
                                    .states = request.states,
                                    .seed = context.seed,
@@ -103,10 +87,10 @@ Answer run_outage(const OutageRequest& request, Context& context) {
     }
   }
   answer.warn(evidence::seasons(load, outage.hours).warnings);
-  if (!file.critical_kw.empty() &&
-      operation::yearly_kwh(file.critical_kw) > file.review.load.yearly_kwh * (1 + 1e-9)) {
+  if (!outage.critical_kw.empty() &&
+      operation::yearly_kwh(outage.critical_kw) > file.review.load.yearly_kwh * (1 + 1e-9)) {
     answer.warn(
-        {file.section("outage")->where("critical_column") +
+        {file.where("outage.critical_column") +
          " holds more energy than the whole load. If it is not in kW, give [outage] a scale of its own."});
   }
   warn_of_later_years(file, answer);

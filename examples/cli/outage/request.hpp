@@ -24,11 +24,11 @@ struct OutageRequest {
 };
 
 /// The answer for the site as it is written: the headline, tables, keys and, if wanted, the plots.
-Answer survival_answer(const SiteFile& file, const operation::Outage<>& outage,
+Answer survival_answer(const io::SiteFile& file, const operation::Outage<>& outage,
                        const operation::Survival<>& survival, bool wants_plots);
 
 /// Puts the battery to buy at the head of that answer. `risk` is the one asked for.
-void add_outage_battery(const SiteFile& file, const operation::Survival<>& as_written,
+void add_outage_battery(const io::SiteFile& file, const operation::Survival<>& as_written,
                         const operation::OutageBattery<>& battery, double risk, Answer& answer);
 
 }  // namespace headroom::cli

@@ -3,8 +3,8 @@
 #include <utility>
 #include <vector>
 
-#include "cli/common/answer/csv.hpp"
 #include "cli/ramp/request.hpp"
+#include "headroom/io/csv.hpp"
 #include "headroom/series/parse.hpp"
 
 namespace headroom::cli {
@@ -90,18 +90,18 @@ void add_tightest(const RampRequest& request, const PowerRecord& record, const r
 
 std::string trace_csv(const PowerRecord& record, const std::vector<double>& battery,
                       const ramp::Smoothing<>* run) {
-  std::vector<CsvField> fields{record.has_calendar ? "time" : "hours", "plant", "battery", "delivered"};
+  std::vector<io::CsvField> fields{record.has_calendar ? "time" : "hours", "plant", "battery", "delivered"};
   if (run != nullptr) fields.emplace_back("soc");
-  std::string text = csv_row(fields);
+  std::string text = io::csv_row(fields);
   for (const series::Segment& segment : record.segments) {
     for (std::size_t step = 0; step < segment.size; ++step) {
       const std::size_t i = segment.offset + step;
       const series::Time time = record.time_at(segment, step);
-      fields = {record.has_calendar ? CsvField(series::format_time(time)) : CsvField(calendar_hours(time)),
-                record.values[i], battery[i],
-                run != nullptr ? run->delivered[i] : record.values[i] + battery[i]};
+      fields = {
+          record.has_calendar ? io::CsvField(series::format_time(time)) : io::CsvField(calendar_hours(time)),
+          record.values[i], battery[i], run != nullptr ? run->delivered[i] : record.values[i] + battery[i]};
       if (run != nullptr) fields.emplace_back(run->soc[i]);
-      text += csv_row(fields);
+      text += io::csv_row(fields);
     }
   }
   return text;
@@ -166,7 +166,7 @@ void lead_with_inverter(const RampRequest& request, const ramp::Assessment<>& fo
 Answer answer_for_record(const RampRequest& request, Context& context) {
   const ramp::Limit<> limit = limit_of(request);
   const bool with_frontier = wants_frontier(request, context);
-  LoadedRecords loaded =
+  series::AlignedRecords loaded =
       load_records(request.record, context, {{request.file, request.column, "--column", request.scale}});
   PowerRecord& record = loaded.series.front();
   if (record.unit.empty()) record.unit = request.record.power_unit;

@@ -8,7 +8,7 @@
 #include "cli/commands.hpp"
 #include "cli/common/answer/evidence.hpp"
 #include "cli/common/answer/wording.hpp"
-#include "cli/common/input/record_options.hpp"
+#include "cli/common/arguments/record_flags.hpp"
 #include "headroom/ramp.hpp"
 
 namespace headroom::cli {
@@ -36,7 +36,7 @@ struct RampRequest {
   double confidence = 0.95;
   bool daylight = false;
   std::string trace{};
-  RecordOptions record{};
+  io::RecordOptions record{};
 
   bool frontier = false;
   std::optional<double> compliance{};

@@ -82,7 +82,7 @@ void declare_reserve(Arguments& arguments, ReserveRequest& request) {
       .between(1, reserve::max_paths)
       .default_is("a second's worth, 1000 at least");
   const auto read_offset = [&request](const std::string& word) {
-    request.utc_offsets.push_back(to_utc_offset(word));
+    request.utc_offsets.push_back(io::to_utc_offset(word));
   };
   arguments.custom("--utc-offsets H,..", read_offset, "Hours by which each file's clock is ahead of UTC")
       .excludes("--utc-offset")

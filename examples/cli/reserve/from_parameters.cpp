@@ -22,7 +22,7 @@ math::Matrix<> given_correlation(const std::string& text, Eigen::Index sites, co
   if (text != "-" && !std::filesystem::exists(text, unreadable))
     reject("a number from -1 to 1, or a file that exists");
   context.add_input(text);
-  const auto rows = load_matrix(text);
+  const auto rows = io::load_matrix(text);
   math::Matrix<> matrix(sites, sites);
   for (Eigen::Index i = 0; i < sites; ++i) {
     if (std::ssize(rows) != sites || std::ssize(rows[static_cast<std::size_t>(i)]) != sites) {

@@ -12,7 +12,7 @@
 namespace headroom::cli {
 namespace {
 
-std::vector<ColumnSource> site_sources(const ReserveRequest& request) {
+std::vector<io::ColumnSource> site_sources(const ReserveRequest& request) {
   const std::vector<std::string>& files = request.files;
   const std::vector<std::string> columns =
       request.columns.empty() ? std::vector<std::string>(1) : request.columns;
@@ -24,13 +24,13 @@ std::vector<ColumnSource> site_sources(const ReserveRequest& request) {
     throw InvalidArgument(concat("the length of --utc-offsets is ", request.utc_offsets.size(),
                                  ", but must be ", files.size(), ", one a file"));
   }
-  std::vector<ColumnSource> sources;
+  std::vector<io::ColumnSource> sources;
   for (std::size_t i = 0; i < std::max(files.size(), columns.size()); ++i) {
     const std::size_t file = std::min(i, files.size() - 1);
     sources.push_back({.file = files[file],
                        .column = columns[std::min(i, columns.size() - 1)],
-                       .flag = "--column",
-                       .offset_flag = "--utc-offsets"});
+                       .label = "--column",
+                       .offset_label = "--utc-offsets"});
     if (!request.utc_offsets.empty())
       sources.back().reading.emplace(request.record).read.repair.utc_offset = request.utc_offsets[file];
   }
@@ -54,7 +54,7 @@ std::vector<std::string> without_shared_words(std::vector<std::string> names) {
 }
 
 // The columns' names or else the files', if they are short and tell the sites apart.
-std::vector<std::string> site_names(const std::vector<ColumnSource>& sources,
+std::vector<std::string> site_names(const std::vector<io::ColumnSource>& sources,
                                     const std::vector<series::Series<>>& records) {
   constexpr std::size_t longest = 24;
   std::vector<std::string> columns, files, numbers;
@@ -200,8 +200,8 @@ ReserveCase fitted_case(const ReserveRequest& request, const reserve::Fit<>& fit
 }  // namespace
 
 Answer reserve_from_records(const ReserveRequest& request, Context& context) {
-  const std::vector<ColumnSource> sources = site_sources(request);
-  LoadedRecords loaded = load_records(request.record, context, sources);
+  const std::vector<io::ColumnSource> sources = site_sources(request);
+  series::AlignedRecords loaded = load_records(request.record, context, sources);
   std::vector<series::Series<>>& records = loaded.series;
   const std::vector<std::string> names = site_names(sources, records);
   for (std::size_t i = 0; i < records.size(); ++i)

@@ -8,7 +8,7 @@
 #include "cli/commands.hpp"
 #include "cli/common/answer/evidence.hpp"
 #include "cli/common/answer/wording.hpp"
-#include "cli/common/input/record_options.hpp"
+#include "cli/common/arguments/record_flags.hpp"
 #include "headroom/reserve.hpp"
 
 namespace headroom::cli {
@@ -17,7 +17,7 @@ namespace headroom::cli {
 struct ReserveRequest {
   std::vector<std::string> files{};
   std::vector<std::string> columns{};
-  RecordOptions record{};
+  io::RecordOptions record{};
   std::vector<std::chrono::minutes> utc_offsets{};  ///< One for each file, or none.
   std::optional<double> demand_share{};
   double floor = 0;

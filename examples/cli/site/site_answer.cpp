@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "cli/site/site_columns.hpp"
+#include "headroom/io/reading_keys.hpp"
 #include "headroom/series/lay_over.hpp"
 #include "headroom/series/parse.hpp"
 
@@ -37,11 +37,11 @@ void add_period_options(Arguments& arguments, SitePeriod& period) {
       "--from DATE", [&period](const std::string& word) { period.from = series::parse_time(word); },
       "First day, or time, to run: 2023-06-01");
   arguments.custom(
-      "--to DATE", [&period](const std::string& word) { period.to = to_end_time(word); },
+      "--to DATE", [&period](const std::string& word) { period.to = io::to_end_time(word); },
       "Last day to run, or the time at which to stop");
 }
 
-operation::Steps steps_of(const SiteFile& file, const SitePeriod& period) {
+operation::Steps steps_of(const io::SiteFile& file, const SitePeriod& period) {
   if (!period.from && !period.to) return {};
   const series::Series<>& load = file.site.load_kw;
   if (!load.has_calendar)
@@ -56,25 +56,24 @@ operation::Steps steps_of(const SiteFile& file, const SitePeriod& period) {
   }
 }
 
-void describe_site(const SiteFile& file, Answer& answer) {
+void describe_site(const io::SiteFile& file, Answer& answer) {
   Table table{.title = "What was read", .header = {"", "Column", "Size (kW)", "Peak (kW)", "A year (kWh)"}};
   Value json;
   const auto add = [&](const std::string& label, const std::string& section, const Cell& size, double peak_kw,
                        double yearly_kwh) {
-    const SiteColumn* column = file.columns->find(section, "column");
-    const std::string name = column != nullptr ? column->record.series.name : "";
+    const std::string name = file.column_name(section + ".column");
     table.rows.push_back({label, name, size, amount(peak_kw), amount(yearly_kwh)});
     json[section + ".column"] = name;
     json[section + ".peak_kw"] = peak_kw;
     json[section + ".yearly_kwh"] = yearly_kwh;
   };
   add("load", "load", {}, file.review.load.peak_kw, file.review.load.yearly_kwh);
-  for (std::size_t i = 0; i < file.sources.size(); ++i) {
+  for (std::size_t i = 0; i < file.site.sources.size(); ++i) {
     const operation::Source<>& source = file.site.sources[i];
     const std::string section = "sources." + source.name;
-    const bool is_open = file.find_open(section + ".size_kw") != nullptr && source.size_kw > 0;
+    const bool is_open = file.project.sources[i].size_kw && source.size_kw > 0;
     const double per = is_open ? source.size_kw : 1;
-    const Cell size = file.sources[i].has("size_kw") ? Cell(amount(source.size_kw / per)) : Cell();
+    const Cell size = file.has(section + ".size_kw") ? Cell(amount(source.size_kw / per)) : Cell();
     add(source.name + (is_open ? ", for each kW" : ""), section, size, file.review.sources[i].peak_kw / per,
         file.review.sources[i].yearly_kwh / per);
   }
@@ -85,18 +84,14 @@ void describe_site(const SiteFile& file, Answer& answer) {
   answer.json["site"] = std::move(json);
 }
 
-void warn_of_later_years(const SiteFile& file, Answer& answer) {
-  const auto changes = [](const std::optional<TomlTable>& table, std::string_view rate) {
-    return table && table->find<double>(rate).value_or(0) != 0;
-  };
+void warn_of_later_years(const io::SiteFile& file, Answer& answer) {
   std::vector<std::string> keys;
-  if (changes(file.section("load"), "growth_per_year")) keys.emplace_back("load.growth_per_year");
-  for (std::size_t s = 0; s < file.sources.size(); ++s) {
-    if (changes(file.sources[s], "loss_per_year"))
+  if (file.project.growth_per_year != 0) keys.emplace_back("load.growth_per_year");
+  for (std::size_t s = 0; s < file.site.sources.size(); ++s) {
+    if (file.project.sources[s].loss_per_year != 0)
       keys.push_back(concat("sources.", file.site.sources[s].name, ".loss_per_year"));
   }
-  if (const auto battery = file.section("battery"); battery && battery->has("ageing"))
-    keys.emplace_back("battery.ageing");
+  if (file.project.battery.ageing) keys.emplace_back("battery.ageing");
   if (keys.empty()) return;
   answer.warn({concat("These figures are for the first year, with new equipment: only design counts ",
                       in_words(keys), ". For a later year, give its load.yearly_kwh and its worn sizes.")});

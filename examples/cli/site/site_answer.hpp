@@ -6,7 +6,7 @@
 
 #include "cli/common/answer/answer.hpp"
 #include "cli/common/arguments/arguments.hpp"
-#include "cli/site/site_file.hpp"
+#include "headroom/io/site_file.hpp"
 #include "headroom/operation/step.hpp"
 
 // The flags and the parts of an answer that operate, design and outage share.
@@ -22,15 +22,15 @@ struct SitePeriod {
 void add_period_options(Arguments& arguments, SitePeriod& period);
 
 /// The steps within `period`. Throws InvalidArgument if there are none, or if the record has no dates.
-operation::Steps steps_of(const SiteFile& file, const SitePeriod& period);
+operation::Steps steps_of(const io::SiteFile& file, const SitePeriod& period);
 
 /// Adds a table of the peak and the yearly energy of the load and of each source, the same with the record's
 /// span and gaps under the key `site`, and the file's warnings and notes. A source of open size is shown for
 /// each kW.
-void describe_site(const SiteFile& file, Answer& answer);
+void describe_site(const io::SiteFile& file, Answer& answer);
 
 /// Warns if the file gives growth, loss or ageing, for a command that runs the site as it is when new.
-void warn_of_later_years(const SiteFile& file, Answer& answer);
+void warn_of_later_years(const io::SiteFile& file, Answer& answer);
 
 /// The keys of a policy: `cost`, `fuel`, `diesel_kwh` and so on.
 Value totals_json(const operation::Totals<>& totals);

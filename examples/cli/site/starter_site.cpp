@@ -1,9 +1,6 @@
 #include "cli/site/starter_site.hpp"
 
 #include <filesystem>
-#include <utility>
-
-#include "cli/site/toml_edit.hpp"
 
 namespace headroom::cli {
 
@@ -93,17 +90,15 @@ genset_hours_to_failure = 800
 )";
 }
 
-SiteFile read_example_site(const Context& context, Sizes sizes) {
-  const std::string name = "the example site";
-  TomlTable top = TomlTable::parse(starter_site(), name);
-  if (sizes == Sizes::may_be_open) {
-    for (const auto& [key, range] : {std::pair{"sources.pv.size_kw", "[0, 300]"},
-                                     {"sources.wind.size_kw", "[0, 100]"},
-                                     {"battery.energy_kwh", "[0, 800]"}}) {
-      top = edited(top, name, key, range);
-    }
-  }
-  return read_site(top, name, context, sizes);
+io::SiteFile open_example_site() {
+  io::SiteFile file = io::parse_site(starter_site(), "the example site");
+  file = io::with_value(file, "sources.pv.size_kw", "[0, 300]");
+  file = io::with_value(file, "sources.wind.size_kw", "[0, 100]");
+  return io::with_value(file, "battery.energy_kwh", "[0, 800]");
+}
+
+io::SiteOptions site_options(const Context& context) {
+  return {.on_record = [&context](const std::string& path) { context.add_input(path); }};
 }
 
 Answer write_starter_site(const std::string& path, std::string_view command, Context& context) {
@@ -129,10 +124,13 @@ void add_site_choice(Arguments& arguments, SiteChoice& choice) {
       .excludes("--init");
 }
 
-SiteFile read_chosen_site(const SiteChoice& choice, const Context& context) {
-  if (choice.example) return read_example_site(context, Sizes::fixed);
+io::SiteFile read_chosen_site(const SiteChoice& choice, const Context& context) {
+  if (choice.example) return io::parse_site(starter_site(), "the example site");
   context.require({"SITE"}, "without --example; --init writes one");
-  return read_site(choice.path, context, Sizes::fixed);
+  io::SiteOptions options = site_options(context);
+  options.refuse_open_sizes =
+      concat("To have the open sizes chosen, run: headroom design ", choice.path, " --write SIZED.toml");
+  return io::read_site(choice.path, options);
 }
 
 }  // namespace headroom::cli

@@ -4,19 +4,19 @@
 #include <string_view>
 
 #include "cli/common/answer/answer.hpp"
-#include "cli/site/site_file.hpp"
+#include "cli/common/program/context.hpp"
+#include "headroom/io/site_file.hpp"
 
 namespace headroom::cli {
 
-/// The `file` that stands for the made-up year of examples/records/village.csv. The program carries that year
-/// with it, so that a starter site runs from any folder.
-inline constexpr std::string_view sample_record = "sample:village";
-
-/// A commented site file on that record, with the keys of operate, design and outage.
+/// A commented site file on the sample village, with the keys of operate, design and outage.
 std::string starter_site();
 
-/// That site, for --example. With Sizes::may_be_open its solar, wind and battery sizes are open.
-SiteFile read_example_site(const Context& context, Sizes sizes);
+/// That site with its solar, wind and battery sizes open, for design --example.
+io::SiteFile open_example_site();
+
+/// The options by which no output of the run may replace one of a site's records.
+io::SiteOptions site_options(const Context& context);
 
 /// The answer to --init of `command`: the starter site printed, or written to `path` unless that is empty or
 /// "-". Throws InvalidArgument if the file exists.
@@ -33,6 +33,6 @@ struct SiteChoice {
 void add_site_choice(Arguments& arguments, SiteChoice& choice);
 
 /// The site that SITE or --example names, whose sizes must be fixed.
-SiteFile read_chosen_site(const SiteChoice& choice, const Context& context);
+io::SiteFile read_chosen_site(const SiteChoice& choice, const Context& context);
 
 }  // namespace headroom::cli

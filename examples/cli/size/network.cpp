@@ -2,7 +2,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "cli/size/network_file.hpp"
 #include "cli/size/parts.hpp"
 #include "headroom/sizing/network_capacity.hpp"
 #include "headroom/sizing/network_record.hpp"
@@ -34,7 +33,7 @@ void add_simulated(Answer& answer, const sizing::NetworkCapacity<>& found) {
   answer.met = found.status == Status::converged;
 }
 
-void add_sites(Answer& answer, const Request& request, const NetworkFile& file,
+void add_sites(Answer& answer, const Request& request, const io::NetworkFile& file,
                const std::vector<double>& capacities, const std::string& energy, bool wants_plots) {
   Table table{.title = "Sites, each starting half full", .header = {"Site", with_unit("Capacity", energy)}};
   if (request.unit) table.header.emplace_back("Units");
@@ -63,7 +62,7 @@ void add_sites(Answer& answer, const Request& request, const NetworkFile& file,
 }
 
 // The same weather under weaker and stronger lines, more roughly than the answer itself.
-void plot_line_limits(Answer& answer, const NetworkFile& file, const sizing::NetworkCapacity<>& found,
+void plot_line_limits(Answer& answer, const io::NetworkFile& file, const sizing::NetworkCapacity<>& found,
                       sizing::NetworkOptions options, const std::string& energy) {
   options.tolerance = std::max(options.tolerance, 0.03);
   options.steps = 256;
@@ -72,7 +71,8 @@ void plot_line_limits(Answer& answer, const NetworkFile& file, const sizing::Net
   for (const double factor : factors) {
     sizing::Network<> network = file.network;
     for (sizing::Line<>& line : network.lines) line.limit *= factor;
-    totals.push_back(factor == 1 ? found.total : sizing::network_capacity(network, file.risk, options).total);
+    totals.push_back(factor == 1 ? found.total
+                                 : sizing::network_capacity(network, *file.risk, options).total);
   }
   Plot plot{.title = "Capacity against line limit",
             .caption = concat("Every line scaled alike; totals to about ", percent(options.tolerance), '.'),
@@ -84,15 +84,15 @@ void plot_line_limits(Answer& answer, const NetworkFile& file, const sizing::Net
   answer.plots.push_back(std::move(plot));
 }
 
-Answer answer_modelled_network(const Request& request, const Context& context, const NetworkFile& file) {
+Answer answer_modelled_network(const Request& request, const Context& context, const io::NetworkFile& file) {
   refuse_record_options(context, "to a network without records");
   const sizing::NetworkOptions options = network_options(request, context);
-  const sizing::NetworkCapacity<> found = sizing::network_capacity(file.network, file.risk, options);
+  const sizing::NetworkCapacity<> found = sizing::network_capacity(file.network, *file.risk, options);
   const std::string energy = request.model_energy();
   Answer answer;
   answer.headline =
       concat("Batteries of ", figure(found.total, energy), " in all keep every site in range for ",
-             figure(file.network.horizon, "h"), " with a risk of ", percent(file.risk), '.');
+             figure(file.network.horizon, "h"), " with a risk of ", percent(*file.risk), '.');
   answer.tables.push_back(
       {.header = {"Lines", with_unit("Total capacity", energy)},
        .rows = {{"as given", found.total}, {"none", found.isolated}, {"fully pooled", found.pooled}}});
@@ -109,7 +109,7 @@ Answer answer_modelled_network(const Request& request, const Context& context, c
   return answer;
 }
 
-Answer answer_recorded_network(const Request& request, const Context& context, NetworkFile file) {
+Answer answer_recorded_network(const Request& request, const Context& context, io::NetworkFile file) {
   Answer answer;
   const std::vector<series::Series<>> records =
       load_surpluses(file.sources, request.reading, context, answer);
@@ -117,17 +117,17 @@ Answer answer_recorded_network(const Request& request, const Context& context, N
   sizing::Network<> fitted = sizing::fit_network(records, file.network.lines, file.network.horizon);
   for (std::size_t i = 0; i < records.size(); ++i) fitted.sites[i].share = file.network.sites[i].share;
   const sizing::NetworkCapacity<> model =
-      sizing::network_capacity(fitted, file.risk, network_options(request, context));
+      sizing::network_capacity(fitted, *file.risk, network_options(request, context));
   fitted.horizon = file.network.horizon;  // So that the replay says if it is no whole number of steps.
   file.network = std::move(fitted);
-  const sizing::NetworkReplay<> replay = sizing::replay_network(file.network, records, file.risk,
+  const sizing::NetworkReplay<> replay = sizing::replay_network(file.network, records, *file.risk,
                                                                 {.confidence = request.confidence,
                                                                  .threads = context.threads,
                                                                  .progress = context.progress("Replaying")});
   const sizing::Recommendation<>& recommended = replay.recommended;
 
   answer.headline = concat("Buy batteries of ", figure(recommended.capacity, energy),
-                           " in all, split as below, for a risk of at most ", percent(file.risk),
+                           " in all, split as below, for a risk of at most ", percent(*file.risk),
                            " that any fills or empties within ", figure(file.network.horizon, "h"), '.');
   add_sites(answer, request, file, replay.capacities, energy, context.wants_plots);
   add_evidence(answer, recommended.evidence, energy);
@@ -155,11 +155,11 @@ Answer answer_recorded_network(const Request& request, const Context& context, N
   add_simulated(answer, model);
   note_missing_unit(answer, energy);
   if (context.wants_plots) {
-    Plot risks = risk_plot(file.risk, energy);
+    Plot risks = risk_plot(*file.risk, energy);
     draw_misses(risks, "Records",
                 1.2 * std::max({recommended.capacity, model.total, std::ranges::max(replay.needs)}),
                 replay.needs);
-    risks.points("Brownian model", {model.total}, {file.risk});
+    risks.points("Brownian model", {model.total}, {*file.risk});
     risks.vertical("Recommended", recommended.capacity);
     answer.plots.push_back(std::move(risks));
   }
@@ -169,7 +169,13 @@ Answer answer_recorded_network(const Request& request, const Context& context, N
 }  // namespace
 
 Answer answer_network(const Request& request, Context& context) {
-  NetworkFile file = read_network(request, context);
+  io::NetworkFile file = io::read_network(request.file, {request.horizon, request.risk, request.reading});
+  if (!file.horizon) context.require({"--horizon"}, "when the network's file gives none");
+  if (!file.risk) context.require({"--risk"}, "when the network's file gives none");
+  for (const io::SurplusSource& source : file.sources) {
+    context.add_input(source.supplies.front().file);
+    if (source.load) context.add_input(source.load->file);
+  }
   return file.sources.empty() ? answer_modelled_network(request, context, file)
                               : answer_recorded_network(request, context, std::move(file));
 }

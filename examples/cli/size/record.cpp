@@ -225,7 +225,7 @@ void plot_record(Answer& answer, const Study& study, const sizing::Microgrid<>& 
 }  // namespace
 
 Answer answer_record(const Request& request, Context& context) {
-  const Source source = source_of(request, context);
+  const io::SurplusSource source = source_of(request, context);
   Answer answer;
   const Study study{request, std::move(load_surpluses({source}, request.reading, context, answer)[0]),
                     context.wants_plots};

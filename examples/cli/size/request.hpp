@@ -8,19 +8,12 @@
 
 #include "cli/common/answer/evidence.hpp"
 #include "cli/common/answer/wording.hpp"
-#include "cli/common/input/record_options.hpp"
+#include "cli/common/arguments/record_flags.hpp"
 #include "cli/common/program/context.hpp"
+#include "headroom/io/network_file.hpp"
 #include "headroom/sizing/storage.hpp"
 
 namespace headroom::cli::size {
-
-/// Where one microgrid's surplus is recorded.
-struct Source {
-  std::vector<ColumnSource> supplies{};  ///< The columns of generation, which add, or the one of surplus.
-  bool is_generation = false;
-  std::optional<ColumnSource> load{};
-  double constant_load = 0;
-};
 
 /// The command line.
 struct Request {
@@ -53,7 +46,7 @@ struct Request {
   double confidence = 0.95;
   bool show_breakdown = false;
   double tolerance = 0.01;
-  RecordOptions reading{};
+  io::RecordOptions reading{};
 
   /// Whether a size is asked for, and not only what a given battery can do.
   bool wants_size() const { return horizon && risk; }
@@ -73,11 +66,12 @@ Answer answer_record(const Request& request, Context& context);
 Answer answer_network(const Request& request, Context& context);
 
 /// The columns that the flags name. Throws InvalidArgument if they do not go together.
-Source source_of(const Request& request, const Context& context);
+io::SurplusSource source_of(const Request& request, const Context& context);
 
 /// The surplus of each source, on common times. Adds the reader's warnings to `answer`, and one if generation
 /// is far below the load.
-std::vector<series::Series<>> load_surpluses(const std::vector<Source>& sources, const RecordOptions& reading,
-                                             const Context& context, Answer& answer);
+std::vector<series::Series<>> load_surpluses(const std::vector<io::SurplusSource>& sources,
+                                             const io::RecordOptions& reading, const Context& context,
+                                             Answer& answer);
 
 }  // namespace headroom::cli::size

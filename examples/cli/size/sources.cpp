@@ -26,21 +26,17 @@ void warn_of_deficit(const std::optional<series::Series<>>& generation, const se
               "use \"headroom outage\".")});
 }
 
-void accumulate(std::optional<series::Series<>>& total, const series::Series<>& more) {
-  total = total ? sizing::add_generation(std::move(*total), more) : more;
-}
-
 }  // namespace
 
-Source source_of(const Request& request, const Context& context) {
+io::SurplusSource source_of(const Request& request, const Context& context) {
   const bool has_load = request.load || !request.load_file.empty();
   if (context.given("--generation") && !has_load && !context.given("--constant-load")) {
     context.require({"--load"}, "with --generation, unless --load-file or --constant-load is given");
   }
   if (!has_load) context.refuse({"--load-scale", "--load-sheet"}, "without --load or --load-file");
   if (request.load && request.load_file.empty()) context.require({"--generation"}, "with --load");
-  Source source{.is_generation = has_load || context.given("--generation"),
-                .constant_load = request.constant_load};
+  io::SurplusSource source{.is_generation = has_load || context.given("--generation"),
+                           .constant_load = request.constant_load};
   const std::vector<std::string> names =
       request.generation.empty() ? std::vector{request.surplus} : request.generation;
   const std::vector<double>& scales = request.generation_scales;
@@ -55,42 +51,23 @@ Source source_of(const Request& request, const Context& context) {
   if (!has_load) return source;
   source.load = {request.load_file.empty() ? request.file : request.load_file, request.load.value_or(""),
                  "--load", request.load_scale};
-  if (!request.load_file.empty()) source.load->offset_flag = "--load-utc-offset";
-  RecordOptions& reading = source.load->reading.emplace(request.reading);
+  if (!request.load_file.empty()) source.load->offset_label = "--load-utc-offset";
+  io::RecordOptions& reading = source.load->reading.emplace(request.reading);
   if (request.load_utc_offset) reading.read.repair.utc_offset = request.load_utc_offset;
   reading.sheet = request.load_sheet.value_or(reading.sheet);
   return source;
 }
 
-std::vector<series::Series<>> load_surpluses(const std::vector<Source>& sources, const RecordOptions& reading,
-                                             const Context& context, Answer& answer) {
-  std::vector<ColumnSource> columns;
-  for (const Source& source : sources) {
-    columns.insert(columns.end(), source.supplies.begin(), source.supplies.end());
-    if (source.load) columns.push_back(*source.load);
-  }
-  const LoadedRecords loaded = load_records(reading, context, columns);
-  for (std::size_t i = 0; i < columns.size(); ++i)
-    answer.inputs.push_back({concat("Column read for ", columns[i].flag), loaded.series[i].name});
-
-  std::vector<series::Series<>> surpluses;
-  std::optional<series::Series<>> all_supply;
-  std::optional<series::Series<>> all_surplus;
-  auto next = loaded.series.begin();
-  for (const Source& source : sources) {
-    std::optional<series::Series<>> supply;
-    for (std::size_t i = 0; i < source.supplies.size(); ++i) accumulate(supply, *next++);
-    const sizing::SurplusOptions<> constant{.constant_load = source.constant_load};
-    surpluses.push_back(source.load ? sizing::surplus(*supply, *next++, constant)
-                                    : sizing::surplus(*supply, constant));
-    if (surpluses.back().unit.empty()) surpluses.back().unit = reading.power_unit;
-    accumulate(all_supply, *supply);
-    accumulate(all_surplus, surpluses.back());
-  }
-  if (!std::ranges::all_of(sources, &Source::is_generation)) all_supply.reset();
-  warn_of_deficit(all_supply, *all_surplus, answer);
+std::vector<series::Series<>> load_surpluses(const std::vector<io::SurplusSource>& sources,
+                                             const io::RecordOptions& reading, const Context& context,
+                                             Answer& answer) {
+  io::Surpluses loaded = io::load_surpluses(sources, with_progress(reading, context));
+  context.note(loaded.notes);
+  for (const io::ColumnSource& column : loaded.columns)
+    answer.inputs.push_back({"Column read for " + column.label, column.column});
+  warn_of_deficit(loaded.generation, loaded.total, answer);
   answer.warn(loaded.warnings);
-  return surpluses;
+  return std::move(loaded.each);
 }
 
 }  // namespace headroom::cli::size

@@ -9,35 +9,6 @@
 #include "headroom/core/text.hpp"
 
 namespace headroom::cli {
-namespace {
-
-char lower_case(char letter) {
-  return letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
-}
-
-// Insertions, deletions, changes and swaps of neighbours that turn `from` into `to`, whatever the case.
-std::size_t edit_distance(std::string_view from, std::string_view to) {
-  std::vector<std::vector<std::size_t>> cost(from.size() + 1, std::vector<std::size_t>(to.size() + 1));
-  const auto same = [&](std::size_t i, std::size_t j) {
-    return lower_case(from[i - 1]) == lower_case(to[j - 1]);
-  };
-  for (std::size_t i = 0; i <= from.size(); ++i) {
-    for (std::size_t j = 0; j <= to.size(); ++j) {
-      if (i == 0 || j == 0) {
-        cost[i][j] = i + j;
-        continue;
-      }
-      cost[i][j] =
-          std::min({cost[i - 1][j] + 1, cost[i][j - 1] + 1, cost[i - 1][j - 1] + (same(i, j) ? 0 : 1)});
-      if (i > 1 && j > 1 && same(i, j - 1) && same(i - 1, j)) {
-        cost[i][j] = std::min(cost[i][j], cost[i - 2][j - 2] + 1);
-      }
-    }
-  }
-  return cost.back().back();
-}
-
-}  // namespace
 
 std::string figure(double number, int digits) {
   if (is_nan(number)) return "n/a";
@@ -78,17 +49,8 @@ std::string with_unit(std::string_view label, std::string_view unit) {
 
 std::string energy_unit(std::string_view power_unit) {
   if (power_unit.empty()) return {};
-  const bool in_watts = power_unit.size() <= 2 && lower_case(power_unit.back()) == 'w';
+  const bool in_watts = power_unit.size() <= 2 && (power_unit.ends_with('W') || power_unit.ends_with('w'));
   return concat(power_unit, in_watts ? "h" : " × h");
-}
-
-std::string join(const std::vector<std::string>& parts, std::string_view separator) {
-  std::string text;
-  for (std::size_t i = 0; i < parts.size(); ++i) {
-    if (i > 0) text += separator;
-    text += parts[i];
-  }
-  return text;
 }
 
 std::string in_words(std::vector<std::string> parts) {
@@ -96,28 +58,6 @@ std::string in_words(std::vector<std::string> parts) {
   const std::string last = parts.back();
   parts.pop_back();
   return join(parts, ", ") + " and " + last;
-}
-
-std::string nearest(std::string_view word, const std::vector<std::string>& candidates) {
-  const auto without_dashes = [](std::string_view name) {
-    return name.substr(std::min(name.find_first_not_of('-'), name.size()));
-  };
-  constexpr std::size_t longest_name = 100;
-  const std::string_view slip = without_dashes(word).substr(0, longest_name);
-  std::string best;
-  std::size_t least = longest_name;
-  for (const std::string& candidate : candidates) {
-    const std::string_view name = without_dashes(candidate).substr(0, longest_name);
-    const std::size_t distance = edit_distance(slip, name);
-    // A name without its unit, such as "capacity" for "capacity_ah", is a slip too.
-    const bool part = std::min(slip.size(), name.size()) >= 3 &&
-                      (name.find(slip) != std::string_view::npos || slip.starts_with(name));
-    if (distance < least && (part || 3 * distance <= std::max(slip.size(), name.size()))) {
-      least = distance;
-      best = candidate;
-    }
-  }
-  return best;
 }
 
 }  // namespace headroom::cli

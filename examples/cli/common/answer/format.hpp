@@ -5,7 +5,11 @@
 #include <string_view>
 #include <vector>
 
+#include "headroom/io/text.hpp"
+
 namespace headroom::cli {
+
+using io::join, io::nearest;
 
 /// A number for a person: `digits` significant digits, and no exponent from 0.0001 to 1e12. NaN is "n/a".
 std::string figure(double number, int digits = 4);
@@ -25,13 +29,7 @@ std::string with_unit(std::string_view label, std::string_view unit);
 /// The unit of energy for a unit of power: "MW" gives "MWh", "W/m2" gives "W/m2 × h", and none gives none.
 std::string energy_unit(std::string_view power_unit);
 
-/// The parts with `separator` between them.
-std::string join(const std::vector<std::string>& parts, std::string_view separator);
-
 /// The parts as a sentence lists them: "a, b and c".
 std::string in_words(std::vector<std::string> parts);
-
-/// The candidate that `word` is most likely a slip for, or an empty string when none is near.
-std::string nearest(std::string_view word, const std::vector<std::string>& candidates);
 
 }  // namespace headroom::cli

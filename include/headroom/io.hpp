@@ -1,0 +1,13 @@
+#pragma once
+
+// The files that the program reads. Link headroom::io, which needs toml++, nlohmann-json, libarchive and
+// pugixml.
+#include "headroom/io/case_file.hpp"
+#include "headroom/io/csv.hpp"
+#include "headroom/io/network_file.hpp"
+#include "headroom/io/reading_keys.hpp"
+#include "headroom/io/records.hpp"
+#include "headroom/io/sample.hpp"
+#include "headroom/io/site_file.hpp"
+#include "headroom/io/step_files.hpp"
+#include "headroom/io/text.hpp"
