@@ -24,7 +24,7 @@
 namespace {
 
 using namespace headroom;
-using dispatch::detail::Model;
+using dispatch::detail::ConstraintModel;
 
 constexpr double sought_error = 1e-4;
 
@@ -38,7 +38,7 @@ struct Problem {
 
   template <int Width>
   chance::Probabilities<> gradients(std::size_t directions, int threads) const {
-    return chance::probabilities(Model<double, Width>(run.day, layout, rows), u, errors,
+    return chance::probabilities(ConstraintModel<double, Width>(run.day, layout, rows), u, errors,
                                  {.min_directions = directions,
                                   .max_directions = directions,
                                   .gradients = true,
@@ -88,7 +88,7 @@ void beside_the_baseline() {
 
 // Days are simulated until the standard error is the one sought.
 double plain_monte_carlo(const Problem& problem, Eigen::Index event) {
-  const Model<double> model(problem.run.day, problem.layout, problem.rows);
+  const ConstraintModel<double> model(problem.run.day, problem.layout, problem.rows);
   const math::Matrix<> transposed = problem.errors.factor.transpose();
   auto paths = model.workspace();
   chance::Block<double> values(chance::default_lanes, model.events());
@@ -133,8 +133,8 @@ class LimitState : public OT::EvaluationImplementation {
 
   const Problem& problem_;
   Eigen::Index event_;
-  Model<double, 1> model_;
-  mutable Model<double, 1>::Workspace paths_;
+  ConstraintModel<double, 1> model_;
+  mutable ConstraintModel<double, 1>::Workspace paths_;
   mutable chance::Block<double, 1> xi_, values_;
 };
 
@@ -156,7 +156,7 @@ void to_a_standard_error(dispatch::Requirement requirement) {
   const Problem problem = only(requirement);
   const auto event = static_cast<Eigen::Index>(requirement);
   const double reference = problem.run.probability[requirement];
-  const Model<double> model(problem.run.day, problem.layout, problem.rows);
+  const ConstraintModel<double> model(problem.run.day, problem.layout, problem.rows);
 
   // The number of directions depends on the seed, so the time is a mean over seeds.
   constexpr int seeds = 8;

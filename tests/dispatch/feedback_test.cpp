@@ -109,12 +109,12 @@ TEST_CASE("under feedback the gradients of risk and cost match finite difference
   chance::detail::Sampler sampler(problem.exact, problem.errors,
                                   {.segments = 2, .root_tolerance = 1e-7, .neglected_mass = 1e-12});
   chance::detail::FixedDirections directions(sampler, u, 512, 0, 1);
-  const auto tally = directions.risks(u);
-  CHECK(tally.gradient.topRows(24).norm() > 1e-2);
+  const auto sums = directions.risks(u);
+  CHECK(sums.gradient.topRows(24).norm() > 1e-2);
   for (Eigen::Index event = 0; event < problem.exact.events(); ++event) {
     CAPTURE(event);
     check_gradient([&](const Vector& x) { return directions.risks(x).risk(event); }, u,
-                   Vector(tally.gradient.col(event)), 1e-6, 1e-3);
+                   Vector(sums.gradient.col(event)), 1e-6, 1e-3);
   }
   Vector gradient = Vector::Zero(u.size());
   problem.program.cost(u, gradient);

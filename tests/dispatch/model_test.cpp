@@ -4,7 +4,7 @@
 
 #include "dispatch/plain_days.hpp"
 #include "dispatch/reference.hpp"
-#include "headroom/chance/detail/fixed_directions.hpp"
+#include "headroom/chance/detail/rays/fixed_directions.hpp"
 #include "headroom/dispatch/evaluate.hpp"
 #include "headroom/dispatch/fan.hpp"
 #include "support/catch.hpp"
@@ -103,7 +103,7 @@ TEST_CASE("float and long double trajectories are as accurate as their type") {
 TEST_CASE("the adjoint gives the gradient of every row in controls and errors") {
   const Day<> day = full_day();
   const dispatch::detail::Layout<double> layout(day, true);
-  const dispatch::detail::Model<double> plant(day, layout, list_rows(day, layout));
+  const dispatch::detail::ConstraintModel<double> plant(day, layout, list_rows(day, layout));
   const Vector u = layout.pack(full_schedule());
   const chance::Rows<> rows = plant.rows(u);
   for (Eigen::Index i = 5; i < rows.value.size(); i += 13) {
@@ -114,7 +114,7 @@ TEST_CASE("the adjoint gives the gradient of every row in controls and errors") 
       Day<> moved = day;
       moved.errors.load.mean = math::to_std_vector(Vector(-xi.head(24)));
       moved.errors.ambient.mean = math::to_std_vector(Vector(xi.tail(24)));
-      return dispatch::detail::Model<double>(moved, layout, plant.limits()).rows(u).value(i);
+      return dispatch::detail::ConstraintModel<double>(moved, layout, plant.limits()).rows(u).value(i);
     };
     check_gradient(of_errors, Vector(Vector::Zero(48)), Vector(rows.by_errors.row(i)), 1e-6, 1e-5);
   }
@@ -126,9 +126,9 @@ TEST_CASE("lifted rows have the derivatives of the dense ones") {
   day.plant.dump.max_kw = 3;
   Schedule<> schedule = full_schedule();
   if (GENERATE(false, true)) schedule.soc_floor.assign(24, 0.5);
-  auto [layout, u, limits] = dispatch::detail::Judged<double>(day, schedule);
+  auto [layout, u, limits] = dispatch::detail::ScheduleRows<double>(day, schedule);
   limits.push_back({.step = 20, .certain = true, .nominal = true});
-  const dispatch::detail::Model<double> plant(day, layout, limits);
+  const dispatch::detail::ConstraintModel<double> plant(day, layout, limits);
   const chance::Rows<> dense = plant.rows(u);
   const chance::LiftedRows<> lifted = plant.lifted(u);
   const Vector change = Vector::LinSpaced(u.size(), 0, 50).array().sin();
@@ -142,17 +142,17 @@ TEST_CASE("on fixed directions the probabilities' gradients match finite differe
   Day<> day = full_day();
   day.plant.battery.ocv = {};
   const dispatch::detail::Layout<double> layout(day, true);
-  const dispatch::detail::Model<double> plant(day, layout, list_rows(day, layout));
+  const dispatch::detail::ConstraintModel<double> plant(day, layout, list_rows(day, layout));
   const Vector u = layout.pack(full_schedule());
   chance::detail::Sampler sampler(plant, dispatch::detail::merged_errors(day),
                                   {.segments = 2, .root_tolerance = 1e-7, .neglected_mass = 1e-12});
   chance::detail::FixedDirections directions(sampler, u, 512, 0, 1);
-  const auto tally = directions.risks(u);
+  const auto sums = directions.risks(u);
   for (Eigen::Index event = 0; event < plant.events(); ++event) {
     CAPTURE(event);
-    CHECK(tally.gradient.col(event).norm() > 1e-3);
+    CHECK(sums.gradient.col(event).norm() > 1e-3);
     check_gradient([&](const Vector& x) { return directions.risks(x).risk(event); }, u,
-                   Vector(tally.gradient.col(event)), 1e-6, 1e-3);
+                   Vector(sums.gradient.col(event)), 1e-6, 1e-3);
   }
 }
 

@@ -44,19 +44,19 @@ double best_of_all_patterns(const Day<>& day, double ceiling) {
   const Diesel<>& diesel = day.plant.diesel;
   double best = std::numeric_limits<double>::infinity();
   for (std::size_t bits = 0; bits < std::size_t{1} << steps; ++bits) {
-    dispatch::detail::Brief<double> brief;
+    dispatch::detail::ProblemSpec<double> spec;
     double hours = 0;
     double fixed_cost = 0;
     for (std::size_t k = 0; k < steps; ++k) {
-      brief.running.push_back(((bits >> k) & 1U) != 0);
-      if (!brief.running[k]) continue;
+      spec.running.push_back(((bits >> k) & 1U) != 0);
+      if (!spec.running[k]) continue;
       hours += day.step_hours;
       fixed_cost += diesel.idle_fuel_per_kw_hour * *diesel.max_kw * day.step_hours +
-                    (k > 0 && brief.running[k - 1] ? 0 : diesel.start_cost);
+                    (k > 0 && spec.running[k - 1] ? 0 : diesel.start_cost);
     }
     const double least_cost = fixed_cost + diesel.fuel_per_kwh * std::max(least_kwh, hours * diesel.min_kw());
     if (hours * *diesel.max_kw < least_kwh || least_cost > ceiling) continue;
-    const auto found = dispatch::detail::Planner<double>(day, rough, brief).run();
+    const auto found = dispatch::detail::Planner<double>(day, rough, spec).run();
     if (found.usable()) best = std::min(best, found.cost);
   }
   return best;

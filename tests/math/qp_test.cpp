@@ -2,7 +2,7 @@
 
 #include <limits>
 
-#include "headroom/math/detail/held_active_set.hpp"
+#include "headroom/math/detail/reduced_active_set.hpp"
 #include "headroom/math/random.hpp"
 #include "support/catch.hpp"
 
@@ -75,8 +75,8 @@ TEST_CASE("holding variables on their bounds gives the minimum, however wrong th
     for (double& entry : guess) {
       if (random.below(3) < seed % 4) entry = static_cast<double>(random.below(3)) - 1;
     }
-    math::detail::HeldActiveSet<double> held(program.hessian, program.gradient, program.constraints,
-                                             program.equalities, program.lower, program.upper, 0);
+    math::detail::ReducedActiveSet<double> held(program.hessian, program.gradient, program.constraints,
+                                                program.equalities, program.lower, program.upper, 0);
     REQUIRE(held.start({}, guess, 0.1));
     for (const double penalty : {0.1, 1000.0}) {
       const Status status = held.solve(program.offsets, penalty, 10'000);

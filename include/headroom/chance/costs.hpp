@@ -3,7 +3,7 @@
 #include <concepts>
 #include <utility>
 
-#include "headroom/chance/detail/differences.hpp"
+#include "headroom/chance/detail/models/finite_differences.hpp"
 
 namespace headroom::chance {
 
@@ -27,7 +27,7 @@ auto differenced_cost(Cost cost, Like<T> typical = 1) {
     const auto as_vector = [&](const math::Vector<T>& x, math::Vector<T>& out) { out(0) = cost(x); };
     math::Vector<T> at(1);
     as_vector(u, at);
-    detail::Differences<T> differences(1);
+    detail::FiniteDifferences<T> differences(1);
     for (Eigen::Index j = 0; is_finite(at(0)) && j < u.size(); ++j) {
       gradient(j) = differences.partial(as_vector, u, j, typical, at)(0);
     }

@@ -4,8 +4,8 @@
 #include <string_view>
 #include <vector>
 
-#include "headroom/chance/detail/linear_model.hpp"
-#include "headroom/chance/detail/scaled_solve.hpp"
+#include "headroom/chance/detail/models/linear_model.hpp"
+#include "headroom/chance/detail/solve/scaled_solve.hpp"
 
 namespace headroom::chance {
 

@@ -2,8 +2,8 @@
 
 #include <concepts>
 
-#include "headroom/chance/detail/function_model.hpp"
-#include "headroom/chance/detail/scaled_solve.hpp"
+#include "headroom/chance/detail/models/function_model.hpp"
+#include "headroom/chance/detail/solve/scaled_solve.hpp"
 #include "headroom/chance/inequalities.hpp"
 
 namespace headroom::chance {

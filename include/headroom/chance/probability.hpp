@@ -4,15 +4,14 @@
 
 #include <algorithm>
 #include <bit>
-#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <functional>
 #include <utility>
 #include <vector>
 
-#include "headroom/chance/detail/sampler.hpp"
-#include "headroom/chance/detail/tangent_control.hpp"
+#include "headroom/chance/detail/rays/control_variate.hpp"
+#include "headroom/chance/detail/rays/sampler.hpp"
 #include "headroom/chance/model.hpp"
 #include "headroom/chance/options.hpp"
 #include "headroom/chance/result.hpp"
@@ -38,7 +37,7 @@ void check_point(std::string_view function, const Model& model, const math::Vect
 inline constexpr std::size_t replicates = 16;
 
 template <std::floating_point T>
-Probabilities<T> summarise(const std::vector<Tally<T>>& sums, std::size_t directions_each) {
+Probabilities<T> summarise(const std::vector<RiskSums<T>>& sums, std::size_t directions_each) {
   const Eigen::Index events = sums.front().risk.size();
   Probabilities<T> result{.risk = math::Vector<T>(events), .standard_error = math::Vector<T>(events)};
   result.directions = directions_each * sums.size();
@@ -52,12 +51,12 @@ Probabilities<T> summarise(const std::vector<Tally<T>>& sums, std::size_t direct
     result.standard_error(event) = estimate.standard_error;
   }
   result.probability = 1 - result.risk.array();
-  Tally<T> total;
-  for (const Tally<T>& sum : sums) total += sum;
+  RiskSums<T> total;
+  for (const RiskSums<T>& sum : sums) total += sum;
   if (total.gradient.size() == 0) return result;
   result.gradient = -total.gradient.transpose() / static_cast<T>(result.directions);
   math::Matrix<T> squares = math::Matrix<T>::Zero(events, result.gradient.cols());
-  for (const Tally<T>& sum : sums) {
+  for (const RiskSums<T>& sum : sums) {
     squares += (sum.gradient.transpose() / static_cast<T>(directions_each) + result.gradient).cwiseAbs2();
   }
   result.gradient_error = (squares / static_cast<T>(sums.size() * (sums.size() - 1))).cwiseSqrt();
@@ -65,7 +64,7 @@ Probabilities<T> summarise(const std::vector<Tally<T>>& sums, std::size_t direct
 }
 
 template <std::floating_point T>
-void take_over(const Probabilities<T>& aimed, const EventSet& rare, Probabilities<T>& result) {
+void replace_rare(const Probabilities<T>& aimed, const EventSet& rare, Probabilities<T>& result) {
   for (Eigen::Index event = 0; event < rare.size(); ++event) {
     if (!rare(event)) continue;
     result.probability(event) = aimed.probability(event);
@@ -84,9 +83,9 @@ template <RayModel Model, std::floating_point T>
 Probabilities<T> estimate_on(Sampler<Model>& sampler, RaySource<T> source, const math::Vector<T>& u,
                              const math::Vector<T>& sought, const ProbabilityOptions<T>& options,
                              const std::function<bool(const Probabilities<Like<T>>&)>& enough) {
-  constexpr std::size_t tasks_at_once = 16;  // Of each replicate; bounds the memory for tallies.
-  std::vector<Tally<T>> sums(replicates);
-  TangentControl<T> control(source, options);
+  constexpr std::size_t tasks_at_once = 16;  // Of each replicate; bounds the memory for their sums.
+  std::vector<RiskSums<T>> sums(replicates);
+  TangentControlVariate<T> control(source, options);
   std::size_t done = 0;
   std::size_t goal = std::bit_ceil((options.min_directions - 1) / (replicates * directions_per_task) + 1);
   for (double reported = 0;; goal *= 2) {
@@ -97,9 +96,10 @@ Probabilities<T> estimate_on(Sampler<Model>& sampler, RaySource<T> source, const
       };
       // The number of doublings is not known, so each batch takes a share of what is left.
       const double next = reported + (1 - reported) / 8;
-      const auto tallies = sampler.search(u, source.segments, count * replicates, rays_of, options.gradients,
-                                          options.threads, stage(options.progress, reported, next));
-      for (std::size_t task = 0; task < tallies.size(); ++task) sums[task % replicates] += tallies[task];
+      const auto task_sums =
+          sampler.search(u, source.segments, count * replicates, rays_of, options.gradients, options.threads,
+                         stage(options.progress, reported, next));
+      for (std::size_t task = 0; task < task_sums.size(); ++task) sums[task % replicates] += task_sums[task];
       done += count;
       reported = next;
     }
@@ -143,7 +143,7 @@ Probabilities<T> estimate(Sampler<Model>& sampler, const math::Vector<T>& u, Pro
     const Probabilities<T> aimed =
         estimate_on(sampler, sampler.source(u, rare, thinning, replicates, options.seed), u, sought, options,
                     [](const Probabilities<T>&) { return false; });
-    take_over(aimed, rare, result);
+    replace_rare(aimed, rare, result);
   }
   report(progress, 1);
   return result;

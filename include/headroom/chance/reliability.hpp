@@ -4,8 +4,8 @@
 #include <cmath>
 #include <optional>
 
-#include "headroom/chance/detail/linearised.hpp"
-#include "headroom/chance/detail/radial_law.hpp"
+#include "headroom/chance/detail/rays/linearised.hpp"
+#include "headroom/chance/detail/rays/radial_law.hpp"
 
 // How far single rows are from failing, by their tangents. No direction is sampled.
 namespace headroom::chance {

@@ -3,7 +3,7 @@
 #include <concepts>
 #include <string_view>
 
-#include "headroom/chance/detail/search.hpp"
+#include "headroom/chance/detail/solve/joint_solver.hpp"
 #include "headroom/chance/model.hpp"
 #include "headroom/chance/program.hpp"
 
@@ -49,7 +49,7 @@ Solution<T> solve(const Model& model, const Program<Like<T>>& program,
                   const SolveOptions<Like<T>>& options = {}) {
   detail::check_point("chance::solve", model, start, uncertainty);
   detail::check_program("chance::solve", model, program, options);
-  return detail::Search<Model>(model, program, uncertainty, options).run(start);
+  return detail::JointSolver<Model>(model, program, uncertainty, options).run(start);
 }
 
 /// A local minimum of the program's cost at which every row of `model` holds when there is no error, with
@@ -63,7 +63,7 @@ Solution<T> solve_at_mean(const Model& model, const Program<Like<T>>& program,
   detail::check_size("chance::solve_at_mean", "start", start.size(), model.controls());
   detail::check_program("chance::solve_at_mean", model, program, options);
   const math::Vector<T> ones = math::Vector<T>::Ones(detail::rows_in_errors(model, start).value.size());
-  const auto found = detail::Stage<Model>{model, program, {margin * ones, ones}, margin / 7}.run(
+  const auto found = detail::Subproblem<Model>{model, program, {margin * ones, ones}, margin / 7}.run(
       {.x = start}, options, options.probability.progress);
   return {found.x,          found.objective, {},           {}, found.multipliers.head(ones.size()),
           found.iterations, found.status,    found.message};

@@ -11,7 +11,7 @@
 
 #include "headroom/dispatch/backtest_result.hpp"
 #include "headroom/dispatch/battery.hpp"
-#include "headroom/dispatch/detail/rule_runs.hpp"
+#include "headroom/dispatch/detail/simulation/rule_simulator.hpp"
 #include "headroom/dispatch/fit_errors.hpp"
 #include "headroom/dispatch/simulate.hpp"
 #include "headroom/dispatch/solve.hpp"
@@ -187,7 +187,7 @@ Backtest<T> backtest(const Day<T>& site, const PastDays<T>& past, const Backtest
   Backtest<T> result;
   PerStrategy<State<T>> states;
   using W = detail::Wide<T>;
-  std::optional<detail::RuleRuns<W>> rules;
+  std::optional<detail::RuleSimulator<W>> rules;
   Options<T> each = options.plan;
   each.progress = {};
   for (const auto [index, known] : planned) {

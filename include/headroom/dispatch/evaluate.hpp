@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <concepts>
 #include <optional>
 #include <set>
@@ -10,16 +9,16 @@
 #include <vector>
 
 #include "headroom/chance/program.hpp"
-#include "headroom/dispatch/detail/hours.hpp"
-#include "headroom/dispatch/detail/model.hpp"
-#include "headroom/dispatch/detail/scenarios.hpp"
+#include "headroom/dispatch/detail/model/constraint_model.hpp"
+#include "headroom/dispatch/detail/report/hours_text.hpp"
+#include "headroom/dispatch/detail/simulation/monte_carlo.hpp"
 #include "headroom/dispatch/simulate.hpp"
 
 namespace headroom::dispatch {
 namespace detail {
 
 template <std::floating_point T, int Width>
-math::Vector<T> event_levels(const Day<T>& day, const Model<T, Width>& model) {
+math::Vector<T> event_levels(const Day<T>& day, const ConstraintModel<T, Width>& model) {
   math::Vector<T> levels(model.events());
   for (Index event = 0; event < levels.size(); ++event) levels(event) = day.levels[model.requirement(event)];
   return levels;
@@ -76,7 +75,8 @@ Evaluation<T> evaluate_on_forecast(const Day<T>& day, const Schedule<T>& schedul
 }
 
 template <std::floating_point T>
-void record(const Model<T>& model, const chance::Probabilities<T>& estimate, Evaluation<T>& result) {
+void record(const ConstraintModel<T>& model, const chance::Probabilities<T>& estimate,
+            Evaluation<T>& result) {
   for (Index event = 0; event < model.events(); ++event) {
     result.probability[model.requirement(event)] = estimate.probability(event);
     result.standard_error[model.requirement(event)] = estimate.standard_error(event);
@@ -99,7 +99,7 @@ Options<T> part_of(Options<T> options, double from, double to) {
 // Adds what the errors do to the controls u: the expected usage under feedback, and the probabilities unless
 // a search has `confirmed` them already.
 template <std::floating_point T>
-void allow_for_errors(const Day<T>& day, const Model<T>& model, const math::Vector<T>& u,
+void allow_for_errors(const Day<T>& day, const ConstraintModel<T>& model, const math::Vector<T>& u,
                       const chance::Uncertainty<T>& errors, const chance::Probabilities<T>& confirmed,
                       const Options<T>& options, Evaluation<T>& result) {
   if (errors.factor.cols() == 0) return;
@@ -107,7 +107,7 @@ void allow_for_errors(const Day<T>& day, const Model<T>& model, const math::Vect
   const double simulated = feedback ? 0.5 : 0;  // A share of the progress.
   const auto asked = probability_options(part_of(options, simulated, 1), event_levels(day, model));
   if (feedback)
-    Trials<T>(day, model, errors, part_of(options, 0, simulated)).run(u, asked.standard_errors, result);
+    MonteCarlo<T>(day, model, errors, part_of(options, 0, simulated)).run(u, asked.standard_errors, result);
   if (feedback && day.plant.diesel.min_kw() > 0) return;
   record(model, confirmed.directions > 0 ? confirmed : chance::probabilities(model, u, errors, asked),
          result);
@@ -154,8 +154,8 @@ Evaluation<T> evaluate_schedule(const Day<T>& day, const Schedule<T>& schedule, 
   const chance::Uncertainty<T> errors = merged_errors(day);
   Evaluation<T> result = evaluate_on_forecast(day, schedule);
   check_equipment(day, schedule, result.warnings);
-  const auto [layout, u, rows] = Judged<T>(day, schedule);
-  allow_for_errors(day, Model<T>(day, layout, rows), u, errors, {}, options, result);
+  const auto [layout, u, rows] = ScheduleRows<T>(day, schedule);
+  allow_for_errors(day, ConstraintModel<T>(day, layout, rows), u, errors, {}, options, result);
   report(options.progress, 1);
   return result;
 }

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
@@ -11,7 +10,7 @@
 #include "headroom/core/seed.hpp"
 #include "headroom/core/threads.hpp"
 #include "headroom/dispatch/detail/convert.hpp"
-#include "headroom/dispatch/detail/scenarios.hpp"
+#include "headroom/dispatch/detail/simulation/monte_carlo.hpp"
 #include "headroom/dispatch/validate.hpp"
 #include "headroom/math/random.hpp"
 #include "headroom/math/statistics.hpp"

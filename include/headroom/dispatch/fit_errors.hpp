@@ -121,8 +121,8 @@ ErrorModel<T> fit_latest(std::span<const PastDay<T>> days, double step_hours,
     const auto n = static_cast<T>(scores.size());
     const T ratio = math::as_vector(scores).norm() / std::sqrt(n);
     const T standard_error = 1 / std::sqrt(2 * n);  // Of the logarithm of a deviation.
-    const T surprise = surprise_of(all_days, model.sources.front().bias.size(), days.size(), min_fit_days,
-                                   options.remove_bias);
+    const T surprise = out_of_sample_ratio(all_days, model.sources.front().bias.size(), days.size(),
+                                           min_fit_days, options.remove_bias);
     const T needed = ratio * std::max(surprise, T(1));
     if (options.calibrate && needed > std::exp(std::max(material, standard_error))) model.widening = needed;
     // Beyond chance, and enough to matter.

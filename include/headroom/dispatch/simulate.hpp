@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "headroom/dispatch/detail/convert.hpp"
-#include "headroom/dispatch/detail/meter.hpp"
-#include "headroom/dispatch/detail/rows.hpp"
+#include "headroom/dispatch/detail/model/rows.hpp"
+#include "headroom/dispatch/detail/simulation/usage_accumulator.hpp"
 #include "headroom/dispatch/validate.hpp"
 
 namespace headroom::dispatch {
@@ -15,7 +15,7 @@ namespace detail {
 
 template <std::floating_point T>
 Trajectory<T> run_day(const Day<T>& day, const Schedule<T>& schedule, const Profile<T>& profile) {
-  const auto [layout, u, rows] = Judged<T>(day, schedule);
+  const auto [layout, u, rows] = ScheduleRows<T>(day, schedule);
   const Physics<T> physics(day, layout, profile);
   const Block<T> none = Block<T>::Zero(default_lanes, physics.inputs().size());
   Paths<T, default_lanes> paths(layout);
@@ -23,7 +23,7 @@ Trajectory<T> run_day(const Day<T>& day, const Schedule<T>& schedule, const Prof
   physics.run_heat(u, none, paths);
 
   Trajectory<T> result{.final = day.initial};
-  Meter<T> meter(day, layout);
+  UsageAccumulator<T> usage(day, layout);
   for (Index k = 0; k < layout.steps; ++k) {
     const auto power = [&](Quantity decided, const std::vector<T>& fixed) {
       if (!schedule.soc_floor.empty()) return paths.state(decided, k)(0);
@@ -31,7 +31,7 @@ Trajectory<T> run_day(const Day<T>& day, const Schedule<T>& schedule, const Prof
     };
     result.diesel_kw.push_back(power(generated_kw, schedule.diesel_kw));
     result.dump_kw.push_back(power(dumped_kw, schedule.dump_kw));
-    meter.add_step(Lanes<T>::Constant(result.diesel_kw.back()), Lanes<T>::Constant(result.dump_kw.back()));
+    usage.add_step(Lanes<T>::Constant(result.diesel_kw.back()), Lanes<T>::Constant(result.dump_kw.back()));
     result.soc.push_back(result.final.soc = paths.state(soc, k)(0));
     result.battery_kw.push_back(paths.state(net_kw, k)(0));
     result.delivered = result.delivered && paths.state(overload, k)(0) <= 0;
@@ -40,9 +40,9 @@ Trajectory<T> run_day(const Day<T>& day, const Schedule<T>& schedule, const Prof
     result.enclosure_c.push_back(result.final.enclosure_c = paths.enclosure_c(0, k));
   }
   result.final.soc = std::clamp(result.final.soc, T(0), T(1));
-  result.final.running = meter.running()(0) > 0;
+  result.final.running = usage.running()(0) > 0;
   result.final.diesel_kw = result.final.running ? result.diesel_kw.back() : 0;
-  result.usage = usage_of(meter.read().row(0));
+  result.usage = usage_of(usage.totals().row(0));
   result.held = {true, true, true, true, true};
   for (const Requirement requirement : requirements_of(day.plant))
     result.held[requirement] = result.delivered;

@@ -4,8 +4,8 @@
 #include <concepts>
 #include <string_view>
 
+#include "headroom/dispatch/detail/commitment/switching_floors.hpp"
 #include "headroom/dispatch/detail/convert.hpp"
-#include "headroom/dispatch/detail/switching_floors.hpp"
 #include "headroom/dispatch/plan.hpp"
 #include "headroom/dispatch/validate.hpp"
 
@@ -13,13 +13,13 @@ namespace headroom::dispatch {
 namespace detail {
 
 template <std::floating_point T>
-Attempt<T> plan_for_plant(const Day<T>& day, const Options<T>& options, bool hedge) {
+Candidate<T> plan_for_plant(const Day<T>& day, const Options<T>& options, bool hedge) {
   if (day.plant.diesel.switches()) {
     return day.feedback ? plan_switching_floors(day, options, hedge)
-                        : Commitment<T>(day, options, hedge).run();
+                        : UnitCommitment<T>(day, options, hedge).run();
   }
   return day.feedback ? FloorPlanner<T>(day, options, hedge).run()
-                      : search(day, options, Brief<T>{.hedge = hedge});
+                      : solve_or_closest(day, options, ProblemSpec<T>{.hedge = hedge});
 }
 
 // What a plan is asked for.
@@ -30,12 +30,12 @@ enum class Task {
 };
 
 template <std::floating_point T>
-Plan<T> carry_out(Day<T> day, const Options<T>& options, Task task) {
+Plan<T> run_task(Day<T> day, const Options<T>& options, Task task) {
   constexpr double planned = 0.95;  // A share of the progress.
-  Attempt<T> plan = plan_for_plant(day, part_of(options, 0, planned), task != Task::deterministic);
+  Candidate<T> plan = plan_for_plant(day, part_of(options, 0, planned), task != Task::deterministic);
   if (task == Task::hedge_and_advise && plan.status == Status::infeasible && plan.hedged && !day.feedback) {
     day.feedback = true;
-    const Attempt<T> other = plan_for_plant(day, roughly(part_of(options, planned, 1)), true);
+    const Candidate<T> other = plan_for_plant(day, low_accuracy(part_of(options, planned, 1)), true);
     if (other.meets_request()) {
       plan.message += concat(
           " A feedback plan would meet every level, on about ",
@@ -51,7 +51,7 @@ template <std::floating_point T>
 Plan<T> plan_day(std::string_view function, const Day<T>& day, const Options<T>& options, Task task) {
   check_day(function, day);
   check_options(function, options, day.forecast.steps());
-  return convert<T>(carry_out(convert<Wide<T>>(day), convert<Wide<T>>(options), task));
+  return convert<T>(run_task(convert<Wide<T>>(day), convert<Wide<T>>(options), task));
 }
 
 }  // namespace detail

@@ -2,7 +2,6 @@
 
 #include <boost/math/constants/constants.hpp>
 
-#include <algorithm>
 #include <cmath>
 #include <concepts>
 #include <type_traits>

@@ -3,7 +3,6 @@
 #include <Eigen/Core>
 
 #include <algorithm>
-#include <cmath>
 #include <concepts>
 #include <string_view>
 

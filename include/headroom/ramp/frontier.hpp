@@ -6,7 +6,6 @@
 #include <concepts>
 #include <cstddef>
 #include <optional>
-#include <string>
 #include <tuple>
 #include <utility>
 #include <vector>

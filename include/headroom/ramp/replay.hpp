@@ -13,7 +13,7 @@
 
 #include "headroom/math/largest.hpp"
 #include "headroom/math/statistics.hpp"
-#include "headroom/ramp/detail/recent.hpp"
+#include "headroom/ramp/detail/sliding_extremes.hpp"
 #include "headroom/ramp/limit.hpp"
 #include "headroom/series/series.hpp"
 
@@ -154,8 +154,8 @@ void follow_limit(const std::vector<T>& values, std::span<const series::Segment>
     }
   };
   // Each step waits for the last, so Lindley's own case gains a third from one operation fewer.
-  if (limit.steps == 1 && limit.up == StepLimit<T>::free) return follow(LastStep<T>{}, std::false_type{});
-  with_recent<T>(limit.steps, [&](auto recent) { follow(std::move(recent), std::true_type{}); });
+  if (limit.steps == 1 && limit.up == StepLimit<T>::free) return follow(LatestValue<T>{}, std::false_type{});
+  with_sliding_extremes<T>(limit.steps, [&](auto recent) { follow(std::move(recent), std::true_type{}); });
 }
 
 // Turns the set points into what a battery with a first-order lag gives, and counts the violations that
@@ -164,7 +164,7 @@ template <std::floating_point T>
 void apply_lag(const series::Series<T>& record, const StepLimit<T>& limit, double lag_hours,
                Replay<T>& result) {
   const auto left = static_cast<T>(std::exp(-record.step_hours / lag_hours));
-  LastSteps<T> recent(limit.steps);
+  SlidingExtremes<T> recent(limit.steps);
   for (const series::Segment& segment : record.segments) {
     recent.restart(record.values[segment.offset]);
     for (std::size_t i = segment.offset + 1; i < segment.offset + segment.size; ++i) {

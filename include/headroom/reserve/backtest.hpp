@@ -88,7 +88,7 @@ Backtest<T> replay(std::string_view function, const Pool<T>& pool,
            concat("within the records' longest unbroken stretch, ",
                   static_cast<double>(longest - 1) * records[0].step_hours, " hours"));
   }
-  const Hedge<W> hedge(pool, windows.times());
+  const DeltaHedge<W> hedge(pool, windows.times());
   const std::size_t affordable = hedge.affordable_paths(1000, max_paths) / (drift != nullptr ? 1 : 2);
   const std::size_t count = std::min(windows.available(), options.max_windows.value_or(affordable));
   check_valuations(function, count, hedge.periods());

@@ -100,7 +100,7 @@ LatticeValuation<T> lattice(const Pool<T>& pool, const LatticeOptions& options =
   loadings *= std::sqrt(static_cast<W>(pool.horizon) / static_cast<W>(steps));
 
   const bool paper_fits = detail::tree_fits(steps, all, sites);
-  const auto paper = paper_fits ? detail::paper_step(loadings, moving) : std::nullopt;
+  const auto paper = paper_fits ? detail::moment_matched_step(loadings, moving) : std::nullopt;
   const detail::TreeStep<W> step = paper ? *paper : detail::decorrelated_step(loadings);
   const auto fit = detail::fit_on_tree(step, steps, detail::column_of(pool, &Site<T>::power),
                                        detail::total_demand(pool), options.progress);

@@ -43,7 +43,7 @@ template <std::floating_point T = double>
 struct Valuation : Portfolio<T> {
   T error = 0;                          ///< Estimated bound on the absolute error of `value`.
   T units_error = 0;                    ///< The same for the worst of `units`.
-  std::size_t points = 0;               ///< Points of the rule that gave the answer, coarser rungs included.
+  std::size_t points = 0;               ///< Points of the rule that gave the answer, coarser ones included.
   Status status = Status::converged;    ///< Not converged if the points ran out short of the tolerance.
   std::vector<std::string> warnings{};  ///< Sentences on a doubtful input or a tolerance not met.
 };
@@ -73,7 +73,7 @@ Accuracy<T> accuracy_for(const QuadratureOptions& options, Eigen::Index sites) {
       options.max_points.value_or(options.tolerance ? std::bit_ceil(budget(27)) : budget(25));
   const auto aim = static_cast<T>(options.tolerance.value_or(1e-9));
   return {.aim = aim,
-          .fair = static_cast<T>(options.tolerance.value_or(1e-4)),
+          .acceptable = static_cast<T>(options.tolerance.value_or(1e-4)),
           .units = options.tolerance && sites > 2 ? units_slack * aim : aim,
           .cheap_points = std::min(budget(21), most),
           .max_points = most};
@@ -82,23 +82,23 @@ Accuracy<T> accuracy_for(const QuadratureOptions& options, Eigen::Index sites) {
 // Product rules first. With up to two dimensions left they resolve anything; with more, sampling takes over
 // where they converge slowly.
 template <std::floating_point T>
-RuleResult<T> by_products_or_samples(const ConditionalPut<T>& put, const std::vector<Eigen::Index>& abrupt,
+RuleResult<T> by_products_or_samples(const ConditionalPut<T>& put, const std::vector<Eigen::Index>& nonsmooth,
                                      const Accuracy<T>& accuracy, const QuadratureOptions& options,
                                      const Progress& progress) {
   std::optional<RuleResult<T>> product;
   if (put.dimension() <= max_product_dimension) {
     Accuracy<T> first = accuracy;
     if (put.dimension() > 2) first.max_points = std::max(accuracy.cheap_points, accuracy.max_points / 16);
-    product = integrate_by_products(put, abrupt, first, stage(progress, 0, 0.1));
+    product = integrate_by_products(put, nonsmooth, first, stage(progress, 0, 0.1));
   }
   if (product) {
     const T enough =
-        std::max({accuracy.aim * product->holdings.value, accuracy.fair * product->holdings.value / 100,
+        std::max({accuracy.aim * product->holdings.value, accuracy.acceptable * product->holdings.value / 100,
                   put.rounding(product->holdings, product->points).value});
     if (put.dimension() <= 2 || product->errors.value <= enough) return *std::move(product);
   }
   RuleResult<T> sampled =
-      integrate_by_sobol(put, abrupt, accuracy, options.seed, options.threads, stage(progress, 0.1, 1));
+      integrate_by_sobol(put, nonsmooth, accuracy, options.seed, options.threads, stage(progress, 0.1, 1));
   return product && 2 * product->errors.value < sampled.errors.value ? *std::move(product)
                                                                      : std::move(sampled);
 }
@@ -114,7 +114,7 @@ std::optional<RuleResult<T>> by_sparse_grid(const ConditionalPut<T>& put, Accura
   accuracy.units = units_slack * accuracy.aim;
   const auto sampling = static_cast<std::size_t>(sobol_effort / accuracy.aim) + min_quadrature_points;
   accuracy.max_points =
-      accuracy.fair > accuracy.aim ? accuracy.cheap_points : std::min(accuracy.max_points, sampling);
+      accuracy.acceptable > accuracy.aim ? accuracy.cheap_points : std::min(accuracy.max_points, sampling);
   return SparseGrid<T>(put, *lanes).run(accuracy, progress);
 }
 
@@ -127,18 +127,19 @@ RuleResult<T> integrate(const ConditionalPut<T>& put, const QuadratureOptions& o
     return {exact, put.rounding(exact, 1), 1};
   }
   constexpr double grid_share = 0.3;  // Of the progress.
-  const std::vector<Eigen::Index> abrupt = put.abrupt_sites();
+  const std::vector<Eigen::Index> nonsmooth = put.nonsmooth_sites();
   const Accuracy<T> accuracy = accuracy_for<T>(options, put.sites());
   std::optional<RuleResult<T>> grid;
   if constexpr (std::same_as<T, double>) {
     // Without a tolerance the units are refined as far as the value, which full products do better.
-    if (abrupt.empty() && put.dimension() > (options.tolerance ? 1 : max_product_dimension)) {
+    if (nonsmooth.empty() && put.dimension() > (options.tolerance ? 1 : max_product_dimension)) {
       grid = by_sparse_grid(put, accuracy, stage(options.progress, 0, grid_share));
     }
   }
-  if (grid && grid->errors.value <= accuracy.fair * grid->holdings.value / (options.tolerance ? 1 : 100))
+  if (grid &&
+      grid->errors.value <= accuracy.acceptable * grid->holdings.value / (options.tolerance ? 1 : 100))
     return *std::move(grid);
-  RuleResult<T> other = by_products_or_samples(put, abrupt, accuracy, options,
+  RuleResult<T> other = by_products_or_samples(put, nonsmooth, accuracy, options,
                                                stage(options.progress, grid ? grid_share : 0, 1));
   return grid && grid->errors.value < other.errors.value ? *std::move(grid) : std::move(other);
 }

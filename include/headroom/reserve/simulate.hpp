@@ -49,7 +49,8 @@ Simulation<T> simulate(const Pool<T>& pool, const SimulationOptions& options = {
   if (options.paths) detail::check_between(function, "paths", *options.paths, 1, max_paths);
   detail::check_pool(function, pool);
   const auto drift = detail::log_drift(function, pool);
-  const detail::Hedge<W> hedge(pool, detail::trading_times<W>(function, pool.horizon, options.rebalance));
+  const detail::DeltaHedge<W> hedge(pool,
+                                    detail::trading_times<W>(function, pool.horizon, options.rebalance));
   const std::size_t paths = options.paths.value_or(hedge.affordable_paths(200, 10'000));
   detail::check_valuations(function, paths, hedge.periods());
 

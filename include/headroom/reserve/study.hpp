@@ -101,7 +101,7 @@ std::vector<StudyRow<T>> study_rows(const math::Matrix<W>& table, const std::vec
 
 // Fills a case from the paths with these indices.
 template <std::floating_point T, std::floating_point W>
-void run_case(const Pool<T>& pool, const Hedge<W>& hedge, const math::Vector<W>& drift,
+void run_case(const Pool<T>& pool, const DeltaHedge<W>& hedge, const math::Vector<W>& drift,
               const std::vector<std::size_t>& draws, const StudyOptions& options, const Progress& progress,
               StudyCase<T>& result) {
   const math::Vector<W> start = column_of(pool, &Site<T>::power);
@@ -159,7 +159,8 @@ Study<T> study(const Pool<T>& pool, const StudyOptions& options = {}) {
   detail::check_between(function, "threads", options.threads, 0, max_threads);
   detail::check_pool(function, pool);
   const auto drift = detail::log_drift(function, pool);
-  const detail::Hedge<W> hedge(pool, detail::trading_times<W>(function, pool.horizon, options.rebalance));
+  const detail::DeltaHedge<W> hedge(pool,
+                                    detail::trading_times<W>(function, pool.horizon, options.rebalance));
   detail::check_between(function, "paths or resamples times trading times",
                         std::max(options.paths, options.resamples) * hedge.times().size(), 1,
                         max_study_states);

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "headroom/sizing/detail/search.hpp"
+#include "headroom/sizing/detail/inverse_risk.hpp"
 #include "headroom/sizing/detail/two_barriers.hpp"
 #include "headroom/sizing/microgrid.hpp"
 

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "headroom/core/threads.hpp"
-#include "headroom/sizing/detail/leveller.hpp"
+#include "headroom/sizing/detail/flow_balancer.hpp"
 #include "headroom/sizing/fit.hpp"
 #include "headroom/sizing/network.hpp"
 #include "headroom/sizing/recommend.hpp"
@@ -65,7 +65,7 @@ std::vector<T> replay_windows(const std::vector<series::Series<T>>& records, con
   const auto run_batch = [&](std::size_t task, std::size_t) {
     const std::size_t first = task * lane_count;
     const std::size_t count = std::min(lane_count, starts.size() - first);
-    Leveller leveller(graph, step, 1e-7 * peak_level, 16);
+    FlowBalancer balancer(graph, step, 1e-7 * peak_level, 16);
     std::vector<Lanes> levels(graph.shares.size(), Lanes::Zero());
     Lanes peak = Lanes::Zero();
     for (std::size_t k = 0; k < steps; ++k) {
@@ -77,7 +77,7 @@ std::vector<T> replay_windows(const std::vector<series::Series<T>>& records, con
               per_power * static_cast<double>(records[site].values[starts[first + i] + k]);
         }
       }
-      leveller.level(levels);
+      balancer.balance(levels);
       for (const Lanes& level : levels) peak = peak.max(level.abs());
     }
     for (std::size_t i = 0; i < count; ++i) needs[first + i] = static_cast<T>(2 * lane(peak, i));

@@ -67,7 +67,7 @@ Battery<T> record_capacity(const series::Series<T>& record, Like<T> horizon, Lik
     windows.for_each([&](const detail::Window<T>& window) { largest.offer(need(window)); });
     return {largest.least(), fraction};
   }
-  auto [below, above] = detail::least_rooms(windows, misses);
+  auto [below, above] = detail::least_margins(windows, misses);
   if (below + above == 0) return {0, default_initial_fraction(options.storage)};
   // The margin keeps the last windows covered when capacity and fraction are multiplied out again.
   const T margin = 8 * epsilon<T>() * (below + above) / (options.storage.soc_max - options.storage.soc_min);

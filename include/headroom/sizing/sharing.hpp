@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "headroom/sizing/detail/leveller.hpp"
+#include "headroom/sizing/detail/flow_balancer.hpp"
 #include "headroom/sizing/network.hpp"
 
 namespace headroom::sizing {
@@ -45,12 +45,12 @@ std::vector<T> sharing_flows(const std::vector<T>& stored, const std::vector<T>&
         is_finite(line.limit) ? static_cast<double>(line.limit) : 2 * spread * capacity / hours;
     graph.lines.push_back({line.from, line.to, limit});
   }
-  detail::Leveller leveller(graph, hours, 1e-13 * spread, max_sites);
-  leveller.level(levels);
+  detail::FlowBalancer balancer(graph, hours, 1e-13 * spread, max_sites);
+  balancer.balance(levels);
   std::vector<T> flows(lines.size());
   for (std::size_t i = 0; i < flows.size(); ++i) {
     flows[i] =
-        static_cast<T>(std::clamp(leveller.sent(i)(0) / hours, -graph.lines[i].limit, graph.lines[i].limit));
+        static_cast<T>(std::clamp(balancer.sent(i)(0) / hours, -graph.lines[i].limit, graph.lines[i].limit));
   }
   return flows;
 }

@@ -12,7 +12,7 @@
 // walks over whatever fields an aggregate has: one that is added later is copied with no change here.
 namespace headroom::dispatch::detail {
 
-// Stands for a field of any type.
+// Converts to any type, so that it can initialise any field.
 struct AnyField {
   template <class Field>
   operator Field() const;  // NOLINT(google-explicit-constructor)

@@ -82,8 +82,8 @@ std::vector<std::vector<T>> daily_runs(const PastErrors<T>& past) {
   return runs;
 }
 
-// The target is a first-order autoregression for each source. The usual one, no correlation, would understate
-// the error in a day's energy, which is what empties a battery.
+// Shrinks the sample correlation towards a first-order autoregression for each source. The usual target, the
+// identity, would understate the error in a day's energy, which is what empties a battery.
 template <std::floating_point T>
 void fit_covariance(const std::vector<PastErrors<T>>& sources, ErrorModel<T>& model) {
   const Eigen::Index steps = sources.front().values.cols();
@@ -152,14 +152,12 @@ T surplus_error(const PastDay<T>& day, std::size_t k) {
   return error(Source::pv) + error(Source::wind) - error(Source::load);
 }
 
-// How much larger the errors in net energy of the last `window` days were than the `window` days before each
-// of them led one to expect, as a root mean square. Errors that last for days, or grow with the season, look
-// smaller within a window than they turn out the day after it. 1 with too few days to tell.
+// The root mean square of the last `window` days' errors in net energy, each over the deviation predicted
+// from the `window` days before it. Persistent or seasonal errors make it exceed 1. With too few days, 1.
 template <std::floating_point T>
-T surprise_of(std::span<const PastDay<T>> days, std::size_t steps, std::size_t window, std::size_t least_days,
-              bool remove_bias) {
-  constexpr T most_squared =
-      25;  // One freak day, or the first after a flat spell, counts as five deviations.
+T out_of_sample_ratio(std::span<const PastDay<T>> days, std::size_t steps, std::size_t window,
+                      std::size_t least_days, bool remove_bias) {
+  constexpr T most_squared = 25;  // Caps an outlier at five deviations.
   days = days.last(std::min(2 * window, days.size()));
   std::vector<T> energies(days.size());
   for (std::size_t d = 0; d < days.size(); ++d) {

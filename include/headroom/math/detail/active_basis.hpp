@@ -20,9 +20,8 @@ namespace headroom::math::detail {
 template <std::floating_point T>
 class ActiveBasis {
  public:
-  // Starts with the unit normals of the variables `fixed` active, in that order. With those variables last
-  // in the Cholesky factor, R is a corner of its inverse, so they cost nothing. False unless H is positive
-  // definite.
+  // Starts with the unit normals of the variables `fixed` active, in that order. They go last in the Cholesky
+  // factor, so that R is a corner of its inverse and costs nothing. False unless H is positive definite.
   bool factor(const Matrix<T>& hessian, const std::vector<Eigen::Index>& fixed) {
     const Eigen::Index n = hessian.rows();
     Eigen::ArrayX<bool> is_fixed = Eigen::ArrayX<bool>::Constant(n, false);
@@ -65,7 +64,7 @@ class ActiveBasis {
   }
 
   Eigen::Index size() const { return size_; }
-  Eigen::Index spare() const { return j_.cols() - size_; }
+  Eigen::Index nullity() const { return j_.cols() - size_; }
 
   // J'v, and the same for a unit vector.
   Vector<T> coordinates(const Vector<T>& v) const { return j_.transpose() * v; }
@@ -73,11 +72,11 @@ class ActiveBasis {
 
   // J d, and the part of it that leaves the active constraints unchanged.
   Vector<T> direction(const Vector<T>& d) const { return j_ * d; }
-  Vector<T> free_direction(const Vector<T>& d) const { return j_.rightCols(spare()) * d.tail(spare()); }
+  Vector<T> free_direction(const Vector<T>& d) const { return j_.rightCols(nullity()) * d.tail(nullity()); }
 
   // Whether the normal with coordinates d is a combination of the active ones.
   bool spans(const Vector<T>& d) const {
-    return d.tail(spare()).norm() <= std::pow(epsilon<T>(), T(0.75)) * d.norm();
+    return d.tail(nullity()).norm() <= std::pow(epsilon<T>(), T(0.75)) * d.norm();
   }
 
   // The solution of R y = the head of d.
@@ -99,7 +98,7 @@ class ActiveBasis {
   // Makes active the normal with coordinates d, by one Householder reflection of the spare columns.
   void add(const Vector<T>& d) {
     Vector<T> v = d;
-    const T diagonal = -std::copysign(d.tail(spare()).norm(), d(size_));
+    const T diagonal = -std::copysign(d.tail(nullity()).norm(), d(size_));
     v(size_) -= diagonal;
     const Vector<T> image = free_direction(v) / (diagonal * v(size_));
     for (Eigen::Index k = size_; k < j_.cols(); ++k) j_.col(k) += v(k) * image;

@@ -13,9 +13,9 @@ namespace headroom::math::detail {
 // Powell's damping: one update leaves at least this share of the curvature along the step.
 inline constexpr double least_curvature_share = 0.2;
 
-// The BFGS update for a step and the change of gradient over it, damped so that the matrix stays positive
-// definite (Powell, 1978). Before it the whole matrix shrinks, by no more than `least_scale`, if it
-// overstates the curvature: BFGS soon corrects curvature that is too small, but not the opposite.
+// The BFGS update for a step and the change of gradient over it, damped to stay positive definite (Powell,
+// 1978). If the matrix overstates the curvature, it is first scaled down, by a factor of at least
+// `least_scale`, since BFGS is slow to correct curvature that is too large.
 template <std::floating_point T>
 void update_bfgs(Matrix<T>& hessian, const Vector<T>& step, Vector<T> change, T least_scale) {
   Vector<T> image = hessian * step;

@@ -8,7 +8,7 @@
 
 namespace headroom::math::detail {
 
-// Levenberg's multiple of the identity, which stands in for the curvature that a given Hessian misses.
+// Levenberg's damping: the subproblem uses H + value() I, to cover curvature that the given Hessian H lacks.
 template <std::floating_point T>
 class Damping {
  public:
@@ -18,11 +18,11 @@ class Damping {
 
   T value() const { return value_; }
 
-  // After a step cut to `length`, or refused (0), that gained this `share` of its first-order promise. A step
-  // on the true Hessian gains half.
+  // `length` is the accepted step length, or 0 for none. `share` is the actual over the first-order predicted
+  // decrease, which is a half for a Newton step on the true Hessian.
   void update(T length, T share) {
-    doubted_ = length == 1 && share > T(0.6);
-    if (doubted_) {
+    may_be_excessive_ = length == 1 && share > T(0.6);
+    if (may_be_excessive_) {
       value_ = std::max(least_, value_ / 3);
     } else if (length < 1) {
       value_ *= length > 0 ? std::clamp(1 / length, T(3), T(10)) : T(100);
@@ -31,9 +31,9 @@ class Damping {
     }
   }
 
-  // Too much damping also promises little. Lowers it and returns true, unless the last step needed it.
+  // Heavy damping can fake convergence. Lowers it and returns true, unless the last step needed it.
   bool relax() {
-    if (!doubted_ || value_ <= least_) return false;
+    if (!may_be_excessive_ || value_ <= least_) return false;
     value_ = std::max(least_, value_ / 10);
     return true;
   }
@@ -41,7 +41,7 @@ class Damping {
  private:
   T value_;
   T least_;
-  bool doubted_ = true;
+  bool may_be_excessive_ = true;
 };
 
 }  // namespace headroom::math::detail

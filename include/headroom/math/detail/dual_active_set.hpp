@@ -81,7 +81,7 @@ class DualActiveSet {
     pivots_ = 0;
     // The later passes remove the rounding that the pivots of the one before have gathered.
     for (int pass = 0; pass < 4; ++pass) {
-      settle();
+      restore_dual_feasibility();
       const Index before = pivots_;
       std::vector<Index> implied;
       for (Index i = most_violated(implied); i >= 0; i = most_violated(implied)) {
@@ -122,7 +122,9 @@ class DualActiveSet {
   T value(Index i) const { return offsets_(i) + (i < m() ? rows_.row(i).dot(x_) : x_((i - m()) % n())); }
 
   // The rounding in the value of constraint i, when the largest entry of x is `reach`.
-  T noise(Index i, T reach) const { return 16 * epsilon<T>() * (norms_(i) * reach + std::abs(offsets_(i))); }
+  T rounding_error(Index i, T reach) const {
+    return 16 * epsilon<T>() * (norms_(i) * reach + std::abs(offsets_(i)));
+  }
 
   Vector<T> coordinates(Index i) const {
     return i < m() ? basis_.coordinates(rows_.row(i).transpose()) : basis_.unit_coordinates((i - m()) % n());
@@ -147,9 +149,9 @@ class DualActiveSet {
     if (m() > 0) residual -= rows_.transpose() * row_multipliers();
     const Vector<T> all = values();
     const Index q = basis_.size();
-    Vector<T> misses(q);
-    for (Index k = 0; k < q; ++k) misses(k) = all(active(k));
-    const Vector<T> across = basis_.solve_transposed(misses);
+    Vector<T> residuals(q);
+    for (Index k = 0; k < q; ++k) residuals(k) = all(active(k));
+    const Vector<T> across = basis_.solve_transposed(residuals);
     Vector<T> d = basis_.coordinates(residual);
     const Vector<T> change = basis_.solve(d.head(q) - across);
     for (Index k = 0; k < q; ++k) multipliers_(active(k)) += change(k);
@@ -157,8 +159,8 @@ class DualActiveSet {
     x_ -= basis_.direction(d);
   }
 
-  // Reaches a point from which the dual method can run: a minimum with every multiplier in its range.
-  void settle() {
+  // Finds the minimum on the active set, and drops constraints until every multiplier is in its range.
+  void restore_dual_feasibility() {
     for (Index size = -1; size != basis_.size();) {
       size = basis_.size();
       minimise_on_active();
@@ -171,7 +173,7 @@ class DualActiveSet {
     multipliers_ = multipliers_.cwiseMax(least_).cwiseMin(most_);
   }
 
-  // The constraint farthest from agreeing with its multiplier, or -1.
+  // The constraint that most violates complementarity with its multiplier, or -1.
   Index most_violated(const std::vector<Index>& implied) const {
     Vector<T> all = values();
     for (const Index i : active_) all(i) = 0;
@@ -181,7 +183,7 @@ class DualActiveSet {
     T farthest = 0;
     for (Index i = 0; i < all.size(); ++i) {
       const bool can_move = all(i) < 0 ? multipliers_(i) < most_(i) : multipliers_(i) > least_(i);
-      if (!can_move || std::abs(all(i)) <= noise(i, reach) + (i < m() ? slack_ : 0)) continue;
+      if (!can_move || std::abs(all(i)) <= rounding_error(i, reach) + (i < m() ? slack_ : 0)) continue;
       const T distance = std::abs(all(i)) / (norms_(i) > 0 ? norms_(i) : 1);
       if (distance > farthest) {
         farthest = distance;
@@ -191,20 +193,20 @@ class DualActiveSet {
     return worst;
   }
 
-  // Whether constraint i, which is `shares` of the active ones, is violated by their rounding alone.
+  // Whether constraint i, which combines the active ones with weights `shares`, fails only by rounding.
   bool is_implied(Index i, const Vector<T>& shares) const {
     const T reach = x_.cwiseAbs().maxCoeff();
     T miss = value(i);
-    T allowed = noise(i, reach) + slack_;
+    T allowed = rounding_error(i, reach) + slack_;
     for (Index k = 0; k < shares.size(); ++k) {
       miss -= shares(k) * value(active(k));
-      allowed += std::abs(shares(k)) * noise(active(k), reach);
+      allowed += std::abs(shares(k)) * rounding_error(active(k), reach);
     }
     return std::abs(miss) <= allowed;
   }
 
   // How far the multiplier of constraint i can move at `rate` before it leaves its range.
-  T room(Index i, T rate) const {
+  T max_step(Index i, T rate) const {
     const T end = rate > 0 ? most_(i) : least_(i);
     if (rate == 0 || std::abs(end) == unlimited) return unlimited;
     return std::max(T(0), (end - multipliers_(i)) / rate);
@@ -222,15 +224,15 @@ class DualActiveSet {
       ++pivots_;
 
       const T to_hold =
-          dependent ? unlimited : std::max(T(0), -sign * value(i)) / d.tail(basis_.spare()).squaredNorm();
-      T step = std::min(to_hold, room(i, sign));
+          dependent ? unlimited : std::max(T(0), -sign * value(i)) / d.tail(basis_.nullity()).squaredNorm();
+      T step = std::min(to_hold, max_step(i, sign));
       Index blocking = -1;
       T largest = 0;
       for (Index k = 0; k < shares.size(); ++k)
         largest = std::max(largest, std::abs(shares(k)) * norms_(active(k)));
       for (Index k = 0; k < shares.size(); ++k) {
         if (std::abs(shares(k)) * norms_(active(k)) <= 64 * epsilon<T>() * largest) continue;
-        const T limit = room(active(k), -sign * shares(k));
+        const T limit = max_step(active(k), -sign * shares(k));
         if (limit < step) {
           step = limit;
           blocking = k;

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 #include <concepts>
-#include <limits>
 #include <vector>
 
 #include "headroom/core/status.hpp"
@@ -38,8 +37,8 @@ class InteriorPoint {
         m_(jacobian.outputs.rows()),
         unknowns_(hessian.rows()),
         gradient_(gradient),
-        lower_(lower.cwiseMax(-boundless)),
-        upper_(upper.cwiseMin(boundless)),
+        lower_(lower.cwiseMax(-unlimited)),
+        upper_(upper.cwiseMin(unlimited)),
         movable_((upper_ - lower_ > std::sqrt(epsilon<T>()) / 100).template cast<T>()) {
     std::vector<Eigen::Triplet<T, Index>> entries;
     const auto add = [&](const SparseMatrix<T>& block, Index first_row) {
@@ -72,17 +71,17 @@ class InteriorPoint {
       if (gap <= least_gap() || !factorise()) break;
       const Vector<T> residual = residual_of(offsets);
       const Step affine = newton(residual, Array::Zero(slack_.size()), false);
-      const T reach = std::min(T(1), longest(affine));
+      const T reach = std::min(T(1), step_to_boundary(affine));
       const T reached = ((slack_ + reach * affine.slack) * (dual_ + reach * affine.dual)).sum() / pairs;
       const T centre = std::max(gap * square(reached / gap) * (reached / gap), least_gap() / 10);
       const Step step = newton(residual, centre - reach * affine.slack * affine.dual, true);
-      const T length = std::min(T(1), to_boundary * longest(step));
+      const T length = std::min(T(1), to_boundary * step_to_boundary(step));
       if (!is_finite(step.point.sum() + length)) break;
       point_ += length * step.point;
       slack_ += length * step.slack;
       dual_ += length * step.dual;
     }
-    settle(penalty);
+    round_to_active_set(penalty);
     return gap <= std::sqrt(epsilon<T>()) ? Status::converged : Status::not_converged;
   }
 
@@ -92,7 +91,7 @@ class InteriorPoint {
 
  private:
   static constexpr int max_iterations = 100;
-  static constexpr T boundless = T(1e8), to_boundary = T(0.995);
+  static constexpr T unlimited = T(1e8), to_boundary = T(0.995);
   static T least_gap() { return std::pow(epsilon<T>(), T(0.9)); }
 
   // `point` is w, then minus the multipliers of the rows and of the states.
@@ -145,7 +144,7 @@ class InteriorPoint {
     return linear_.template selfadjointView<Eigen::Lower>() * point;
   }
 
-  // Of the conditions for a minimum that are linear.
+  // The residual of the linear KKT conditions.
   Vector<T> residual_of(const Vector<T>& offsets) const {
     Vector<T> residual = times(point_);
     residual.head(n_).array() += gradient_.array() - above(dual_) + below(dual_);
@@ -153,15 +152,16 @@ class InteriorPoint {
     return residual;
   }
 
-  // Towards slack * dual = `products`. A step that only predicts need not be `refined`.
+  // The Newton step towards slack * dual = `products`. If `refined`, with one round of iterative refinement.
   Step newton(const Vector<T>& residual, const Array& products, bool refined) const {
     const Array of_slack = products / dual_ - slack_;
     const Array of_dual = products / slack_ - dual_;
-    Vector<T> wanted = -residual;
-    wanted.head(n_).array() = movable_ * (wanted.head(n_).array() + above(of_dual) - below(of_dual));
-    wanted.segment(unknowns_, m_).array() += surplus(of_slack) - violation(of_slack);
-    Step step{factor_.solve(wanted), Array(slack_.size()), Array(slack_.size())};
-    if (refined) step.point += factor_.solve(wanted - times(step.point) - diagonal_.cwiseProduct(step.point));
+    Vector<T> right_side = -residual;
+    right_side.head(n_).array() = movable_ * (right_side.head(n_).array() + above(of_dual) - below(of_dual));
+    right_side.segment(unknowns_, m_).array() += surplus(of_slack) - violation(of_slack);
+    Step step{factor_.solve(right_side), Array(slack_.size()), Array(slack_.size())};
+    if (refined)
+      step.point += factor_.solve(right_side - times(step.point) - diagonal_.cwiseProduct(step.point));
 
     const auto rise = step.point.segment(unknowns_, m_).array();
     const Array move = movable_ * step.point.head(n_).array();
@@ -174,12 +174,12 @@ class InteriorPoint {
   }
 
   // The length at which a slack or a dual reaches zero.
-  T longest(const Step& step) const {
+  T step_to_boundary(const Step& step) const {
     return 1 / std::max({(-step.slack / slack_).maxCoeff(), (-step.dual / dual_).maxCoeff(), epsilon<T>()});
   }
 
-  // Of each pair, the smaller is taken for zero.
-  void settle(T penalty) {
+  // Makes complementarity exact: of each slack and its dual, the smaller becomes zero.
+  void round_to_active_set(T penalty) {
     x_ = point_.head(n_);
     bound_multipliers_.setZero(n_);
     for (Index j = 0; j < n_; ++j) {
@@ -203,7 +203,7 @@ class InteriorPoint {
   ReorderedLdlt<T> factor_;
   Vector<T> fixed_diagonal_, diagonal_, point_, x_, row_multipliers_, bound_multipliers_;
   Array slack_, dual_;
-  T ridge_ = 0;  // Added to the diagonal for the factors' sake. A round of refinement takes it out again.
+  T ridge_ = 0;  // Regularises the factorisation. Iterative refinement removes its effect.
 };
 
 }  // namespace headroom::math::detail

@@ -8,8 +8,8 @@
 #include <string_view>
 
 #include "headroom/math/detail/bfgs.hpp"
-#include "headroom/math/detail/held_active_set.hpp"
 #include "headroom/math/detail/interior_point.hpp"
+#include "headroom/math/detail/reduced_active_set.hpp"
 #include "headroom/math/nonlinear_program.hpp"
 #include "headroom/math/qp.hpp"
 #include "headroom/math/random.hpp"
@@ -20,12 +20,13 @@ namespace headroom::math::detail {
 
 inline constexpr std::string_view sqp_function = "math::solve_sqp";
 
-// A step along which BFGS may learn, and the change of the Lagrangian's gradient over it.
+// A secant pair for BFGS: a step, and the change of the Lagrangian's gradient over it.
 template <std::floating_point T>
 struct Secant {
   Vector<T> step{}, change{};
 };
 
+// The quadratic model of a NonlinearProgram: a given or BFGS Hessian, solved by an active-set method.
 template <std::floating_point T>
 class DenseModel {
  public:
@@ -49,7 +50,7 @@ class DenseModel {
     return at.jacobian.transpose() * weights;
   }
 
-  static Vector<T> squared_slopes(const Values& at) {
+  static Vector<T> squared_row_norms(const Values& at) {
     Vector<T> squares = Vector<T>::Zero(at.constraints.size());
     for (Eigen::Index j = 0; j < at.gradient.size(); ++j) squares += at.jacobian.col(j).cwiseAbs2();
     return squares;
@@ -67,18 +68,18 @@ class DenseModel {
     if (hessian_.size() == 0) hessian_.setIdentity(x.size(), x.size());
   }
 
-  // `taken` is empty if the line search failed, and `refused` if its first point was accepted.
-  void learn(Secant<T> taken, const Secant<T>& refused, T length) {
+  // `taken` is empty if the line search failed, and `rejected_pair` if its first point was accepted.
+  void update_hessian(Secant<T> taken, const Secant<T>& rejected_pair, T length) {
     const bool whole = taken.step.size() > 0 && length == 1;
     if (taken.step.size() == 0) {
-      taken = refused;
-    } else if (refused.step.size() > 0) {
-      // A step that stops short of a sharp bend learns nothing of it; the rejected point beyond it does.
+      taken = rejected_pair;
+    } else if (rejected_pair.step.size() > 0) {
+      // A step that stops short of high curvature misses it, so use the rejected point beyond it instead.
       const auto share = [&](const Secant<T>& s) {
         return s.step.dot(s.change) / s.step.dot(hessian_ * s.step);
       };
-      if (const T bend = share(refused); share(taken) < T(least_curvature_share) && bend > 1)
-        taken = {refused.step, refused.change * std::min(T(1), 4 / (length * bend))};
+      if (const T ratio = share(rejected_pair); share(taken) < T(least_curvature_share) && ratio > 1)
+        taken = {rejected_pair.step, rejected_pair.change * std::min(T(1), 4 / (length * ratio))};
     }
     if (taken.step.size() > 0) update_bfgs(hessian_, taken.step, taken.change, whole ? T(0.7) : T(1));
   }
@@ -95,15 +96,16 @@ class DenseModel {
     return subproblem_->solve(offsets, penalty, 100 + 20 * (hessian_.rows() + offsets.size()));
   }
 
-  const HeldActiveSet<T>& solution() const { return *subproblem_; }
+  const ReducedActiveSet<T>& solution() const { return *subproblem_; }
 
  private:
   const Program& program_;
   const SqpOptions<T>& options_;
   Matrix<T> hessian_;
-  std::optional<HeldActiveSet<T>> subproblem_;
+  std::optional<ReducedActiveSet<T>> subproblem_;
 };
 
+// The quadratic model of a LiftedProgram: a given sparse Hessian, solved by an interior-point method.
 template <std::floating_point T>
 class LiftedModel {
  public:
@@ -129,7 +131,7 @@ class LiftedModel {
   }
 
   // Estimated from a few random directions, which is as exact as a weight of the merit function need be.
-  static Vector<T> squared_slopes(const Values& at) {
+  static Vector<T> squared_row_norms(const Values& at) {
     constexpr int probes = 8;
     RandomStream random(0);
     Vector<T> squares = Vector<T>::Zero(at.constraints.size());
@@ -155,7 +157,7 @@ class LiftedModel {
   }
 
   // The Hessian is always given.
-  void learn(const Secant<T>& /*taken*/, const Secant<T>& /*refused*/, T /*length*/) {}
+  void update_hessian(const Secant<T>& /*taken*/, const Secant<T>& /*rejected_pair*/, T /*length*/) {}
 
   bool start(const Values& at, const Vector<T>& lower, const Vector<T>& upper,
              const Vector<T>& /*multipliers*/, const Vector<T>& /*bound_multipliers*/, T /*penalty*/) {

@@ -48,7 +48,9 @@ struct Settings {
   }
 };
 
-// A record, a limit, and everything about the battery but its Settings.
+// Simulates a ramp-limiting battery on a record, for any Settings. At each step the battery is asked for
+//   gain (stored - resting energy) + (1 - tracking) (last delivered - plant),
+// clamped first to the ramp limit and then to its power and energy.
 template <std::floating_point T>
 class ControlLoop {
  public:
@@ -94,8 +96,8 @@ class ControlLoop {
     return count;
   }
 
-  // Calls visit(index, step) for each step. The battery keeps its charge across a gap, but the limit starts
-  // afresh.
+  // Calls visit(index, step) for each step. Across a gap the battery keeps its charge, and the limit
+  // restarts.
   template <class Value, class Visit>
   void run(const Settings<Value>& given, Visit visit) const {
     const Value power = given.power;
@@ -110,13 +112,13 @@ class ControlLoop {
     const Value intake = -power;
     const Value full = given.energy * (W(technology.top()) - given.resting_soc);
     const Value empty = given.energy * (W(technology.bottom()) - given.resting_soc);
-    // The loop rings without end once gain * step reaches 2 (2 - tracking), so the gain stays below half of
-    // that.
+    // The loop is unstable once gain * step reaches 2 (2 - tracking), so the gain stays below half of that.
     const Value gain =
         smaller<Value>(given.gain, smaller<Value>(zero + W(1), W(2) - given.tracking) * greatest_gain);
-    const Value kept_back = given.resting_slope * given.energy;  // Energy for each unit of the plant's power.
+    const Value setpoint_slope =
+        given.resting_slope * given.energy;  // Energy for each unit of the plant's power.
     const Value lag = W(1) - given.tracking;
-    with_recent<Value>(limit_.steps, [&, curtail = curtail_](auto recent) {
+    with_sliding_extremes<Value>(limit_.steps, [&, curtail = curtail_](auto recent) {
       Value stored = zero;
       for (const series::Segment& segment : record_->segments) {
         Value delivered = zero + W(record_->values[segment.offset]);
@@ -126,10 +128,10 @@ class ControlLoop {
           const W output = larger<W>(plant, 0);
           const Value lowest = recent.highest - down;
           const Value highest = recent.lowest + up;
-          const Value pull = larger<Value>(
-              gain * (stored - smaller<Value>(kept_back * output, full)) + lag * (delivered - plant),
+          const Value restoring = larger<Value>(
+              gain * (stored - smaller<Value>(setpoint_slope * output, full)) + lag * (delivered - plant),
               zero - output);
-          const Value asked = smaller<Value>(larger<Value>(pull, lowest - plant), highest - plant);
+          const Value asked = smaller<Value>(larger<Value>(restoring, lowest - plant), highest - plant);
           const Value most = smaller<Value>(power, (stored - empty) * per_drawn);
           const Value least = larger<Value>(intake, (stored - full) * per_kept);
           const Value battery = larger<Value>(smaller<Value>(asked, most), least);

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "headroom/core/threads.hpp"
-#include "headroom/ramp/detail/tuner.hpp"
+#include "headroom/ramp/detail/evolution_strategy.hpp"
 #include "headroom/ramp/frontier_result.hpp"
 #include "headroom/ramp/recommend.hpp"
 
@@ -18,7 +18,8 @@ namespace headroom::ramp::detail {
 inline constexpr std::size_t thorough_searches = 8;
 inline constexpr std::size_t quick_searches = 2;
 
-// The question of a frontier, put to one record or to a half of it.
+// Finds the cheapest design that meets a compliance on one record, from independent runs of an
+// EvolutionStrategy, and the stricter one that meets it with confidence.
 template <std::floating_point T>
 class DesignSearch {
  public:
@@ -54,7 +55,7 @@ class DesignSearch {
   // The cheapest design found that has at most `most` violations, from `start` unless that is no battery.
   std::optional<Design<T>> tune(std::size_t most, std::size_t most_searches, const Design<T>& start,
                                 int threads, const Progress& progress) const {
-    // A short record has a rougher staircase of violations, and time for several searches.
+    // On a short record the count of violations is coarser, and there is time for several searches.
     constexpr std::size_t steps_searched = 150'000;
     constexpr int generations_if_short = 48;
     constexpr int generations_if_long = 28;
@@ -62,18 +63,18 @@ class DesignSearch {
     const auto from = start.battery.energy > 0 ? std::optional(settings_of(start)) : std::nullopt;
     const int afresh = record_->values.size() > steps_searched ? generations_if_long : generations_if_short;
     const int generations = from ? afresh / 2 : afresh;
-    const Tuner<T> tuner(loop, options_->controller, options_->tune_gain, options_->power_cost,
-                         options_->energy_cost);
+    const EvolutionStrategy<T> strategy(loop, options_->controller, options_->tune_gain, options_->power_cost,
+                                        options_->energy_cost);
     const std::size_t searches =
         std::clamp<std::size_t>(steps_searched / record_->values.size(), 1, most_searches);
     std::vector<std::optional<Settings<W>>> found(searches);
     const auto search = [&](std::size_t i, std::size_t) {
-      found[i] = tuner.search(most, generations, from, math::RandomStream(options_->seed, i),
-                              searches == 1 ? progress : Progress{});
+      found[i] = strategy.search(most, generations, from, math::RandomStream(options_->seed, i),
+                                 searches == 1 ? progress : Progress{});
     };
     parallel_for(searches, threads, search, searches == 1 ? Progress{} : progress);
     std::erase(found, std::nullopt);
-    std::ranges::sort(found, {}, [&](const auto& each) { return tuner.cost(*each); });
+    std::ranges::sort(found, {}, [&](const auto& each) { return strategy.cost(*each); });
     if (found.empty()) return std::nullopt;
     // Rounding the settings to T can cost a violation, which a slightly larger battery wins back.
     for (const W scale : {W(1), W(1.001), W(1.01), W(1.05)}) {

@@ -14,7 +14,7 @@
 
 namespace headroom::ramp::detail {
 
-// Solves the few equations that tie the border's columns together.
+// Solves the small system of Woodbury's identity.
 template <std::floating_point W>
 math::Vector<W> solve_coupling(const math::Matrix<W>& coupling, const math::Vector<W>& right_side) {
   const Eigen::FullPivLU<math::Matrix<W>> factors(coupling);
@@ -104,8 +104,7 @@ class MeshSolution {
       }
       return sum / decay;
     };
-    // The mesh cannot follow a faster decay, and exp would overflow; either way G is negligible past the
-    // mesh.
+    // A faster decay would outrun the mesh or overflow exp; either way G is negligible past the mesh.
     const W fastest = std::min((law_->lattice > 0 ? 600 : 1) / spacing_, 600 / at(span));
     if (excess(epsilon<W>() / cut) >= 0) return 1 / cut;
     // Approach from below: far above the root, exp magnifies the rounding noise at the kernel's end.

@@ -11,14 +11,15 @@
 
 namespace headroom::ramp::detail {
 
+// The result of a SizeSearch.
 template <std::floating_point W>
-struct Tuned {
+struct SizeAndGain {
   W size = 0;  // A power or an energy that was seen to comply.
   W gain = 0;
 };
 
-// Finds the least power or energy that complies. The controller is one long chain of dependent steps, so the
-// vector lanes each run a battery of their own, with its own gain and its own bisection.
+// Finds the least power or energy that has at most the allowed violations, by geometric bisection. The
+// controller's steps cannot run in parallel, so each vector lane bisects for a different gain.
 template <std::floating_point T>
 class SizeSearch {
  public:
@@ -37,14 +38,14 @@ class SizeSearch {
         gain_ratio_(fixed_gain ? 1 : std::pow(std::max<W>(100, 100 * greatest_gain_), W(1) / (lanes - 1))) {}
 
   // With more energy than the record can use.
-  std::optional<Tuned<W>> least_power() const {
+  std::optional<SizeAndGain<W>> least_power() const {
     const W most = 4 * loop_->range;
     return tune(most * W(1e-6), most, [&](const Lanes& power, const Lanes& gain) {
       return violations(power, power * ample_hours_, gain);
     });
   }
 
-  std::optional<Tuned<W>> least_energy(W power) const {
+  std::optional<SizeAndGain<W>> least_energy(W power) const {
     return tune(power * step_hours_ / 1000, power * ample_hours_,
                 [&](const Lanes& energy, const Lanes& gain) {
                   return violations(Lanes::Constant(power), energy, gain);
@@ -62,7 +63,7 @@ class SizeSearch {
 
   // Bisects each lane on a logarithmic scale to within `precision`, and returns the best.
   template <class Count>
-  std::optional<Tuned<W>> bisect(W low, W high, W precision, const Lanes& gain, Count count) const {
+  std::optional<SizeAndGain<W>> bisect(W low, W high, W precision, const Lanes& gain, Count count) const {
     Lanes fails = Lanes::Constant(low);
     Lanes holds = Lanes::Constant(high);
     for (W width = std::log(high / low); width > precision; width /= 2) {
@@ -73,8 +74,8 @@ class SizeSearch {
     }
     // The upper end is worth a run only if nothing below it complied.
     const Lanes at_high = holds.minCoeff() < high ? Lanes::Constant(allowed_ + 1) : count(holds, gain);
-    std::optional<Tuned<W>> best;
-    for (int lane = lanes - 1; lane >= 0; --lane) {  // Of equals, the gentlest gain, which cycles least.
+    std::optional<SizeAndGain<W>> best;
+    for (int lane = lanes - 1; lane >= 0; --lane) {  // Ties go to the lowest gain, which cycles least.
       const bool complies = holds[lane] < high || at_high[lane] <= allowed_;
       if (complies && (!best || holds[lane] < best->size)) best = {holds[lane], gain[lane]};
     }
@@ -83,10 +84,10 @@ class SizeSearch {
 
   // First over gains from one a step down to one in a hundred hours, then around the best of those.
   template <class Count>
-  std::optional<Tuned<W>> tune(W low, W high, Count count) const {
+  std::optional<SizeAndGain<W>> tune(W low, W high, Count count) const {
     Lanes gain;
     for (int lane = 0; lane < lanes; ++lane) gain[lane] = greatest_gain_ * std::pow(gain_ratio_, W(-lane));
-    const std::optional<Tuned<W>> rough = bisect(low, high, W(0.2), gain, count);
+    const std::optional<SizeAndGain<W>> rough = bisect(low, high, W(0.2), gain, count);
     if (!rough) return rough;
     for (int lane = 0; lane < lanes; ++lane) {
       gain[lane] = std::min(greatest_gain_, rough->gain * std::pow(gain_ratio_, W(3 - lane) / 4));

@@ -18,8 +18,8 @@ namespace headroom::ramp::detail {
 
 inline constexpr std::string_view nystrom_name = "ramp::nystrom";
 
-// The law of X = -Y - limit, the step of the battery's power while it works, in the one form that the
-// solver reads.
+// The law of the increment X = -Y - limit in Lindley's recursion B' = max(B + X, 0), where Y is the plant's
+// change and B the battery's power. Every kind of law is converted to these tables for the solver.
 template <std::floating_point W>
 struct StepLaw {
   TailTable<W> up{};    // P(X > x)
@@ -43,10 +43,10 @@ StepLaw<W> make_step_law(TailTable<W> up, TailTable<W> down, W limit, W noise) {
   law.up_integral = law.up.integral();
   law.down_integral = law.down.integral();
   law.drift = law.down_integral(0) - law.up_integral(0);
-  const W doubt = law.up.error + law.down.error + 4 * noise * law.down_integral(0);
-  check_drift(nystrom_name, law.drift > 4 * doubt ? law.drift - limit : std::min<W>(law.drift, 0) - limit,
-              limit);
-  law.error = doubt / law.drift;
+  const W uncertainty = law.up.error + law.down.error + 4 * noise * law.down_integral(0);
+  check_drift(nystrom_name,
+              law.drift > 4 * uncertainty ? law.drift - limit : std::min<W>(law.drift, 0) - limit, limit);
+  law.error = uncertainty / law.drift;
   if (law.up_integral.has_integral()) law.half_square = law.up_integral.integral()(0);
   return law;
 }

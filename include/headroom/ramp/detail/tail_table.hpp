@@ -49,8 +49,7 @@ struct TailTable {
 
   bool has_integral() const { return end_value == 0 || end_power > W(1.0001); }
 
-  // The table of the integral from x to infinity, summed from the far end so that small values keep their
-  // digits.
+  // The integral from x to infinity, summed from the far end so that small values keep their digits.
   TailTable integral() const {
     TailTable result{.edges = edges,
                      .coefficients = std::vector<W>(panels() * (terms + 1)),
@@ -88,6 +87,7 @@ struct Noise {
 inline constexpr std::size_t panel_terms = 17;
 inline constexpr std::size_t max_panels = 8192;
 
+// The Chebyshev series of a function on [low, high], and the range of its sampled values.
 template <std::floating_point W>
 struct Panel {
   W low = 0;
@@ -124,23 +124,22 @@ Panel<W> fit_panel(const std::function<W(W)>& f, W low, W high) {
   return panel;
 }
 
-// Covers [0, first] and then octave after octave until f is negligible, and halves each panel until f is
-// resolved to its noise.
+// Covers [0, first], then octaves until f is negligible, and halves each panel until it resolves f to noise.
 template <std::floating_point W>
 TailTable<W> tabulate(const std::function<W(W)>& f, W first, const Noise<W>& noise) {
   constexpr int max_octaves = 256;
   constexpr int max_empty_octaves = 64;
   const W negligible = std::pow(noise.relative, W(2.5));
-  std::deque<Panel<W>> open{fit_panel<W>(f, 0, first)};
-  W peak = open.back().greatest;
-  W bulk = peak * first;
+  std::deque<Panel<W>> pending{fit_panel<W>(f, 0, first)};
+  W peak = pending.back().greatest;
+  W mass = peak * first;
   W end = first;
   for (int octave = 0; octave < (peak > 0 ? max_octaves : max_empty_octaves); ++octave) {
-    if ((peak > 0 && f(end) * end <= negligible * bulk) || 2 * end > noise.largest_argument) break;
-    open.push_back(fit_panel<W>(f, end, 2 * end));
+    if ((peak > 0 && f(end) * end <= negligible * mass) || 2 * end > noise.largest_argument) break;
+    pending.push_back(fit_panel<W>(f, end, 2 * end));
     end *= 2;
-    peak = std::max(peak, open.back().greatest);
-    bulk = std::max(bulk, open.back().greatest * end);
+    peak = std::max(peak, pending.back().greatest);
+    mass = std::max(mass, pending.back().greatest * end);
   }
 
   TailTable<W> table{.terms = panel_terms};
@@ -149,16 +148,16 @@ TailTable<W> tabulate(const std::function<W(W)>& f, W first, const Noise<W>& noi
     table.end_power = std::log2(f(end / 2) / f(end));
   }
   std::vector<Panel<W>> done;
-  for (; !open.empty(); open.pop_front()) {
-    const Panel<W> panel = open.front();
+  for (; !pending.empty(); pending.pop_front()) {
+    const Panel<W> panel = pending.front();
     const W width = panel.high - panel.low;
     // Rounding the argument moves the value by about epsilon * x * slope.
     const W moved = 8 * (panel.high + first) * (panel.greatest - panel.least) / width;
     const W allowed = noise.relative * (64 * panel.greatest + moved) + noise.absolute +
-                      negligible * bulk / (panel.high + first);
-    if (panel.residual() > allowed && done.size() + open.size() < max_panels) {
-      open.push_back(fit_panel<W>(f, panel.low, panel.low + width / 2));
-      open.push_back(fit_panel<W>(f, panel.low + width / 2, panel.high));
+                      negligible * mass / (panel.high + first);
+    if (panel.residual() > allowed && done.size() + pending.size() < max_panels) {
+      pending.push_back(fit_panel<W>(f, panel.low, panel.low + width / 2));
+      pending.push_back(fit_panel<W>(f, panel.low + width / 2, panel.high));
       continue;
     }
     if (panel.residual() > allowed) table.error += panel.residual() * width;

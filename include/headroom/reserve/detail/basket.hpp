@@ -44,8 +44,8 @@ struct HalfSpace {
   T depth = 0;
 };
 
-// The farthest such half-space, which touches the likeliest deficit. With its normal as the leading factor
-// a rare deficit lies around y = 0, and keeps its relative accuracy. Each step moves the weights towards the
+// The farthest such half-space, which touches the most likely deficit. With its normal as the leading factor,
+// a rare deficit lies around y = 0 and keeps its relative accuracy. Each step moves the weights towards the
 // sites' shares at the half-space's nearest point, which is a direction of ascent.
 template <std::floating_point T>
 HalfSpace<T> deepest_half_space(const math::Vector<T>& level, const math::Matrix<T>& loadings,
@@ -69,7 +69,8 @@ HalfSpace<T> deepest_half_space(const math::Vector<T>& level, const math::Matrix
   return best;
 }
 
-// A pool's total demand and its random factors, prepared once for valuations at any power and time.
+// A pool as a basket put, E[max(demand - sum of P[i](T), 0)], on correlated geometric Brownian motions. It
+// factors their covariance once, and gives the ConditionalPut for any powers and time left.
 template <std::floating_point T>
 class Basket {
  public:
@@ -108,10 +109,10 @@ class Basket {
     // A Householder reflection takes the first factor to that direction and disturbs the others least.
     math::Vector<T> slope = loadings * *direction;
     const T first = (*direction)(0);
-    const math::Vector<T> mirror =
+    const math::Vector<T> reflector =
         (slope + std::copysign(T{1}, first) * loadings.col(0)) / (1 + std::abs(first));
     math::Matrix<T> residual =
-        loadings.rightCols(rank() - 1) - mirror * direction->tail(rank() - 1).transpose();
+        loadings.rightCols(rank() - 1) - reflector * direction->tail(rank() - 1).transpose();
     return ConditionalPut<T>(std::move(power), demand, std::move(level), std::move(slope),
                              std::move(residual));
   }

@@ -12,7 +12,7 @@
 
 namespace headroom::reserve::detail {
 
-// A quadrature rule's running sums, with the room that adding a point needs.
+// A quadrature rule's running sums, and in `level` the workspace for adding a point.
 template <std::floating_point T>
 struct PutSums {
   explicit PutSums(Eigen::Index sites)
@@ -100,12 +100,12 @@ class ConditionalPut {
     return result;
   }
 
-  // Sites that can move the interval abruptly as they alone rise. Rules that stop short of that place agree
-  // with each other and are all wrong.
-  std::vector<Eigen::Index> abrupt_sites() const {
+  // The sites whose rise alone can move the interval abruptly. Rules whose nodes do not reach that far agree
+  // with each other, so their differences understate the error.
+  std::vector<Eigen::Index> nonsmooth_sites() const {
     constexpr T stride = 3.5;
     constexpr T remote = 9;  // An end beyond it may move unnoticed.
-    std::vector<Eigen::Index> abrupt;
+    std::vector<Eigen::Index> nonsmooth;
     math::Vector<T> step(sites());
     math::Vector<T> level(sites());
     for (Eigen::Index i = 0; i < sites(); ++i) {
@@ -122,14 +122,14 @@ class ConditionalPut {
                 after.low > std::min<T>(after.high, 0) - remote;
         before = after;
       }
-      if (moves) abrupt.push_back(i);
+      if (moves) nonsmooth.push_back(i);
     }
-    return abrupt;
+    return nonsmooth;
   }
 
-  // What a rule can miss when it sees site i rise by no more than `reach` deviations: the generation that
-  // lies beyond if the site is controlled, and otherwise the deficit that does.
-  Errors<T> unseen(Eigen::Index i, T reach, bool controlled = true) const {
+  // The error of a rule whose nodes take site i up by at most `reach` deviations: the generation beyond that
+  // if the site has a control variate, and otherwise the deficit beyond it.
+  Errors<T> tail_error(Eigen::Index i, T reach, bool controlled = true) const {
     const T chance = leading_.chance(centre_, 0);
     const T beyond = math::normal_tail(reach);
     const T growth = math::normal_tail(reach - spread_(i));
@@ -142,8 +142,8 @@ class ConditionalPut {
     return {std::abs(value) * beyond, std::max(units, chance * beyond)};
   }
 
-  // Rounding. A tail at depth z loses z^2 ulps; the units also follow the error of the interval's ends, which
-  // grows without bound as the slopes vanish.
+  // The rounding error. A tail at depth z loses z^2 ulps. The units also inherit the error of the interval's
+  // ends, which grows without bound as the slopes vanish.
   Errors<T> rounding(const Holdings<T>& found, std::size_t points) const {
     const T chance = found.battery / demand_;
     const T depth = chance > 0 ? -2 * std::log(chance) : 0;
@@ -177,9 +177,9 @@ struct RuleResult {
 // When a rule may stop.
 template <std::floating_point T>
 struct Accuracy {
-  T aim = 0;    // The relative error that ends the work at once.
-  T fair = 0;   // The relative error that ends it after `cheap_points`.
-  T units = 0;  // The error of the units that the rules also wait for, but for plain sampling.
+  T aim = 0;         // The relative error that ends the work at once.
+  T acceptable = 0;  // The relative error that ends it after `cheap_points`.
+  T units = 0;       // The absolute error required of the units, except under plain sampling.
   std::size_t cheap_points = 0;
   std::size_t max_points = 0;
 };

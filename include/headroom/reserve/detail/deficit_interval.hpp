@@ -17,8 +17,8 @@ struct DeficitInterval {
   T high = 0;
 };
 
-// Along one standard normal factor x, ln(generation / demand) is h(x) = ln sum exp(level[i] + slope[i] x).
-// That is convex, so the pool is short on one interval. With no negative slope it is a half-line.
+// Finds where the pool is short along one standard normal factor x. The convex h(x) = ln(generation / demand)
+// = ln sum exp(level[i] + slope[i] x) is negative on one interval, a half-line if no slope is negative.
 template <std::floating_point T>
 class LeadingFactor {
  public:

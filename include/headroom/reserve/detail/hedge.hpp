@@ -29,14 +29,14 @@ std::vector<T> trading_times(std::string_view function, T horizon, double interv
   return times;
 }
 
-// The policy along a path. It needs thousands of valuations, and trading at intervals errs by far more than
-// coarse rules do, so it uses those and estimates no error. An error in the units gains on one path what it
-// loses on another, but one in the opening value stays to the end, so the opening gets a finer rule.
+// Self-financing delta hedging along a path: at each trading time it holds the units of the current
+// valuation, and the battery takes the rest. Discrete trading errs far more than coarse quadrature, so the
+// rules are coarse. An error in the opening value persists to the end, so that gets a finer rule.
 template <std::floating_point T>
-class Hedge {
+class DeltaHedge {
  public:
   template <std::floating_point Given>
-  Hedge(const Pool<Given>& pool, std::vector<T> times) : basket_(pool), times_(std::move(times)) {
+  DeltaHedge(const Pool<Given>& pool, std::vector<T> times) : basket_(pool), times_(std::move(times)) {
     if (basket_.rank() <= 4) return;
     const bool wide = 2 * column_of(pool, &Site<Given>::sigma).maxCoeff() * std::sqrt(times_.back()) > 1;
     batches_ = pool.sites.size() > 32 ? 1 : wide ? 4 : 2;
@@ -64,10 +64,10 @@ class Hedge {
   }
 
   // Follows the policy from `held` while move(k, power) takes the power to times()[k], and returns the
-  // deficit less the portfolio at the end. see(k, power, held, target) is told of every time.
+  // deficit less the portfolio at the end. Calls observe(k, power, held, target) at every time.
   template <class Move, class See>
-  T follow(math::Vector<T> power, Holdings<T> held, Move move, See see) const {
-    see(0, power, held, held);
+  T follow(math::Vector<T> power, Holdings<T> held, Move move, See observe) const {
+    observe(0, power, held, held);
     for (std::size_t k = 1;; ++k) {
       move(k, power);
       held.value = held.battery + held.units.dot(power);
@@ -76,7 +76,7 @@ class Hedge {
         held.units = wanted.units;
         held.battery = held.value - held.units.dot(power);
       }
-      see(k, power, held, wanted);
+      observe(k, power, held, wanted);
       if (k < periods()) continue;
       const T shortfall = wanted.value - held.value;
       return std::abs(shortfall) <= basket_.demand() / static_cast<T>(1e9) ? 0 : shortfall;
@@ -133,7 +133,8 @@ class Hedge {
 template <std::floating_point T>
 class ModelPath {
  public:
-  ModelPath(const Hedge<T>& hedge, const math::Vector<T>& log_drift, std::uint64_t seed, std::size_t index)
+  ModelPath(const DeltaHedge<T>& hedge, const math::Vector<T>& log_drift, std::uint64_t seed,
+            std::size_t index)
       : hedge_(&hedge),
         log_drift_(&log_drift),
         random_(seed, index),
@@ -148,7 +149,7 @@ class ModelPath {
   }
 
  private:
-  const Hedge<T>* hedge_;
+  const DeltaHedge<T>* hedge_;
   const math::Vector<T>* log_drift_;
   math::RandomStream random_;
   math::Vector<T> shocks_;
@@ -170,7 +171,7 @@ math::Vector<Wide<T>> log_drift(std::string_view function, const Pool<T>& pool) 
 
 // The holdings that every simulated path starts from, found once.
 template <std::floating_point T>
-Holdings<T> opening_holdings(const Hedge<T>& hedge, const math::Vector<T>& power, int threads) {
+Holdings<T> opening_holdings(const DeltaHedge<T>& hedge, const math::Vector<T>& power, int threads) {
   const auto put = hedge.basket().condition(power, hedge.times().back());
   if (!put) return hedge.basket().certain(power);
   const QuadratureOptions options{

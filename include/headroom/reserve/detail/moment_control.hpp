@@ -16,9 +16,9 @@
 
 namespace headroom::reserve::detail {
 
-// A control variate for sampling the value. Beyond its tangent in the sites' growths, the value at a point is
-// nearly a function of the total growth alone, and wholly so for like sites. A polynomial in that total has a
-// known mean, so only what it leaves over is sampled.
+// A polynomial control variate for the sampled value. Less its linear part in the sites' growths, the value
+// is nearly a function of the total growth alone, and exactly so for identical sites. A polynomial in that
+// total has a known mean, from total_moments, so only the residual of the fit is sampled.
 template <std::floating_point T>
 class MomentControl {
   using Index = Eigen::Index;
@@ -29,7 +29,7 @@ class MomentControl {
  public:
   struct Found {
     math::Estimate<T> sampled{};
-    T unseen = 0;  // What points further out than any so far may add to the error.
+    T tail_error = 0;  // What points further out than any so far may add to the error.
   };
 
   MomentControl(const ConditionalPut<T>& put, const PutLanes<T>& lanes, std::size_t replicates)
@@ -53,8 +53,8 @@ class MomentControl {
     }
   }
 
-  // The value from the points so far, or nothing if they support no polynomial. Each replicate takes the
-  // polynomial that fits the others, which leaves it unbiased and lets no outlier excuse itself.
+  // The value from the points so far, or nothing if they support no polynomial. Each replicate uses the
+  // polynomial fitted to the others, which keeps it unbiased and stops an outlier from fitting itself.
   std::optional<Found> estimate() {
     const Sums all = std::accumulate(sums_.begin(), sums_.end(), Sums(Sums::Zero()));
     const Index degree = degree_for(all);
@@ -67,10 +67,10 @@ class MomentControl {
       const math::Vector<T> missed = moments_.head(degree + 1) - mean.col(0).head(degree + 1).matrix();
       values.push_back(mean(0, 1) + fit(all - own, degree).dot(missed));
     }
-    const T unseen = worst_outlier(fit(all, degree), all(0, 0)) / all(0, 0);
-    if (!is_finite(std::accumulate(values.begin(), values.end(), unseen))) return std::nullopt;
+    const T tail_error = worst_outlier(fit(all, degree), all(0, 0)) / all(0, 0);
+    if (!is_finite(std::accumulate(values.begin(), values.end(), tail_error))) return std::nullopt;
     const math::Estimate<T> found = math::estimate_mean(values);
-    return Found{{unit_ * found.value, unit_ * found.standard_error}, unit_ * unseen};
+    return Found{{unit_ * found.value, unit_ * found.standard_error}, unit_ * tail_error};
   }
 
  private:
@@ -96,8 +96,8 @@ class MomentControl {
     return gram.ldlt().solve(math::Vector<T>(sums.col(1).head(degree + 1)));
   }
 
-  // The k-th power of a site's growth has its mean k spreads out, which the points must pass. A moment must
-  // also stand clear of rounding, and take less time than the points did.
+  // The highest usable degree. The mean of a growth's k-th power comes from k spreads out, which the points
+  // must reach. A moment must also exceed rounding, and cost less than the points did.
   Index degree_for(const Sums& all) const {
     constexpr T point_work = 50;
     const T points = all(0, 0);
@@ -112,8 +112,8 @@ class MomentControl {
     return degree;
   }
 
-  // A polynomial fails where one site soars, and the replicates' scatter does not show that until a point has
-  // fallen there. This is its largest miss when a site rises by a deviation more than any is expected to.
+  // The polynomial fails where one site is very high, which the replicates' scatter shows only once a point
+  // falls there. This is its largest error with a site one deviation beyond the expected extreme.
   T worst_outlier(const math::Vector<T>& polynomial, T points) const {
     const T rise = math::normal_tail_quantile(1 / (points * static_cast<T>(put_.sites()))) + 1;
     T worst = 0;
@@ -138,7 +138,7 @@ class MomentControl {
   const ConditionalPut<T>& put_;
   PutLanes<T> lanes_;
   T weight_sum_;
-  T unit_;                   // Of the value in the sums, lest the squares of a rare deficit underflow.
+  T unit_;                   // Of the value in the sums, so that a rare deficit's squares do not underflow.
   math::Vector<T> tangent_;  // The committed shares at the mean growth.
   math::Vector<T> moments_;  // Found when first needed.
   std::vector<Sums> sums_;

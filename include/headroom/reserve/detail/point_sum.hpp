@@ -10,8 +10,8 @@
 
 namespace headroom::reserve::detail {
 
-// Sums a rule's points, in lanes where the type and the pool allow it and `many` says that they will be
-// filled.
+// Accumulates a rule's points into PutSums. It uses vector lanes if the type and the pool allow, and `many`
+// says that there are enough points to fill them.
 template <std::floating_point T>
 class PointSum {
  public:

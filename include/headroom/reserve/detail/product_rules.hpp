@@ -17,7 +17,7 @@ namespace headroom::reserve::detail {
 // Beyond this dimension the three coarsest product rules already cost more than sampling.
 inline constexpr Eigen::Index max_product_dimension = 7;
 
-// Gauss-Hermite nodes close up only as 1 / sqrt(order). From here on, even spacing resolves more.
+// Gauss-Hermite spacing falls only as 1 / sqrt(order). Beyond this order the trapezoid rule is finer.
 inline constexpr int max_hermite_order = 31;
 
 template <std::floating_point T>
@@ -66,7 +66,7 @@ class ProductRule {
     return total.finish();
   }
 
-  // How many deviations of its own the rule sees site i rise.
+  // The largest rise of site i that the nodes cover, in its own standard deviations.
   T reach(Eigen::Index i) const {
     T sum = 0;
     for (Eigen::Index j = 0; j < put_->dimension(); ++j) {
@@ -77,16 +77,16 @@ class ProductRule {
   }
 
  private:
-  void sweep(Eigen::Index axis, T weight, T room, PointSum<T>& total) {
+  void sweep(Eigen::Index axis, T weight, T radius_left, PointSum<T>& total) {
     if (axis == put_->dimension()) return total.add(shifts_.col(axis).data(), weight);
     const math::GaussRule<T>& rule = *axes_[static_cast<std::size_t>(axis)];
     for (std::size_t k = 0; k < rule.nodes.size(); ++k) {
       const T node = rule.nodes[k];
-      if (square(node) > room) continue;
+      if (square(node) > radius_left) continue;
       for (Eigen::Index i = 0; i < put_->sites(); ++i) {
         shifts_(i, axis + 1) = shifts_(i, axis) + node * put_->residual()(i, axis);
       }
-      sweep(axis + 1, weight * rule.weights[k], room - square(node), total);
+      sweep(axis + 1, weight * rule.weights[k], radius_left - square(node), total);
     }
   }
 
@@ -97,11 +97,12 @@ class ProductRule {
   std::array<const math::GaussRule<T>*, max_product_dimension> axes_{};
 };
 
-// Ever finer orders. Each rung refines every axis, so that no axis's error can hide in two rungs alike.
+// The orders of ever finer product rules. Each refines every axis, so that differences show all axes' errors.
 template <std::floating_point T>
-class OrderLadder {
+class OrderSequence {
  public:
-  explicit OrderLadder(const ConditionalPut<T>& put) : dimension_(static_cast<std::size_t>(put.dimension())) {
+  explicit OrderSequence(const ConditionalPut<T>& put)
+      : dimension_(static_cast<std::size_t>(put.dimension())) {
     const T widest = put.residual().cwiseAbs().maxCoeff();
     for (std::size_t j = 0; j < dimension_; ++j) {
       orders_[j] = 1;
@@ -110,8 +111,8 @@ class OrderLadder {
     }
   }
 
-  // Moves up a rung and returns its number of points.
-  double climb() {
+  // Moves to the next rule and returns its number of points.
+  double refine() {
     top_ =
         top_ < 5 ? top_ + 1 : top_ + 2 * std::max(1, top_ / 6);  // Odd, to keep a node on the peak at y = 0.
     double points = 1;
@@ -131,44 +132,44 @@ class OrderLadder {
   std::array<T, max_product_dimension> share_{};
 };
 
-// The error of the finest rule from the last three changes, newest first. One change can be small by
-// accident. A smooth integrand keeps up its rate of convergence; an abrupt one converges in fits and starts.
+// The error of the finest rule from the last three changes, newest first, since one can be small by accident.
+// A smooth integrand keeps its rate of convergence, and a nonsmooth one converges irregularly.
 template <std::floating_point T>
-T error_from_changes(T last, T before, T earlier, bool abrupt) {
-  if (abrupt) return 3 * std::max({last, before, earlier / 2});
+T error_from_changes(T last, T before, T earlier, bool nonsmooth) {
+  if (nonsmooth) return 3 * std::max({last, before, earlier / 2});
   return before < earlier ? 2 * std::max(last, before / earlier * before) : 4 * std::max(last, before);
 }
 
-// Climbs the ladder. Gives nothing if the points allowed do not reach far enough to estimate an error.
+// Refines product rules until the accuracy is met. Empty if too few points are allowed to estimate an error.
 template <std::floating_point T>
 std::optional<RuleResult<T>> integrate_by_products(const ConditionalPut<T>& put,
-                                                   const std::vector<Eigen::Index>& abrupt,
+                                                   const std::vector<Eigen::Index>& nonsmooth,
                                                    const Accuracy<T>& accuracy,
                                                    const Progress& progress = {}) {
-  OrderLadder<T> ladder(put);
+  OrderSequence<T> sequence(put);
   RuleResult<T> result;
   std::array<Errors<T>, 3> changes{};
-  int rungs = 0;
-  for (bool fair = false;; ++rungs) {
-    const auto allowed = static_cast<double>(fair ? accuracy.cheap_points : accuracy.max_points);
-    const double spent = static_cast<double>(result.points) + ladder.climb();
+  int refinements = 0;
+  for (bool acceptable = false;; ++refinements) {
+    const auto allowed = static_cast<double>(acceptable ? accuracy.cheap_points : accuracy.max_points);
+    const double spent = static_cast<double>(result.points) + sequence.refine();
     if (spent > allowed) break;
     report(progress, static_cast<double>(result.points) / static_cast<double>(accuracy.max_points));
-    ProductRule<T> rule(put, ladder.orders());
+    ProductRule<T> rule(put, sequence.orders());
     const PutSums<T> sums = rule.sums();
     Holdings<T> found = put.holdings(sums);
-    if (rungs > 0) changes = {distance(found, result.holdings), changes[0], changes[1]};
+    if (refinements > 0) changes = {distance(found, result.holdings), changes[0], changes[1]};
     result.holdings = std::move(found);
     result.points += sums.points;
-    if (rungs < 2) continue;
+    if (refinements < 2) continue;
 
     Errors<T> errors{
-        error_from_changes(changes[0].value, changes[1].value, changes[2].value, !abrupt.empty()),
-        error_from_changes(changes[0].units, changes[1].units, changes[2].units, !abrupt.empty())};
-    for (const Eigen::Index i : abrupt) {
-      const Errors<T> unseen = put.unseen(i, rule.reach(i));
-      errors.value += unseen.value;
-      errors.units += unseen.units;
+        error_from_changes(changes[0].value, changes[1].value, changes[2].value, !nonsmooth.empty()),
+        error_from_changes(changes[0].units, changes[1].units, changes[2].units, !nonsmooth.empty())};
+    for (const Eigen::Index i : nonsmooth) {
+      const Errors<T> tail_error = put.tail_error(i, rule.reach(i));
+      errors.value += tail_error.value;
+      errors.units += tail_error.units;
     }
     const Errors<T> rounding = put.rounding(result.holdings, sums.points);
     result.errors = {std::max(errors.value, rounding.value), std::max(errors.units, rounding.units)};
@@ -176,9 +177,9 @@ std::optional<RuleResult<T>> integrate_by_products(const ConditionalPut<T>& put,
       return errors.value <= std::max(relative * result.holdings.value, rounding.value);
     };
     if (meets(accuracy.aim) && errors.units <= std::max(accuracy.units, rounding.units)) return result;
-    fair = meets(accuracy.fair);
+    acceptable = meets(accuracy.acceptable);
   }
-  if (rungs < 3) return std::nullopt;
+  if (refinements < 3) return std::nullopt;
   return result;
 }
 

@@ -12,9 +12,9 @@ namespace headroom::reserve::detail {
 
 inline constexpr int put_width = 16;
 
-// The closed form of a ConditionalPut at several points in step, for the usual pool: one that is short below
-// a single root of the leading factor. A point is given as each site's growth f, whose mean is 1. For double
-// alone.
+// The closed form of a ConditionalPut at several points in vector lanes, for the usual pool, which is short
+// below a single root x* of the leading factor: chance = Phi(x*) and committed[i] = f[i] Phi(x* - slope[i]).
+// A point is given as each site's growth f, whose mean is 1. For double only.
 template <std::floating_point T>
 class PutLanes {
   using Index = Eigen::Index;
@@ -29,8 +29,7 @@ class PutLanes {
     Sites committed{};               // f times the chance under the site's own measure.
   };
 
-  // Nothing if exponentials could overflow, or if the pool is not short anywhere at the mean growth. Roots
-  // are placed to `precision`.
+  // Empty if exp could overflow, or the pool is never short at the mean growth. `precision` is the roots'.
   static std::optional<PutLanes> of(const ConditionalPut<T>& put, T precision = epsilon<T>()) {
     constexpr T widest = 5, deepest = 25;
     const math::Vector<T>& slope = put.leading().slope();
@@ -46,7 +45,7 @@ class PutLanes {
 
   void run(const Sites& growth, Outcome& out) const {
     out.committed.resize(put_width, growth.cols());
-    if (!run_in_step(growth, out)) run_one_by_one(growth, out);
+    if (!run_in_lanes(growth, out)) run_one_by_one(growth, out);
   }
 
  private:
@@ -61,9 +60,8 @@ class PutLanes {
     remote_weights_ = (level_ + (std::min(root_, 0.0) - remote) * leading_->slope()).array().exp();
   }
 
-  // Halley's method on ln(generation / demand), from the root at the mean growth, where it needs no
-  // exponential.
-  [[gnu::flatten]] bool run_in_step(const Sites& growth, Outcome& out) const {
+  // Halley's method on ln(generation / demand). It starts at the mean growth's root, which needs no exp.
+  [[gnu::flatten]] bool run_in_lanes(const Sites& growth, Outcome& out) const {
     constexpr int max_steps = 8;
     const math::Vector<T>& slope = leading_->slope();
     Values at_remote = Values::Zero();
@@ -85,11 +83,11 @@ class PutLanes {
       }
       if (step == 0) out.total = sum;
       const Values rise = first / sum;
-      const Values bend = second / first - rise;
+      const Values curvature = second / first - rise;
       const Values newton = sum.log() / rise;
       if (step == max_steps || !is_finite(newton.abs().sum()) || rise.minCoeff() <= 0) return false;
-      shift -= newton * (1 + (bend * newton / 2).min(0.5).max(-0.5));
-      if (((bend.max(range) * newton).square() * newton.abs()).maxCoeff() <= precision_) break;
+      shift -= newton * (1 + (curvature * newton / 2).min(0.5).max(-0.5));
+      if (((curvature.max(range) * newton).square() * newton.abs()).maxCoeff() <= precision_) break;
     }
     const Values root = root_ + shift;
     out.chance = math::normal_tail_in_lanes<T, put_width>(-root);

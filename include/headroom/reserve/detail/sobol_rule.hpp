@@ -45,9 +45,9 @@ void add_batch(const ConditionalPut<T>& put, const math::Matrix<T>& points, Poin
   for (Eigen::Index k = 0; k < shifts.cols(); ++k) sum.add(shifts.col(k).data(), 1);
 }
 
-// The replicates' joint estimate. Its error includes what lies where two points at most are expected.
+// The replicates' joint estimate. Its error includes the tails in which at most two points are expected.
 template <std::floating_point T>
-RuleResult<T> combine_replicates(const ConditionalPut<T>& put, const std::vector<Eigen::Index>& abrupt,
+RuleResult<T> combine_replicates(const ConditionalPut<T>& put, const std::vector<Eigen::Index>& nonsmooth,
                                  const std::vector<PutSums<T>>& replicates, bool controlled) {
   PutSums<T> all(put.sites());
   for (const PutSums<T>& replicate : replicates) all += replicate;
@@ -65,12 +65,12 @@ RuleResult<T> combine_replicates(const ConditionalPut<T>& put, const std::vector
   result.errors = {factor * scale * std::sqrt(value_squares), factor * std::sqrt(units_squares.maxCoeff())};
 
   T unseen_units = 0;
-  for (const Eigen::Index i : abrupt) {
+  for (const Eigen::Index i : nonsmooth) {
     const T reach =
-        math::normal_tail_quantile(2 / (static_cast<T>(all.points) * static_cast<T>(abrupt.size())));
-    const Errors<T> unseen = put.unseen(i, reach, controlled);
-    result.errors.value += unseen.value;
-    unseen_units = std::max(unseen_units, unseen.units);
+        math::normal_tail_quantile(2 / (static_cast<T>(all.points) * static_cast<T>(nonsmooth.size())));
+    const Errors<T> tail_error = put.tail_error(i, reach, controlled);
+    result.errors.value += tail_error.value;
+    unseen_units = std::max(unseen_units, tail_error.units);
   }
   result.errors.units += unseen_units;
   return result;
@@ -78,11 +78,11 @@ RuleResult<T> combine_replicates(const ConditionalPut<T>& put, const std::vector
 
 // Takes the control's value in place of the result's, if it is the more precise.
 template <std::floating_point T>
-void sharpen(MomentControl<T>& control, RuleResult<T>& result) {
+void apply_control(MomentControl<T>& control, RuleResult<T>& result) {
   if constexpr (std::same_as<T, double>) {
     const auto found = control.estimate();
     if (!found) return;
-    const T error = sobol_errors * found->sampled.standard_error + found->unseen;
+    const T error = sobol_errors * found->sampled.standard_error + found->tail_error;
     if (error >= result.errors.value) return;
     result.holdings.value = found->sampled.value;
     result.errors.value = error;
@@ -91,7 +91,7 @@ void sharpen(MomentControl<T>& control, RuleResult<T>& result) {
 
 // Doubles the points of every replicate until the accuracy is met or they run out.
 template <std::floating_point T>
-RuleResult<T> integrate_by_sobol(const ConditionalPut<T>& put, const std::vector<Eigen::Index>& abrupt,
+RuleResult<T> integrate_by_sobol(const ConditionalPut<T>& put, const std::vector<Eigen::Index>& nonsmooth,
                                  const Accuracy<T>& accuracy, std::uint64_t seed, int threads,
                                  const Progress& progress) {
   std::vector<math::ScrambledSobol> sequences;
@@ -123,21 +123,22 @@ RuleResult<T> integrate_by_sobol(const ConditionalPut<T>& put, const std::vector
     };
     parallel_for(sobol_replicates, threads, extend, stage(progress, share(from), share(to)));
 
-    RuleResult<T> result = combine_replicates(put, abrupt, replicates, true);
-    if (!abrupt.empty()) {
-      RuleResult<T> plain = combine_replicates(put, abrupt, replicates, false);
+    RuleResult<T> result = combine_replicates(put, nonsmooth, replicates, true);
+    if (!nonsmooth.empty()) {
+      RuleResult<T> plain = combine_replicates(put, nonsmooth, replicates, false);
       if (plain.errors.value < result.errors.value) result = std::move(plain);
     }
     const Errors<T> rounding = put.rounding(result.holdings, to);
-    const bool dear = 2 * result.points > accuracy.cheap_points;
+    const bool past_cheap = 2 * result.points > accuracy.cheap_points;
     const auto meets = [&](T relative) {
       return result.errors.value <= std::max(relative * result.holdings.value, rounding.value);
     };
     bool met = meets(accuracy.aim);
     if (!met) {
-      if (control) sharpen(*control, result);
-      // The control leaves the units as rough as they were, so they get the points that are cheap.
-      met = dear ? meets(accuracy.fair) : meets(accuracy.aim) && result.errors.units <= accuracy.units;
+      if (control) apply_control(*control, result);
+      // The control variate does not improve the units, so sampling goes on for them while it is cheap.
+      met = past_cheap ? meets(accuracy.acceptable)
+                       : meets(accuracy.aim) && result.errors.units <= accuracy.units;
     }
     result.errors = {std::max(result.errors.value, rounding.value),
                      std::max(result.errors.units, rounding.units)};

@@ -17,13 +17,12 @@
 
 namespace headroom::reserve::detail {
 
-// The dimension-adaptive sparse grid of Gerstner and Griebel (2003). The integral is a sum of surpluses, each
-// what one tensor rule adds to those just below it. The rule with the most surplus for its points is refined
-// next, and the surpluses of the rules not yet refined estimate the error.
+// The dimension-adaptive sparse grid of Gerstner and Griebel (2003). The integral is a sum of hierarchical
+// surpluses, each the difference between a tensor rule and those just below it. The rule with the largest
+// surplus a point is refined next, and the surpluses of the unrefined rules estimate the error.
 //
-// That estimate is blind to factors that matter only together. So the grid also integrates the second and
-// third moments of total generation, which are known exactly. What it misses of them, times the value's
-// derivatives, is an estimate that does not depend on where the grid has looked, and is added to the first.
+// That misses factors that matter only jointly. So the grid also integrates the second and third moments of
+// total generation, which are known, and adds its errors in them times the value's derivatives.
 template <std::floating_point T>
 class SparseGrid {
   using Index = Eigen::Index;
@@ -34,7 +33,7 @@ class SparseGrid {
       : put_(put),
         rules_(put, lanes),
         total_(math::Vector<T>::Zero(rules_.entries())),
-        open_(math::Vector<T>::Zero(rules_.entries())),
+        active_(math::Vector<T>::Zero(rules_.entries())),
         surplus_(rules_.entries()),
         moments_(total_moments(put, lanes.weights(), 3)) {
     math::RandomStream random(0);
@@ -51,7 +50,7 @@ class SparseGrid {
     add({}, 0);
     for (;;) {
       rules_.flush();
-      while (judged_ < nodes_.size()) judge(judged_++, accuracy);
+      while (accumulated_ < nodes_.size()) accumulate(accumulated_++, accuracy);
       RuleResult<T> result = summarise();
       const Errors<T> rounding = put_.rounding(result.holdings, result.points);
       const bool met =
@@ -108,21 +107,21 @@ class SparseGrid {
   }
 
   // Puts the sizes of a surplus into surplus_, with that of the value in place of the chance.
-  void take_sizes() {
+  void take_magnitudes() {
     surplus_(Rules::chance) = value_of(surplus_);
     surplus_ = surplus_.cwiseAbs();
   }
 
-  void judge(std::size_t index, const Accuracy<T>& accuracy) {
+  void accumulate(std::size_t index, const Accuracy<T>& accuracy) {
     find_surplus(nodes_[index]);
     total_ += surplus_;
-    take_sizes();
-    open_ += surplus_;
+    take_magnitudes();
+    active_ += surplus_;
     const T value_by_units = accuracy.aim * std::abs(value_of(total_)) / accuracy.units;
-    const T worth = surplus_(Rules::chance) + by_variance_ * surplus_(Rules::variance) +
-                    by_skew_ * surplus_(Rules::skew) +
-                    value_by_units * surplus_.tail(put_.sites()).maxCoeff();
-    queue_.emplace(worth / static_cast<T>(points_of(nodes_[index].axes)), index);
+    const T indicator = surplus_(Rules::chance) + by_variance_ * surplus_(Rules::variance) +
+                        by_skew_ * surplus_(Rules::skew) +
+                        value_by_units * surplus_.tail(put_.sites()).maxCoeff();
+    queue_.emplace(indicator / static_cast<T>(points_of(nodes_[index].axes)), index);
   }
 
   // Adds each rule one level above the best, if all the rules just below that one have been refined.
@@ -152,8 +151,8 @@ class SparseGrid {
     }
     if (!complete) return;  // Its surplus stays in the error.
     find_surplus(node);
-    take_sizes();
-    open_ -= surplus_;
+    take_magnitudes();
+    active_ -= surplus_;
   }
 
   RuleResult<T> summarise() const {
@@ -161,8 +160,8 @@ class SparseGrid {
                      by_skew_ * std::abs(total_(Rules::skew) - moments_(3));
     return {{value_of(total_), (-total_.tail(put_.sites())).cwiseMax(-1.0).cwiseMin(0.0),
              put_.demand() * total_(Rules::chance)},
-            {safety * (std::abs(open_(Rules::chance)) + missed),
-             safety * (open_.tail(put_.sites()).cwiseAbs().maxCoeff() + units_by_value_ * missed)},
+            {safety * (std::abs(active_(Rules::chance)) + missed),
+             safety * (active_.tail(put_.sites()).cwiseAbs().maxCoeff() + units_by_value_ * missed)},
             rules_.points()};
   }
 
@@ -171,13 +170,13 @@ class SparseGrid {
   std::vector<std::uint64_t> steps_;  // A random number for each factor.
   std::vector<Node> nodes_;           // In the order of the rules.
   std::unordered_map<std::uint64_t, std::size_t> by_key_;
-  std::priority_queue<std::pair<T, std::size_t>> queue_;  // The nodes not refined, by worth.
+  std::priority_queue<std::pair<T, std::size_t>> queue_;  // The unrefined nodes, by error indicator.
   math::Vector<T> total_;                                 // Of all surpluses.
-  math::Vector<T> open_;                                  // Of the sizes of those not refined.
+  math::Vector<T> active_;                                // Of the sizes of those not refined.
   math::Vector<T> surplus_;
   math::Vector<T> moments_;
   T by_variance_ = 0, by_skew_ = 0, units_by_value_ = 0;
-  std::size_t judged_ = 0;
+  std::size_t accumulated_ = 0;
   std::size_t planned_ = 0;
   bool full_ = false;
 };

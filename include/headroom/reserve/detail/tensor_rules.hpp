@@ -19,9 +19,8 @@ struct Axis {
   int order() const { return 2 * level + 1; }
 };
 
-// Products of Gauss-Hermite rules over a few factors each. Every rule scales each site's growth to a mean of
-// exactly 1, so it values a pool that differs from the true one only in its spread. Points of several rules
-// share the lanes.
+// Products of Gauss-Hermite rules over a few factors each, which share the lanes. Every rule scales each
+// site's growth to a mean of exactly 1, so it values a pool that differs from the true one only in spread.
 template <std::floating_point T>
 class TensorRules {
   using Index = Eigen::Index;

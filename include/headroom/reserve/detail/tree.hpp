@@ -35,11 +35,11 @@ T branch_sign(std::size_t branch, Eigen::Index factor) {
   return ((branch >> static_cast<std::size_t>(factor)) & 1U) != 0 ? 1 : -1;
 }
 
-// The paper's step, a factor for each site that can move: its equations (15), with the higher cross moments
-// zero (Boyle, Evnine and Gibbs). Nothing if a branch's probability is negative.
+// The step of Dey, Khatana, Mani and Salapaka, equations (15): a factor for each site that can move, with
+// higher cross moments zero (Boyle, Evnine and Gibbs). Empty if a branch's probability is negative.
 template <std::floating_point T>
-std::optional<TreeStep<T>> paper_step(const math::Matrix<T>& loadings,
-                                      const std::vector<Eigen::Index>& moving) {
+std::optional<TreeStep<T>> moment_matched_step(const math::Matrix<T>& loadings,
+                                               const std::vector<Eigen::Index>& moving) {
   const auto n = std::ssize(moving);
   TreeStep<T> step{math::Matrix<T>::Zero(loadings.rows(), n), math::Vector<T>::Zero(loadings.rows())};
   math::Matrix<T> moments(n, n);  // Of the signs: means on the diagonal, cross moments below it.
@@ -79,7 +79,8 @@ TreeStep<T> decorrelated_step(const math::Matrix<T>& loadings) {
   return step;
 }
 
-// The (steps + 1)^factors nodes of a tree's last level; the earlier levels reuse them.
+// Backward induction on a recombining tree: a node's value is the mean of its children's. Only the (steps +
+// 1)^factors nodes of the last level are stored, and the earlier levels overwrite them.
 template <std::floating_point T>
 class Tree {
  public:

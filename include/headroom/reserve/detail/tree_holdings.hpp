@@ -10,6 +10,7 @@
 
 namespace headroom::reserve::detail {
 
+// The holdings that best replicate the root's children.
 template <std::floating_point T>
 struct TreeFit {
   Holdings<T> holdings{};
@@ -43,9 +44,9 @@ T relative_change(const TreeStep<T>& step, std::size_t branch, Eigen::Index i) {
 
 // Corrects `units` so that the holdings best match the children's values, and finds the battery and residual.
 //
-// The fit is made on the factors' signs. In the paper's tree each power is linear in one sign, and this is
-// its Algorithm 1. In a decorrelated tree the powers also hold products of signs, which a plain fit would use
-// to chase the value's curvature, at the cost of an error of order sqrt(step) in the units.
+// The regressors are the factors' signs. In a moment-matched tree each power is linear in one sign, and this
+// is Algorithm 1 of Dey et al. In a decorrelated tree the powers also contain products of signs, and a plain
+// regression on them would fit the value's curvature, with an error of order sqrt(step) in the units.
 template <std::floating_point T>
 void fit_children(const TreeStep<T>& step, const std::vector<T>& values, const math::Vector<T>& power,
                   TreeFit<T>& fit) {

@@ -13,7 +13,7 @@
 
 namespace headroom::reserve::detail {
 
-// Stretches of aligned records, each one horizon long and within one segment.
+// The windows of a backtest: stretches of aligned records, each one horizon long and without a gap.
 template <std::floating_point T>
 class Windows {
  public:

@@ -23,18 +23,18 @@ struct Excursion {
   }
 };
 
-// The energy that a battery can give and take from its start.
+// The energy that a battery can give and take from its initial charge.
 template <std::floating_point T>
-struct Rooms {
+struct EnergyMargins {
   T below = 0;
   T above = 0;
 };
 
-// The rooms of least sum that leave at most `misses` windows with a deeper fall or a higher rise. Giving up
-// the i deepest falls fixes the room below; the rest of the allowance goes to the j highest rises, and j
-// only falls as i grows.
+// The margins of least sum that leave at most `misses` windows with a deeper fall or a higher rise. Missing
+// the i deepest falls fixes the lower margin. The remaining misses go to the j highest rises, and j never
+// rises as i grows, so one pass finds the best pair.
 template <std::floating_point T>
-Rooms<T> least_rooms(const Windows<T>& windows, std::size_t misses) {
+EnergyMargins<T> least_margins(const Windows<T>& windows, std::size_t misses) {
   math::Largest<Excursion<T>> deepest(misses + 1);
   math::Largest<Excursion<T>> highest(misses + 1);
   std::size_t index = 0;
@@ -46,19 +46,19 @@ Rooms<T> least_rooms(const Windows<T>& windows, std::size_t misses) {
   const std::span<const Excursion<T>> falls = deepest.sorted();
   const std::span<const Excursion<T>> rises = highest.sorted();
 
-  // Whether a window is given up for just one of its excursions.
+  // Whether a window is missed for just one of its excursions.
   std::vector<bool> once(index);
   const auto toggle = [&](const Excursion<T>& excursion) -> bool {
     return once[excursion.window] = !once[excursion.window];
   };
   std::size_t j = misses;
   std::ranges::for_each(rises.first(j), toggle);
-  Rooms<T> best{falls[0].size, rises[j].size};
-  std::size_t given_up = misses;
+  EnergyMargins<T> best{falls[0].size, rises[j].size};
+  std::size_t missed = misses;
   for (std::size_t i = 1; i <= misses; ++i) {
-    if (toggle(falls[i - 1])) ++given_up;
-    while (given_up > misses) {
-      if (!toggle(rises[--j])) --given_up;
+    if (toggle(falls[i - 1])) ++missed;
+    while (missed > misses) {
+      if (!toggle(rises[--j])) --missed;
     }
     if (falls[i].size + rises[j].size < best.below + best.above) best = {falls[i].size, rises[j].size};
   }
@@ -78,7 +78,7 @@ class Need {
       reject(function, "initial_fraction", initial_fraction,
              concat("above ", storage.soc_min, one_sided_ ? "" : concat(" and below ", storage.soc_max)));
     }
-    // The margin keeps a window covered when its room is multiplied out again.
+    // The extra ulps keep a window covered despite rounding when the capacity is multiplied out again.
     per_fall_ = (1 + 4 * epsilon<T>()) / below;
     per_other_ = (1 + 4 * epsilon<T>()) / above;
   }

@@ -8,14 +8,15 @@
 #include <vector>
 
 #include "headroom/math/random.hpp"
-#include "headroom/sizing/detail/leveller.hpp"
+#include "headroom/sizing/detail/flow_balancer.hpp"
 
 namespace headroom::sizing::detail {
 
 // Every path is first run with this many steps. A finer run of it passes through the same points.
 inline constexpr std::size_t coarse_steps = 32;
 
-// Random paths of a network, with the horizon as the unit of time.
+// Simulates a network's stored energies as correlated Brownian motions with drift, balanced over its lines by
+// a FlowBalancer. A path needs the total capacity 2 max |level|. The horizon is the unit of time.
 class NetworkPaths {
  public:
   // Row i of `factor`, and drifts[i], give the energy that node i gains over the horizon.
@@ -37,13 +38,13 @@ class NetworkPaths {
 
   // The number of steps at which the lines of the best connected node just carry away one step's noise.
   double stiffness() const {
-    std::vector<double> pulls(drifts_.size());
+    std::vector<double> rates(drifts_.size());
     for (const Line<double>& line : graph_.lines) {
-      for (const std::size_t node : {line.from, line.to}) pulls[node] += line.limit / graph_.shares[node];
+      for (const std::size_t node : {line.from, line.to}) rates[node] += line.limit / graph_.shares[node];
     }
     double most = 0;
-    for (std::size_t node = 0; node < pulls.size(); ++node) {
-      if (deviations_[node] > 0) most = std::max(most, square(pulls[node] / deviations_[node]));
+    for (std::size_t node = 0; node < rates.size(); ++node) {
+      if (deviations_[node] > 0) most = std::max(most, square(rates[node] / deviations_[node]));
     }
     return most;
   }
@@ -51,35 +52,34 @@ class NetworkPaths {
   // The total capacity that each of up to lane_count paths needs, with `split` steps to a coarse one.
   Lanes needs(std::span<const std::size_t> paths, std::size_t split) const {
     const auto steps = static_cast<double>(coarse_steps * split);
-    Noise noise(seed_, paths, sources_, split);
-    Leveller leveller(graph_, 0.5 / steps, 0.03 * typical_ / std::sqrt(steps), 8);
+    BrownianIncrements noise(seed_, paths, sources_, split);
+    FlowBalancer balancer(graph_, 0.5 / steps, 0.03 * typical_ / std::sqrt(steps), 8);
     const std::vector<Lanes> zeros(drifts_.size(), Lanes::Zero());
     std::vector<Lanes> levels = zeros;
-    std::vector<Lanes> seen = zeros;
-    std::vector<Lanes> last_seen = zeros;
+    std::vector<Lanes> midway = zeros;
+    std::vector<Lanes> last_midway = zeros;
     std::vector<Lanes> peaks = zeros;
     std::vector<Lanes> variations = zeros;
     for (std::size_t step = 0; step < coarse_steps * split; ++step) {
       const std::vector<Lanes>& changes = noise.next();
       for (const auto& [node, source, weight] : loadings_) levels[node] += weight * changes[source];
       for (std::size_t node = 0; node < levels.size(); ++node) levels[node] += drifts_[node] / steps;
-      // Noise and flow act together, not in turn. Looking half way through the flow (Strang's splitting)
-      // cancels the error of first order in the step.
-      leveller.level(levels);
-      seen = levels;
-      leveller.level(levels);
+      // Sampling between two half steps of flow (Strang splitting) cancels the error of first order.
+      balancer.balance(levels);
+      midway = levels;
+      balancer.balance(levels);
       for (std::size_t node = 0; node < levels.size(); ++node) {
-        peaks[node] = peaks[node].max(seen[node].abs());
-        variations[node] += (seen[node] - last_seen[node]).square();
+        peaks[node] = peaks[node].max(midway[node].abs());
+        variations[node] += (midway[node] - last_midway[node]).square();
       }
-      seen.swap(last_seen);
+      midway.swap(last_midway);
     }
     // Between steps a Brownian path overshoots by -zeta(1/2) / sqrt(2 pi) of a step's deviation (Siegmund).
-    // The deviation is taken from the path, since lines calm a battery by anything from none to full pooling.
+    // That deviation is measured on the path, since the lines reduce it by an amount that is not known ahead.
     constexpr double overshoot = 0.5825971579390107;
     Lanes need = Lanes::Zero();
     for (std::size_t node = 0; node < levels.size(); ++node) {
-      const Lanes variance = (variations[node] / steps - (last_seen[node] / steps).square()).max(0.0);
+      const Lanes variance = (variations[node] / steps - (last_midway[node] / steps).square()).max(0.0);
       need = need.max(2 * (peaks[node] + overshoot * variance.sqrt()));
     }
     return need;
@@ -92,10 +92,11 @@ class NetworkPaths {
     double weight = 0;
   };
 
-  // The steps of independent Brownian motions: coarse ones from one stream, split by bridges from another.
-  class Noise {
+  // Increments of independent Brownian motions: coarse ones from one stream, split by bridges from another.
+  class BrownianIncrements {
    public:
-    Noise(std::uint64_t seed, std::span<const std::size_t> paths, std::size_t sources, std::size_t split)
+    BrownianIncrements(std::uint64_t seed, std::span<const std::size_t> paths, std::size_t sources,
+                       std::size_t split)
         : split_(split), remaining_(sources, Lanes::Zero()), changes_(remaining_) {
       for (const std::size_t path : paths) {
         coarse_.emplace_back(seed, 2 * path);

@@ -14,8 +14,9 @@
 
 namespace headroom::sizing::detail {
 
-// A high quantile of the paths' needs. Only the worst paths bear on it, so all are run with coarse steps,
-// and then the worst again with fine ones, until the rest fall short by more than any run has gained.
+// Estimates a high quantile of the capacity that paths need, with an interval from order statistics. All
+// paths are run with coarse steps, and the worst again with fine ones, until the rest lie below the interval
+// by more than any refinement has added.
 class NeedQuantile {
  public:
   NeedQuantile(const NetworkPaths& source, std::size_t split, double risk, double confidence, int threads)

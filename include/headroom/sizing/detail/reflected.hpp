@@ -29,26 +29,26 @@ T reflected_risk(T ahead, T behind, T drift) {
   const W speed = std::abs(drift);
   const W lead = speed - distance;
   // 2s = z^2 for a drift that crosses the distance at once; otherwise g itself runs up a vertical line.
-  const bool swift = speed > 4 * std::max<W>(distance, 1);
-  if (!swift && lead > 40) return drift > 0 ? 1 : 0;
-  const W pole_gap = swift ? 2 : std::max(-lead, 2 / std::max<W>(lead, 2));
+  const bool drift_dominates = speed > 4 * std::max<W>(distance, 1);
+  if (!drift_dominates && lead > 40) return drift > 0 ? 1 : 0;
+  const W pole_gap = drift_dominates ? 2 : std::max(-lead, 2 / std::max<W>(lead, 2));
   const W digits = 8 - std::log(epsilon<W>());
   const W step = 5 * std::min<W>(pole_gap, 3) / digits;
-  const auto nodes = static_cast<int>(std::sqrt((swift ? 4 : 2) * digits) / step);
+  const auto nodes = static_cast<int>(std::sqrt((drift_dominates ? 4 : 2) * digits) / step);
 
   W sum = 0;
   for (int node = 0; node <= nodes; ++node) {
     const Complex offset(pole_gap, step * static_cast<W>(node));
-    const Complex g = swift ? std::sqrt(speed * speed + offset * offset) : speed + offset;
+    const Complex g = drift_dominates ? std::sqrt(speed * speed + offset * offset) : speed + offset;
     const Complex greater_root = g + speed;
     const Complex lesser_root =
-        swift ? offset * offset / greater_root : offset;  // g - |m|, without cancellation
+        drift_dominates ? offset * offset / greater_root : offset;  // g - |m|, without cancellation
     const Complex plus = drift > 0 ? greater_root : lesser_root;
     const Complex minus = drift > 0 ? lesser_root : greater_root;
     const Complex ratio =
         (plus + minus * std::exp(-2 * back * g)) / (plus + minus * std::exp(-2 * (back + distance) * g));
     const Complex growth = std::exp(minus * (plus / W(2) - distance));
-    const W term = std::real(growth * ratio * ((swift ? offset : g) / (plus * minus)));
+    const W term = std::real(growth * ratio * ((drift_dominates ? offset : g) / (plus * minus)));
     sum += node == 0 ? term : 2 * term;
   }
   return static_cast<T>(std::clamp<W>(sum * step / boost::math::constants::pi<W>(), 0, 1));

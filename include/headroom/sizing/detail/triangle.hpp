@@ -25,7 +25,7 @@ namespace headroom::sizing::detail {
 
 // The eigenfunction cos k (L - x), with the sine and cosine of k L.
 template <std::floating_point T>
-struct Wave {
+struct Eigenmode {
   T k = 0;
   T sine = 0;
   T cosine = 1;
@@ -41,86 +41,86 @@ struct Wave {
 
 // The n-th root of k L + atan(m / k) = n pi.
 template <std::floating_point T>
-Wave<T> nth_wave(int n, T length, T pull) {
+Eigenmode<T> nth_mode(int n, T length, T drift) {
   constexpr T pi = boost::math::constants::pi<T>();
   const T phase = static_cast<T>(n) * pi;
-  const T k = math::find_root([&](T x) { return x * length + std::atan(pull / x) - phase; },
+  const T k = math::find_root([&](T x) { return x * length + std::atan(drift / x) - phase; },
                               (phase - 3 * pi / 4) / length, (phase + pi / 4) / length);
-  const T unit = (n % 2 == 0 ? 1 : -1) / std::hypot(k, pull);
-  return {k, -pull * unit, k * unit};
+  const T unit = (n % 2 == 0 ? 1 : -1) / std::hypot(k, drift);
+  return {k, -drift * unit, k * unit};
 }
 
 // The probability of staying in the triangle: a sum over pairs of eigenfunctions. Each pair contributes
 // its determinant at the start, times its flux through a = d, times exp(-rate) / rate.
 template <std::floating_point T>
-T stay_in_triangle(T length, T pull) {
+T stay_in_triangle(T length, T drift) {
   const T last_rate = 4 - std::log(epsilon<T>());
   // The one eigenfunction that does not oscillate is exp(-kappa x) + exp(-kappa (2L - x)).
-  const T rough = pull + std::sqrt(pull / length);
+  const T rough = drift + std::sqrt(drift / length);
   const T kappa =
-      math::find_root([&](T x) { return x * std::tanh(x * length) - pull; }, rough / 4, 2 * rough);
+      math::find_root([&](T x) { return x * std::tanh(x * length) - drift; }, rough / 4, 2 * rough);
   const T decay = std::exp(-kappa * length);
   const T excess = 2 * kappa * decay * decay / (1 + decay * decay);  // kappa - m
   const T bound_norm = 2 * length * decay * decay - std::expm1(-4 * kappa * length) / (2 * kappa);
-  const T damping = std::exp(-pull * length);
-  const auto norm = [&](const Wave<T>& wave) {
-    return (length - pull / (square(wave.k) + square(pull))) / 2;
+  const T damping = std::exp(-drift * length);
+  const auto norm = [&](const Eigenmode<T>& mode) {
+    return (length - drift / (square(mode.k) + square(drift))) / 2;
   };
 
-  const auto with_bound_state = [&](const Wave<T>& q, T rate) {
-    const T fast = pull + kappa;
+  const auto with_bound_state = [&](const Eigenmode<T>& q, T rate) {
+    const T fast = drift + kappa;
     const T growth = std::exp(excess * length);
     const T flux =
         q.k * q.damped_sine(fast, damping * decay) + kappa * q.damped_cosine(fast, damping * decay) +
         decay * decay * (q.k * q.damped_sine(-excess, growth) - kappa * q.damped_cosine(-excess, growth));
     return (1 + decay * decay - 2 * decay * q.cosine) * flux * std::exp(-rate) / (rate * bound_norm);
   };
-  const auto with_wave = [&](const Wave<T>& q, const Wave<T>& p, T rate) {
-    const Wave<T> sum{q.k + p.k, q.sine * p.cosine + q.cosine * p.sine,
-                      q.cosine * p.cosine - q.sine * p.sine};
-    const Wave<T> gap{q.k - p.k, q.sine * p.cosine - q.cosine * p.sine,
-                      q.cosine * p.cosine + q.sine * p.sine};
-    const T flux = (gap.k * sum.damped_sine(pull, damping) + sum.k * gap.damped_sine(pull, damping)) / 2;
+  const auto with_mode = [&](const Eigenmode<T>& q, const Eigenmode<T>& p, T rate) {
+    const Eigenmode<T> sum{q.k + p.k, q.sine * p.cosine + q.cosine * p.sine,
+                           q.cosine * p.cosine - q.sine * p.sine};
+    const Eigenmode<T> gap{q.k - p.k, q.sine * p.cosine - q.cosine * p.sine,
+                           q.cosine * p.cosine + q.sine * p.sine};
+    const T flux = (gap.k * sum.damped_sine(drift, damping) + sum.k * gap.damped_sine(drift, damping)) / 2;
     return (p.cosine - q.cosine) * flux * std::exp(-rate) / (rate * norm(p));
   };
 
-  std::vector<Wave<T>> waves;
+  std::vector<Eigenmode<T>> modes;
   T total = 0;
   for (int n = 1;; ++n) {
-    const Wave<T> q = nth_wave(n, length, pull);
-    const T slowest = (square(q.k) - excess * (kappa + pull)) / 2;
+    const Eigenmode<T> q = nth_mode(n, length, drift);
+    const T slowest = (square(q.k) - excess * (kappa + drift)) / 2;
     if (slowest > last_rate) return total;
     T row = with_bound_state(q, slowest);
-    for (const Wave<T>& p : waves) {
-      const T rate = (square(p.k) + square(q.k) + square(pull)) / 2;
+    for (const Eigenmode<T>& p : modes) {
+      const T rate = (square(p.k) + square(q.k) + square(drift)) / 2;
       if (rate > last_rate) break;
-      row += with_wave(q, p, rate);
+      row += with_mode(q, p, rate);
     }
     total += row / norm(q);
-    waves.push_back(q);
+    modes.push_back(q);
   }
 }
 
-// The density of leaving at time t and at a = d = x, when the side a = L is taken away. The determinant is
-// then that of the half line's kernel, arranged so that its growing parts cancel on paper.
+// The density of leaving at time t and at a = d = x, without the side a = L. The determinant is then that of
+// the half line's kernel, rearranged so that its growing terms cancel analytically.
 template <std::floating_point T>
-T wedge_flux(T length, T pull, T t, T x) {
+T wedge_flux(T length, T drift, T t, T x) {
   const T root = std::sqrt(t);
   const auto heat = [&](T z) { return math::normal_pdf(z / root) / root; };
-  const T fade = std::exp(-pull * pull * t / 2);
-  const auto from_side = [&](T z) {
-    return fade * heat(z) + pull * std::exp(-pull * z) * math::normal_tail(z / root - pull * root);
+  const T fade = std::exp(-drift * drift * t / 2);
+  const auto boundary_term = [&](T z) {
+    return fade * heat(z) + drift * std::exp(-drift * z) * math::normal_tail(z / root - drift * root);
   };
   const T direct = heat(length - x);
   const T odd = -direct * std::expm1(-2 * length * x / t);  // heat(L - x) - heat(L + x)
-  const T slope = (length / t + pull) * odd - x / t * (2 * direct - odd);
-  return 2 * std::exp(-pull * x) *
-         (from_side(x) * slope + x / t * heat(x) * (fade * odd + 2 * from_side(length + x)));
+  const T slope = (length / t + drift) * odd - x / t * (2 * direct - odd);
+  return 2 * std::exp(-drift * x) *
+         (boundary_term(x) * slope + x / t * heat(x) * (fade * odd + 2 * boundary_term(length + x)));
 }
 
 // The probability that either battery reaches one given limit, with relative accuracy however small it is.
 template <std::floating_point T>
-T leave_wedge(T length, T pull) {
+T leave_wedge(T length, T drift) {
   const T digits = 4 - std::log(epsilon<T>());
   const auto integral = [](auto f, T low, T high) {
     const math::Integral<T> result = math::integrate(
@@ -133,21 +133,21 @@ T leave_wedge(T length, T pull) {
   };
   const auto at_time = [&](T t) {
     const T reach = length / 2 + std::sqrt(digits * t);
-    const T decay = 2 * pull - length / t;
+    const T decay = 2 * drift - length / t;
     const T last = decay * reach > digits ? digits / decay : reach;
-    return integral([&](T x) { return wedge_flux(length, pull, t, x); }, 0, last);
+    return integral([&](T x) { return wedge_flux(length, drift, t, x); }, 0, last);
   };
   return integral(at_time, 1 / (1 + 4 * digits / square(length)), 1);
 }
 
-// The probability of leaving the triangle. When it is small, the paths that reach both limits are a share
-// of about risk / 8 of those that reach one, which is less than one minus the series would lose.
+// The probability of leaving the triangle. When it is small, it is taken as twice that of one limit. This
+// double-counts a share of about risk / 8, which is less than the rounding in one minus the series.
 template <std::floating_point T>
-T leave_triangle(T length, T pull) {
+T leave_triangle(T length, T drift) {
   using W = detail::Wide<T>;
   if (length < T(0.1)) return 1;
   if (length > 2 * std::sqrt(-std::log(std::numeric_limits<T>::min()))) return 0;
-  const W bounded_pull = std::clamp<W>(pull, square(epsilon<W>()), 1 / epsilon<W>());
+  const W bounded_pull = std::clamp<W>(drift, square(epsilon<W>()), 1 / epsilon<W>());
   if (length < 12) {
     const W risk = 1 - stay_in_triangle<W>(length, bounded_pull);
     if (square(risk) > 32 * epsilon<W>()) return static_cast<T>(std::min<W>(risk, 1));

@@ -100,12 +100,12 @@ class Windows {
   // The energy that one step of this power adds to the battery. Losses only ever take away.
   W stored(T power) const { return std::min(power * charge_, power * discharge_); }
 
-  // Calls visit(window) for each window in order of time, at a cost that does not depend on the horizon.
-  // Every window holds exactly one multiple of the horizon, so it is a walk back from that anchor joined to
-  // a walk forward (van Herk; Gil and Werman). Sums restart at each anchor, and rounding does not build up.
+  // Calls visit(window) for each window in order of time, at a cost that does not depend on the horizon. Each
+  // window holds one multiple of the horizon, its anchor, and joins a scan back from it to a scan forward
+  // (van Herk; Gil and Werman). Sums restart at each anchor, so rounding does not accumulate.
   template <std::invocable<Window<T>> Visit>
   void for_each(Visit visit) const {
-    std::vector<Stretch> before(std::min(steps_, count()));
+    std::vector<PartialWindow> before(std::min(steps_, count()));
     for (const series::Segment& segment : record_->segments) {
       const std::size_t windows = count_in(segment);
       for (std::size_t first = 0; first < windows; first += steps_) {
@@ -117,7 +117,7 @@ class Windows {
 
  private:
   // Levels relative to the anchor: at the far end, and the extremes on the way.
-  struct Stretch {
+  struct PartialWindow {
     W end = 0;
     W low = 0;
     W high = 0;
@@ -131,19 +131,19 @@ class Windows {
   };
 
   template <class Visit>
-  void visit_block(const T* anchor, std::span<Stretch> before, Visit& visit) const {
+  void visit_block(const T* anchor, std::span<PartialWindow> before, Visit& visit) const {
     const T* const start = anchor - steps_;
-    Stretch back;
+    PartialWindow back;
     for (std::size_t i = steps_; i-- > 0;) {
       back.extend(-stored(start[i]));
       back.drawdown = std::max(back.drawdown, back.end - back.low);
       if (i < before.size()) before[i] = back;
     }
-    Stretch after;
+    PartialWindow after;
     for (std::size_t i = 0; i < before.size(); ++i) {
       if (i > 0) after.extend(stored(anchor[i - 1]));
       after.drawdown = std::max(after.drawdown, after.high - after.end);
-      const Stretch& left = before[i];
+      const PartialWindow& left = before[i];
       visit(Window<T>{.net = static_cast<T>(after.end - left.end),
                       .fall = static_cast<T>(left.end - std::min(left.low, after.low)),
                       .rise = static_cast<T>(std::max(left.high, after.high) - left.end),

@@ -1,0 +1,108 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <utility>
+#include <vector>
+
+#include "headroom/dispatch/detail/program/schedule_program.hpp"
+
+namespace headroom::dispatch::detail {
+
+// The objective of a feedback plan whose diesel does not switch: the sample average, over fixed scenarios, of
+// the fuel and the dump's penalty in units of cost_unit. One adjoint sweep a scenario gives the gradient.
+// Refers to the model, whose rounding it uses on a day without errors.
+template <std::floating_point T>
+class ExpectedCost {
+ public:
+  // `floor_price` is added for each unit of each floor.
+  ExpectedCost(const Day<T>& day, const ConstraintModel<T>& model, std::vector<Block<T>> sample,
+               T floor_price)
+      : model_(model),
+        sample_(std::move(sample)),
+        price_(math::Vector<T>::Constant(model.controls(), floor_price)) {
+    const Layout<T>& layout = model.layout();
+    const T per_kwh = day.step_hours / cost_unit(day, layout);
+    per_kw_ = day.plant.diesel.fuel_per_kwh * per_kwh;
+    per_square_kw_ = day.plant.diesel.fuel_per_kw2h * per_kwh;
+    per_dumped_kw_ = day.plant.dump.penalty_per_kwh * per_kwh;
+    kw_per_unit_ = layout.power * layout.hours / day.step_hours;
+    for (Index control = cooling; control < layout.kinds; ++control) {
+      price_.segment(layout.at(control, 0), layout.steps)
+          .setConstant(T(waste_share) * per_kw_ * layout.unit(control));
+    }
+  }
+
+  T operator()(const math::Vector<T>& u, math::Vector<T>& gradient) const {
+    const Index steps = model_.layout().steps;
+    Block<T> by_controls(default_lanes, model_.controls());
+    Block<T> by_errors(default_lanes, model_.errors());
+    Block<T> slopes = Block<T>::Zero(default_lanes, model_.controls());
+    T total = 0;
+    for_each_batch(u, [&](Paths<T, default_lanes>& paths) {
+      const auto kw = paths.all_day(generated_kw);
+      total += (kw * (per_kw_ + per_square_kw_ * kw) + per_dumped_kw_ * paths.all_day(dumped_kw)).sum();
+      paths.seeds.middleCols(generated_kw * steps, steps) = per_kw_ + 2 * per_square_kw_ * kw;
+      paths.seeds.middleCols(dumped_kw * steps, steps).setConstant(per_dumped_kw_);
+      model_.physics().adjoint_sweep(paths, by_controls, by_errors);
+      slopes += by_controls;
+    });
+    gradient = price_ + slopes.colwise().sum().matrix().transpose() / days();
+    return price_.dot(u) + total / days();
+  }
+
+  // Adds the curvature of the losses and of the fuel curve. While the diesel holds two consecutive floors,
+  // their difference fixes the battery's power, so the errors do not smooth the inverter's kink.
+  void add_curvature(const math::Vector<T>& u, math::Matrix<T>& hessian) const {
+    const Index steps = model_.layout().steps;
+    math::Vector<T> held = math::Vector<T>::Zero(steps);  // The share of days on which each floor is held.
+    for_each_batch(u, [&](Paths<T, default_lanes>& paths) {
+      for (Index k = 0; k < steps; ++k) held(k) += paths.slopes(k).diesel_by_wanted.sum() / days();
+    });
+    const BatteryModel<T>& cells = model_.physics().cells();
+    const math::Vector<T> widths = rounding();
+    const auto curvature = [&](T kw, T width) {
+      const T least = T(least_rounding) * model_.layout().power;
+      return square(kw_per_unit_) *
+             (2 * per_square_kw_ +
+              per_kw_ * (cells.ohmic_curvature() + cells.kink_curvature(kw, std::max(width, least))));
+    };
+    for (Index k = 0; k < steps; ++k) {
+      const T both = k > 0 ? std::min(held(k), held(k - 1)) : 0;
+      hessian(k, k) += (held(k) - both) * curvature(model_.layout().power, 0);
+      if (both == 0) continue;
+      const T coupling = both * curvature(kw_per_unit_ * (u(k) - u(k - 1)), widths(k));
+      hessian.template block<2, 2>(k - 1, k - 1) += coupling * Eigen::Matrix<T, 2, 2>{{1, -1}, {-1, 1}};
+    }
+  }
+
+ private:
+  // A share of the typical power. Without rounding, the sample's gradient would be discontinuous.
+  static constexpr T sample_rounding = T(0.05);
+
+  T days() const { return static_cast<T>(sample_.size() * default_lanes); }
+
+  math::Vector<T> rounding() const {
+    if (sample_.size() == 1) return model_.rounding();
+    return math::Vector<T>::Constant(model_.layout().steps, sample_rounding * model_.layout().power);
+  }
+
+  template <class Use>
+  void for_each_batch(const math::Vector<T>& u, Use use) const {
+    typename Physics<T>::Fidelity fidelity{.rounding = rounding()};
+    if (sample_.size() > 1) fidelity.soc_tolerance = T(sampling_tolerance);
+    Paths<T, default_lanes> paths = model_.workspace();
+    for (const Block<T>& xi : sample_) {
+      model_.physics().run_battery(u, xi, fidelity, paths);
+      use(paths);
+    }
+  }
+
+  const ConstraintModel<T>& model_;
+  std::vector<Block<T>> sample_;
+  math::Vector<T> price_;
+  T per_kw_ = 0, per_square_kw_ = 0, per_dumped_kw_ = 0;  // Units of cost for one step.
+  T kw_per_unit_ = 0;                                     // What a unit of floor takes in one step.
+};
+
+}  // namespace headroom::dispatch::detail
