@@ -129,8 +129,8 @@ T rounding_of(T power) {
 template <bool LimitsRises, std::floating_point T, class Recent>
 Recent follow_block(std::span<const T> plant, StepLimit<T> limit, Recent recent, T* battery) {
   for (const T output : plant) {
-    T delivered = larger(output, recent.highest - limit.down);
-    if constexpr (LimitsRises) delivered = smaller(delivered, recent.lowest + limit.up);
+    T delivered = greater(output, recent.highest - limit.down);
+    if constexpr (LimitsRises) delivered = lesser(delivered, recent.lowest + limit.up);
     *battery++ = delivered - output;
     recent.push(delivered);
   }

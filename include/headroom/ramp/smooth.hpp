@@ -77,8 +77,8 @@ Performance<T> measure(const series::Series<T>& record, const ControlLoop<T>& lo
     sums.delivered += step.delivered;
     sums.curtailed += (step.battery + plant) - step.delivered;
     sums.stored = step.stored;
-    given += larger<W>(step.battery, 0);
-    taken -= smaller<W>(step.battery, 0);
+    given += greater<W>(step.battery, 0);
+    taken -= lesser<W>(step.battery, 0);
     if (step.excess() > loop.rounding) {
       if (step.lowest <= step.highest) {
         const bool falls = step.delivered < step.lowest;

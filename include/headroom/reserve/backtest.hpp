@@ -12,7 +12,7 @@
 
 #include "headroom/core/seed.hpp"
 #include "headroom/evidence/weigh.hpp"
-#include "headroom/reserve/detail/windows.hpp"
+#include "headroom/reserve/detail/records.hpp"
 
 namespace headroom::reserve {
 

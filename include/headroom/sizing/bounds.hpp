@@ -2,8 +2,8 @@
 
 #include <cmath>
 
+#include "headroom/sizing/detail/first_passage.hpp"
 #include "headroom/sizing/detail/inverse_risk.hpp"
-#include "headroom/sizing/detail/two_barriers.hpp"
 #include "headroom/sizing/microgrid.hpp"
 
 // The two upper bounds of the paper (arXiv:2403.08114). A bound on a risk may exceed 1.

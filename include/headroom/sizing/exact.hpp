@@ -1,7 +1,7 @@
 #pragma once
 
+#include "headroom/sizing/detail/first_passage.hpp"
 #include "headroom/sizing/detail/inverse_risk.hpp"
-#include "headroom/sizing/detail/two_barriers.hpp"
 #include "headroom/sizing/microgrid.hpp"
 
 namespace headroom::sizing {

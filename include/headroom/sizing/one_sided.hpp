@@ -2,8 +2,8 @@
 
 #include <concepts>
 
+#include "headroom/sizing/detail/first_passage.hpp"
 #include "headroom/sizing/detail/inverse_risk.hpp"
-#include "headroom/sizing/detail/reflected.hpp"
 #include "headroom/sizing/microgrid.hpp"
 
 // A microgrid that curtails its surplus while the battery is full, and fails only when it is empty.

@@ -6,8 +6,8 @@
 #include <cmath>
 #include <concepts>
 
+#include "headroom/sizing/detail/first_passage.hpp"
 #include "headroom/sizing/detail/inverse_risk.hpp"
-#include "headroom/sizing/detail/reflected.hpp"
 #include "headroom/sizing/detail/triangle.hpp"
 #include "headroom/sizing/microgrid.hpp"
 

@@ -7,7 +7,7 @@
 #include <optional>
 #include <string_view>
 
-#include "headroom/math/detail/bfgs.hpp"
+#include "headroom/math/detail/hessian_updates.hpp"
 #include "headroom/math/detail/interior_point.hpp"
 #include "headroom/math/detail/reduced_active_set.hpp"
 #include "headroom/math/nonlinear_program.hpp"

@@ -10,7 +10,7 @@
 #include <string_view>
 #include <utility>
 
-#include "headroom/math/detail/damping.hpp"
+#include "headroom/math/detail/hessian_updates.hpp"
 #include "headroom/math/detail/quadratic_models.hpp"
 
 namespace headroom::math::detail {

@@ -22,7 +22,7 @@ struct ControlStep {
   Value delivered;
   Value stored;  // After the step, above the resting state.
 
-  Value excess() const { return larger<Value>(lowest - delivered, delivered - highest); }
+  Value excess() const { return greater<Value>(lowest - delivered, delivered - highest); }
 };
 
 // What a search may vary: the battery's size, and the fields of Controller.
@@ -114,7 +114,7 @@ class ControlLoop {
     const Value empty = given.energy * (W(technology.bottom()) - given.resting_soc);
     // The loop is unstable once gain * step reaches 2 (2 - tracking), so the gain stays below half of that.
     const Value gain =
-        smaller<Value>(given.gain, smaller<Value>(zero + W(1), W(2) - given.tracking) * greatest_gain);
+        lesser<Value>(given.gain, lesser<Value>(zero + W(1), W(2) - given.tracking) * greatest_gain);
     const Value setpoint_slope =
         given.resting_slope * given.energy;  // Energy for each unit of the plant's power.
     const Value lag = W(1) - given.tracking;
@@ -125,19 +125,19 @@ class ControlLoop {
         recent.restart(delivered);
         for (std::size_t i = segment.offset + 1; i < segment.offset + segment.size; ++i) {
           const W plant = record_->values[i];
-          const W output = larger<W>(plant, 0);
+          const W output = greater<W>(plant, 0);
           const Value lowest = recent.highest - down;
           const Value highest = recent.lowest + up;
-          const Value restoring = larger<Value>(
-              gain * (stored - smaller<Value>(setpoint_slope * output, full)) + lag * (delivered - plant),
+          const Value restoring = greater<Value>(
+              gain * (stored - lesser<Value>(setpoint_slope * output, full)) + lag * (delivered - plant),
               zero - output);
-          const Value asked = smaller<Value>(larger<Value>(restoring, lowest - plant), highest - plant);
-          const Value most = smaller<Value>(power, (stored - empty) * per_drawn);
-          const Value least = larger<Value>(intake, (stored - full) * per_kept);
-          const Value battery = larger<Value>(smaller<Value>(asked, most), least);
-          stored = stored - larger<Value>(battery * drawn, battery * kept);
+          const Value asked = lesser<Value>(greater<Value>(restoring, lowest - plant), highest - plant);
+          const Value most = lesser<Value>(power, (stored - empty) * per_drawn);
+          const Value least = greater<Value>(intake, (stored - full) * per_kept);
+          const Value battery = greater<Value>(lesser<Value>(asked, most), least);
+          stored = stored - greater<Value>(battery * drawn, battery * kept);
           delivered = battery + plant;
-          if (curtail) delivered = smaller<Value>(delivered, larger<Value>(highest, delivered - output));
+          if (curtail) delivered = lesser<Value>(delivered, greater<Value>(highest, delivered - output));
           recent.push(delivered);
           visit(i, ControlStep<Value>{lowest, highest, battery, delivered, stored});
         }

@@ -1,28 +1,11 @@
 #pragma once
 
-#include <concepts>
 #include <cstddef>
 #include <vector>
 
+#include "headroom/core/elementwise.hpp"
+
 namespace headroom::ramp::detail {
-
-template <class Value>
-Value larger(const Value& a, const Value& b) {
-  if constexpr (std::floating_point<Value>) {
-    return a > b ? a : b;
-  } else {
-    return a.max(b);
-  }
-}
-
-template <class Value>
-Value smaller(const Value& a, const Value& b) {
-  if constexpr (std::floating_point<Value>) {
-    return a < b ? a : b;
-  } else {
-    return a.min(b);
-  }
-}
 
 // SlidingExtremes for a window of one step.
 template <class Value>
@@ -48,18 +31,18 @@ class SlidingExtremes {
   }
 
   void push(const Value& value) {
-    highest = block_highest_ = filled_ == 0 ? value : larger(block_highest_, value);
-    lowest = block_lowest_ = filled_ == 0 ? value : smaller(block_lowest_, value);
+    highest = block_highest_ = filled_ == 0 ? value : greater(block_highest_, value);
+    lowest = block_lowest_ = filled_ == 0 ? value : lesser(block_lowest_, value);
     highest_from_[filled_] = lowest_from_[filled_] = value;
     if (++filled_ == highest_from_.size()) {
       for (; --filled_ > 0;) {
-        highest_from_[filled_ - 1] = larger(highest_from_[filled_ - 1], highest_from_[filled_]);
-        lowest_from_[filled_ - 1] = smaller(lowest_from_[filled_ - 1], lowest_from_[filled_]);
+        highest_from_[filled_ - 1] = greater(highest_from_[filled_ - 1], highest_from_[filled_]);
+        lowest_from_[filled_ - 1] = lesser(lowest_from_[filled_ - 1], lowest_from_[filled_]);
       }
       has_block_ = true;
     } else if (has_block_) {
-      highest = larger(highest, highest_from_[filled_]);
-      lowest = smaller(lowest, lowest_from_[filled_]);
+      highest = greater(highest, highest_from_[filled_]);
+      lowest = lesser(lowest, lowest_from_[filled_]);
     }
   }
 

@@ -11,8 +11,8 @@
 #include <vector>
 
 #include "headroom/math/statistics.hpp"
+#include "headroom/reserve/detail/conditional_put.hpp"
 #include "headroom/reserve/detail/put_lanes.hpp"
-#include "headroom/reserve/detail/total_moments.hpp"
 
 namespace headroom::reserve::detail {
 

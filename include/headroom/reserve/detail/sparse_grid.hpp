@@ -12,8 +12,8 @@
 #include <vector>
 
 #include "headroom/math/random.hpp"
+#include "headroom/reserve/detail/conditional_put.hpp"
 #include "headroom/reserve/detail/tensor_rules.hpp"
-#include "headroom/reserve/detail/total_moments.hpp"
 
 namespace headroom::reserve::detail {
 
