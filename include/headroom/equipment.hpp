@@ -2,6 +2,7 @@
 
 // What dispatch, operation and design share of the equipment.
 #include "headroom/equipment/cell.hpp"
+#include "headroom/equipment/fuel_curve.hpp"
 #include "headroom/equipment/gensets.hpp"
 #include "headroom/equipment/power_curve.hpp"
 #include "headroom/equipment/rules.hpp"

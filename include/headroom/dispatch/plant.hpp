@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "headroom/dispatch/battery.hpp"
+#include "headroom/equipment/fuel_curve.hpp"
 
 namespace headroom::dispatch {
 
@@ -43,6 +44,11 @@ struct Diesel {
 
   /// The least power while it runs.
   T min_kw() const { return min_load * max_kw.value_or(0); }
+
+  /// The litres that it burns, by its power.
+  equipment::QuadraticFuelCurve<T> fuel_curve() const {
+    return {idle_fuel_per_kw_hour, fuel_per_kwh, fuel_per_kw2h};
+  }
 
   /// Whether a plan has to choose the hours in which it runs.
   bool switches() const {

@@ -28,9 +28,9 @@ class CommitmentDp {
       : day_(day), reservoir_(std::move(reservoir)), steps_(day.forecast.steps()) {
     const Diesel<T>& generator = day.plant.diesel;
     spacing_kwh_ = (reservoir_.highest_kwh - reservoir_.lowest_kwh) / T(nodes - 3);
-    const T per_kwh = generator.fuel_price * generator.fuel_per_kwh;
+    price_per_kwh_ = generator.fuel_price * generator.fuel_curve().marginal_per_kwh(T(0));
     const T least_run = generator.start_cost + running_cost(generator.min_kw());
-    violation_price_ = violation_factor * per_kwh + 2 * least_run / spacing_kwh_;
+    violation_price_ = violation_factor * price_per_kwh_ + 2 * least_run / spacing_kwh_;
 
     T idle_kwh = reservoir_.initial_kwh;
     first_node_ = static_cast<Index>(std::ceil((idle_kwh - reservoir_.lowest_kwh) / spacing_kwh_));
@@ -46,14 +46,12 @@ class CommitmentDp {
     }
     // The node nearest the final limit is costed as if it lay on it.
     penalties_.back() +=
-        per_kwh *
+        price_per_kwh_ *
         (reservoir_.steps.back().low_kwh - energies(steps_)).max(-spacing_kwh_ / 2).min(spacing_kwh_ / 2);
   }
 
   // About the error in a cost that the grid's spacing causes.
-  T resolution() const {
-    return day_.plant.diesel.fuel_price * day_.plant.diesel.fuel_per_kwh * spacing_kwh_;
-  }
+  T resolution() const { return price_per_kwh_ * spacing_kwh_; }
 
   T cost_of(const Pattern& pattern) const { return forward_pass(pattern).back().minCoeff(); }
 
@@ -123,9 +121,8 @@ class CommitmentDp {
 
   T running_cost(T kw) const {
     const Diesel<T>& generator = day_.plant.diesel;
-    const T straight = equipment::fuel_per_hour(generator.max_kw.value_or(0), kw,
-                                                generator.idle_fuel_per_kw_hour, generator.fuel_per_kwh);
-    return generator.fuel_price * day_.step_hours * (straight + generator.fuel_per_kw2h * kw * kw);
+    return generator.fuel_price * day_.step_hours *
+           generator.fuel_curve().per_hour(generator.max_kw.value_or(0), kw);
   }
 
   // The moves of step k for a diesel that gives up to `most_kw`, or is off at zero. Those that break a limit
@@ -200,7 +197,7 @@ class CommitmentDp {
   const Day<T>& day_;
   Reservoir<T> reservoir_;
   std::size_t steps_;
-  T spacing_kwh_ = 0;
+  T spacing_kwh_ = 0, price_per_kwh_ = 0;
   T violation_price_ = 0;  // The cost of a kWh beyond a limit.
   Index first_node_ = 0;
   std::vector<T> origins_;  // The energy of node 0, at the start and after each step.

@@ -23,13 +23,13 @@ class ExpectedCost {
         price_(math::Vector<T>::Constant(model.controls(), floor_price)) {
     const Layout<T>& layout = model.layout();
     const T per_kwh = day.step_hours / cost_unit(day, layout);
-    per_kw_ = day.plant.diesel.fuel_per_kwh * per_kwh;
-    per_square_kw_ = day.plant.diesel.fuel_per_kw2h * per_kwh;
+    fuel_ = day.plant.diesel.fuel_curve();
+    for (T* coefficient : {&fuel_.fuel_per_kwh, &fuel_.fuel_per_kw2h}) *coefficient *= per_kwh;
     per_dumped_kw_ = day.plant.dump.penalty_per_kwh * per_kwh;
     kw_per_unit_ = layout.power * layout.hours / day.step_hours;
     for (Index control = cooling; control < layout.kinds; ++control) {
       price_.segment(layout.at(control, 0), layout.steps)
-          .setConstant(T(waste_share) * per_kw_ * layout.unit(control));
+          .setConstant(T(waste_share) * fuel_.fuel_per_kwh * layout.unit(control));
     }
   }
 
@@ -41,8 +41,8 @@ class ExpectedCost {
     T total = 0;
     for_each_batch(u, [&](Paths<T, default_lanes>& paths) {
       const auto kw = paths.all_day(generated_kw);
-      total += (kw * (per_kw_ + per_square_kw_ * kw) + per_dumped_kw_ * paths.all_day(dumped_kw)).sum();
-      paths.seeds.middleCols(generated_kw * steps, steps) = per_kw_ + 2 * per_square_kw_ * kw;
+      total += (kw * fuel_.mean_per_kwh(kw) + per_dumped_kw_ * paths.all_day(dumped_kw)).sum();
+      paths.seeds.middleCols(generated_kw * steps, steps) = fuel_.marginal_per_kwh(kw);
       paths.seeds.middleCols(dumped_kw * steps, steps).setConstant(per_dumped_kw_);
       model_.physics().adjoint_sweep(paths, by_controls, by_errors);
       slopes += by_controls;
@@ -63,9 +63,8 @@ class ExpectedCost {
     const math::Vector<T> widths = rounding();
     const auto curvature = [&](T kw, T width) {
       const T least = T(least_rounding) * model_.layout().power;
-      return square(kw_per_unit_) *
-             (2 * per_square_kw_ +
-              per_kw_ * (cells.ohmic_curvature() + cells.kink_curvature(kw, std::max(width, least))));
+      const T of_losses = cells.ohmic_curvature() + cells.kink_curvature(kw, std::max(width, least));
+      return square(kw_per_unit_) * (fuel_.curvature() + fuel_.fuel_per_kwh * of_losses);
     };
     for (Index k = 0; k < steps; ++k) {
       const T both = k > 0 ? std::min(held(k), held(k - 1)) : 0;
@@ -101,8 +100,9 @@ class ExpectedCost {
   const ConstraintModel<T>& model_;
   std::vector<Block<T>> sample_;
   math::Vector<T> price_;
-  T per_kw_ = 0, per_square_kw_ = 0, per_dumped_kw_ = 0;  // Units of cost for one step.
-  T kw_per_unit_ = 0;                                     // What a unit of floor takes in one step.
+  equipment::QuadraticFuelCurve<T> fuel_;  // In units of cost for one step, as is the next.
+  T per_dumped_kw_ = 0;
+  T kw_per_unit_ = 0;  // What a unit of floor takes in one step.
 };
 
 }  // namespace headroom::dispatch::detail

@@ -28,8 +28,7 @@ using Pattern = std::vector<bool>;
 // The search's unit of cost: the fuel for a typical power over a typical time.
 template <std::floating_point T>
 T cost_unit(const Day<T>& day, const Layout<T>& layout) {
-  const Diesel<T>& generator = day.plant.diesel;
-  return (generator.fuel_per_kwh + generator.fuel_per_kw2h * layout.power) * layout.power * layout.hours;
+  return day.plant.diesel.fuel_curve().mean_per_kwh(layout.power) * layout.power * layout.hours;
 }
 
 // Upper bounds on u. An unlimited control gets a bound that no plan reaches, to keep trial steps finite.
@@ -97,16 +96,16 @@ void commit(const Day<T>& day, const Layout<T>& layout, const Pattern& running, 
 template <std::floating_point T>
 chance::Program<T> schedule_program(const Day<T>& day, const ConstraintModel<T>& model) {
   const Layout<T>& layout = model.layout();
-  const Diesel<T>& generator = day.plant.diesel;
+  const equipment::QuadraticFuelCurve<T> fuel = day.plant.diesel.fuel_curve();
   const T per_kwh = day.step_hours / cost_unit(day, layout);
-  const T waste = generator.fuel_per_kwh * T(waste_share);
+  const T slope = fuel.marginal_per_kwh(T(0));
+  const T waste = slope * T(waste_share);
   math::Vector<T> price(layout.size());
   for (Index control = 0; control < layout.kinds; ++control) {
-    const T rate = control == diesel ? generator.fuel_per_kwh
-                                     : waste + (control == dump ? day.plant.dump.penalty_per_kwh : 0);
+    const T rate = control == diesel ? slope : waste + (control == dump ? day.plant.dump.penalty_per_kwh : 0);
     price.segment(layout.at(control, 0), layout.steps).setConstant(rate * per_kwh * layout.unit(control));
   }
-  const T fuel_curvature = 2 * generator.fuel_per_kw2h * per_kwh * square(layout.unit(diesel));
+  const T fuel_curvature = fuel.curvature() * per_kwh * square(layout.unit(diesel));
 
   chance::Program<T> program{.lower = math::Vector<T>::Zero(layout.size()),
                              .upper = upper_bounds(day, model)};

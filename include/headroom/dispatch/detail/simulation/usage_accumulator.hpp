@@ -5,7 +5,6 @@
 
 #include "headroom/dispatch/detail/model/floor_controller.hpp"
 #include "headroom/dispatch/plan.hpp"
-#include "headroom/equipment/gensets.hpp"
 
 namespace headroom::dispatch::detail {
 
@@ -64,12 +63,10 @@ class UsageAccumulator {
   [[gnu::flatten]] void add_step(const Lanes<T>& diesel_kw, const Lanes<T>& dump_kw) {
     const Diesel<T>& generator = plant_.diesel;
     const Lanes<T> running = unit_step<T, default_lanes>(diesel_kw - negligible_kw_);
-    const Lanes<T> straight = equipment::fuel_per_hour<Lanes<T>>(
-        running * generator.max_kw.value_or(0), diesel_kw,
-        Lanes<T>::Constant(generator.idle_fuel_per_kw_hour), Lanes<T>::Constant(generator.fuel_per_kwh));
+    const Lanes<T> running_kw = running * generator.max_kw.value_or(0);
     sums_.col(diesel_column) += step_hours_ * diesel_kw;
     sums_.col(dump_column) += step_hours_ * dump_kw;
-    sums_.col(fuel_column) += step_hours_ * (straight + generator.fuel_per_kw2h * diesel_kw.square());
+    sums_.col(fuel_column) += step_hours_ * generator.fuel_curve().per_hour(running_kw, diesel_kw);
     sums_.col(starts_column) += running * (1 - running_);
     sums_.col(hours_column) += step_hours_ * running;
     running_ = running;
@@ -84,9 +81,9 @@ class UsageAccumulator {
   // A row a lane, and a column a UsageColumn.
   Eigen::Array<T, default_lanes, usage_columns> totals() const {
     Eigen::Array<T, default_lanes, usage_columns> sums = sums_;
-    sums.col(cost_column) = plant_.diesel.fuel_price * (sums.col(fuel_column) +
-                                                        plant_.dump.penalty_per_kwh * sums.col(dump_column)) +
-                            plant_.diesel.start_cost * sums.col(starts_column);
+    const Lanes<T> litres = sums.col(fuel_column) + plant_.dump.penalty_per_kwh * sums.col(dump_column);
+    sums.col(cost_column) =
+        plant_.diesel.fuel_price * litres + plant_.diesel.start_cost * sums.col(starts_column);
     return sums;
   }
 
