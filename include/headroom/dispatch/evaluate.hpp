@@ -33,8 +33,7 @@ chance::RayOptions<T> ray_options() {
 template <std::floating_point T>
 chance::ProbabilityOptions<T> probability_options(const Options<T>& options, const math::Vector<T>& levels) {
   const math::Vector<T> sought = chance::standard_errors_for(levels, options.standard_error);
-  // Under feedback a ray has many thin intervals, and those far below the sampling error are not worth
-  // finding.
+  // Under feedback a ray has many thin intervals. Those far below the sampling error are not worth finding.
   chance::RayOptions<T> rays = ray_options<T>();
   rays.resolution = std::max(rays.resolution, sought.minCoeff() / 2);
   return {.standard_errors = sought,

@@ -35,6 +35,8 @@ std::vector<ValueOf<R>> to_std_vector(const R& range) {
 
 namespace headroom::detail {
 
+using Eigen::Index;
+
 // Eigen 3.4.0 offsets a null pointer when it takes a row of a matrix without columns, such as the factor of a
 // zero covariance.
 template <std::floating_point T>

@@ -58,8 +58,7 @@ inline void check_options(std::string_view function, const QuadratureOptions& op
   check_between(function, "threads", options.threads, 0, max_threads);
 }
 
-// The units converge more slowly than the value, whose tolerance it is, and may be off by this many times
-// that.
+// The units converge more slowly than the value, and may be off by this many times its tolerance.
 inline constexpr int units_slack = 100;
 
 // A point costs about the same for each site, so the budgets are counted in points times sites.

@@ -24,8 +24,6 @@ namespace headroom::math::detail {
 // The object keeps references to the Hessian, the gradient and the rows.
 template <std::floating_point T>
 class DualActiveSet {
-  using Index = Eigen::Index;
-
  public:
   static constexpr T unlimited = std::numeric_limits<T>::max();
 

@@ -26,7 +26,6 @@ namespace headroom::math::detail {
 // order (Vanderbei, 1995). Only its diagonal changes between iterations. Keeps a reference to the Jacobian.
 template <std::floating_point T>
 class InteriorPoint {
-  using Index = Eigen::Index;
   using Array = Eigen::ArrayX<T>;
 
  public:

@@ -17,8 +17,6 @@ namespace headroom::math::detail {
 // is freed, and the problem is solved again. Keeps references as DualActiveSet does.
 template <std::floating_point T>
 class ReducedActiveSet {
-  using Index = Eigen::Index;
-
  public:
   // Both bounds have an entry for each variable. A ridge is added to `hessian` if it needs one.
   ReducedActiveSet(Matrix<T>& hessian, const Vector<T>& gradient, const Matrix<T>& rows, Index equalities,

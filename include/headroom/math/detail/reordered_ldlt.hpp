@@ -12,7 +12,6 @@ namespace headroom::math::detail {
 // for each factorisation, and each solution in place, which takes a third as long again as the work itself.
 template <std::floating_point T>
 class ReorderedLdlt {
-  using Index = Eigen::Index;
   using Sparse = Eigen::SparseMatrix<T>;
 
  public:

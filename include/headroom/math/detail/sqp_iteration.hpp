@@ -21,8 +21,6 @@ namespace headroom::math::detail {
 // `Model` is DenseModel or LiftedModel.
 template <std::floating_point T, template <std::floating_point> class Model>
 class SqpIteration {
-  using Index = Eigen::Index;
-
   struct Point : Model<T>::Values {
     Vector<T> x{};
   };

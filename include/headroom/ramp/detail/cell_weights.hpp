@@ -12,8 +12,6 @@
 // integrated against it exactly, wherever the kernel's kinks and atoms fall.
 namespace headroom::ramp::detail {
 
-using Eigen::Index;
-
 // Interpolation on the cell 0 <= t < 1 through the `points` nearest nodes, t = -lead to points - lead - 1.
 template <std::floating_point W>
 struct Stencil {

@@ -96,8 +96,7 @@ class ControlLoop {
     return count;
   }
 
-  // Calls visit(index, step) for each step. Across a gap the battery keeps its charge, and the limit
-  // restarts.
+  // Calls visit(index, step) for each step. At a gap the battery keeps its charge, and the limit restarts.
   template <class Value, class Visit>
   void run(const Settings<Value>& given, Visit visit) const {
     const Value power = given.power;

@@ -21,7 +21,6 @@ namespace headroom::reserve::detail {
 // total has a known mean, from total_moments, so only the residual of the fit is sampled.
 template <std::floating_point T>
 class MomentControl {
-  using Index = Eigen::Index;
   using Values = typename PutLanes<T>::Values;
   using Sites = typename PutLanes<T>::Sites;
   using Outcome = typename PutLanes<T>::Outcome;

@@ -17,8 +17,6 @@ inline constexpr int put_width = 16;
 // A point is given as each site's growth f, whose mean is 1. For double only.
 template <std::floating_point T>
 class PutLanes {
-  using Index = Eigen::Index;
-
  public:
   using Values = Lanes<T, put_width>;
   using Sites = Block<T, put_width>;  // A column a site.

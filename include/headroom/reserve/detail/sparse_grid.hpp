@@ -25,7 +25,6 @@ namespace headroom::reserve::detail {
 // total generation, which are known, and adds its errors in them times the value's derivatives.
 template <std::floating_point T>
 class SparseGrid {
-  using Index = Eigen::Index;
   using Rules = TensorRules<T>;
 
  public:

@@ -23,8 +23,6 @@ struct Axis {
 // site's growth to a mean of exactly 1, so it values a pool that differs from the true one only in spread.
 template <std::floating_point T>
 class TensorRules {
-  using Index = Eigen::Index;
-
  public:
   // The entries of a rule's sums. The committed shares follow, a site each.
   static constexpr Index chance = 0, variance = 1, skew = 2, committed = 3;

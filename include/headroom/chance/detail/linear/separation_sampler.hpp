@@ -16,7 +16,6 @@ namespace headroom::chance::detail {
 // interval of its last one, so the correlation may be singular.
 template <math::LaneReal S>
 class SeparationSampler {
-  using Index = Eigen::Index;
   using Sobol = math::ShiftedSobol;
 
  public:

@@ -18,8 +18,6 @@ namespace headroom::chance::detail {
 // closed form, and the others go to a SamplerSelector.
 template <std::floating_point T>
 class StandardRows {
-  using Index = Eigen::Index;
-
  public:
   StandardRows(const math::Vector<T>& value, const math::Matrix<T>& by_controls,
                const math::Matrix<T>& by_errors, const math::Matrix<T>& factor)

@@ -20,7 +20,6 @@ namespace headroom::chance::detail {
 // it). Moving one sample of x along a face's normal serves both, for many faces.
 template <math::LaneReal S>
 class UnionSampler {
-  using Index = Eigen::Index;
   using Sobol = math::ShiftedSobol;
 
  public:

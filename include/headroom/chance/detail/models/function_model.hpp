@@ -15,7 +15,6 @@ namespace headroom::chance::detail {
 // finite differences unless a gradient is given.
 template <std::floating_point T>
 class FunctionModel {
-  using Index = Eigen::Index;
   using Vector = math::Vector<T>;
 
  public:

@@ -17,8 +17,6 @@ class LinearSearch;
 // The rows offsets + by_controls u + by_errors xi <= 0 as a RayModel, in scaled units.
 template <std::floating_point T>
 class LinearModel {
-  using Index = Eigen::Index;
-
  public:
   using Value = T;
   using RaySearch = LinearSearch<T>;
@@ -74,8 +72,6 @@ class LinearModel {
 // ends are ratios. One matrix product gives every rate, and no interval is too thin to be found.
 template <std::floating_point T>
 class LinearSearch {
-  using Index = Eigen::Index;
-
  public:
   LinearSearch(const LinearModel<T>& model, const RadialLaw& law, T /*root_tolerance*/)
       : model_(model), law_(law) {}

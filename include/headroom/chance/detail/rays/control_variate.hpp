@@ -22,8 +22,6 @@ namespace headroom::chance::detail {
 // bias, so it is used only for the events whose error it reduces. Refers to its arguments.
 template <std::floating_point T>
 class TangentControlVariate {
-  using Index = Eigen::Index;
-
  public:
   TangentControlVariate(RaySource<T>& source, const ProbabilityOptions<T>& options)
       : source_(source), options_(options), on_faces_(source.tangents.size()) {}

@@ -19,8 +19,6 @@ namespace headroom::chance::detail {
 // reflectors'. A uniform direction stays uniform.
 template <std::floating_point T>
 class PrincipalRotation {
-  using Index = Eigen::Index;
-
  public:
   // `normals` holds one a column, scaled by its importance.
   explicit PrincipalRotation(math::Matrix<T> normals) {

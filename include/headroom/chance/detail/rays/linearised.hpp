@@ -25,8 +25,6 @@ using EventSet = Eigen::ArrayX<bool>;
 // index(i). As in first-order reliability analysis, index = -value / sigma is the row's reliability index.
 template <std::floating_point T>
 class Linearised {
-  using Index = Eigen::Index;
-
  public:
   Linearised(const Rows<T>& rows, const PanelFactor<T>& factor, Index events)
       : event_(rows.event), members_(static_cast<std::size_t>(events)) {

@@ -15,8 +15,6 @@ namespace headroom::chance::detail {
 // short memory, each panel of rows has low rank in the earlier columns. Other panels stay dense.
 template <std::floating_point T>
 class PanelFactor {
-  using Index = Eigen::Index;
-
  public:
   explicit PanelFactor(const math::Matrix<T>& factor) : rows_(factor.rows()), columns_(factor.cols()) {
     Index used = 0;  // Columns, by the panels before.

@@ -51,7 +51,6 @@ struct RiskSums {
 template <RunsInLanes Model>
 class RaySearch {
   using T = typename Model::Value;
-  using Index = Eigen::Index;
   static constexpr int width = Model::lanes;
   static_assert(rays_per_task % width == 0, "the lanes must be a power of two, at most 256");
 

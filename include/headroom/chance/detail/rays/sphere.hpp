@@ -27,8 +27,6 @@ inline constexpr Eigen::Index leading_coordinates = 16;
 // Each leading coordinate is drawn from its exact law given those before it. Normalising a normal vector
 // instead would make v[0] depend on every coordinate of the point, and waste most of Sobol's gain.
 class Sphere {
-  using Index = Eigen::Index;
-
  public:
   explicit Sphere(Index dimension) : dimension_(dimension) {
     for (Index i = 0; i < std::min(leading_coordinates, dimension - 2); ++i) {

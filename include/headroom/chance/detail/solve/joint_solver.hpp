@@ -29,7 +29,6 @@ inline constexpr double divergence_factor = 1e12;
 template <RayModel Model>
 class JointSolver {
   using T = typename Model::Value;
-  using Index = Eigen::Index;
 
  public:
   JointSolver(const Model& model, const Program<T>& program, const Uncertainty<T>& uncertainty,

@@ -25,8 +25,6 @@ struct Margins {
 // u. They replace the joint constraints while a start is sought, and safeguard them afterwards.
 template <std::floating_point T>
 class MarginRules {
-  using Index = Eigen::Index;
-
  public:
   MarginRules(const Linearised<T>& linear, const math::Vector<T>& levels, std::optional<double> nu)
       : value_(linear.value()), linear_(linear), levels_(levels), nu_(nu) {}

@@ -52,7 +52,6 @@ math::SparseMatrix<T> take_nonzeros(math::Matrix<T>& dense) {
 template <RayModel Model>
 struct Subproblem {
   using T = typename Model::Value;
-  using Index = Eigen::Index;
 
   const Model& model;
   const Program<T>& program;

@@ -35,8 +35,7 @@ class ErrorSpread {
 
   T kw(std::size_t step) const { return kwh(step, step + 1) / step_hours_; }
 
-  // Bonferroni's margin, in standard deviations, for `limits` limits to hold jointly with probability
-  // `level`.
+  // Bonferroni's margin, in standard deviations, for `limits` limits to hold together at this `level`.
   T margin(T level, T limits) const {
     const T each = 1 - (1 - std::clamp(level, T(min_level), T(max_level))) / limits;
     return static_cast<T>(chance::marginal_quantile(static_cast<double>(each), std::optional<double>(nu_)));

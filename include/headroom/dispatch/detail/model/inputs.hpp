@@ -17,8 +17,6 @@
 // ambient temperature. Merging them first halves the dimension of the errors and changes no probability.
 namespace headroom::dispatch::detail {
 
-using Eigen::Index;
-
 template <std::floating_point T>
 Index steps_of(const Day<T>& day) {
   return static_cast<Index>(day.forecast.steps());
