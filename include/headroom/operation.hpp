@@ -3,6 +3,7 @@
 // A site run step by step: under a rule, a learned policy, hindsight or a controller of your own.
 #include "headroom/operation/batch.hpp"
 #include "headroom/operation/breakdown.hpp"
+#include "headroom/operation/cost.hpp"
 #include "headroom/operation/hindsight.hpp"
 #include "headroom/operation/learned.hpp"
 #include "headroom/operation/outage.hpp"

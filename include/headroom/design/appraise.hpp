@@ -40,32 +40,31 @@ void check_study(std::string_view function, const operation::Site<T>& site, cons
   for (const Design& start : options.starts) check_design(function, start, site.sources.size());
 }
 
-// An appraisal, with Weathered::harder.
+// An appraisal, with PlausibleRuns::harder.
 struct Appraised {
   Appraisal appraisal{};
   std::optional<Period> harder{};
 };
 
 template <std::floating_point T>
-Appraised appraisal_of(Appraiser<T>& appraiser, const Design& design) {
-  const Project& project = appraiser.project();
-  const Lifetime lifetime = appraiser.on_record(std::span(&design, 1)).front();
-  const Weathered weathered = weather(appraiser, design, lifetime);
-  Appraisal appraisal{.design = design,
-                      .costs = costs_of(appraiser.site(), design.sizes,
-                                        appraiser.accounts(design, lifetime.spells, lifetime)),
-                      .year = mean_year(lifetime.spells),
-                      .hardest = service_of(lifetime.hardest),
-                      .hardest_year = project.is_steady() ? 1 : lifetime.hardest_year,
-                      .other_years = other_years(appraiser, design, lifetime, weathered)};
-  appraisal.service = service_of(lapses_of(appraisal.year));
-  if (lifetime.battery && design.sizes.energy_kwh > 0) {
-    appraisal.fade = lifetime.battery->fade;
-    appraisal.least_capacity = appraiser.least_capacity(lifetime);
+Appraised appraisal_of(ProjectSimulator<T>& simulator, const Design& design) {
+  const Project& project = simulator.project();
+  const ProjectRun run = simulator.on_record(std::span(&design, 1)).front();
+  const PlausibleRuns plausible = run_plausible_years(simulator, design, run);
+  Appraisal appraisal{
+      .design = design,
+      .costs = costs_of(simulator.site(), design.sizes, simulator.accounts(design, run.periods, run)),
+      .year = mean_year(run.periods),
+      .hardest = service_of(run.hardest),
+      .hardest_year = project.is_steady() ? 1 : run.hardest_year,
+      .other_years = other_years(simulator, design, run, plausible)};
+  appraisal.service = service_of(shares_of(appraisal.year));
+  if (run.battery && design.sizes.energy_kwh > 0) {
+    appraisal.fade = run.battery->fade;
+    appraisal.least_capacity = simulator.least_capacity(run);
   }
-  const auto limits = limits_of(project);
-  appraisal.meets_limits = excess_of(limits, held_lapses(limits, lifetime.hardest, weathered.hardest)) == 0;
-  return {appraisal, weathered.harder};
+  appraisal.meets_limits = Limits(project).violation(run.hardest, plausible.hardest) == 0;
+  return {appraisal, plausible.harder};
 }
 
 }  // namespace detail
@@ -81,8 +80,8 @@ Appraisal appraise(const operation::Site<T>& site, const Project& project, const
                    const Options& options = {}) {
   detail::check_study("design::appraise", site, project, options);
   detail::check_design("design::appraise", design, site.sources.size());
-  detail::Appraiser<T> appraiser(site, project, options);
-  return detail::appraisal_of(appraiser, design).appraisal;
+  detail::ProjectSimulator<T> simulator(site, project, options);
+  return detail::appraisal_of(simulator, design).appraisal;
 }
 HEADROOM_COMPILED_CALL(Appraisal appraise(const operation::Site<>&, const Project&, const Design&,
                                           const Options&));
@@ -102,24 +101,22 @@ std::vector<Verdict> survey(const operation::Site<T>& site, const Project& proje
     if (design.learned != designs.front().learned)
       detail::reject(function, "learned", "mixed", "the same in all designs");
   }
-  detail::Appraiser<T> appraiser(site, project, options);
-  const auto limits = detail::limits_of(project);
-  const bool uses_years = limits[0].probability || limits[1].probability;
+  detail::ProjectSimulator<T> simulator(site, project, options);
+  const detail::Limits limits(project);
   std::vector<Verdict> verdicts;
   for (std::size_t first = 0; first < designs.size(); first += at_once) {
     detail::report(options.progress, static_cast<double>(first) / static_cast<double>(designs.size()));
     const std::span<const Design> some = designs.subspan(first, std::min(at_once, designs.size() - first));
-    const auto lifetimes = appraiser.on_record(some);
-    std::vector<detail::Lapses> lapses;
-    if (uses_years)
-      lapses = appraiser.in_years(some, lifetimes, appraiser.extremes(), appraiser.plausible().years);
-    const std::size_t years = lapses.size() / some.size();
+    const auto runs = simulator.on_record(some);
+    std::vector<detail::Shares> shares;
+    if (limits.any_probability())
+      shares = simulator.in_years(some, runs, simulator.extremes(), simulator.plausible().years);
+    const std::size_t years = shares.size() / some.size();
     for (std::size_t d = 0; d < some.size(); ++d) {
-      const std::span<detail::Lapses> own = std::span(lapses).subspan(d * years, years);
-      detail::centre(own, lifetimes[d].hardest);
-      const detail::Lapses held = detail::held_lapses(limits, lifetimes[d].hardest, own);
-      verdicts.push_back({appraiser.accounts(some[d], lifetimes[d].spells, lifetimes[d]).net_present_cost(),
-                          detail::excess_of(limits, held) == 0});
+      const std::span<detail::Shares> own = std::span(shares).subspan(d * years, years);
+      detail::centre(own, runs[d].hardest);
+      verdicts.push_back({simulator.accounts(some[d], runs[d].periods, runs[d]).net_present_cost(),
+                          limits.violation(runs[d].hardest, own) == 0});
     }
   }
   detail::report(options.progress, 1);

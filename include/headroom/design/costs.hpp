@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "headroom/design/detail/check.hpp"
-#include "headroom/operation/step.hpp"
+#include "headroom/operation/cost.hpp"
 
 namespace headroom::design {
 
@@ -49,8 +49,8 @@ struct Costs {
 
 namespace detail {
 
-// Years of a project that are operated alike.
-struct Spell {
+// The yearly totals of some years of a project that are operated alike.
+struct PeriodTotals {
   double years = 1;
   double present = 1;  // What 1 paid at the end of each of them is worth at the start of the project.
   operation::Totals<> year{};
@@ -60,6 +60,9 @@ inline double discount(const Finance& costs, double years) {
   return std::pow(1 + costs.discount_rate, -years);
 }
 
+// A life that ends with a year but for this share does end with it.
+inline constexpr double life_rounding = 1e-12;
+
 // A piece of equipment, which uses up the share `wear` of its life each year.
 struct Item {
   double price = 0;
@@ -68,31 +71,34 @@ struct Item {
 
   // How often it is replaced in the first `years`. One that ends with them is not.
   double replacements(double years) const {
-    return std::max(std::ceil(years * wear * (1 - unit_rounding)) - 1, 0.0);
+    return std::max(std::ceil(years * wear * (1 - life_rounding)) - 1, 0.0);
   }
   double salvage(double years) const {
     return -price * std::max(replacements(years) + 1 - years * wear, 0.0);
   }
 };
 
-// The cost of owning and running one design.
+// The life-cycle cost of one design, by account. With the discount rate r and the project's length N, an item
+// of price C and life L is bought n = ceil(N / L) times, and costs
+//
+//   C * (sum over k < n of (1 + r)^(-k L)  -  (n - N / L) (1 + r)^(-N))
+//
+// Yearly costs are paid as each year ends. These are the conventions of Microgrids.py.
 class Accounts {
  public:
-  // `spells` make up the project, and must outlive this.
+  // `periods` make up the project, and must outlive this.
   template <std::floating_point T>
-  Accounts(const operation::Gensets<T>& diesel, const Project& project, const Sizes& sizes,
-           std::span<const Spell> spells, std::optional<double> battery_life)
-      : costs_(project.costs),
-        spells_(spells),
-        fuel_price_(static_cast<double>(diesel.fuel_price)),
-        start_cost_(static_cast<double>(diesel.start_cost)),
-        upkeep_per_hour_(static_cast<double>(diesel.upkeep_per_kw_hour) * sizes.diesel_kw) {
+  Accounts(const operation::Plant<T>& plant, const Project& project, const Sizes& sizes,
+           std::span<const PeriodTotals> periods, std::optional<double> battery_life)
+      : costs_(project.costs), periods_(periods) {
+    const operation::Plant<T> bought = operation::resized(plant, sizes);
     const double years = costs_.years;
     double cycles = 0;
     double running_hours = 0;
-    for (const Spell& spell : spells) {
-      cycles += spell.year.cycles * spell.years / years;
-      running_hours += spell.year.running_hours * spell.years / years;
+    for (const PeriodTotals& period : periods) {
+      running_costs_.push_back(operation::cost_parts(bought, period.year));
+      cycles += period.year.cycles * period.years / years;
+      running_hours += period.year.running_hours * period.years / years;
     }
     items_.reserve(project.sources.size() + 2);
     for (std::size_t s = 0; s < project.sources.size(); ++s) {
@@ -125,9 +131,9 @@ class Accounts {
 
   Payments present(std::size_t account) const {
     Payments paid{.capital = capital(account)};
-    for (const Spell& spell : spells_) {
-      paid.upkeep += spell.present * upkeep(account, spell.year);
-      paid.energy += spell.present * energy(account, spell.year);
+    for (std::size_t p = 0; p < periods_.size(); ++p) {
+      paid.upkeep += periods_[p].present * upkeep(account, running_costs_[p]);
+      paid.energy += periods_[p].present * energy(account, running_costs_[p]);
     }
     if (account >= items_.size()) return paid;
     const Item& item = items_[account];
@@ -149,7 +155,7 @@ class Accounts {
 
   double cost_per_kwh() const {
     double served = 0;
-    for (const Spell& spell : spells_) served += spell.present * served_kwh(spell.year);
+    for (const PeriodTotals& period : periods_) served += period.present * served_kwh(period.year);
     return served > 0 ? net_present_cost() / served : 0;
   }
 
@@ -157,18 +163,18 @@ class Accounts {
   std::vector<Payments> cash_flow() const {
     std::vector<Payments> flow(1);
     for (std::size_t account = 0; account < size(); ++account) flow.front().capital += capital(account);
-    for (const Spell& spell : spells_) {
+    for (std::size_t p = 0; p < periods_.size(); ++p) {
       Payments paid;
       for (std::size_t account = 0; account < size(); ++account) {
-        paid.upkeep += upkeep(account, spell.year);
-        paid.energy += energy(account, spell.year);
+        paid.upkeep += upkeep(account, running_costs_[p]);
+        paid.energy += energy(account, running_costs_[p]);
       }
-      flow.insert(flow.end(), static_cast<std::size_t>(spell.years), paid);
+      flow.insert(flow.end(), static_cast<std::size_t>(periods_[p].years), paid);
     }
     for (const Item& item : items_) {
       // One that is due as a year ends is paid in that year, unless it is the last.
       const auto by = [&](int year) {
-        return std::min(std::floor(year * item.wear * (1 + unit_rounding)), item.replacements(costs_.years));
+        return std::min(std::floor(year * item.wear * (1 + life_rounding)), item.replacements(costs_.years));
       };
       for (int year = 1; year <= costs_.years; ++year) {
         flow[static_cast<std::size_t>(year)].replacement += item.price * (by(year) - by(year - 1));
@@ -193,22 +199,20 @@ class Accounts {
     return is_utility(account) ? 0 : costs_.fixed_capital;
   }
 
-  double upkeep(std::size_t account, const operation::Totals<>& year) const {
-    if (is_diesel(account)) return upkeep_per_hour_ * year.running_hours + start_cost_ * year.starts;
+  double upkeep(std::size_t account, const operation::CostParts<>& year) const {
+    if (is_diesel(account)) return year.upkeep + year.starts;
     if (account < items_.size()) return items_[account].upkeep_per_year;
     return is_utility(account) ? 0 : costs_.fixed_per_year;
   }
 
-  double energy(std::size_t account, const operation::Totals<>& year) const {
-    if (is_diesel(account)) return fuel_price_ * year.fuel;
-    return is_utility(account) ? year.import_cost : 0;
+  double energy(std::size_t account, const operation::CostParts<>& year) const {
+    if (is_diesel(account)) return year.fuel;
+    return is_utility(account) ? year.utility : 0;
   }
 
   Finance costs_;
-  std::span<const Spell> spells_;
-  double fuel_price_;
-  double start_cost_;
-  double upkeep_per_hour_;
+  std::span<const PeriodTotals> periods_;
+  std::vector<operation::CostParts<>> running_costs_;  // Of a year of each period.
   std::vector<Item> items_;
 };
 
@@ -248,14 +252,14 @@ Costs lifetime_costs(const operation::Site<T>& site, const Project& project, con
   detail::check_project(function, site, project);
   detail::check_sizes(function, sizes, site.sources.size());
   if (project.battery.ageing) detail::reject(function, "battery.ageing", "given", "empty; use appraise");
-  detail::Spell all{
+  detail::PeriodTotals all{
       .years = static_cast<double>(project.costs.years), .present = 0, .year = operation::per_year(totals)};
   operation::for_each_total(all.year, totals,
                             [&](double&, double total) { detail::check_finite(function, "a total", total); });
   for (int year = 1; year <= project.costs.years; ++year)
     all.present += detail::discount(project.costs, year);
-  return detail::costs_of(
-      site, sizes, detail::Accounts(site.plant.diesel, project, sizes, std::span(&all, 1), std::nullopt));
+  return detail::costs_of(site, sizes,
+                          detail::Accounts(site.plant, project, sizes, std::span(&all, 1), std::nullopt));
 }
 
 }  // namespace headroom::design

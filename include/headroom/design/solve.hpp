@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "headroom/design/appraise.hpp"
-#include "headroom/design/detail/remarks.hpp"
+#include "headroom/design/detail/messages.hpp"
 #include "headroom/design/detail/search.hpp"
 
 namespace headroom::design {
@@ -19,63 +19,67 @@ namespace detail {
 // Without a genset or a connection there is nothing for a policy to decide.
 template <std::floating_point T>
 bool has_choices(const operation::Site<T>& site, const Sizes& sizes) {
-  return sizes.has_gensets() || site.plant.max_import_kw > 0;
+  return sizes.has_gensets() || site.plant.is_connected();
 }
 
 // A run under the learned policy takes as long as thousands under a rule, so it only looks around their
 // answer.
 template <std::floating_point T>
-void refine_learned(Appraiser<T>& appraiser, const Space& sizes, Found& found, const Progress& progress) {
-  constexpr int most_moves = 60;
+void refine_learned(ProjectSimulator<T>& simulator, const Space& sizes, SearchOutcome& found,
+                    const Progress& progress) {
   Space space = sizes;
   space.base.setpoint = found.best.design.setpoint;
   space.base.learned = found.best.design.learned = true;
-  if (space.axes.empty() || !has_choices(appraiser.site(), space.corner(true).sizes)) return;
+  if (space.axes.empty() || !has_choices(simulator.site(), space.corner(true).sizes)) return;
 
-  Judge<T> judge(appraiser, learned_periods);
-  const auto audit = [&](const Design& design) { return judge.audit(std::span(&design, 1), false); };
-  found.best.score = audit(found.best.design).scores.front();
-  Pattern pattern{.first_step = 0.16, .last_step = 0.02, .trades = {1}};
-  for (Candidate trial = found.best;;
-       pattern.first_step = std::max(pattern.first_step / 4, pattern.last_step)) {
-    const bool settled =
-        polish(judge, space, pattern, most_moves, trial, pattern.first_step > 0.1 ? progress : Progress());
-    const auto checked = audit(trial.design);
-    trial.score = checked.scores.front();
+  Objective<T> objective(simulator, learned_periods);
+  const auto verify = [&](const Design& design) { return objective.verify(std::span(&design, 1), false); };
+  found.best.score = verify(found.best.design).scores.front();
+  math::PatternOptions pattern{
+      .first_step = 0.16, .last_step = 0.02, .pair_ratios = {1}, .most_moves = 60, .progress = progress};
+  for (Candidate trial = found.best;;) {
+    const auto polled = math::pattern_search<Score>(objective.over(space), space.variables(),
+                                                    {space.point_of(trial.design), trial.score}, pattern);
+    trial.design = space.design_at(polled.best.point);
+    const auto verified = verify(trial.design);
+    trial.score = verified.scores.front();
     if (trial.score < found.best.score) found.best = trial;
-    if (checked.changed) continue;
-    found.converged = found.converged && settled;
-    break;
+    if (!verified.changed) {
+      found.converged = found.converged && polled.status == Status::converged;
+      break;
+    }
+    pattern.first_step = std::max(pattern.first_step / 4, pattern.last_step);
+    pattern.progress = {};
   }
-  found.evaluations += judge.evaluations();
+  found.evaluations += objective.evaluations();
 }
 
 template <std::floating_point T>
-Found find_design(Appraiser<T>& appraiser, const Space& sizes, const Options& options,
-                  const Progress& progress) {
+SearchOutcome find_design(ProjectSimulator<T>& simulator, const Space& sizes, const Options& options,
+                          const Progress& progress) {
   const bool learned = options.policy == Policy::learned;
   const double searched = learned ? 0.2 : 1;  // Of the progress.
-  Found found = search(appraiser, valleys_of(sizes, options.policy, options.setpoint), options,
-                       stage(progress, 0, searched));
-  if (learned) refine_learned(appraiser, sizes, found, stage(progress, searched, 1));
+  SearchOutcome found = search(simulator, subspaces_of(sizes, options.policy, options.setpoint), options,
+                               stage(progress, 0, searched));
+  if (learned) refine_learned(simulator, sizes, found, stage(progress, searched, 1));
   return found;
 }
 
 template <std::floating_point T>
-LearnedSaving learned_saving(const Appraiser<T>& appraiser, Design design, double under_rule) {
-  const std::vector<Period> periods = periods_of(appraiser.project(), learned_periods);
-  const auto run = [&] { return appraiser.sketch(std::span(&design, 1), periods); };
-  const auto cost = [&](const Lifetime& lifetime) {
-    return appraiser.accounts(design, lifetime.spells, lifetime).net_present_cost();
+LearnedSaving learned_saving(const ProjectSimulator<T>& simulator, Design design, double under_rule) {
+  const std::vector<Period> periods = periods_of(simulator.project(), learned_periods);
+  const auto simulate = [&] { return simulator.run_coarsely(std::span(&design, 1), periods); };
+  const auto cost = [&](const ProjectRun& run) {
+    return simulator.accounts(design, run.periods, run).net_present_cost();
   };
   // The rule is run again in the same few periods, so that their error cancels.
-  const double alike = cost(run().front());
+  const double alike = cost(simulate().front());
   design.learned = true;
-  std::vector<Lifetime> sketches = run();
-  appraiser.try_every_year(std::span(&design, 1), sketches);
-  const Lifetime& learned = sketches.front();
+  std::vector<ProjectRun> coarse = simulate();
+  simulator.try_every_year(std::span(&design, 1), coarse);
+  const ProjectRun& learned = coarse.front();
   const double saving = alike - cost(learned);
-  return {under_rule - saving, saving, mean_year(learned.spells), service_of(learned.hardest)};
+  return {under_rule - saving, saving, mean_year(learned.periods), service_of(learned.hardest)};
 }
 
 }  // namespace detail
@@ -93,21 +97,21 @@ LearnedSaving learned_saving(const Appraiser<T>& appraiser, Design design, doubl
 template <std::floating_point T>
 Result solve(const operation::Site<T>& site, const Project& project, const Options& options = {}) {
   detail::check_study("design::solve", site, project, options);
-  detail::Appraiser<T> appraiser(site, project, options);
+  detail::ProjectSimulator<T> simulator(site, project, options);
   const detail::Space sizes = detail::sizes_open_in(site, project);
   Result result;
-  detail::Found found;
+  detail::SearchOutcome found;
   // If the answer fails in a year of the project that the search did not watch, it searches again.
   Options pass = options;
   for (double done = 0;;) {
     const double next = done + 0.9 * (1 - done);
     found =
-        detail::find_design(appraiser, sizes, pass, stage(options.progress, std::exchange(done, next), next));
+        detail::find_design(simulator, sizes, pass, stage(options.progress, std::exchange(done, next), next));
     detail::report(options.progress, done);
-    const auto [appraisal, harder] = detail::appraisal_of(appraiser, found.best.design);
+    const auto [appraisal, harder] = detail::appraisal_of(simulator, found.best.design);
     static_cast<Appraisal&>(result) = appraisal;
     result.evaluations += found.evaluations;
-    if (result.meets_limits || !found.best.score.meets_limits() || !harder || !appraiser.watch(*harder))
+    if (result.meets_limits || !found.best.score.meets_limits() || !harder || !simulator.watch(*harder))
       break;
     pass.starts.push_back(result.design);
   }
@@ -124,7 +128,7 @@ Result solve(const operation::Site<T>& site, const Project& project, const Optio
                             "; this one meets the limits. Narrow the ranges or leave fewer sizes open.");
   }
   if (!options.policy && options.try_learned && detail::has_choices(site, design.sizes)) {
-    result.learned = detail::learned_saving(appraiser, design, result.costs.net_present_cost);
+    result.learned = detail::learned_saving(simulator, design, result.costs.net_present_cost);
   }
   result.warnings = detail::warnings_on(site, project, options, result);
   detail::report(options.progress, 1);

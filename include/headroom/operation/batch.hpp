@@ -61,20 +61,20 @@ inline void check_year(std::string_view function, const evidence::Year& year, st
 }
 
 template <std::floating_point T>
-std::vector<T> prices_by_step(const Site<T>& site) {
-  if (site.plant.max_import_kw <= 0) return {};
-  std::vector<T> prices(site.steps());
+std::vector<Conditions<T>> conditions_by_step(const Site<T>& site) {
+  if (!site.plant.is_connected()) return {};
+  std::vector<Conditions<T>> conditions(site.steps());
   for_each_step(site.load_kw, {}, [&](std::size_t step, series::Time time) {
-    prices[step] = price_at(site.prices, step, time);
+    conditions[step] = conditions_at(site, step, time);
   });
-  return prices;
+  return conditions;
 }
 
-// The variants in crews that run together: each under one rule, and as even in size as whole packs allow.
-inline std::vector<std::vector<const Variant*>> crews_of(std::span<const Variant> variants,
-                                                         std::size_t pack_size) {
+// The variants in groups that run together: each under one rule, and as even in size as whole packs allow.
+inline std::vector<std::vector<const Variant*>> lane_groups(std::span<const Variant> variants,
+                                                            std::size_t pack_size) {
   const std::size_t packs_at_once = std::max<std::size_t>(default_lanes / pack_size, 1);
-  std::vector<std::vector<const Variant*>> crews;
+  std::vector<std::vector<const Variant*>> groups;
   for (const bool cycle_charging : {false, true}) {
     std::vector<const Variant*> alike;
     for (const Variant& variant : variants) {
@@ -86,9 +86,9 @@ inline std::vector<std::vector<const Variant*>> crews_of(std::span<const Variant
       return alike.begin() +
              static_cast<std::ptrdiff_t>(std::min(i * packs / count * pack_size, alike.size()));
     };
-    for (std::size_t i = 0; i < count; ++i) crews.emplace_back(edge(i), edge(i + 1));
+    for (std::size_t i = 0; i < count; ++i) groups.emplace_back(edge(i), edge(i + 1));
   }
-  return crews;
+  return groups;
 }
 
 }  // namespace detail
@@ -118,25 +118,25 @@ std::vector<BatchRun<T>> operate_batch(const Site<T>& site, std::span<const Vari
     detail::check_between(function, "the number of states of charge to keep", kept, 0, max_batch_soc);
   }
 
-  const std::vector<T> prices = detail::prices_by_step(site);
-  const std::vector<std::vector<const Variant*>> crews =
-      detail::crews_of(variants, detail::PlantPack<T>::size);
+  const std::vector<detail::Conditions<T>> conditions = detail::conditions_by_step(site);
+  const std::vector<std::vector<const Variant*>> groups =
+      detail::lane_groups(variants, detail::PlantPack<T>::size);
   std::vector<BatchRun<T>> runs(variants.size() * years.size());
-  const auto run_crew = [&](std::size_t task, std::size_t) {
-    const std::vector<const Variant*>& crew = crews[task / years.size()];
+  const auto run_group = [&](std::size_t task, std::size_t) {
+    const std::vector<const Variant*>& group = groups[task / years.size()];
     const std::size_t y = task % years.size();
     const auto run_of = [&](std::size_t i) -> BatchRun<T>& {
-      return runs[static_cast<std::size_t>(crew[i] - variants.data()) * years.size() + y];
+      return runs[static_cast<std::size_t>(group[i] - variants.data()) * years.size() + y];
     };
     std::vector<std::vector<T>*> soc;
-    for (std::size_t i = 0; options.keep_soc && i < crew.size(); ++i) {
+    for (std::size_t i = 0; options.keep_soc && i < group.size(); ++i) {
       soc.emplace_back(&run_of(i).soc)->reserve(detail::steps_of(years[y]));
     }
-    detail::LaneSimulator<T> simulator(site, prices, crew);
+    detail::LaneSimulator<T> simulator(site, conditions, group);
     simulator.run(years[y], soc);
-    for (std::size_t i = 0; i < crew.size(); ++i) run_of(i).totals = simulator.totals(i);
+    for (std::size_t i = 0; i < group.size(); ++i) add_totals(run_of(i).totals, simulator.totals(i));
   };
-  parallel_for(crews.size() * years.size(), options.threads, run_crew, options.progress);
+  parallel_for(groups.size() * years.size(), options.threads, run_group, options.progress);
   return runs;
 }
 HEADROOM_COMPILED_CALL(std::vector<BatchRun<>> operate_batch(const Site<>&, std::span<const Variant>,

@@ -61,6 +61,12 @@ void check_moment(std::string_view function, const Plant<T>& plant, double step_
   check_state(function, plant, state);
 }
 
+template <std::floating_point T>
+Conditions<T> conditions_at(const Site<T>& site, std::size_t step, series::Time time) {
+  return {site.net_load_kw(step), site.demand_kw(step), site.plant.max_import_kw,
+          price_at(site.prices, step, time)};
+}
+
 // Runs `decide(state, step)` through a site that has been checked.
 template <std::floating_point T, std::invocable<const State<T>&, std::size_t> Decide>
 Run<T> run(const Site<T>& site, const Options& options, Decide&& decide) {
@@ -74,20 +80,19 @@ Run<T> run(const Site<T>& site, const Options& options, Decide&& decide) {
     if ((step - first) % steps_between_reports == 0) {
       report(options.progress, static_cast<double>(step - first) / static_cast<double>(count));
     }
-    const State<T>& state = simulator.observe(time, site.net_load_kw(step), site.demand_kw(step),
-                                              price_at(site.prices, step, time));
+    const State<T> state = simulator.observe(time, conditions_at(site, step, time));
     const Step<T> done = simulator.apply(decide(state, step));
     if (options.trace) result.trace.push_back(done);
   });
   report(options.progress, 1);
-  result.totals = simulator.totals();
+  add_totals(result.totals, simulator.totals());
   return result;
 }
 
 // A caller's action, with what rounding put beyond a rating taken off.
 template <std::floating_point T>
-Action<T> checked_action(std::string_view function, const equipment::Supply<T>& supply, const State<T>& state,
-                         const Action<T>& action) {
+Action<T> checked_action(std::string_view function, const Plant<T>& plant, const PlantModel<T>& model,
+                         const State<T>& state, const Action<T>& action) {
   const auto within = [&]<class X>(std::string_view field, X value, X low, X high, X slack) {
     if (is_nan(static_cast<double>(value)) || value < low - slack || value > high + slack) {
       reject(function, concat("the action's ", field, " at ", series::format_time(state.time)), value,
@@ -95,13 +100,11 @@ Action<T> checked_action(std::string_view function, const equipment::Supply<T>& 
     }
     return std::clamp(value, low, high);
   };
-  const int running = within("running", action.running, state.must_run, static_cast<int>(supply.count), 0);
-  const auto count = static_cast<T>(running);
-  return {running,
-          within("diesel_kw", action.diesel_kw, count * supply.min_kw, count * supply.max_kw,
-                 supply.negligible_kw),
-          within("import_kw", action.import_kw, T(0), supply.max_import_kw,
-                 rounding_share<T> * supply.max_import_kw)};
+  const int running = within("running", action.running, state.must_run, plant.diesel.usable(), 0);
+  const OperatingRange<T> range = model.fleet.range(static_cast<T>(running));
+  const T max_import_kw = conditions_of(plant, state).max_import_kw;
+  return {running, within("diesel_kw", action.diesel_kw, range.min_kw, range.max_kw, model.negligible_kw),
+          within("import_kw", action.import_kw, T(0), max_import_kw, rounding_share<T> * max_import_kw)};
 }
 
 }  // namespace detail
@@ -114,7 +117,8 @@ Step<T> step(const Plant<T>& plant, double step_hours, const State<T>& state, co
   detail::check_moment(function, plant, step_hours, state);
   detail::Simulator<T> simulator(plant, step_hours);
   simulator.resume(state);
-  return simulator.apply(detail::checked_action(function, simulator.physics().supply, state, action));
+  return simulator.apply(
+      detail::checked_action(function, plant, detail::model_of(plant, step_hours), state, action));
 }
 
 /// Runs a site under a controller of your own. Overloads take LoadFollowing, CycleCharging, Learned and
@@ -125,9 +129,9 @@ Step<T> step(const Plant<T>& plant, double step_hours, const State<T>& state, co
 template <std::floating_point T, Controller<T> F>
 Run<T> operate(const Site<T>& site, F&& controller, const Options& options = {}) {
   detail::check_run(detail::operate_name, site, options);
-  const equipment::Supply<T> supply = detail::physics_of(site.plant, site.load_kw.step_hours).supply;
+  const detail::PlantModel<T> model = detail::model_of(site.plant, site.load_kw.step_hours);
   return detail::run(site, options, [&](const State<T>& state, std::size_t) {
-    return detail::checked_action<T>(detail::operate_name, supply, state, controller(state));
+    return detail::checked_action<T>(detail::operate_name, site.plant, model, state, controller(state));
   });
 }
 

@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "headroom/core/compiled.hpp"
-#include "headroom/operation/detail/outage_histories.hpp"
+#include "headroom/operation/detail/failure_tree.hpp"
 #include "headroom/operation/outage_terms.hpp"
 
 namespace headroom::operation {
@@ -80,8 +80,8 @@ Survival<T> survival_with(const OutageRecord<T>& record, const Battery<T>& batte
   const Island<T> island(record, battery, record.starts.back().step + 1);
   std::vector<OutageTally> cells(starts.size());
   const auto follow_cell = [&](std::size_t cell, std::size_t) {
-    Histories<T> histories(island, options);
-    for (const std::size_t start : starts[cell]) histories.tally(start, cells[cell]);
+    FailureTree<T> tree(island, options);
+    for (const std::size_t start : starts[cell]) tree.tally(start, cells[cell]);
   };
   parallel_for(cells.size(), options.threads, follow_cell, options.progress);
 

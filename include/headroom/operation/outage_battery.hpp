@@ -87,7 +87,7 @@ OutageBattery<T> outage_battery(const Site<T>& site, const Outage<T>& outage, co
 
   OutageBattery<T> result;
   result.evidence =
-      evidence::weigh(detail::NeedSearch<T>(record, ample_kwh, options.seed)
+      evidence::weigh(detail::LeastEnergySearch<T>(record, ample_kwh, options.seed)
                           .run(options.threads, stage(options.progress, 0, needs_share)),
                       load_over(site, options.steps),
                       {.risk = goal.risk, .confidence = goal.confidence, .window_hours = outage.hours});

@@ -70,8 +70,8 @@ std::optional<Risk<T>> unserved_risk(const Policy<T>& policy, const State<T>& st
       const Eigen::Index lead = clock.period_of(time) - scenarios.first;
       // The first step of each period takes the peak that the past day had within it.
       const float peak = std::exchange(before, lead) == lead ? 0 : policy.peaks()(lead, scenario);
-      const State<T>& next = simulator.observe(time, paths(lead - first, scenario) + peak,
-                                               scenarios.load_kw(lead), scenarios.price(lead));
+      const State<T> next =
+          simulator.observe(time, scenarios.conditions<T>(lead, paths(lead - first, scenario) + peak));
       if (simulator.apply(plan.decide(next)).unserved_kw > 0) return true;
     }
     return false;

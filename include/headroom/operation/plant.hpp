@@ -38,6 +38,9 @@ struct Plant {
   /// running gensets, the battery and the connection cover the net load and this much more.
   T reserve_share = 0;
   T lost_load_per_kwh = 10;  ///< Money for each kWh of load that goes unserved.
+
+  /// Whether it can ever draw on the utility.
+  bool is_connected() const { return max_import_kw > 0; }
 };
 
 }  // namespace headroom::operation

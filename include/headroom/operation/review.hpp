@@ -50,7 +50,7 @@ template <std::floating_point T = double>
 struct Review {
   PowerSummary<T> load{};                  ///< Of Site::load_kw.
   std::vector<PowerSummary<T>> sources{};  ///< In the order of Site::sources.
-  std::vector<std::string> warnings{};     ///< A sentence for each doubt.
+  std::vector<std::string> warnings{};     ///< A sentence for each thing that looks wrong.
 };
 
 namespace detail {
@@ -63,7 +63,7 @@ inline constexpr double least_peak_share = 0.1;
 inline constexpr double suspect_ratio = 50;
 
 template <std::floating_point T>
-void doubt_rating(const Source<T>& source, T peak_kw, std::vector<std::string>& warnings) {
+void review_rating(const Source<T>& source, T peak_kw, std::vector<std::string>& warnings) {
   const bool above = peak_kw > most_peak_share * source.size_kw;
   if (!above && peak_kw >= least_peak_share * source.size_kw) return;
   warnings.push_back(concat("The source ", source.name, " peaks at ", to_text(peak_kw, 6), " kW, far ",
@@ -73,7 +73,7 @@ void doubt_rating(const Source<T>& source, T peak_kw, std::vector<std::string>& 
 }
 
 template <std::floating_point T>
-void doubt_units(const Site<T>& site, Review<T>& found) {
+void review_units(const Site<T>& site, Review<T>& found) {
   T sources_kwh = 0;
   T supply_kw =
       site.plant.diesel.max_kw * static_cast<T>(site.plant.diesel.usable()) + site.plant.max_import_kw;
@@ -118,9 +118,9 @@ Review<T> review(const Site<T>& site, const std::vector<std::string>& unrated = 
   for (const Source<T>& source : site.sources) {
     found.sources.push_back(summary(source.per_kw, source.size_kw));
     if (std::ranges::count(unrated, source.name) == 0)
-      detail::doubt_rating(source, found.sources.back().peak_kw, found.warnings);
+      detail::review_rating(source, found.sources.back().peak_kw, found.warnings);
   }
-  detail::doubt_units(site, found);
+  detail::review_units(site, found);
   if (const auto negative = std::ranges::count_if(site.load_kw.values, [](T kw) { return kw < 0; })) {
     found.warnings.push_back(concat("The load is negative in ", negative, " of ", site.steps(),
                                     " steps, where it counts as power fed in."));

@@ -29,18 +29,34 @@ inline void check_rule(std::string_view function, CycleCharging rule) {
   check_between(function, "setpoint", rule.setpoint, 0, 1);
 }
 
+// An SOC that is at the setpoint but for rounding has reached it.
+template <std::floating_point T>
+T setpoint_of(CycleCharging rule) {
+  return static_cast<T>(rule.setpoint) - rounding_share<T>;
+}
+
+// A battery without energy is never below its setpoint.
+template <Elementwise V>
+HEADROOM_IN_LANES Decision<V> charge_by_cycles(const PlantModel<V>& model, const Situation<V>& situation,
+                                               const V& soc, const V& were_running, const V& setpoint) {
+  return equipment::cycle_charging<V>(situation.supply, situation.demand, were_running,
+                                      model.battery.take_per_soc * (setpoint - soc));
+}
+
 template <std::floating_point T, Rule R>
-Action<T> by_rule(const Physics<T>& physics, R rule, const State<T>& state) {
-  const equipment::Demand<T> demand = demand_of(physics, state);
-  equipment::Output<T> output;
+Decision<T> by_rule(const PlantModel<T>& model, R rule, const Situation<T>& situation, T soc,
+                    T were_running) {
   if constexpr (std::same_as<R, CycleCharging>) {
-    // A battery without energy is never below its setpoint.
-    const T below = physics.take_per_soc * (static_cast<T>(rule.setpoint) - rounding_share<T> - state.soc);
-    output = equipment::cycle_charging(physics.supply, demand, static_cast<T>(state.running), below);
+    return charge_by_cycles(model, situation, soc, were_running, setpoint_of<T>(rule));
   } else {
-    output = equipment::load_following(physics.supply, demand);
+    return equipment::load_following(situation.supply, situation.demand);
   }
-  return {static_cast<int>(output.running), output.diesel_kw, output.import_kw};
+}
+
+template <std::floating_point T, Rule R>
+Action<T> by_rule(const Plant<T>& plant, const PlantModel<T>& model, R rule, const State<T>& state) {
+  return action_of(
+      by_rule(model, rule, situation_of(plant, model, state), state.soc, static_cast<T>(state.running)));
 }
 
 }  // namespace detail
@@ -52,7 +68,7 @@ Action<T> decide(const Plant<T>& plant, double step_hours, R rule, const State<T
   constexpr std::string_view function = "operation::decide";
   detail::check_moment(function, plant, step_hours, state);
   detail::check_rule(function, rule);
-  return detail::by_rule(detail::physics_of(plant, step_hours), rule, state);
+  return detail::by_rule(plant, detail::model_of(plant, step_hours), rule, state);
 }
 
 /// Runs a site under a rule. Throws InvalidArgument if an argument is out of range, and Cancelled.
@@ -60,9 +76,9 @@ template <std::floating_point T, Rule R>
 Run<T> operate(const Site<T>& site, R rule, const Options& options = {}) {
   detail::check_run(detail::operate_name, site, options);
   detail::check_rule(detail::operate_name, rule);
-  const detail::Physics<T> physics = detail::physics_of(site.plant, site.load_kw.step_hours);
+  const detail::PlantModel<T> model = detail::model_of(site.plant, site.load_kw.step_hours);
   return detail::run(site, options, [&](const State<T>& state, std::size_t) {
-    return detail::by_rule(physics, rule, state);
+    return detail::by_rule(site.plant, model, rule, state);
   });
 }
 

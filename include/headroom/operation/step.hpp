@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 
 #include "headroom/core/check.hpp"
@@ -47,7 +48,7 @@ struct Step {
 /// The hours of the year to which totals are scaled.
 inline constexpr double hours_per_year = 8760;
 
-/// Sums over the steps operated.
+/// Sums over the steps operated, and their peak.
 template <std::floating_point T = double>
 struct Totals {
   T hours = 0;           ///< The length of those steps; gaps do not count.
@@ -65,13 +66,14 @@ struct Totals {
   T cycles = 0;          ///< The energy into and out of the battery over twice its `energy_kwh`.
   T unserved_hours = 0;  ///< The length of the steps in which some load went unserved.
   T hours_without_reserve =
-      0;  ///< The length of those that lacked the operating reserve, if one is asked for.
+      0;                 ///< The length of those that lacked the operating reserve, if one is asked for.
+  T peak_import_kw = 0;  ///< The highest import of any step. It is never summed or scaled.
 };
 
-/// Calls `visit(a.field, b.field)` for every field of Totals, to add, scale or convert them.
+/// Calls `visit(a.field, b.field)` for every field of Totals that is a sum.
 template <std::floating_point A, std::floating_point B, std::invocable<A&, const B&> Visit>
 void for_each_total(Totals<A>& a, const Totals<B>& b, Visit visit) {
-  static_assert(sizeof(Totals<A>) == 15 * sizeof(A), "list every field of Totals");
+  static_assert(sizeof(Totals<A>) == 16 * sizeof(A), "list every field of Totals");
   visit(a.hours, b.hours);
   visit(a.cost, b.cost);
   visit(a.fuel, b.fuel);
@@ -89,14 +91,20 @@ void for_each_total(Totals<A>& a, const Totals<B>& b, Visit visit) {
   visit(a.hours_without_reserve, b.hours_without_reserve);
 }
 
-/// `totals` scaled in proportion to a year of hours_per_year. Throws InvalidArgument unless their `hours` are
-/// positive.
+/// Adds `weight` times the sums of `part` to those of `whole`, whose peak becomes the higher of the two.
+template <std::floating_point A, std::floating_point B>
+void add_totals(Totals<A>& whole, const Totals<B>& part, Like<B> weight = 1) {
+  for_each_total(whole, part, [&](A& sum, B more) { sum += static_cast<A>(weight * more); });
+  whole.peak_import_kw = std::max(whole.peak_import_kw, static_cast<A>(part.peak_import_kw));
+}
+
+/// `totals` with their sums scaled to a year of hours_per_year. Throws InvalidArgument unless their `hours`
+/// are positive.
 template <std::floating_point T>
 Totals<T> per_year(const Totals<T>& totals) {
   detail::check_positive("operation::per_year", "totals.hours", totals.hours);
-  const T scale = static_cast<T>(hours_per_year) / totals.hours;
   Totals<T> year;
-  for_each_total(year, totals, [&](T& scaled, T total) { scaled = scale * total; });
+  add_totals(year, totals, static_cast<T>(hours_per_year) / totals.hours);
   return year;
 }
 

@@ -69,8 +69,11 @@ inline void check_variant(std::string_view function, const Variant& variant, std
   if (variant.setpoint) check_between(function, "setpoint", *variant.setpoint, 0, 1);
 }
 
+}  // namespace detail
+
+/// `plant` with the battery and the gensets of `sizes`, which are not checked.
 template <std::floating_point T>
-Plant<T> with_sizes(Plant<T> plant, const Sizes& sizes) {
+Plant<T> resized(Plant<T> plant, const Sizes& sizes) {
   plant.battery.energy_kwh = static_cast<T>(sizes.energy_kwh);
   plant.battery.power_kw = static_cast<T>(sizes.power_kw);
   plant.diesel.max_kw = static_cast<T>(sizes.diesel_kw);
@@ -78,14 +81,12 @@ Plant<T> with_sizes(Plant<T> plant, const Sizes& sizes) {
   return plant;
 }
 
-}  // namespace detail
-
 /// `site` with the sizes and the load of `variant`, to operate under any policy. Throws InvalidArgument if
 /// the variant is out of range.
 template <std::floating_point T>
 Site<T> resized(Site<T> site, const Variant& variant) {
   detail::check_variant("operation::resized", variant, site.sources.size());
-  site.plant = detail::with_sizes(site.plant, variant.sizes);
+  site.plant = resized(site.plant, variant.sizes);
   for (std::size_t s = 0; s < site.sources.size(); ++s) {
     site.sources[s].size_kw = static_cast<T>(variant.sizes.source_kw[s]);
   }

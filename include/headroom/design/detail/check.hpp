@@ -8,6 +8,7 @@
 #include <string_view>
 
 #include "headroom/design/project.hpp"
+#include "headroom/math/search_space.hpp"
 
 namespace headroom::design::detail {
 
@@ -15,15 +16,6 @@ namespace headroom::design::detail {
 template <std::floating_point T>
 std::string source_name(const operation::Site<T>& site, std::size_t source) {
   return site.sources[source].name.empty() ? concat(source + 1) : site.sources[source].name;
-}
-
-// The first and the last whole number of units in a range. A bound that is one but for rounding counts.
-inline constexpr double unit_rounding = 1e-12;
-inline double fewest_units(const Range& range) {
-  return std::ceil(range.least / range.unit * (1 - unit_rounding));
-}
-inline double most_units(const Range& range) {
-  return std::floor(range.most / range.unit * (1 + unit_rounding));
 }
 
 inline void check_range(std::string_view function, const std::string& key,
@@ -36,7 +28,7 @@ inline void check_range(std::string_view function, const std::string& key,
   if (range->least > range->most) reject(function, key, shown + ", upside down", "[least, most]");
   if (range->unit <= 0) return;
   check_between(function, "the number of units in " + key, range->most / range->unit, 0, max_amount);
-  if (fewest_units(*range) > most_units(*range)) {
+  if (math::Variable{range->least, range->most, range->unit}.choices() == 0) {
     reject(function, key, shown, concat("a range that holds a whole number of units of ", range->unit));
   }
 }

@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "headroom/design/detail/appraiser.hpp"
+#include "headroom/design/detail/project_simulator.hpp"
 
 // One design in every plausible year, and in every year of its project.
 namespace headroom::design::detail {
@@ -31,41 +31,39 @@ inline Outcome percentile(const std::vector<Outcome>& outcomes, double level) {
           .hardest = service(&Outcome::hardest)};
 }
 
-// Brings the mean of the years to that of the record, but for the load and what of it goes unserved. That
-// also turns a rule's years into the learned policy's, which gets no credit for serving more.
-inline void centre(std::vector<std::vector<Spell>>& years, const Lifetime& lifetime) {
+// Scales the years so that their mean is that of the record, but for the load and what of it goes unserved.
+// That also turns a rule's years into the learned policy's, which gets no credit for serving more.
+inline void centre(std::vector<std::vector<PeriodTotals>>& years, const ProjectRun& run) {
   operation::Totals<> mean;
-  for (const std::vector<Spell>& spells : years) {
-    operation::for_each_total(mean, mean_year(spells), [&](double& sum, double own) {
-      sum += own / static_cast<double>(years.size());
-    });
-  }
-  operation::Totals<> factors = mean_year(lifetime.spells);
+  for (const std::vector<PeriodTotals>& periods : years)
+    operation::add_totals(mean, mean_year(periods), 1 / static_cast<double>(years.size()));
+  operation::Totals<> factors = mean_year(run.periods);
   operation::for_each_total(factors, mean,
                             [](double& factor, double plausible) { factor = centring(factor, plausible); });
   factors.load_kwh = factors.unserved_kwh = 1;
-  for (std::vector<Spell>& spells : years) {
-    for (Spell& spell : spells) {
-      operation::for_each_total(spell.year, factors, [](double& total, double factor) { total *= factor; });
-      spell.year.unserved_kwh += lifetime.beyond_rule * spell.year.load_kwh;
+  for (std::vector<PeriodTotals>& periods : years) {
+    for (PeriodTotals& period : periods) {
+      operation::for_each_total(period.year, factors, [](double& total, double factor) { total *= factor; });
+      period.year.unserved_kwh += run.beyond_rule * period.year.load_kwh;
     }
   }
 }
 
 // If a period's unserved load breaks the limit in more plausible years than `hardest` does, or in as many and
 // is greater in all, it takes its place. Returns the last period that did.
-inline std::optional<std::size_t> take_harder(const std::vector<std::vector<Spell>>& years, double most,
-                                              std::vector<Lapses>& hardest) {
-  const auto hardship = [&](const std::vector<Lapses>& lapses) {
+inline std::optional<std::size_t> take_harder(const std::vector<std::vector<PeriodTotals>>& years,
+                                              double most, std::vector<Shares>& hardest) {
+  const auto breaches = [&](const std::vector<Shares>& shares) {
     std::pair<std::size_t, double> sum;
-    for (const Lapses& year : lapses) sum = {sum.first + (year[0] > most ? 1 : 0), sum.second + year[0]};
+    for (const Shares& year : shares)
+      sum = {sum.first + (year.unserved > most ? 1 : 0), sum.second + year.unserved};
     return sum;
   };
   std::optional<std::size_t> taken;
-  std::vector<Lapses> other = hardest;
+  std::vector<Shares> other = hardest;
   for (std::size_t p = 0; p < years.front().size(); ++p) {
-    for (std::size_t y = 0; y < years.size(); ++y) other[y][0] = lapses_of(years[y][p].year)[0];
-    if (hardship(other) <= hardship(hardest)) continue;
+    for (std::size_t y = 0; y < years.size(); ++y) other[y].unserved = shares_of(years[y][p].year).unserved;
+    if (breaches(other) <= breaches(hardest)) continue;
     hardest = other;
     taken = p;
   }
@@ -73,27 +71,28 @@ inline std::optional<std::size_t> take_harder(const std::vector<std::vector<Spel
 }
 
 // A design in all plausible years.
-struct Weathered {
-  std::vector<std::vector<Spell>> years{};  // The whole project, for each.
-  std::vector<Lapses> hardest{};            // Its hardest year, for each.
-  std::optional<Period> harder{};           // That year, if it is none of the extremes.
+struct PlausibleRuns {
+  std::vector<std::vector<PeriodTotals>> years{};  // The whole project, for each.
+  std::vector<Shares> hardest{};                   // Its hardest year, for each.
+  std::optional<Period> harder{};                  // That year, if it is none of the extremes.
 };
 
 template <std::floating_point T>
-Weathered weather(Appraiser<T>& appraiser, const Design& design, const Lifetime& lifetime) {
-  const Project& project = appraiser.project();
-  const std::vector<evidence::Year>& plausible = appraiser.plausible().years;
+PlausibleRuns run_plausible_years(ProjectSimulator<T>& simulator, const Design& design,
+                                  const ProjectRun& run) {
+  const Project& project = simulator.project();
+  const std::vector<evidence::Year>& plausible = simulator.plausible().years;
   const std::vector<Period> periods = finest_periods(project, design.learned);
-  Weathered found{appraiser.spells_in(design, lifetime, periods, plausible)};
+  PlausibleRuns found{simulator.totals_in(design, run, periods, plausible)};
   if (project.is_steady() && !design.learned) {
-    for (const std::vector<Spell>& spells : found.years)
-      found.hardest.push_back(lapses_of(spells.front().year));
+    for (const std::vector<PeriodTotals>& year : found.years)
+      found.hardest.push_back(shares_of(year.front().year));
   } else {
     found.hardest =
-        appraiser.in_years(std::span(&design, 1), std::span(&lifetime, 1), appraiser.extremes(), plausible);
+        simulator.in_years(std::span(&design, 1), std::span(&run, 1), simulator.extremes(), plausible);
   }
-  centre(found.hardest, lifetime.hardest);
-  centre(found.years, lifetime);
+  centre(found.hardest, run.hardest);
+  centre(found.years, run);
   if (project.is_steady()) return found;
   if (const auto p = take_harder(found.years, project.unserved_limit().value_or(0), found.hardest))
     found.harder = periods[*p];
@@ -101,31 +100,31 @@ Weathered weather(Appraiser<T>& appraiser, const Design& design, const Lifetime&
 }
 
 template <std::floating_point T>
-OtherYears other_years(Appraiser<T>& appraiser, const Design& design, const Lifetime& lifetime,
-                       const Weathered& weathered) {
-  const Project& project = appraiser.project();
-  const std::vector<std::vector<Spell>>& years = weathered.years;
-  const std::vector<Lapses>& hardest = weathered.hardest;
-  OtherYears other{.spreads = appraiser.plausible().spreads};
+OtherYears other_years(ProjectSimulator<T>& simulator, const Design& design, const ProjectRun& run,
+                       const PlausibleRuns& plausible) {
+  const Project& project = simulator.project();
+  const std::vector<std::vector<PeriodTotals>>& years = plausible.years;
+  const std::vector<Shares>& hardest = plausible.hardest;
+  OtherYears other{.spreads = simulator.plausible().spreads};
   for (std::size_t y = 0; y < years.size(); ++y) {
     const operation::Totals<> mean = mean_year(years[y]);
     other.outcomes.push_back({.fuel = mean.fuel,
                               .unserved_kwh = mean.unserved_kwh,
-                              .cost_per_kwh = appraiser.accounts(design, years[y], lifetime).cost_per_kwh(),
-                              .service = service_of(project.is_steady() ? hardest[y] : lapses_of(mean)),
+                              .cost_per_kwh = simulator.accounts(design, years[y], run).cost_per_kwh(),
+                              .service = service_of(project.is_steady() ? hardest[y] : shares_of(mean)),
                               .hardest = service_of(hardest[y])});
   }
   other.p50 = percentile(other.outcomes, 0.5);
   other.p90 = percentile(other.outcomes, 0.9);
-  const auto limits = limits_of(project);
-  const auto share_keeping = [&](std::size_t l) {
-    const auto kept = std::count_if(hardest.begin(), hardest.end(), [&](const Lapses& year) {
-      return year[l] <= limits[l].most.value_or(0);
+  const Limits limits(project);
+  const auto share_keeping = [&](const Limit& limit) {
+    const auto kept = std::count_if(hardest.begin(), hardest.end(), [&](const Shares& year) {
+      return year.*limit.share <= limit.most.value_or(0);
     });
     return static_cast<double>(kept) / static_cast<double>(hardest.size());
   };
-  other.probability.unserved_share = share_keeping(0);
-  if (limits[1].most) other.probability.renewable_share = share_keeping(1);
+  other.probability.unserved_share = share_keeping(limits.unserved);
+  if (limits.non_renewable.most) other.probability.renewable_share = share_keeping(limits.non_renewable);
   return other;
 }
 

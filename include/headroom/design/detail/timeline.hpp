@@ -14,7 +14,7 @@ namespace headroom::design::detail {
 struct Period {
   int first = 0;
   int end = 1;
-  double present = 0;  // As Spell::present.
+  double present = 0;  // As PeriodTotals::present.
   double load_scale = 0;
   std::vector<double> source_scale{};
 };
@@ -57,10 +57,10 @@ inline std::vector<Period> finest_periods(const Project& project, bool learned) 
   return periods_of(project, learned ? search_periods : max_project_years);
 }
 
-// Of the first year, the last and those before a source is replaced, the ones that no other outdoes both in
+// Of the first year, the last and those before a source is replaced, the ones that no other dominates both in
 // load and in loss. That is mostly the last alone.
 inline std::vector<Period> hardest_years(const Project& project) {
-  const auto outdoes = [](const Period& a, const Period& b) {
+  const auto dominates = [](const Period& a, const Period& b) {
     constexpr double equal = 1e-12;
     bool harder = a.load_scale >= b.load_scale * (1 - equal);
     for (std::size_t s = 0; s < a.source_scale.size(); ++s) {
@@ -78,16 +78,16 @@ inline std::vector<Period> hardest_years(const Project& project) {
                     [](double now, double then) { return then <= now; });
     if (year != 0 && year != last && !renewed) continue;
     if (std::any_of(hardest.begin(), hardest.end(),
-                    [&](const Period& other) { return outdoes(other, period); }))
+                    [&](const Period& other) { return dominates(other, period); }))
       continue;
-    std::erase_if(hardest, [&](const Period& other) { return outdoes(period, other); });
+    std::erase_if(hardest, [&](const Period& other) { return dominates(period, other); });
     hardest.push_back(std::move(period));
   }
   return hardest;
 }
 
 // A period in which a design must keep its limits.
-struct Trial {
+struct StressCase {
   enum class Battery { as_then, worn, unused };
 
   Period period{};
@@ -96,13 +96,13 @@ struct Trial {
 
 // The hardest years, with an ageing battery at each end of its life: nobody can tell in which year either
 // comes, and a rule starts gensets later beside a larger battery, which may leave more unserved.
-inline std::vector<Trial> extremes_of(const Project& project) {
-  std::vector<Trial> trials;
+inline std::vector<StressCase> extremes_of(const Project& project) {
+  std::vector<StressCase> cases;
   for (const Period& year : hardest_years(project)) {
-    trials.push_back({year, Trial::Battery::worn});
-    if (project.battery.ageing) trials.push_back({year, Trial::Battery::unused});
+    cases.push_back({year, StressCase::Battery::worn});
+    if (project.battery.ageing) cases.push_back({year, StressCase::Battery::unused});
   }
-  return trials;
+  return cases;
 }
 
 // A battery that fades and is replaced at the end of each life.

@@ -9,7 +9,7 @@
 #include <limits>
 
 #include "headroom/core/lanes.hpp"
-#include "headroom/operation/detail/moves.hpp"
+#include "headroom/operation/detail/stage_problem.hpp"
 
 namespace headroom::operation::detail {
 
@@ -17,7 +17,9 @@ namespace headroom::operation::detail {
 using GridBlock = Lanes<float, 2 * default_lanes>;
 inline constexpr int grid_block = GridBlock::RowsAtCompileTime;
 
-// One step of dynamic programming, backwards in time. Values are arrays of points by modes.
+// Bellman's recursion, one step backwards in time. Values are arrays of SOC points by the gensets' modes:
+//
+//   value(point, mode) = the least over the moves of  cost(move) + later(point + move, next mode)
 //
 // A move takes the battery equally far from every point, so all points are tried at once by shifted loads.
 // For that the later values are continued past both ends of the grid: level above, where the surplus is
@@ -26,28 +28,30 @@ template <std::floating_point T>
 class Bellman {
  public:
   Bellman(const Plant<T>& plant, double step_hours, int points, bool serve_all)
-      : moves_(plant, step_hours, points, serve_all),
+      : stage_(plant, step_hours, points, serve_all),
         modes_(plant.diesel, step_hours),
-        below_empty_(static_cast<float>(moves_.cost_below_empty()) *
+        start_cost_(stage_.start_cost()),
+        below_empty_(static_cast<float>(stage_.cost_below_empty()) *
                      Eigen::ArrayXf::LinSpaced(points, static_cast<float>(points), 1)),
         continued_(3 * points, modes_.size()),
         chosen_(points, modes_.size()) {}
 
-  const Moves<T>& moves() const { return moves_; }
-  const Modes& modes() const { return modes_; }
+  const StageProblem<T>& stage() const { return stage_; }
+  const GensetStates& modes() const { return modes_; }
 
   // The number of floats in one array of values.
   Eigen::Index size() const { return chosen_.size(); }
 
   // Writes the least cost from the start of a step, given that from its end.
-  void back(T net_kw, T load_kw, T price, const float* later, float* values) {
+  void back(const Conditions<T>& now, const float* later, float* values) {
     continue_past_ends(later);
-    const Physics<T>& physics = moves_.physics();
-    equipment::Demand<T> demand = physics.demand(physics.soc_max, net_kw, load_kw, 0);
-    demand.take_kw = physics.demand(physics.soc_min, net_kw, load_kw, 0).take_kw;
+    // The battery gives as when full, and takes as when empty.
+    const Storage<T>& battery = stage_.model().battery;
+    Situation<T> situation = situation_of(stage_.model(), battery.soc_max, T(0), now);
+    situation.demand.take_kw = battery.take_kw(battery.soc_min, battery.soc_max);
     for (int running = 0; running <= modes_.gensets(); ++running) {
-      const Corners<T> corners = moves_.corners(running, demand, price);
-      const int barred = running < modes_.gensets() ? points_without_reserve(demand, running) : 0;
+      const Corners<T> corners = stage_.corners(running, situation);
+      const int barred = running < modes_.gensets() ? points_without_reserve(situation, running) : 0;
       for (int mode = modes_.first(running); mode < modes_.first(running + 1); ++mode) {
         try_moves(corners, mode);
         if (barred > 0) chosen_.col(mode).head(barred) = forbidden;
@@ -62,16 +66,16 @@ class Bellman {
   static constexpr float forbidden = std::numeric_limits<float>::max() / 4;
 
   // How many points of the grid, from the lowest, leave `running` gensets short of the reserve.
-  int points_without_reserve(const equipment::Demand<T>& when_full, int running) const {
-    if (!moves_.covers()) return 0;
-    const T lacking = moves_.physics().reserve_lacking(when_full, static_cast<T>(running));
-    if (lacking > 0) return moves_.points();
-    const T points = std::ceil((lacking + when_full.give_kw) * moves_.points_per_give());
-    return static_cast<int>(clamped<T>(points, 0, static_cast<T>(moves_.points())));
+  int points_without_reserve(const Situation<T>& when_full, int running) const {
+    if (!stage_.covers()) return 0;
+    const T lacking = when_full.reserve_lacking(stage_.model().fleet.range(static_cast<T>(running)).max_kw);
+    if (lacking > 0) return stage_.points();
+    const T points = std::ceil((lacking + when_full.demand.give_kw) * stage_.points_per_give());
+    return static_cast<int>(clamped<T>(points, 0, static_cast<T>(stage_.points())));
   }
 
   void continue_past_ends(const float* later) {
-    const int points = moves_.points();
+    const int points = stage_.points();
     for (int mode = 0; mode < modes_.size(); ++mode, later += points) {
       for (int first = 0; first < points; first += grid_block) {
         continued_.block<grid_block, 1>(first, mode) = In(below_empty_.data() + first) + later[0];
@@ -82,7 +86,7 @@ class Bellman {
   }
 
   void try_moves(const Corners<T>& corners, int mode) {
-    const int points = moves_.points();
+    const int points = stage_.points();
     for (int first = 0; first < points; first += grid_block) {
       const float* const from_here = &continued_(points + first, mode);
       GridBlock best = GridBlock::Constant(forbidden);
@@ -111,8 +115,8 @@ class Bellman {
     const float advance = modes_.advance();
     for (int mode = 0; mode < modes_.size(); ++mode) {
       GridBlock best = GridBlock::Constant(forbidden);
-      for (const Modes::Choice& choice : modes_.choices(mode)) {
-        const auto starting = static_cast<float>(moves_.start_cost() * static_cast<T>(choice.starts));
+      for (const GensetStates::Choice& choice : modes_.choices(mode)) {
+        const auto starting = static_cast<float>(start_cost_ * static_cast<T>(choice.starts));
         best = best.min(starting + advance * In(&chosen_(first, choice.next)) +
                         (1 - advance) * In(&chosen_(first, choice.stayed)));
       }
@@ -120,8 +124,9 @@ class Bellman {
     }
   }
 
-  Moves<T> moves_;
-  Modes modes_;
+  StageProblem<T> stage_;
+  GensetStates modes_;
+  T start_cost_;
   Eigen::ArrayXf below_empty_;
   Eigen::ArrayXXf continued_;
   Eigen::ArrayXXf chosen_;  // The least cost of this step and all later ones, by the mode that it ends in.

@@ -27,6 +27,7 @@ class Forecaster {
     const DayClock& clock = history.clock();
     scenarios.first = history.now();
     scenarios.periods = horizon_periods(clock);
+    scenarios.max_import_kw = static_cast<double>(history.site().plant.max_import_kw);
     choose_days(history, scenarios);
     if (scenarios.days == 0) return;
     const int rows = (scenarios.periods + default_lanes - 1) / default_lanes * default_lanes;
@@ -61,9 +62,9 @@ class Forecaster {
 
   void draw_part(const History<T>& history, const Part& part, const Scenarios& scenarios, bool informed,
                  int lead) {
-    const Signal& signal = part.signal;
+    const SeasonalSeries& signal = part.signal;
     for (int i = 0; i < scenario_count; ++i) {
-      values_.col(i) = Eigen::Map<const Periods>(signal[Signal::score] +
+      values_.col(i) = Eigen::Map<const Periods>(signal[SeasonalSeries::score] +
                                                  scenarios.origins[static_cast<std::size_t>(i)] + lead);
     }
     if (informed) move_to_today(history, part, scenarios, lead);
@@ -98,7 +99,7 @@ class Forecaster {
     // Times of one day are far from independent.
     const float samples = static_cast<float>(scenarios.days) * std::sqrt(static_cast<float>(times));
     const Coefficients coefficients =
-        regress(part.signal[Signal::score], predictors_, origins_, lead, samples);
+        regress(part.signal[SeasonalSeries::score], predictors_, origins_, lead, samples);
     for (std::size_t p = 0; p < predictors_.size(); ++p) {
       const Periods today = predictors_[p].at(history.size(), lead);
       for (int i = 0; i < scenario_count; ++i) {
@@ -109,7 +110,7 @@ class Forecaster {
   }
 
   void list_predictors(const History<T>& history, const Part& part, int lead) {
-    const Signal& signal = part.signal;
+    const SeasonalSeries& signal = part.signal;
     const int per_day = history.clock().per_day();
     const Periods all = Periods::Ones();
     // 1 for the first `periods` from now.
@@ -121,24 +122,25 @@ class Forecaster {
     };
     std::vector<Predictor>& list = predictors_;
     const bool lit = signal.lit(history.clock().of_day(history.now() - 1));
-    list = {{signal[Signal::recent] - 1, false, recent_prior, lit ? all : Periods::Zero()},
-            {signal[Signal::daylong] - 1, false, daylong_prior, all}};
-    if (signal.kind() == Signal::Kind::load) {
+    list = {{signal[SeasonalSeries::recent] - 1, false, recent_prior, lit ? all : Periods::Zero()},
+            {signal[SeasonalSeries::daylong] - 1, false, daylong_prior, all}};
+    if (signal.kind() == SeasonalSeries::Kind::load) {
       for (const int days : {1, 7}) {
         list.push_back(
-            {signal[Signal::score] - days * per_day, true, same_hour_prior, first(days * per_day)});
+            {signal[SeasonalSeries::score] - days * per_day, true, same_hour_prior, first(days * per_day)});
       }
     }
     if (part.forecast == nullptr) return;
     const int time = history.clock().of_day(history.now());
     const bool tomorrow = time * history.clock().hours() >= part.forecast->issued_hour;
-    const Periods known = first((tomorrow ? 2 : 1) * per_day - time) *
-                          Eigen::Map<const Periods>(signal[Signal::has_forecast] + history.size() + lead);
-    list.push_back({signal[Signal::forecast_score], true, forecast_prior, known});
-    list.push_back({signal[Signal::forecast_around], true, around_prior, known});
+    const Periods known =
+        first((tomorrow ? 2 : 1) * per_day - time) *
+        Eigen::Map<const Periods>(signal[SeasonalSeries::has_forecast] + history.size() + lead);
+    list.push_back({signal[SeasonalSeries::forecast_score], true, forecast_prior, known});
+    list.push_back({signal[SeasonalSeries::forecast_around], true, around_prior, known});
     // With `recent`, this tells how wrong the forecast has just been.
-    list.push_back({signal[Signal::forecast_score] - 1, false, recent_prior,
-                    known * signal[Signal::has_forecast][history.size() - 1]});
+    list.push_back({signal[SeasonalSeries::forecast_score] - 1, false, recent_prior,
+                    known * signal[SeasonalSeries::has_forecast][history.size() - 1]});
   }
 
   std::vector<Predictor> predictors_;

@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "headroom/math/statistics.hpp"
-#include "headroom/operation/detail/signal.hpp"
+#include "headroom/operation/detail/seasonal_series.hpp"
 #include "headroom/operation/site.hpp"
 
 namespace headroom::operation::detail {
@@ -43,7 +43,7 @@ class History {
  public:
   // A series of the site, and what it adds to the net load for each unit.
   struct Part {
-    Signal signal;
+    SeasonalSeries signal;
     const std::vector<T>* values;
     float weight;
     const Forecast<T>* forecast;  // Null without one.
@@ -51,16 +51,17 @@ class History {
   };
 
   History(const Site<T>& site, bool use_forecasts) : site_(&site), clock_(site.load_kw.step_hours) {
-    const auto add = [&](Signal::Kind kind, const std::vector<T>& values, T weight,
+    const auto add = [&](SeasonalSeries::Kind kind, const std::vector<T>& values, T weight,
                          const std::optional<Forecast<T>>& forecast) {
-      parts_.push_back({Signal(kind, clock_), &values, static_cast<float>(weight),
+      parts_.push_back({SeasonalSeries(kind, clock_), &values, static_cast<float>(weight),
                         use_forecasts && forecast ? &*forecast : nullptr});
     };
-    add(Signal::Kind::load, site.load_kw.values, 1, site.load_forecast);
+    add(SeasonalSeries::Kind::load, site.load_kw.values, 1, site.load_forecast);
     for (const Source<T>& source : site.sources) {
-      if (source.size_kw > 0) add(Signal::Kind::source, source.per_kw, -source.size_kw, source.forecast);
+      if (source.size_kw > 0)
+        add(SeasonalSeries::Kind::source, source.per_kw, -source.size_kw, source.forecast);
     }
-    if (!site.prices.by_step.empty()) add(Signal::Kind::load, site.prices.by_step, 0, std::nullopt);
+    if (!site.prices.by_step.empty()) add(SeasonalSeries::Kind::load, site.prices.by_step, 0, std::nullopt);
   }
 
   const Site<T>& site() const { return *site_; }
@@ -107,8 +108,8 @@ class History {
     for (Eigen::Index period = size(); period < end; ++period) {
       const Eigen::Index like = period - (period < clock_.per_day() ? 1 : clock_.per_day());
       for (Part& part : parts_) {
-        part.signal.add(period,
-                        seen_ > 0 ? static_cast<float>(part.sum / seen_) : part.signal[Signal::value][like]);
+        part.signal.add(period, seen_ > 0 ? static_cast<float>(part.sum / seen_)
+                                          : part.signal[SeasonalSeries::value][like]);
         part.sum = 0;
       }
       peaks_.push_back(seen_ > 0 ? static_cast<float>(highest_net_ - net_sum_ / seen_) : 0);
@@ -137,8 +138,8 @@ class History {
     for (int period = 0; period < clock_.per_day(); ++period) {
       const std::optional<float> mean =
           mean_over(values, clock_.start_of(day * clock_.per_day() + period) + shift, clock_.hours());
-      part.signal[Signal::forecast][first + period] = mean.value_or(0);
-      part.signal[Signal::has_forecast][first + period] = mean ? 1 : 0;
+      part.signal[SeasonalSeries::forecast][first + period] = mean.value_or(0);
+      part.signal[SeasonalSeries::has_forecast][first + period] = mean ? 1 : 0;
     }
   }
 

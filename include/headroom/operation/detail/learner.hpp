@@ -12,19 +12,19 @@
 
 namespace headroom::operation::detail {
 
-// All that a decision needs.
+// The learned policy as it stands between two plannings: all that a decision needs.
 template <std::floating_point T>
 struct Plan {
   Plant<T> plant;
   DayClock clock;
-  Moves<T> moves;          // At the record's step.
-  Modes modes;             // At the clock's period.
+  StageProblem<T> stage;   // At the record's step.
+  GensetStates modes;      // At the clock's period.
   ValueTable repeating{};  // For any day of this season. Empty while the past is too short.
   ValueTable coming{};     // For the next hours, given what was known when they began.
   Scenarios scenarios{};   // Of those hours.
 
   Action<T> decide(const State<T>& state) const {
-    return coming.empty() ? by_rule(moves.physics(), first_rule(), state)
+    return coming.empty() ? by_rule(plant, stage.model(), first_rule(), state)
                           : decide_by(coming.holds(clock.period_of(state.time)) ? coming : repeating, state);
   }
 
@@ -33,10 +33,10 @@ struct Plan {
     const ValueTable::Place place = table.find(period, static_cast<float>(state.net_load_kw));
     const float done = clock.splits_periods() ? clock.share_done(state.time, period) : 1;
     // Where buying now or later is all one to the model, waiting is safer: the need may not come.
-    constexpr float trust = 0.999F;
+    constexpr float discount = 0.999F;
     GridBlock later;
-    return moves.best(state, modes,
-                      [&](int mode) { return (later = trust * table.values(place, mode, done)).data(); });
+    return stage.best(state, modes,
+                      [&](int mode) { return (later = discount * table.values(place, mode, done)).data(); });
   }
 
   // Gensets burn least for each kWh at full power, and a low setpoint leaves room for the sun.
@@ -47,7 +47,8 @@ struct Plan {
   }
 };
 
-// Studies a site's steps in order, and plans from those that it has seen.
+// Stochastic dynamic programming with a receding horizon: studies a site's steps in order, and every few
+// hours solves for the coming ones on scenarios drawn from the steps that it has seen.
 template <std::floating_point T>
 class Learner {
  public:
@@ -55,7 +56,8 @@ class Learner {
       : history_(site, use_forecasts),
         bellman_(site.plant, history_.clock().hours(), grid_block, serve_all),
         plan_{site.plant, history_.clock(),
-              Moves<T>(site.plant, site.load_kw.step_hours, grid_block, serve_all), bellman_.modes()} {}
+              StageProblem<T>(site.plant, site.load_kw.step_hours, grid_block, serve_all), bellman_.modes()} {
+  }
 
   const History<T>& history() const { return history_; }
 
@@ -69,10 +71,10 @@ class Learner {
     const DayClock& clock = plan_.clock;
     const std::int64_t period = clock.period_of(time);
     history_.move_to(period);
-    const auto turn = [&](std::int64_t at) {
+    const auto plan_number = [&](std::int64_t at) {
       return std::floor((static_cast<double>(at) + 0.5) * clock.hours() / replan_hours);
     };
-    if (!plan_.coming.empty() && turn(period) == turn(plan_.scenarios.first)) return plan_;
+    if (!plan_.coming.empty() && plan_number(period) == plan_number(plan_.scenarios.first)) return plan_;
     const auto days = static_cast<double>(history_.days().size());
     // What is usual changes fast while there are few days.
     if (plan_.repeating.empty() || days - refitted_ >= std::min(refit_days, refitted_ / 4)) {

@@ -1,10 +1,8 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <concepts>
 #include <cstddef>
-#include <cstdint>
 #include <optional>
 #include <string_view>
 #include <vector>
@@ -65,27 +63,22 @@ struct OutageRecord {
 
 template <std::floating_point T>
 struct IslandState {
-  T soc = 0;
-  T fuel = 0;  // Left in the tank; zero throughout if there is no limit.
-  int sound = 0;
-  int running = 0;
-  int must_run = 0;
-  std::array<std::uint16_t, equipment::max_gensets> free_at{};  // When each of those may stop, in order.
+  Carried<T> plant{};
+  T fuel = 0;         // Left in the tank; zero throughout if there is no limit.
+  int available = 0;  // Gensets that are there and have not failed.
+
+  int running() const { return static_cast<int>(plant.running); }
 
   // Gensets that ran have failed: those that had run longest.
   void lose(int failed) {
-    sound -= failed;
-    running -= failed;
-    if (must_run > running) release(must_run - running);
-  }
-
-  void release(int count) {
-    std::copy(free_at.begin() + count, free_at.begin() + must_run, free_at.begin());
-    must_run -= count;
+    available -= failed;
+    plant.running -= static_cast<T>(failed);
+    plant.timers.release_to(plant.running);
   }
 };
 
-// The outages of a record, met with one battery.
+// Islanded operation with one battery: the site's step with an import limit of zero, the critical load alone
+// and a tank of fuel.
 template <std::floating_point T>
 class Island {
  public:
@@ -93,14 +86,13 @@ class Island {
   Island(const OutageRecord<T>& record, const Battery<T>& battery, std::size_t end)
       : record_(&record),
         plant_(record.site->plant),
-        min_run_(min_run_steps(plant_.diesel, record.step_hours())) {
+        held_steps_(held_steps(plant_.diesel, record.step_hours())) {
     plant_.battery = battery;
-    if (record.terms->soc_from_operation) operate_normally(end);
-    plant_.max_import_kw = 0;
-    for (int sound = 0; sound <= gensets(); ++sound) {
-      physics_.push_back(physics_of(plant_, record.step_hours()));
-      physics_.back().supply.count = static_cast<T>(sound);
+    for (int available = 0; available <= gensets(); ++available) {
+      models_.push_back(model_of(plant_, record.step_hours()));
+      models_.back().fleet.count = static_cast<T>(available);
     }
+    if (record.terms->soc_from_operation) operate_normally(end);
   }
 
   const OutageRecord<T>& record() const { return *record_; }
@@ -108,87 +100,75 @@ class Island {
   int gensets() const { return plant_.diesel.usable(); }
 
   // Whether the rule looks at which gensets ran in the step before.
-  bool remembers_running() const { return min_run_ > 1 || record_->terms->cycle_charging; }
+  bool remembers_running() const { return held_steps_ > 0 || record_->terms->cycle_charging; }
 
-  IslandState<T> initial(std::size_t start, int sound) const {
+  IslandState<T> initial(std::size_t start, int available) const {
     const Outage<T>& terms = *record_->terms;
-    return {.soc = terms.soc_from_operation ? normal_soc_[start]
-                                            : terms.initial_soc.value_or(plant_.battery.soc_max),
-            .fuel = terms.fuel_in_tank.value_or(0),
-            .sound = sound};
+    const T soc =
+        terms.soc_from_operation ? normal_soc_[start] : terms.initial_soc.value_or(plant_.battery.soc_max);
+    return {{.soc = soc, .timers = {gensets(), held_steps_}}, terms.fuel_in_tank.value_or(0), available};
   }
 
-  // Takes `state` through step `elapsed` of the outage from `start`, or says why it cannot be.
-  std::optional<Lack> advance(IslandState<T>& state, std::size_t start, std::size_t elapsed) const {
-    const Outage<T>& terms = *record_->terms;
-    const Physics<T>& physics = physics_[static_cast<std::size_t>(state.sound)];
-    State<T> seen{.soc = state.soc,
-                  .net_load_kw = record_->net_kw[start + elapsed],
-                  .running = state.running,
-                  .load_kw = record_->load_kw[start + elapsed],
-                  .must_run = state.must_run};
-    Action<T> action = decide(physics, seen);
-    if (terms.fuel_in_tank && action.running > 0) {
-      if (fuel_for(action) > state.fuel) {
+  // Takes `state` through a step of the record, or says why it cannot be.
+  [[gnu::flatten]] std::optional<Lack> run_step(IslandState<T>& state, std::size_t step) const {
+    const std::optional<T>& tank = record_->terms->fuel_in_tank;
+    const PlantModel<T>& model = models_[static_cast<std::size_t>(state.available)];
+    Carried<T>& carried = state.plant;
+    Situation<T> situation = situation_of(model, carried.soc, carried.timers.must_run(),
+                                          {record_->net_kw[step], record_->load_kw[step]});
+    Decision<T> decision = decide(model, situation, carried);
+    if (tank && decision.running > 0) {
+      const auto fuel = [&] {
+        return static_cast<T>(record_->step_hours()) *
+               model.fleet.fuel_per_hour(decision.running, decision.diesel_kw);
+      };
+      if (fuel() > state.fuel) {
         // The last of the fuel goes to the load alone: no charging, no reserve and no least running time.
-        seen.load_kw = 0;
-        seen.must_run = state.must_run = 0;
-        action = by_rule(physics, LoadFollowing{}, seen);
-        if (fuel_for(action) > state.fuel + rounding_share<T> * *terms.fuel_in_tank) return Lack::fuel;
+        situation.demand.reserve_kw = situation.demand.must_run = 0;
+        carried.timers.release_to(0);
+        decision = equipment::load_following(situation.supply, situation.demand);
+        if (fuel() > state.fuel + rounding_share<T> * *tank) return Lack::fuel;
       }
-      state.fuel = std::max<T>(state.fuel - fuel_for(action), 0);
+      state.fuel = std::max<T>(state.fuel - fuel(), 0);
     }
-    const Flows<T> flows = physics.flows(state.soc, demand_of(physics, seen),
-                                         {static_cast<T>(action.running), action.diesel_kw, 0});
-    if (flows.unserved_kw > 0) return lack_of(state.sound, seen.net_load_kw, flows.unserved_kw);
-    if (min_run_ > 1) hold(state, action.running - state.running, elapsed);
-    state.soc = flows.soc;
-    state.running = action.running;
+    const T unserved_kw = advance(model, carried, situation, decision).unserved_kw;
+    if (unserved_kw > 0) return lack_of(model.fleet, situation.demand.net_kw, unserved_kw);
     return std::nullopt;
   }
 
  private:
-  Action<T> decide(const Physics<T>& physics, const State<T>& state) const {
+  Decision<T> decide(const PlantModel<T>& model, const Situation<T>& situation,
+                     const Carried<T>& carried) const {
     const std::optional<CycleCharging>& charging = record_->terms->cycle_charging;
-    return charging ? by_rule(physics, *charging, state) : by_rule(physics, LoadFollowing{}, state);
+    return charging ? by_rule(model, *charging, situation, carried.soc, carried.running)
+                    : by_rule(model, LoadFollowing{}, situation, carried.soc, carried.running);
   }
 
-  T fuel_for(const Action<T>& action) const {
-    const Gensets<T>& diesel = plant_.diesel;
-    return static_cast<T>(record_->step_hours()) *
-           equipment::fuel_per_hour(static_cast<T>(action.running) * diesel.max_kw, action.diesel_kw,
-                                    diesel.idle_fuel_per_kw_hour, diesel.fuel_per_kwh);
-  }
-
-  Lack lack_of(int sound, T net_kw, T unserved_kw) const {
-    const T rated = plant_.diesel.max_kw;
-    if (static_cast<T>(gensets() - sound) * rated >= unserved_kw) return Lack::genset;
-    const bool too_weak = net_kw - static_cast<T>(sound) * rated > plant_.battery.max_kw();
+  Lack lack_of(const Fleet<T>& available, T net_kw, T unserved_kw) const {
+    if (available.range(static_cast<T>(gensets()) - available.count).max_kw >= unserved_kw)
+      return Lack::genset;
+    const bool too_weak = net_kw - available.range(available.count).max_kw > plant_.battery.max_kw();
     return too_weak && plant_.battery.energy_kwh > 0 ? Lack::inverter : Lack::energy;
-  }
-
-  void hold(IslandState<T>& state, int started, std::size_t elapsed) const {
-    const auto free_at = static_cast<std::uint16_t>(std::min(elapsed + min_run_, max_outage_steps));
-    for (int i = 0; i < started; ++i) state.free_at[static_cast<std::size_t>(state.must_run++)] = free_at;
-    while (state.must_run > 0 && state.free_at.front() <= elapsed + 1) state.release(1);
   }
 
   void operate_normally(std::size_t end) {
     const Site<T>& site = *record_->site;
-    Simulator<T> simulator(plant_, record_->step_hours());
+    const PlantModel<T>& model = models_.back();
+    Carried<T> carried{.soc = plant_.battery.initial_soc, .timers = {gensets(), held_steps_}};
     normal_soc_.reserve(end);
     for_each_step(site.load_kw, {0, end}, [&](std::size_t step, series::Time time) {
-      const State<T>& state = simulator.observe(time, site.net_load_kw(step), site.demand_kw(step), 0);
-      normal_soc_.push_back(state.soc);
-      simulator.apply(decide(simulator.physics(), state));
+      normal_soc_.push_back(carried.soc);
+      const Situation<T> situation =
+          situation_of(model, carried.soc, carried.timers.must_run(), conditions_at(site, step, time));
+      advance(model, carried, situation, decide(model, situation, carried));
     });
   }
 
   const OutageRecord<T>* record_;
   Plant<T> plant_;
-  std::size_t min_run_;
-  std::vector<Physics<T>> physics_;  // By the number of sound gensets.
-  std::vector<T> normal_soc_;        // Before each step.
+  std::size_t held_steps_;
+  std::vector<PlantModel<T>> models_;  // By the number of available gensets.
+  std::vector<T> normal_soc_;          // Before each step.
 };
 
 }  // namespace headroom::operation::detail

@@ -54,7 +54,7 @@ template <std::floating_point T>
 bool survives_draw(const Island<T>& island, std::size_t start, std::uint64_t seed) {
   const Outage<T>& terms = *island.record().terms;
   math::RandomStream random(seed, start);
-  std::array<double, equipment::max_gensets> life{};  // The running hours left to each sound genset.
+  std::array<double, equipment::max_gensets> life{};  // The running hours left to each available genset.
   auto end = life.begin();
   for (int i = 0; i < island.gensets(); ++i) {
     if (random.uniform() >= terms.genset_availability) continue;
@@ -64,22 +64,22 @@ bool survives_draw(const Island<T>& island, std::size_t start, std::uint64_t see
   }
   IslandState<T> state = island.initial(start, static_cast<int>(end - life.begin()));
   for (std::size_t elapsed = 0; elapsed < island.record().length; ++elapsed) {
-    if (island.advance(state, start, elapsed)) return false;
-    if (!terms.genset_hours_to_failure || state.running == 0) continue;
-    for (double& left : std::span(life).first(static_cast<std::size_t>(state.running)))
+    if (island.run_step(state, start + elapsed)) return false;
+    if (!terms.genset_hours_to_failure || state.running() == 0) continue;
+    for (double& left : std::span(life).first(static_cast<std::size_t>(state.running())))
       left -= island.record().step_hours();
     end = std::remove_if(life.begin(), end, [](double left) { return left <= 0; });
-    state.lose(state.sound - static_cast<int>(end - life.begin()));
+    state.lose(state.available - static_cast<int>(end - life.begin()));
   }
   return true;
 }
 
-// Bisects all starts at once on one ladder of energies, so that those on the same rung share an Island and
-// with it the run of normal operation.
+// Bisects all starts at once on one geometric grid of energies, so that those at the same point share an
+// Island and with it the run of normal operation.
 template <std::floating_point T>
-class NeedSearch {
+class LeastEnergySearch {
  public:
-  NeedSearch(const OutageRecord<T>& record, T ample_kwh, std::uint64_t seed)
+  LeastEnergySearch(const OutageRecord<T>& record, T ample_kwh, std::uint64_t seed)
       : record_(&record), ample_kwh_(ample_kwh), seed_(seed), needs_(record.starts.size()) {}
 
   // In the order of the starts. A start that the ample energy does not serve gets a little more than that.
@@ -89,23 +89,24 @@ class NeedSearch {
     std::iota(order.begin(), order.end(), std::size_t{0});
     const auto search = [&](std::size_t task, std::size_t) {
       const std::size_t first = task * order.size() / tasks;
-      bisect(std::span(order).subspan(first, (task + 1) * order.size() / tasks - first), 0, top_rung + 1);
+      bisect(std::span(order).subspan(first, (task + 1) * order.size() / tasks - first), 0, top_point + 1);
     };
     parallel_for(tasks, threads, search, progress);
     return std::move(needs_);
   }
 
  private:
-  // Neighbouring rungs are 0.28% apart, over five decades.
-  static constexpr int top_rung = 4094;
+  // Neighbouring points are 0.28% apart, over five decades.
+  static constexpr int top_point = 4094;
   static constexpr double decades = 5;
 
-  T energy_at(int rung) const {
-    return rung == 0 ? 0
-                     : ample_kwh_ * static_cast<T>(std::pow(10.0, decades * (rung - top_rung) / top_rung));
+  T energy_at(int point) const {
+    return point == 0
+               ? 0
+               : ample_kwh_ * static_cast<T>(std::pow(10.0, decades * (point - top_point) / top_point));
   }
 
-  // The lowest rung that serves each of `members` is from `low` to `high`.
+  // The lowest point that serves each of `members` is from `low` to `high`.
   void bisect(std::span<std::size_t> members, int low, int high) {
     if (members.empty()) return;
     if (low == high) {

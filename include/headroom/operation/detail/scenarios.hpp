@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "headroom/operation/detail/history.hpp"
+#include "headroom/operation/detail/step_model.hpp"
 
 namespace headroom::operation::detail {
 
@@ -29,6 +30,13 @@ struct Scenarios {
   Eigen::ArrayXf load_kw;  // The mean for each period.
   Eigen::ArrayXf price;    // Likewise.
   std::array<Eigen::Index, scenario_count> origins{};  // Where in the History each one starts.
+  double max_import_kw = 0;
+
+  // Those of a period in which the net load is `net_load_kw`.
+  template <std::floating_point T>
+  Conditions<T> conditions(Eigen::Index period, T net_load_kw) const {
+    return {net_load_kw, load_kw(period), static_cast<T>(max_import_kw), price(period)};
+  }
 };
 
 // A day, and a little more for the dependence across its end.

@@ -7,7 +7,7 @@
 #include <cstdint>
 
 #include "headroom/operation/detail/bellman.hpp"
-#include "headroom/operation/detail/chain.hpp"
+#include "headroom/operation/detail/markov_chain.hpp"
 
 namespace headroom::operation::detail {
 
@@ -97,8 +97,8 @@ class ValueTable {
     for (Eigen::Index period = periods_ - 1; period >= 0; --period) {
       for (int k = 0; k < level_count; ++k) {
         const Eigen::Index column = period * level_count + k;
-        bellman.back(chain_.levels(k, period), scenarios.load_kw(period), scenarios.price(period),
-                     after_.col(column).data(), before_.col(column).data());
+        bellman.back(scenarios.conditions<T>(period, chain_.levels(k, period)), after_.col(column).data(),
+                     before_.col(column).data());
       }
       if (period > 0) expect(period, period - 1);
     }
@@ -121,7 +121,7 @@ class ValueTable {
 
   std::int64_t first_ = 0;
   Eigen::Index periods_ = 0;
-  Chain chain_{};
+  MarkovChain chain_{};
   Eigen::MatrixXf
       before_{};  // From a period's start, with its level known. A column for each period and level.
   Eigen::MatrixXf after_{};  // From its end.

@@ -6,17 +6,17 @@
 #include <cstddef>
 #include <vector>
 
-#include "headroom/operation/detail/physics.hpp"
+#include "headroom/operation/detail/fleet.hpp"
 #include "headroom/operation/step.hpp"
 
 namespace headroom::operation::detail {
 
-// What dynamic programming remembers of the gensets: how many ran, how many of them are held by their least
-// running time, and a phase that counts down from the last start. That is exact for one genset whose least
-// running time has no more steps than there are phases. With more steps a phase ends by chance, and with more
-// gensets a start holds the earlier ones anew. This only values the future; an action always keeps the true
-// rule.
-class Modes {
+// The gensets' part of the state in dynamic programming: how many ran, how many of them are held by their
+// least running time, and a phase that counts down from the last start. That is exact for one genset whose
+// least running time has no more steps than there are phases. With more steps a phase ends by chance, and
+// with more gensets a start holds the earlier ones anew. This only values the future; an action always keeps
+// the true rule.
+class GensetStates {
  public:
   // One choice of how many gensets to run.
   struct Choice {
@@ -26,9 +26,9 @@ class Modes {
   };
 
   template <std::floating_point T>
-  Modes(const Gensets<T>& diesel, double step_hours) : gensets_(diesel.usable()) {
+  GensetStates(const Gensets<T>& diesel, double step_hours) : gensets_(diesel.usable()) {
     constexpr int most_phases = 16;  // Shared among the gensets, since time and memory grow with the modes.
-    const auto steps_held = static_cast<int>(min_run_steps(diesel, step_hours)) - 1;
+    const auto steps_held = static_cast<int>(held_steps(diesel, step_hours));
     phases_ = std::min(steps_held, std::max(2, most_phases / std::max(gensets_, 1)));
     if (steps_held > 0) advance_ = static_cast<float>(phases_) / static_cast<float>(steps_held);
     phases_per_hour_ = advance_ / step_hours;
@@ -67,14 +67,14 @@ class Modes {
  private:
   static constexpr int most_held = 4;
 
-  // With `phase` that of the held gensets once the step is over.
+  // The run timers count in phases here. `phase` is that of the held gensets once the step is over.
   int following(int ran, int held, int phase, int running) const {
-    if (phase == 0) held = 0;
-    if (running > ran) {
-      held += running - ran;
-      phase = phases_;
-    }
-    return first(running) + (phase > 0 ? (std::min(held, most_held) - 1) * phases_ + phase : 0);
+    RunTimers<float> timers(gensets_, static_cast<std::size_t>(phases_));
+    timers.hold(held, static_cast<float>(phase + 1));
+    timers.count_down(Fleet<float>::starts(static_cast<float>(ran), static_cast<float>(running)));
+    const int now_held = std::min(static_cast<int>(timers.must_run()), most_held);
+    return first(running) +
+           (now_held > 0 ? (now_held - 1) * phases_ + static_cast<int>(timers.most_steps_left()) : 0);
   }
 
   void list_choices(int ran, int held, int phase) {

@@ -19,7 +19,7 @@ namespace headroom::operation::detail {
 // For a load or a price the offset is the mean day of the last weeks. For a source that is dark at night, the
 // scale is the brightest that each time of day has lately been. Any other source is scaled by its highest
 // value.
-class Signal {
+class SeasonalSeries {
  public:
   enum class Kind { load, source };
 
@@ -37,7 +37,7 @@ class Signal {
     columns
   };
 
-  Signal(Kind kind, const DayClock& clock)
+  SeasonalSeries(Kind kind, const DayClock& clock)
       : kind_(kind),
         per_day_(clock.per_day()),
         hours_(static_cast<float>(clock.hours())),

@@ -18,16 +18,18 @@ inline std::vector<Bound> bounds_reached(const Space& space, const Design& desig
   std::vector<Bound> bounds;
   for (const Axis& axis : space.axes) {
     const double value = axis.get(design);
-    if (axis.least() == axis.most() || (value > axis.least() && value < axis.most())) continue;
+    if (axis.values.lowest() == axis.values.highest() ||
+        (value > axis.values.lowest() && value < axis.values.highest()))
+      continue;
     // Without gensets, whichever of their two sizes is zero says it all.
     const bool of_gensets = axis.field == Axis::Field::diesel_kw || axis.field == Axis::Field::diesel_count;
     if (of_gensets && !design.sizes.has_gensets() && value > 0) continue;
-    bounds.push_back({axis.key, value, value >= axis.most()});
+    bounds.push_back({axis.key, value, value >= axis.values.highest()});
   }
   return bounds;
 }
 
-inline std::string remark_on(const Bound& bound, bool meets_limits) {
+inline std::string bound_warning(const Bound& bound, bool meets_limits) {
   const std::string start = concat(bound.key, " ends on its ", bound.upper ? "upper" : "lower", " bound, ",
                                    to_text(bound.value, 12));
   if (!meets_limits) return start + '.';
@@ -36,12 +38,12 @@ inline std::string remark_on(const Bound& bound, bool meets_limits) {
 }
 
 inline std::string why_infeasible(const Project& project, const Result& result) {
-  std::string lapses;
+  std::string breaches;
   const auto note = [&](const std::string& aim, std::optional<double> asked, double reached, bool kept,
                         double on_record) {
     if (asked ? reached >= *asked : kept) return;
-    lapses += concat(
-        lapses.empty() ? "" : ", and ",
+    breaches += concat(
+        breaches.empty() ? "" : ", and ",
         asked ? concat("keeps ", aim, " in ", to_percent(reached), " of years, not ", to_percent(*asked))
               : concat("reaches ", to_percent(on_record), " against ", aim));
   };
@@ -56,15 +58,15 @@ inline std::string why_infeasible(const Project& project, const Result& result) 
          project.probability.renewable_share, reached.renewable_share.value_or(0),
          result.hardest.renewable_share >= *least, result.hardest.renewable_share);
   }
-  if (!project.is_open()) return concat("This design does not meet the limits: it ", lapses, '.');
-  return concat("No size within the ranges can meet the limits: the closest design ", lapses,
+  if (!project.is_open()) return concat("This design does not meet the limits: it ", breaches, '.');
+  return concat("No size within the ranges can meet the limits: the closest design ", breaches,
                 ". Widen a range or ease a limit.");
 }
 
 // What was taken for granted of the equipment in a design.
 template <std::floating_point T>
-void remark_on_terms(const operation::Site<T>& site, const Project& project, const Sizes& sizes,
-                     std::vector<std::string>& warnings) {
+void warn_of_terms(const operation::Site<T>& site, const Project& project, const Sizes& sizes,
+                   std::vector<std::string>& warnings) {
   const auto check = [&](const std::string& key, bool bought, const char* price,
                          const std::optional<double>& paid, const char* life, bool wears) {
     if (!bought) return;
@@ -107,25 +109,25 @@ std::vector<std::string> warnings_on(const operation::Site<T>& site, const Proje
                                      const Options& options, const Result& result) {
   constexpr double reliable = 0.8;  // A limit that holds in fewer years than this is worth a word.
   std::vector<std::string> warnings = season_warnings(operation::load_over(site, options.steps));
-  for (const Bound& bound : result.bounds) warnings.push_back(remark_on(bound, result.meets_limits));
-  const auto unsure = [&](const char* key, bool limited, const std::optional<double>& asked,
-                          const std::optional<double>& held) {
+  for (const Bound& bound : result.bounds) warnings.push_back(bound_warning(bound, result.meets_limits));
+  const auto warn_if_unreliable = [&](const char* key, bool limited, const std::optional<double>& asked,
+                                      const std::optional<double>& held) {
     if (!result.meets_limits || !limited || asked || *held >= reliable) return;
     warnings.push_back(concat("limits.", key, " holds on the record's mean year, but in only ",
                               to_percent(*held, 2), " of plausible years. Set probability.", key,
                               " = 0.9 to hold it in nine years of ten."));
   };
   const PerLimit& held = result.other_years.probability;
-  unsure("unserved_share", project.unserved_limit().has_value(), project.probability.unserved_share,
-         held.unserved_share);
-  unsure("renewable_share", project.limits.renewable_share.has_value(), project.probability.renewable_share,
-         held.renewable_share);
+  warn_if_unreliable("unserved_share", project.unserved_limit().has_value(),
+                     project.probability.unserved_share, held.unserved_share);
+  warn_if_unreliable("renewable_share", project.limits.renewable_share.has_value(),
+                     project.probability.renewable_share, held.renewable_share);
   if (result.design.learned) {
     warnings.push_back(concat("Plausible years are run under ",
                               result.design.setpoint ? "cycle charging" : "load following",
                               " and corrected by how the learned policy differs from it on the record."));
   }
-  remark_on_terms(site, project, result.design.sizes, warnings);
+  warn_of_terms(site, project, result.design.sizes, warnings);
   return warnings;
 }
 

@@ -67,7 +67,7 @@ inline const Transition& transition_at(float correlation) {
 }
 
 // The scenarios' net load as a Markov chain: a few levels for each period, and how closely the next follows.
-struct Chain {
+struct MarkovChain {
   Eigen::Array<float, level_count, Eigen::Dynamic> levels;
   Eigen::ArrayXf correlation;
 
@@ -107,20 +107,20 @@ struct Chain {
   }
 
   // A battery feels the sum of the coming hours, and the correlation of neighbours alone would understate how
-  // long weather lasts. So each is chosen such that the chain tells as much of that sum as the scenarios do.
+  // long weather lasts. So each is chosen such that the chain predicts that sum as well as the scenarios do.
   void correlate(const Scenarios& scenarios, float discount) {
     using Row = Eigen::Array<float, scenario_count, 1>;
     correlation.resize(scenarios.periods);
     Row coming = Row::Zero();  // The discounted sum of the deviations after this period.
-    float told = 0;            // Its covariance in the chain with the next period's standard score.
+    float covariance = 0;      // Its covariance in the chain with the next period's standard score.
     for (int period = scenarios.periods - 1; period >= 0; --period) {
       Row deviation = scenarios.net_kw.row(period);
       deviation -= deviation.mean();
       const float spread = std::sqrt(deviation.square().mean());
-      const float scale = spread * told;
+      const float scale = spread * covariance;
       correlation(period) = scale > 0 ? std::clamp((deviation * coming).mean() / scale, 0.0F, 1.0F) : 0;
       coming = deviation + discount * coming;
-      told = spread + discount * correlation(period) * told;
+      covariance = spread + discount * correlation(period) * covariance;
     }
   }
 

@@ -53,10 +53,11 @@ inline std::vector<std::vector<double>> loss_chances(int count, double lost) {
   return rows;
 }
 
+// The event tree of one outage after another. A history is a branch of it that is still alive.
 template <std::floating_point T>
-class Histories {
+class FailureTree {
  public:
-  Histories(const Island<T>& island, const OutageOptions& options)
+  FailureTree(const Island<T>& island, const OutageOptions& options)
       : island_(&island), most_(static_cast<std::size_t>(options.states)), seed_(options.seed) {
     const Outage<T>& terms = *island.record().terms;
     absent_ = loss_chances(island.gensets(), static_cast<double>(1 - terms.genset_availability)).back();
@@ -101,12 +102,12 @@ class Histories {
       while (live_.size() > most_) thin(random);
       bool any_ran = false;
       for (std::size_t i = 0; i < live_.size();) {
-        if (const std::optional<Lack> lack = island_->advance(live_[i].state, start, elapsed)) {
+        if (const std::optional<Lack> lack = island_->run_step(live_[i].state, start + elapsed)) {
           own_.ended[static_cast<std::size_t>(*lack)] += live_[i].chance;
           drop(i);
         } else {
           own_.alive[elapsed] += live_[i].chance;
-          any_ran |= live_[i++].state.running > 0;
+          any_ran |= live_[i++].state.running() > 0;
         }
       }
       if (any_ran && !failing_.empty()) branch();
@@ -122,7 +123,7 @@ class Histories {
     std::swap(live_, before_);
     live_.clear();
     for (const History& history : before_) {
-      const std::vector<double>& chances = failing_[static_cast<std::size_t>(history.state.running)];
+      const std::vector<double>& chances = failing_[static_cast<std::size_t>(history.state.running())];
       for (std::size_t failed = 0; failed < chances.size(); ++failed) {
         History next{history.chance * chances[failed], history.state};
         next.state.lose(static_cast<int>(failed));
@@ -135,13 +136,10 @@ class Histories {
     const IslandState<T>& a = added.state;
     for (History& history : live_) {
       const IslandState<T>& b = history.state;
-      if (a.sound != b.sound || std::abs(a.soc - b.soc) > rounding_share<T>) continue;
-      if (a.sound > 0 && std::abs(a.fuel - b.fuel) > fuel_slack_) continue;
-      if (island_->remembers_running() &&
-          (a.running != b.running || a.must_run != b.must_run ||
-           !std::equal(a.free_at.begin(), a.free_at.begin() + a.must_run, b.free_at.begin()))) {
+      if (a.available != b.available || std::abs(a.plant.soc - b.plant.soc) > rounding_share<T>) continue;
+      if (a.available > 0 && std::abs(a.fuel - b.fuel) > fuel_slack_) continue;
+      if (island_->remembers_running() && (a.running() != b.running() || a.plant.timers != b.plant.timers))
         continue;
-      }
       history.chance += added.chance;
       return;
     }

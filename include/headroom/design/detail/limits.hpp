@@ -1,0 +1,108 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <compare>
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "headroom/design/result.hpp"
+#include "headroom/math/statistics.hpp"
+
+// What a design's limits are on, and by how much it breaks them.
+namespace headroom::design::detail {
+
+// The two shares of a year's load that have limits. Less is better in both.
+struct Shares {
+  double unserved = 0;
+  double non_renewable = 0;
+
+  auto operator<=>(const Shares&) const = default;
+};
+
+inline Shares shares_of(const operation::Totals<>& year) {
+  const double served = Accounts::served_kwh(year);
+  return {year.load_kwh > 0 ? year.unserved_kwh / year.load_kwh : 0,
+          served > 0 ? (year.diesel_kwh + year.import_kwh) / served : 0};
+}
+
+inline Service service_of(const Shares& shares) { return {shares.unserved, 1 - shares.non_renewable}; }
+
+inline Shares worse_of(const Shares& a, const Shares& b) {
+  return {std::max(a.unserved, b.unserved), std::max(a.non_renewable, b.non_renewable)};
+}
+
+// Plausible years add their own unevenness to the record's, and a poor month costs more fuel than a good one
+// saves. So their mean comes out some percent above the record's, which is what another year should expect.
+// This is the factor that takes the excess off. It is bounded, since a record may by luck have next to none
+// of something. Unserved load is of that kind, and is never corrected.
+inline double centring(double on_record, double plausible_mean) {
+  constexpr double most = 4.0 / 3;
+  return plausible_mean != 0 ? std::clamp(on_record / plausible_mean, 1 / most, most) : 1;
+}
+
+// Centres the share that is not renewable in all plausible years of a design, and returns the factor.
+inline double centre(std::span<Shares> years, const Shares& on_record) {
+  double mean = 0;
+  for (const Shares& year : years) mean += year.non_renewable / static_cast<double>(years.size());
+  const double factor = centring(on_record.non_renewable, mean);
+  for (Shares& year : years) year.non_renewable *= factor;
+  return factor;
+}
+
+// A limit on one of the Shares.
+struct Limit {
+  double Shares::* share;
+  std::optional<double> most;
+  std::optional<double> probability;
+};
+
+// A project's limits, as constraints of a search.
+struct Limits {
+  explicit Limits(const Project& project)
+      : unserved{&Shares::unserved, project.unserved_limit(), project.probability.unserved_share},
+        non_renewable{&Shares::non_renewable, project.limits.renewable_share,
+                      project.probability.renewable_share} {
+    if (non_renewable.most) non_renewable.most = 1 - *non_renewable.most;
+  }
+
+  std::array<Limit, 2> both() const { return {unserved, non_renewable}; }
+
+  bool any_probability() const { return unserved.probability || non_renewable.probability; }
+
+  bool any_on_record() const {
+    return std::ranges::any_of(both(), [](const Limit& limit) { return limit.most && !limit.probability; });
+  }
+
+  // What the limits are on: the quantile over `years` for one with a probability, else the record's share.
+  Shares constrained(Shares on_record, std::span<const Shares> years) const {
+    std::vector<double> values(years.size());
+    for (const Limit& limit : both()) {
+      if (!limit.probability || years.empty()) continue;
+      for (std::size_t y = 0; y < years.size(); ++y) values[y] = years[y].*limit.share;
+      on_record.*limit.share = math::sample_quantile(values, *limit.probability);
+    }
+    return on_record;
+  }
+
+  // By how much the limits are broken; 0 if they are kept.
+  double violation(const Shares& on_record, std::span<const Shares> years = {}) const {
+    // Where both cannot be had, leaving load unserved must not be the way to a renewable share.
+    constexpr double unserved_weight = 10;
+    constexpr double grain =
+        1e-9;  // Designs that are this close are told apart by cost, and not by rounding.
+    const Shares shares = constrained(on_record, years);
+    const auto over = [&](const Limit& limit) {
+      return limit.most ? std::max(shares.*limit.share - *limit.most, 0.0) : 0;
+    };
+    return std::ceil((unserved_weight * over(unserved) + over(non_renewable)) / grain) * grain;
+  }
+
+  Limit unserved;
+  Limit non_renewable;
+};
+
+}  // namespace headroom::design::detail

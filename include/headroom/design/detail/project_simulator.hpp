@@ -1,0 +1,290 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "headroom/design/detail/limits.hpp"
+#include "headroom/design/detail/timeline.hpp"
+#include "headroom/design/result.hpp"
+#include "headroom/evidence/years.hpp"
+#include "headroom/operation/batch.hpp"
+#include "headroom/operation/learned.hpp"
+
+namespace headroom::design::detail {
+
+// A design run through its project on the record's weather.
+struct ProjectRun {
+  std::vector<PeriodTotals> periods{};
+  std::optional<BatteryLife> battery{};
+  Shares hardest{};
+  int hardest_year = 0;  // From 1.
+  // The share of the load that the design's rule serves and the learned policy does not.
+  double beyond_rule = 0;
+
+  // Counts a year of `period` towards the hardest.
+  void track_hardest(const Period& period, const operation::Totals<>& year) {
+    const Shares shares = shares_of(year);
+    if (hardest_year == 0 || shares > hardest) hardest_year = period.end;
+    hardest = worse_of(hardest, shares);
+  }
+};
+
+inline operation::Totals<> mean_year(std::span<const PeriodTotals> periods) {
+  double years = 0;
+  for (const PeriodTotals& period : periods) years += period.years;
+  operation::Totals<> mean;
+  for (const PeriodTotals& period : periods) operation::add_totals(mean, period.year, period.years / years);
+  return mean;
+}
+
+// Runs designs through the years of a project, with its growth, loss and ageing, on the record's weather or
+// on that of plausible years. The site and the project have been checked, and outlive it. The designs of one
+// call are all learned, or none is.
+template <std::floating_point T>
+class ProjectSimulator {
+ public:
+  ProjectSimulator(const operation::Site<T>& site, const Project& project, const Options& options)
+      : site_(&site),
+        project_(&project),
+        options_(&options),
+        whole_(period_of(project, 0, project.costs.years)),
+        extremes_(extremes_of(project)),
+        watched_(extremes_) {
+    if (project.battery.ageing) ageing_.emplace(*project.battery.ageing);
+  }
+
+  const operation::Site<T>& site() const { return *site_; }
+  const Project& project() const { return *project_; }
+
+  std::span<const StressCase> extremes() const { return extremes_; }
+
+  // What a search tries in plausible years: the extremes, and each period that has proved harder.
+  std::span<const StressCase> watched() const { return watched_; }
+
+  // Returns false if it was watched already.
+  bool watch(const Period& period) {
+    const auto same = [&](const StressCase& stress) {
+      return stress.battery == StressCase::Battery::as_then && stress.period.first == period.first &&
+             stress.period.end == period.end;
+    };
+    if (std::any_of(watched_.begin(), watched_.end(), same)) return false;
+    watched_.push_back({period});
+    return true;
+  }
+
+  // Built at the first call.
+  const evidence::PlausibleYears& plausible() {
+    if (!plausible_) plausible_ = build_years();
+    return *plausible_;
+  }
+
+  Accounts accounts(const Design& design, std::span<const PeriodTotals> periods,
+                    const ProjectRun& run) const {
+    return {site_->plant, *project_, design.sizes, periods,
+            run.battery ? std::optional(run.battery->years) : std::nullopt};
+  }
+
+  double least_capacity(const ProjectRun& run) const {
+    return run.battery ? run.battery->least_capacity(project_->costs.years) : 1;
+  }
+
+  // Every year of the project, and its extremes.
+  std::vector<ProjectRun> on_record(std::span<const Design> designs) const {
+    const std::vector<Period> periods = finest_periods(*project_, designs.front().learned);
+    std::vector<ProjectRun> runs = run_coarsely(designs, periods);
+    for (ProjectRun& run : runs) {
+      for (std::size_t p = 0; p < periods.size(); ++p) run.track_hardest(periods[p], run.periods[p].year);
+    }
+    return runs;
+  }
+
+  // In a few periods, which is enough for costs. Only the extremes count for the hardest year.
+  std::vector<ProjectRun> run_coarsely(std::span<const Design> designs,
+                                       std::span<const Period> periods) const {
+    std::vector<ProjectRun> runs(designs.size());
+    if (designs.empty()) return runs;
+    const bool learned = designs.front().learned;
+    if (ageing_) age(designs, runs);
+    // In a steady project the one period is also the hardest year.
+    const std::size_t each = periods.size() + (project_->is_steady() ? 0 : extremes_.size());
+    std::vector<operation::Variant> variants;
+    variants.reserve(designs.size() * each);
+    for (std::size_t d = 0; d < designs.size(); ++d) {
+      add_periods(variants, designs[d], runs[d], periods);
+      if (each > periods.size()) add_cases(variants, designs[d], runs[d], extremes_);
+    }
+    const std::vector<operation::BatchRun<T>> batch = run_variants(variants, learned, false);
+    const auto own = [&](const auto& all, std::size_t d) { return std::span(all).subspan(d * each, each); };
+    for (std::size_t d = 0; d < designs.size(); ++d) {
+      for (std::size_t p = 0; p < periods.size(); ++p) {
+        runs[d].periods.push_back(period_totals(periods[p], batch[d * each + p], runs[d]));
+      }
+      track_extremes(own(batch, d), runs[d]);
+    }
+    if (!learned) return runs;
+
+    const std::vector<operation::BatchRun<T>> by_rule = run_variants(variants, false, false);
+    for (std::size_t d = 0; d < designs.size(); ++d) {
+      ProjectRun rule;
+      track_extremes(own(by_rule, d), rule);
+      runs[d].beyond_rule = std::max(runs[d].hardest.unserved - rule.hardest.unserved, 0.0);
+    }
+    return runs;
+  }
+
+  // Gives coarse runs the hardest year of on_record. Whether a genset runs at a peak is nearly a matter of
+  // chance, so any year may leave more unserved than the extremes.
+  void try_every_year(std::span<const Design> designs, std::span<ProjectRun> runs) const {
+    if (project_->is_steady() || designs.empty()) return;
+    const std::vector<Period> periods = finest_periods(*project_, designs.front().learned);
+    std::vector<operation::Variant> variants;
+    for (std::size_t d = 0; d < designs.size(); ++d) add_periods(variants, designs[d], runs[d], periods);
+    const std::vector<operation::BatchRun<T>> batch = run_variants(variants, designs.front().learned, false);
+    for (std::size_t i = 0; i < batch.size(); ++i)
+      runs[i / periods.size()].track_hardest(periods[i % periods.size()], year_of(batch[i]));
+  }
+
+  // The worst shares of design d over `cases`, with the weather of year y, at d * years + y.
+  std::vector<Shares> in_years(std::span<const Design> designs, std::span<const ProjectRun> runs,
+                               std::span<const StressCase> cases,
+                               std::span<const evidence::Year> years) const {
+    if (designs.empty() || years.empty()) return {};
+    std::vector<operation::Variant> variants;
+    for (std::size_t d = 0; d < designs.size(); ++d) add_cases(variants, designs[d], runs[d], cases);
+    const auto batch =
+        operation::operate_batch(*site_, variants, {.years = years, .threads = options_->threads});
+    std::vector<Shares> shares(designs.size() * years.size());
+    for (std::size_t i = 0; i < batch.size(); ++i) {
+      const std::size_t d = i / years.size() / cases.size();
+      Shares own = shares_of(year_of(batch[i]));
+      own.unserved += runs[d].beyond_rule;
+      // Fuel is a sum over many hours, in which chance evens out, so the extremes stand for it.
+      if (cases[i / years.size() % cases.size()].battery == StressCase::Battery::as_then)
+        own.non_renewable = 0;
+      Shares& worst = shares[d * years.size() + i % years.size()];
+      worst = worse_of(worst, own);
+    }
+    return shares;
+  }
+
+  // For each of `years`, the whole project under the design's rule, with that weather every year.
+  std::vector<std::vector<PeriodTotals>> totals_in(const Design& design, const ProjectRun& run,
+                                                   std::span<const Period> periods,
+                                                   std::span<const evidence::Year> years) const {
+    std::vector<operation::Variant> variants;
+    add_periods(variants, design, run, periods);
+    const auto batch =
+        operation::operate_batch(*site_, variants, {.years = years, .threads = options_->threads});
+    std::vector<std::vector<PeriodTotals>> totals(years.size());
+    for (std::size_t i = 0; i < batch.size(); ++i) {
+      totals[i % years.size()].push_back(period_totals(periods[i / years.size()], batch[i], run));
+    }
+    return totals;
+  }
+
+ private:
+  static operation::Totals<> year_of(const operation::BatchRun<T>& one) {
+    operation::Totals<> totals;
+    operation::add_totals(totals, one.totals);
+    return operation::per_year(totals);
+  }
+
+  static double capacity_in(const Period& period, const ProjectRun& run) {
+    return run.battery ? run.battery->mean_capacity(period) : 1;
+  }
+
+  static PeriodTotals period_totals(const Period& period, const operation::BatchRun<T>& one,
+                                    const ProjectRun& run) {
+    PeriodTotals totals{static_cast<double>(period.end - period.first), period.present, year_of(one)};
+    totals.year.cycles *= capacity_in(period, run);  // They count in the capacity when new.
+    return totals;
+  }
+
+  static void add_periods(std::vector<operation::Variant>& variants, const Design& design,
+                          const ProjectRun& run, std::span<const Period> periods) {
+    for (const Period& period : periods)
+      variants.push_back(variant_in(period, design, capacity_in(period, run)));
+  }
+
+  void add_cases(std::vector<operation::Variant>& variants, const Design& design, const ProjectRun& run,
+                 std::span<const StressCase> cases) const {
+    for (const auto& [period, battery] : cases) {
+      const double at_extreme = battery == StressCase::Battery::worn ? least_capacity(run) : 1;
+      variants.push_back(variant_in(
+          period, design, battery == StressCase::Battery::as_then ? capacity_in(period, run) : at_extreme));
+    }
+  }
+
+  // `batch` ends with those of the extremes.
+  void track_extremes(std::span<const operation::BatchRun<T>> batch, ProjectRun& run) const {
+    batch = batch.last(extremes_.size());
+    for (std::size_t e = 0; e < batch.size(); ++e) run.track_hardest(extremes_[e].period, year_of(batch[e]));
+  }
+
+  // A battery ages as it is used in the project's mean year, when it is halfway through its fade.
+  void age(std::span<const Design> designs, std::span<ProjectRun> runs) const {
+    constexpr std::size_t at_once = 2 * default_lanes;  // Bounds the memory for states of charge.
+    const double end_of_life = project_->battery.ageing->end_of_life;
+    const double capacity = (1 + end_of_life) / 2;
+    for (std::size_t first = 0; first < designs.size(); first += at_once) {
+      std::vector<operation::Variant> variants;
+      for (std::size_t d = first; d < std::min(first + at_once, designs.size()); ++d) {
+        variants.push_back(variant_in(whole_, designs[d], capacity));
+      }
+      const std::vector<operation::BatchRun<T>> batch = run_variants(variants, designs.front().learned, true);
+      parallel_for(batch.size(), options_->threads, [&](std::size_t i, std::size_t) {
+        const Fade fade =
+            ageing_->fade<T>(batch[i].soc, site_->load_kw.step_hours, options_->steps.first, capacity);
+        runs[first + i].battery = BatteryLife{fade, fade.years_until(end_of_life)};
+      });
+    }
+  }
+
+  std::vector<operation::BatchRun<T>> run_variants(std::span<const operation::Variant> variants, bool learned,
+                                                   bool keep_soc) const {
+    if (!learned) {
+      return operation::operate_batch(
+          *site_, variants, {.steps = options_->steps, .keep_soc = keep_soc, .threads = options_->threads});
+    }
+    std::vector<operation::BatchRun<T>> batch(variants.size());
+    parallel_for(variants.size(), options_->threads, [&](std::size_t i, std::size_t) {
+      const operation::Run<T> own =
+          operation::operate(operation::resized(*site_, variants[i]), operation::Learned{.serve_all = true},
+                             {.steps = options_->steps, .trace = keep_soc});
+      batch[i].totals = own.totals;
+      for (const operation::Step<T>& step : own.trace) batch[i].soc.push_back(step.soc);
+    });
+    return batch;
+  }
+
+  evidence::PlausibleYears build_years() const {
+    constexpr double least_failures = 16;
+    evidence::YearOptions how{
+        .seed = options_->seed, .first = options_->steps.first, .end = options_->steps.end};
+    for (const Limit& limit : Limits(*project_).both()) {
+      while (static_cast<double>(how.count) * (1 - limit.probability.value_or(0)) < least_failures)
+        how.count *= 2;
+    }
+    how.count = options_->years.value_or(how.count);
+    std::vector<evidence::Yield<T>> yields;
+    yields.reserve(site_->sources.size());
+    for (std::size_t s = 0; s < site_->sources.size(); ++s) {
+      yields.push_back({site_->sources[s].per_kw, project_->sources[s].variability});
+    }
+    return evidence::plausible_years(site_->load_kw, yields, how);
+  }
+
+  const operation::Site<T>* site_;
+  const Project* project_;
+  const Options* options_;
+  Period whole_;
+  std::vector<StressCase> extremes_, watched_;
+  std::optional<AgeingModel> ageing_;
+  std::optional<evidence::PlausibleYears> plausible_;
+};
+
+}  // namespace headroom::design::detail

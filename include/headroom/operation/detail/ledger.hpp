@@ -1,0 +1,75 @@
+#pragma once
+
+#include <concepts>
+
+#include "headroom/operation/cost.hpp"
+#include "headroom/operation/detail/step_model.hpp"
+
+namespace headroom::operation::detail {
+
+// Calls `visit(a.field, b.field)` for each of the flows that a site with `parts` has.
+template <Parts parts = Parts::all, Elementwise A, Elementwise B, std::invocable<A&, const B&> Visit>
+HEADROOM_IN_LANES void for_each_flow(Flows<A>& a, const Flows<B>& b, Visit visit) {
+  static_assert(sizeof(Flows<B>) == 12 * sizeof(B), "list every field of Flows");
+  visit(a.charge_kw, b.charge_kw);
+  visit(a.discharge_kw, b.discharge_kw);
+  visit(a.spilled_kw, b.spilled_kw);
+  visit(a.unserved_kw, b.unserved_kw);
+  visit(a.falls_short, b.falls_short);
+  if constexpr (parts == Parts::battery) return;
+  visit(a.running, b.running);
+  visit(a.starts, b.starts);
+  visit(a.diesel_kw, b.diesel_kw);
+  visit(a.fuel_per_hour, b.fuel_per_hour);
+  if constexpr (parts == Parts::gensets) return;
+  visit(a.import_kw, b.import_kw);
+  visit(a.import_cost_per_hour, b.import_cost_per_hour);
+  visit(a.lacks_reserve, b.lacks_reserve);
+}
+
+// The flows of many steps: their sums, and the peak, which is no sum.
+template <Elementwise V>
+struct Ledger {
+  Flows<V> sums{};
+  V peak_import_kw{};
+
+  template <Parts parts = Parts::all, Elementwise From>
+  HEADROOM_IN_LANES void post(const Flows<From>& flows) {
+    for_each_flow<parts>(sums, flows, [](V& sum, const From& flow) { sum = sum + flow; });
+    if constexpr (parts == Parts::all) peak_import_kw = greater<V>(peak_import_kw, flows.import_kw);
+  }
+};
+
+// A ledger as energies and money. `steps` and `load_kw` are the count of its steps and their summed load.
+template <std::floating_point T, std::floating_point Sum>
+Totals<Sum> totals_of(const Plant<T>& plant, Sum step_hours, const Ledger<Sum>& ledger, Sum steps,
+                      Sum load_kw) {
+  const Flows<Sum>& sums = ledger.sums;
+  const Sum energy = plant.battery.energy_kwh;
+  Totals<Sum> totals{
+      .hours = step_hours * steps,
+      .fuel = step_hours * sums.fuel_per_hour,
+      .load_kwh = step_hours * load_kw,
+      .diesel_kwh = step_hours * sums.diesel_kw,
+      .import_kwh = step_hours * sums.import_kw,
+      .import_cost = step_hours * sums.import_cost_per_hour,
+      .spilled_kwh = step_hours * sums.spilled_kw,
+      .unserved_kwh = step_hours * sums.unserved_kw,
+      .given_kwh = step_hours * sums.discharge_kw,
+      .running_hours = step_hours * sums.running,
+      .starts = sums.starts,
+      .cycles = energy > 0 ? step_hours * (sums.charge_kw + sums.discharge_kw) / (2 * energy) : 0,
+      .unserved_hours = step_hours * sums.falls_short,
+      .hours_without_reserve = step_hours * sums.lacks_reserve,
+      .peak_import_kw = ledger.peak_import_kw};
+  totals.cost = cost_parts(plant, totals).total();
+  return totals;
+}
+
+// The money for the flows of one step.
+template <std::floating_point T>
+[[gnu::flatten]] T cost_of(const Plant<T>& plant, T step_hours, const Flows<T>& flows) {
+  return totals_of<T, T>(plant, step_hours, {flows}, 1, 0).cost;
+}
+
+}  // namespace headroom::operation::detail

@@ -1,0 +1,219 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <limits>
+
+#include "headroom/equipment/rules.hpp"
+#include "headroom/operation/detail/fleet.hpp"
+
+// One step of a site, written once for a real and for vector lanes of them. Nothing here branches on a lane's
+// value, or divides. A run, a batch and an outage are loops over `advance`, and dynamic programming takes its
+// choices from `flows_of`. With b the battery's power, positive when charging,
+//
+//   diesel + import + unserved = net load + b + spilled
+//   stored energy += step * (charge_efficiency * b  if b > 0, else  b / discharge_efficiency)
+namespace headroom::operation::detail {
+
+// What a site has: a battery alone, gensets too, or also imports, a reserve and a least running time. The
+// rest is compiled out of its step, which saves a half or a fifth of the time.
+enum class Parts { battery, gensets, all };
+
+// What the world does in a step.
+template <Elementwise V>
+struct Conditions {
+  V net_kw{};
+  V load_kw{};
+  V max_import_kw{};  // Zero in an outage.
+  V price{};
+};
+
+// What a step leaves for the next.
+template <Elementwise V>
+struct Carried {
+  V soc{};
+  V running{};
+  RunTimers<V> timers{};
+};
+
+// What a controller chooses. The battery gives or takes the rest, as far as it can.
+template <Elementwise V>
+using Decision = equipment::Output<V>;
+
+// What happens in a step, in kW unless the name says otherwise. Each field can be summed over steps.
+template <Elementwise V>
+struct Flows {
+  V charge_kw{};
+  V discharge_kw{};
+  V spilled_kw{};
+  V unserved_kw{};
+  V falls_short{};  // 1 if any load is unserved, else 0.
+  V running{};
+  V starts{};
+  V diesel_kw{};
+  V fuel_per_hour{};
+  V import_kw{};
+  V import_cost_per_hour{};
+  V lacks_reserve{};  // 1 or 0.
+};
+
+// A battery at one length of step.
+template <Elementwise V>
+struct Storage {
+  V max_kw;
+  V soc_min;
+  V soc_max;
+  V give_per_soc;  // The kW that lower the SOC by 1 in a step.
+  V take_per_soc;  // The kW that raise it by 1.
+  V soc_per_give;  // Their reciprocals, or 0 without a battery.
+  V soc_per_take;
+
+  // The most that it can give throughout a step and stay above `floor`, or take and stay below `ceiling`.
+  HEADROOM_IN_LANES V give_kw(const V& soc, const V& floor) const {
+    return lesser<V>(positive_part<V>((soc - floor) * give_per_soc), max_kw);
+  }
+  HEADROOM_IN_LANES V take_kw(const V& soc, const V& ceiling) const {
+    return lesser<V>(positive_part<V>((ceiling - soc) * take_per_soc), max_kw);
+  }
+
+  HEADROOM_IN_LANES V soc_after(const V& soc, const V& charge_kw, const V& discharge_kw) const {
+    return soc + charge_kw * soc_per_take - discharge_kw * soc_per_give;
+  }
+};
+
+// A plant at one length of step.
+template <Elementwise V>
+struct PlantModel {
+  Storage<V> battery;
+  Fleet<V> fleet;
+  V reserve_share;
+  V negligible_kw;  // What the rounding of one step may leave behind.
+};
+
+// Calls `visit(a.field, b.field)` for every number in a PlantModel, to put a plant into a lane.
+template <Elementwise A, Elementwise B, std::invocable<A&, const B&> Visit>
+void for_each_constant(PlantModel<A>& a, const PlantModel<B>& b, Visit visit) {
+  static_assert(sizeof(PlantModel<B>) == 15 * sizeof(B), "list every field of PlantModel");
+  visit(a.battery.max_kw, b.battery.max_kw);
+  visit(a.battery.soc_min, b.battery.soc_min);
+  visit(a.battery.soc_max, b.battery.soc_max);
+  visit(a.battery.give_per_soc, b.battery.give_per_soc);
+  visit(a.battery.take_per_soc, b.battery.take_per_soc);
+  visit(a.battery.soc_per_give, b.battery.soc_per_give);
+  visit(a.battery.soc_per_take, b.battery.soc_per_take);
+  visit(a.fleet.count, b.fleet.count);
+  visit(a.fleet.min_kw, b.fleet.min_kw);
+  visit(a.fleet.max_kw, b.fleet.max_kw);
+  visit(a.fleet.per_max_kw, b.fleet.per_max_kw);
+  visit(a.fleet.idle_fuel_per_kw_hour, b.fleet.idle_fuel_per_kw_hour);
+  visit(a.fleet.fuel_per_kwh, b.fleet.fuel_per_kwh);
+  visit(a.reserve_share, b.reserve_share);
+  visit(a.negligible_kw, b.negligible_kw);
+}
+
+// The share of a plant's ratings, or of its SOC, that the rounding of one step may leave behind.
+template <std::floating_point T>
+inline constexpr T rounding_share = 256 * std::numeric_limits<T>::epsilon();
+
+template <std::floating_point T>
+PlantModel<T> model_of(const Plant<T>& plant, double step_hours) {
+  const auto inverse = [](T x) { return x * static_cast<T>(max_amount) > 1 ? 1 / x : 0; };
+  const Battery<T>& battery = plant.battery;
+  const Gensets<T>& diesel = plant.diesel;
+  const auto count = static_cast<T>(diesel.usable());
+  const T per_soc = battery.energy_kwh / static_cast<T>(step_hours);
+  const T give = per_soc * battery.discharge_efficiency;
+  const T take = per_soc / battery.charge_efficiency;
+  return {{battery.max_kw(), battery.soc_min, battery.soc_max, give, take, inverse(give), inverse(take)},
+          {count, diesel.min_load * diesel.max_kw, diesel.max_kw, inverse(diesel.max_kw),
+           diesel.idle_fuel_per_kw_hour, diesel.fuel_per_kwh},
+          plant.reserve_share,
+          rounding_share<T> * (count * diesel.max_kw + std::min(battery.max_kw(), per_soc))};
+}
+
+// What a controller has to work with in a step.
+template <Elementwise V>
+struct Situation {
+  equipment::Supply<V> supply;
+  equipment::Demand<V> demand;
+  V price;
+
+  // The power by which gensets of `rated_kw`, the battery and the connection fall short of the reserve.
+  HEADROOM_IN_LANES V reserve_lacking(const V& rated_kw) const {
+    return demand.net_kw + demand.reserve_kw - demand.give_kw - supply.max_import_kw - rated_kw -
+           (supply.negligible_kw + supply.negligible_kw);
+  }
+};
+
+// What a site lacks becomes a constant that the compiler drops: -0 where it is added, +0 where subtracted.
+template <Parts parts = Parts::all, Elementwise V>
+HEADROOM_IN_LANES Situation<V> situation_of(const PlantModel<V>& model, const V& soc, const V& must_run,
+                                            const Conditions<V>& now) {
+  constexpr bool all = parts == Parts::all;
+  const auto& [battery, fleet, reserve_share, negligible_kw] = model;
+  return {{fleet.count, fleet.min_kw, fleet.max_kw, fleet.per_max_kw, all ? now.max_import_kw : V(),
+           negligible_kw},
+          {now.net_kw, battery.give_kw(soc, battery.soc_min), battery.take_kw(soc, battery.soc_max),
+           all ? V(reserve_share * now.load_kw) : filled<V>(-0.0), all ? must_run : V()},
+          now.price};
+}
+
+// All that follows from a decision but the starts, which depend on the step before.
+template <Parts parts = Parts::all, Elementwise V>
+HEADROOM_IN_LANES Flows<V> flows_of(const PlantModel<V>& model, const Situation<V>& situation,
+                                    const Decision<V>& decision) {
+  const V diesel = parts == Parts::battery ? filled<V>(-0.0) : decision.diesel_kw;
+  const V imported = parts == Parts::all ? decision.import_kw : filled<V>(-0.0);
+  const V surplus = diesel + imported - situation.demand.net_kw;
+  const V spare = positive_part<V>(surplus);
+  const V lacking = spare - surplus;
+  const V charge = lesser<V>(spare, situation.demand.take_kw);
+  const V discharge = lesser<V>(lacking, situation.demand.give_kw);
+  const V unserved = lacking - discharge;
+  const V rounding = model.negligible_kw + model.negligible_kw;
+  const V reserve_lacking = situation.reserve_lacking(model.fleet.range(decision.running).max_kw);
+  return {.charge_kw = charge,
+          .discharge_kw = discharge,
+          .spilled_kw = spare - charge,
+          .unserved_kw = where_above<V>(unserved, unserved, rounding),
+          .falls_short = where_above<V>(filled<V>(1.0), unserved, rounding),
+          .running = decision.running,
+          .diesel_kw = diesel,
+          .fuel_per_hour = model.fleet.fuel_per_hour(decision.running, diesel),
+          .import_kw = imported,
+          .import_cost_per_hour = imported * situation.price,
+          .lacks_reserve = where_positive<V>(lesser<V>(reserve_lacking, model.reserve_share))};
+}
+
+// Takes a plant through a step, under a decision that is within its ratings.
+template <Parts parts = Parts::all, Elementwise V>
+HEADROOM_IN_LANES Flows<V> advance(const PlantModel<V>& model, Carried<V>& carried,
+                                   const Situation<V>& situation, const Decision<V>& decision) {
+  Flows<V> flows = flows_of<parts>(model, situation, decision);
+  V low = model.battery.soc_min;
+  V high = model.battery.soc_max;
+  if constexpr (std::floating_point<V>) {  // A real battery may be found outside its window.
+    low = std::min(low, carried.soc);
+    high = std::max(high, carried.soc);
+  }
+  carried.soc =
+      clamped<V>(model.battery.soc_after(carried.soc, flows.charge_kw, flows.discharge_kw), low, high);
+  if constexpr (parts != Parts::battery) {
+    flows.starts = model.fleet.starts(carried.running, decision.running);
+    carried.running = decision.running;
+  }
+  if constexpr (parts == Parts::all) carried.timers.count_down(flows.starts);
+  return flows;
+}
+
+// What `advance` comes to if the sources have `spare_kw` and no genset runs, for a third of its work. Returns
+// the power that the battery takes; the rest is spilled.
+template <Elementwise V>
+HEADROOM_IN_LANES V advance_on_surplus(const Storage<V>& battery, Carried<V>& carried, const V& spare_kw) {
+  const V charge_kw = lesser<V>(spare_kw, battery.take_kw(carried.soc, battery.soc_max));
+  carried.soc = lesser<V>(carried.soc + charge_kw * battery.soc_per_take, battery.soc_max);
+  carried.running = V();
+  return charge_kw;
+}
+
+}  // namespace headroom::operation::detail
