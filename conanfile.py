@@ -26,7 +26,8 @@ class Headroom(ConanFile):
         self.requires("eigen/[>=3.4]")
         self.requires("boost/[>=1.74]")
         if self.options.io:
-            for package in ("tomlplusplus/[>=3.3]", "nlohmann_json/[>=3.11]", "libarchive/[>=3.6]", "pugixml/[>=1.13]"):
+            for package in ("tomlplusplus/[>=3.3]", "nlohmann_json/[>=3.11]", "libarchive/[>=3.6]", "pugixml/[>=1.13]",
+                            "cctz/[>=2.3]"):
                 self.requires(package)
 
     def package_id(self):

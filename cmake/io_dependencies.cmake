@@ -14,6 +14,22 @@ headroom_io_needs(nlohmann_json::nlohmann_json nlohmann_json)
 headroom_io_needs(LibArchive::LibArchive LibArchive)
 headroom_io_needs(pugixml::pugixml pugixml)
 
+# Debian's CCTZ comes without a CMake package.
+if(NOT TARGET cctz::cctz)
+  find_package(cctz CONFIG QUIET)
+endif()
+if(NOT TARGET cctz::cctz)
+  find_path(HEADROOM_CCTZ_INCLUDE_DIR cctz/time_zone.h)
+  find_library(HEADROOM_CCTZ_LIBRARY cctz)
+  if(HEADROOM_CCTZ_INCLUDE_DIR AND HEADROOM_CCTZ_LIBRARY)
+    add_library(cctz::cctz INTERFACE IMPORTED)
+    target_include_directories(cctz::cctz INTERFACE ${HEADROOM_CCTZ_INCLUDE_DIR})
+    target_link_libraries(cctz::cctz INTERFACE ${HEADROOM_CCTZ_LIBRARY})
+  else()
+    list(APPEND headroom_io_missing cctz)
+  endif()
+endif()
+
 # The header alone: toml++'s own target would tie a program to a shared library.
 find_path(HEADROOM_TOML_INCLUDE_DIR toml++/toml.h)
 if(NOT HEADROOM_TOML_INCLUDE_DIR)

@@ -1,7 +1,7 @@
 #pragma once
 
-// The files that the program reads. Link headroom::io, which needs toml++, nlohmann-json, libarchive and
-// pugixml.
+// The files that the program reads. Link headroom::io, which needs toml++, nlohmann-json, libarchive,
+// pugixml and CCTZ.
 #include "headroom/io/case_file.hpp"
 #include "headroom/io/csv.hpp"
 #include "headroom/io/network_file.hpp"
@@ -10,4 +10,6 @@
 #include "headroom/io/sample.hpp"
 #include "headroom/io/site_file.hpp"
 #include "headroom/io/step_files.hpp"
+#include "headroom/io/tariff_file.hpp"
 #include "headroom/io/text.hpp"
+#include "headroom/io/time_zone.hpp"

@@ -36,6 +36,7 @@ void add_record_options(Arguments& arguments, io::RecordOptions& options) {
   add("--start DATE", "Time of the first row of a file without dates");
   add("--year YEAR", "Year for a typical year, or for stamps without one");
   add("--utc-offset H", "Hours by which the file's clock is ahead of UTC, in standard time");
+  add("--time-zone NAME", "The site's zone, such as Europe/London, for stamps on the local clock");
   arguments.section("Where the file leaves doubt");
   add("--sheet NAME", "The sheet of a workbook, by name or position");
   add("--stamps WHICH", "Which end of its step a stamp marks");

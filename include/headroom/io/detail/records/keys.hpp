@@ -6,6 +6,7 @@
 
 #include "headroom/io/reading_keys.hpp"
 #include "headroom/io/text.hpp"
+#include "headroom/io/time_zone.hpp"
 #include "headroom/series/parse.hpp"
 #include "headroom/series/units.hpp"
 
@@ -120,6 +121,7 @@ HEADROOM_IO_INLINE const std::vector<ReadingKey>& reading_keys() {
       {"start", [](Options o, Word word) { o.read.repair.start = series::parse_time(word); }},
       {"year", [](Options o, Word word) { o.read.table.year = to_whole(word, 1000, 9000); }},
       {"utc_offset", [](Options o, Word word) { o.read.repair.utc_offset = to_utc_offset(word); }},
+      {"time_zone", [](Options o, Word word) { o.read.repair.time_zone = to_time_zone(word); }},
       {"sheet", [](Options o, Word word) { o.sheet = word; }},
       enumerated("stamps", {"start", "end"}, [](Options o) -> auto& { return o.read.table.stamps; }),
       {"hold", [](Options o, Word word) { o.read.repair.hold = word != "false"; }, Values::none},

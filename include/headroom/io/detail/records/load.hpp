@@ -1,11 +1,14 @@
 #pragma once
 
 #include <algorithm>
+#include <chrono>
+#include <optional>
 #include <tuple>
 #include <utility>
 
 #include "headroom/io/detail/records/messages.hpp"
 #include "headroom/io/detail/records/unpack.hpp"
+#include "headroom/io/time_zone.hpp"
 #include "headroom/series.hpp"
 
 namespace headroom::io {
@@ -21,6 +24,22 @@ auto rewording(bool as_flags, const std::vector<ColumnSource>& sources, Call cal
   }
 }
 
+// A file that names its zone may state the offset of the day of its download. This sets that of its stamps:
+// a fixed one if the clock does not change among them, and otherwise that of standard time.
+inline void look_up_offset(series::Table& table) {
+  series::Layout& layout = table.layout;
+  const std::optional<series::TimeZone> zone = find_time_zone(layout.time_zone);
+  if (!zone || !layout.utc_offset || table.times.empty()) return;
+  std::chrono::minutes least = std::chrono::minutes::max(), most = std::chrono::minutes::min();
+  for (const series::Time time : table.times) {
+    const std::chrono::minutes offset = zone->offset_at(time - zone->offset_at(time - *layout.utc_offset));
+    least = std::min(least, offset);
+    most = std::max(most, offset);
+  }
+  layout.utc_offset = least;
+  layout.summer_time = least == most ? series::SummerTime::never : series::SummerTime::named;
+}
+
 inline std::vector<series::Table> read_any_file(const std::string& path, const std::string& sheet,
                                                 const std::vector<std::string>& columns,
                                                 series::TableOptions options) {
@@ -30,6 +49,7 @@ inline std::vector<series::Table> read_any_file(const std::string& path, const s
                                           ? series::read_tables(*file.text, file.source, columns, options)
                                           : series::read_tables(path, columns, options);
   for (series::Table& table : tables) {
+    look_up_offset(table);
     if (!file.warning.empty()) table.warnings.insert(table.warnings.begin(), file.warning);
     if (!file.format.empty()) table.layout.encoding = file.format;
     if (file.format.empty() && !sheet.empty())
@@ -142,9 +162,11 @@ HEADROOM_IO_INLINE series::Record make_record(series::Table table, const ColumnS
                                      .energy_per_step = options.energy_per_step,
                                      .counter = options.counter,
                                      .scale = source.scale};
-    if (source.is_power)
-      return std::move(series::repair_as_power(std::move(table), options.read.repair, power).front());
-    series::Record record = std::move(series::repair(std::move(table), options.read.repair).front());
+    series::RepairOptions repair = options.read.repair;
+    if (!repair.time_zone && !repair.utc_offset && table.layout.summer_time == series::SummerTime::named)
+      repair.time_zone = find_time_zone(table.layout.time_zone);
+    if (source.is_power) return std::move(series::repair_as_power(std::move(table), repair, power).front());
+    series::Record record = std::move(series::repair(std::move(table), repair).front());
     for (double& value : record.series.values) value *= source.scale.value_or(1);
     record.scale = source.scale;
     return record;

@@ -106,6 +106,7 @@ inline SiteColumn locate_column(const ColumnKey& column, const std::optional<Tom
     options.reading = for_another_file(options.reading);
   options.reading.selection = {};
   options = read_column_keys(table, options);
+  if (column.quantity == Quantity::price) options.reading.read.repair.prices = true;
   const std::optional<double> scale = table.find<double>("scale");
   if (scale && (*scale == 0 || std::abs(*scale) > max_site_value))
     table.reject("scale", "other than 0, and at most 1e12 in size");

@@ -62,10 +62,7 @@ class TomlTable {
   // The top table of a file, or of standard input for "-".
   static TomlTable read_file(const std::string& path) {
     if (path == "-") return parse(bytes_of(stdin, "standard input"), "standard input");
-    const auto close = [](std::FILE* open) { std::fclose(open); };
-    const std::unique_ptr<std::FILE, decltype(close)> stream(std::fopen(path.c_str(), "rb"), close);
-    if (!stream) throw ReadError(concat("cannot open ", path, ": ", std::generic_category().message(errno)));
-    return parse(bytes_of(stream.get(), path), path);
+    return parse(file_bytes(path), path);
   }
 
   // The top table of `bytes`, which errors call `name`.

@@ -19,7 +19,7 @@
 namespace headroom::io::detail {
 
 inline constexpr std::size_t max_toml_dots = 5000;
-inline constexpr std::size_t max_toml_bytes = std::size_t{16} << 20U;
+inline constexpr std::size_t max_text_bytes = std::size_t{16} << 20U;
 
 // toml++ recurses once for each part of a dotted key, without a limit. The dots that are not decimal points
 // bound that depth.
@@ -80,19 +80,27 @@ inline std::string as_typed(std::string_view text) {
   return typed;
 }
 
-inline std::string bytes_of(std::FILE* stream, const std::string& name) {
+// `format` is for the message on a file that is too long.
+inline std::string bytes_of(std::FILE* stream, const std::string& name, std::string_view format = "TOML") {
   std::string bytes;
   std::string block(std::size_t{1} << 16U, '\0');
   while (const std::size_t count = std::fread(block.data(), 1, block.size(), stream)) {
     bytes.append(block, 0, count);
-    if (bytes.size() > max_toml_bytes) {
-      throw ReadError(concat(name, ": a TOML file may hold at most ", max_toml_bytes >> 20U, " MiB"));
+    if (bytes.size() > max_text_bytes) {
+      throw ReadError(concat(name, ": a ", format, " file may hold at most ", max_text_bytes >> 20U, " MiB"));
     }
   }
   if (std::ferror(stream) != 0) {
     throw ReadError(concat("cannot read ", name, ": ", std::generic_category().message(errno)));
   }
   return bytes;
+}
+
+inline std::string file_bytes(const std::string& path, std::string_view format = "TOML") {
+  const auto close = [](std::FILE* open) { std::fclose(open); };
+  const std::unique_ptr<std::FILE, decltype(close)> stream(std::fopen(path.c_str(), "rb"), close);
+  if (!stream) throw ReadError(concat("cannot open ", path, ": ", std::generic_category().message(errno)));
+  return bytes_of(stream.get(), path, format);
 }
 
 // The bytes of the file `name` as the UTF-8 that its writer meant to type.

@@ -83,7 +83,8 @@ inline bool runs_backwards(std::span<const Time> times) {
 inline void choose_grid(std::span<const Time> times, const Layout& layout, const RepairOptions& options,
                         Quantity quantity, Timeline& timeline, Messages& messages) {
   Grid& grid = timeline.grid;
-  if (quantity == Quantity::price && grid.finer > 0 && grid.step % grid.finer == 0)
+  const bool other_step = options.step_hours && std::llround(*options.step_hours * 3.6e6) != grid.finer;
+  if (quantity == Quantity::price && grid.finer > 0 && grid.step % grid.finer == 0 && !other_step)
     grid = {.step = grid.finer, .phase = grid.phase % grid.finer};
   const auto found = static_cast<double>(grid.step) / 3.6e6;
   if (found > max_step_hours) messages.fail("the time stamps are more than a century apart.");
