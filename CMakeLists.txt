@@ -31,7 +31,7 @@ if(HEADROOM_IO)
     add_library(headroom::io ALIAS headroom_io)
     set_target_properties(headroom_io PROPERTIES EXPORT_NAME io)
     target_link_libraries(headroom_io INTERFACE headroom::headroom headroom_toml nlohmann_json::nlohmann_json
-                                                LibArchive::LibArchive pugixml::pugixml cctz::cctz)
+                                                LibArchive::LibArchive ZLIB::ZLIB pugixml::pugixml cctz::cctz)
   endif()
 endif()
 

@@ -27,7 +27,7 @@ class Headroom(ConanFile):
         self.requires("boost/[>=1.74]")
         if self.options.io:
             for package in ("tomlplusplus/[>=3.3]", "nlohmann_json/[>=3.11]", "libarchive/[>=3.6]", "pugixml/[>=1.13]",
-                            "cctz/[>=2.3]"):
+                            "zlib/[>=1.2]", "cctz/[>=2.3]"):
                 self.requires(package)
 
     def package_id(self):

@@ -12,6 +12,7 @@ macro(headroom_io_needs target package)
 endmacro()
 headroom_io_needs(nlohmann_json::nlohmann_json nlohmann_json)
 headroom_io_needs(LibArchive::LibArchive LibArchive)
+headroom_io_needs(ZLIB::ZLIB ZLIB)
 headroom_io_needs(pugixml::pugixml pugixml)
 
 # Debian's CCTZ comes without a CMake package.

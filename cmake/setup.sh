@@ -4,14 +4,14 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 cores=$(getconf _NPROCESSORS_ONLN)
 build_packages=(g++ cmake ninja-build libeigen3-dev libboost-math-dev catch2
-                libcli11-dev libtomlplusplus-dev nlohmann-json3-dev libarchive-dev libpugixml-dev libcctz-dev tzdata)
+                libcli11-dev libtomlplusplus-dev nlohmann-json3-dev libarchive-dev zlib1g-dev libpugixml-dev libcctz-dev tzdata)
 
 explain_packages() {
   cat >&2 <<'TEXT'
 This system has no apt, so nothing was installed. Headroom needs a C++20 compiler, CMake 3.21, Ninja, Eigen 3.4
-and the Boost 1.74 headers, or later ones; the program CLI11, toml++, nlohmann-json, libarchive, pugixml and CCTZ;
+and the Boost 1.74 headers, or later ones; the program CLI11, toml++, nlohmann-json, libarchive, zlib, pugixml and CCTZ;
 the tests Catch2.
-  Fedora    dnf install gcc-c++ cmake ninja-build eigen3-devel boost-devel cli11-devel tomlplusplus-devel json-devel libarchive-devel pugixml-devel cctz-devel catch-devel
+  Fedora    dnf install gcc-c++ cmake ninja-build eigen3-devel boost-devel cli11-devel tomlplusplus-devel json-devel libarchive-devel zlib-devel pugixml-devel cctz-devel catch-devel
   Arch      pacman -S gcc cmake ninja eigen boost cli11 tomlplusplus nlohmann-json libarchive pugixml catch2  # and build CCTZ
   Homebrew  brew install cmake ninja eigen boost cli11 tomlplusplus nlohmann-json libarchive pugixml cctz catch2
             export CMAKE_PREFIX_PATH=$(brew --prefix libarchive)

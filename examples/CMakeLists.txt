@@ -1,7 +1,7 @@
 find_package(CLI11 CONFIG QUIET)
 headroom_require(CLI11_FOUND CLI11 HEADROOM_BUILD_EXAMPLES)
 if(NOT TARGET headroom_io)
-  message(FATAL_ERROR "The program needs HEADROOM_IO=ON, with toml++, nlohmann-json, libarchive, pugixml and CCTZ. "
+  message(FATAL_ERROR "The program needs HEADROOM_IO=ON, with toml++, nlohmann-json, libarchive, zlib, pugixml and CCTZ. "
                       "Install them, or configure with -DHEADROOM_BUILD_EXAMPLES=OFF.")
 endif()
 

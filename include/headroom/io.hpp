@@ -1,6 +1,6 @@
 #pragma once
 
-// The files that the program reads. Link headroom::io, which needs toml++, nlohmann-json, libarchive,
+// The files that the program reads. Link headroom::io, which needs toml++, nlohmann-json, libarchive, zlib,
 // pugixml and CCTZ.
 #include "headroom/io/case_file.hpp"
 #include "headroom/io/csv.hpp"

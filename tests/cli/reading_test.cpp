@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "cli/common/arguments/record_flags.hpp"
+#include "support/packed.hpp"
 #include "support/program.hpp"
 
 namespace headroom::test::reading_test {
@@ -85,12 +86,19 @@ TEST_CASE("shared options reach only the files that they fit", "[cli]") {
   CHECK(loaded.series[1].values == std::vector{2.0, 2.0, 2.0});
   CHECK(loaded.series[0].unit == "kW");
   CHECK_THROWS_WITH(io::load_records(both, {.read = {.table = {.where = {{"regsiter", "in"}}}}}),
-                    mentions("--where: no file has a column"));
+                    mentions("where: no file has a column"));
   CHECK(
       io::load_records({{.file = sun, .scale = 2, .is_power = false}}, {.unit = "kW"}).series[0].values[0] ==
       2000);
   CHECK_THROWS_WITH(io::load_records({{sun, "pv", "--generation"}, {sun, "pv2", "--load"}}),
                     mentions("--load: "));
+}
+
+TEST_CASE("an archive is read from standard input too", "[cli]") {
+  const ScratchDirectory scratch;
+  const std::string text = "Power,time\n1,2021-06-13\n2,2021-06-14\n";
+  for (const std::string& bytes : {packed({{"a.csv", text}}), packed({{"a.csv", text}}, Packing::gzip), text})
+    CHECK(run_headroom("inspect --json - < " + scratch.write("record", bytes)).number("/sum") == 3);
 }
 
 TEST_CASE("every reading key is a flag", "[cli]") {

@@ -50,9 +50,7 @@ operation::Steps steps_of(const io::SiteFile& file, const SitePeriod& period) {
   try {
     return operation::steps_between(file.site, period.from, period.to);
   } catch (const InvalidArgument&) {
-    throw InvalidArgument(concat("--from and --to select nothing: the record runs from ",
-                                 series::format_time(load.segments.front().start), " to ",
-                                 series::format_time(series::end_time(load))));
+    throw InvalidArgument("--from and --to select nothing: the record " + series::span_text(load));
   }
 }
 

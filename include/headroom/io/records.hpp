@@ -37,7 +37,7 @@ struct RecordOptions {
 
 /// A column to load.
 struct ColumnSource {
-  std::string file{};    ///< Text, a workbook, or a .zip or .gz of one file; "-" is standard input.
+  std::string file{};    ///< Text, a workbook, Green Button XML, or an archive of one; "-" is standard input.
   std::string column{};  ///< A name, a unique part of one or a position from 1; empty for the only one.
   std::string label{};   ///< The flag or key that names the column, for messages.
   std::optional<double> scale{};           ///< A factor on the file's values, as in series::PowerOptions.

@@ -45,14 +45,25 @@ inline std::vector<series::Table> read_any_file(const std::string& path, const s
                                                 series::TableOptions options) {
   const Unpacked file = unpack(path, sheet);
   if (file.separator) options.separator = file.separator;
-  std::vector<series::Table> tables = file.text
-                                          ? series::read_tables(*file.text, file.source, columns, options)
-                                          : series::read_tables(path, columns, options);
+  if (file.plain_numbers) {
+    options.decimal = series::DecimalMark::point;
+    options.keep_sentinels = true;
+  }
+  std::vector<series::Table> tables;
+  try {
+    tables = file.text ? series::read_tables(*file.text, file.source, columns, options)
+                       : series::read_tables(path, columns, options);
+  } catch (const ReadError& error) {
+    throw ReadError(concat(error.what(), file.cause.empty() ? "" : " ", file.cause));
+  }
   for (series::Table& table : tables) {
+    if (file.days_from_1904 && table.layout.time_format.starts_with("spreadsheet days")) {
+      for (series::Time& time : table.times) time += std::chrono::days(1462);  // From 30 December 1899.
+    }
     look_up_offset(table);
-    if (!file.warning.empty()) table.warnings.insert(table.warnings.begin(), file.warning);
+    table.warnings.insert(table.warnings.begin(), file.warnings.begin(), file.warnings.end());
     if (!file.format.empty()) table.layout.encoding = file.format;
-    if (file.format.empty() && !sheet.empty())
+    if (!file.is_sheet && !sheet.empty())
       table.notes.push_back(table.source + ": This is no workbook, so TableOptions::sheet was not used.");
   }
   return tables;
