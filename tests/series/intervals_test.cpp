@@ -108,8 +108,8 @@ TEST_CASE("a gap in prices is held while the load beside it is interpolated", "[
 }
 
 TEST_CASE("watt-seconds and joules are energy", "[series]") {
-  for (const char* name : {"Energy [Ws]", "E (J)", "energy_J", "Energie Ws", "Yield (Joules)", "Output (W·s)",
-                           "Output (watt-seconds)", "Output in watt seconds"}) {
+  for (const char* name : {"Energy [Ws]", "E (J)", "E（J）", "energy_J", "Energie Ws", "Yield (Joules)",
+                           "Output (W·s)", "Output (watt-seconds)", "Output in watt seconds"}) {
     INFO(name);
     const series::Series<> power = power_of(column_of(name, {1800, 900, 3600}, 0.5)).series;
     CHECK(largest_difference(power.values, {1, 0.5, 2}) < 1e-12);

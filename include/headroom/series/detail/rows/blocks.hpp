@@ -32,7 +32,10 @@ inline std::optional<char> block_separator(const Sample& sample, const TableOpti
   for (const char separator : options.separator ? std::string(1, *options.separator) : std::string(",;\t|")) {
     std::vector<std::pair<std::string, std::string>> blocks;  // The first name, and the first two stamps.
     for (std::size_t i = 0; i + 2 < lines.size(); ++i) {
-      if (lines[i].text.find(separator) == nowhere || is_digit(lines[i].text.front())) continue;
+      constexpr std::ptrdiff_t digits_in_a_stamp = 8;  // Spares the rows of data a closer look.
+      if (lines[i].text.find(separator) == nowhere ||
+          std::ranges::count_if(lines[i].text, is_digit) >= digits_in_a_stamp)
+        continue;
       const Row header = classify_line(lines[i], separator);
       if (!is_block_header(header)) continue;
       const Row first = classify_line(lines[i + 1], separator);
@@ -57,8 +60,11 @@ class BlockReader {
 
   void take(const Line& line) {
     const Row row = classify_line(line, separator_);
-    if (is_block_header(row))
-      return names_.assign(row.cells.begin(), row.cells.begin() + std::ssize(row.kinds));
+    if (is_block_header(row)) {
+      if (names_.empty()) header_line_ = line.number;
+      names_.assign(row.cells.begin(), row.cells.begin() + std::ssize(row.kinds));
+      return;
+    }
     if (names_.empty() || row.comment || row.count(kind::number) == 0) return;
     const std::optional<Stamp> stamp = stamp_of_block_row(row);
     if (!stamp) return strays_.add(line.text, line.number);
@@ -75,7 +81,7 @@ class BlockReader {
       messages_.warn("Left out ", counted(strays_.count, "line"),
                      " with numbers but no readable time stamp, such as ", strays_.first(), '.');
     messages_.note("The rows come in blocks, and each belongs to the header above it.");
-    return std::move(rows_).finish({.separator = separator_}, wanted, options);
+    return std::move(rows_).finish({.separator = separator_, .header_line = header_line_}, wanted, options);
   }
 
  private:
@@ -88,6 +94,7 @@ class BlockReader {
   Messages& messages_;
   SeriesRows rows_;
   std::vector<std::string> names_;  // Of the open block.
+  std::size_t header_line_ = 0;     // Of the first block.
   Tally strays_;
 };
 

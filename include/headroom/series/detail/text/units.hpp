@@ -224,8 +224,12 @@ inline std::string unit_among_words(std::string_view text, bool is_name = true) 
 
 // The unit in "Wind [MW]", "Wind (MW; meter 7)", "Valeur (en kW)", "kWh.first" or "wind_mw", in its usual
 // spelling. Empty if there is none. A lone letter is more often a label, as in "Site A" and "Power (A)".
-inline std::string unit_in(std::string_view name) {
+inline std::string unit_in(std::string_view written) {
   constexpr std::size_t longest = 32;
+  std::string plain(written);  // With ASCII brackets for those of East Asian keyboards.
+  for (const std::string_view open : {"（", "［", "【"}) plain = replaced(std::move(plain), open, "(");
+  for (const std::string_view close : {"）", "］", "】"}) plain = replaced(std::move(plain), close, ")");
+  const std::string_view name = plain;
   std::string_view letter;
   for (std::size_t open = name.find_first_of("[("); open != nowhere;
        open = name.find_first_of("[(", open + 1)) {
