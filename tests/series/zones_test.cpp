@@ -51,6 +51,7 @@ TEST_CASE("stamps that drift stay on their own hour", "[series]") {
   for (const double step : {1.0, 0.25}) {
     for (const int short_ms : {60'000, 1000, 5}) {
       std::vector<std::string> stamps;
+      stamps.reserve(100);
       for (int i = 0; i < 100; ++i) {
         stamps.push_back(series::format_time(series::add_hours(parse_time("2021-06-01"), i * step) -
                                              std::chrono::milliseconds(i < 10 ? 0 : short_ms)));
@@ -169,6 +170,7 @@ TEST_CASE("a local clock reads what the meter wrote", "[series]") {
   const std::vector<std::string> stamps = readings(berlin, "2021-01-01", 8760);
   const auto reads_stamps = [&](const series::LocalClock& clock, const series::Series<>& on) {
     std::vector<std::string> found;
+    found.reserve(on.values.size());
     for (std::size_t i = 0; i < on.values.size(); ++i)
       found.push_back(series::format_time(series::clock_time(on.time_at(on.segments[0], i), clock)));
     return found == stamps;
