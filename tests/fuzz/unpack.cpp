@@ -21,8 +21,9 @@ std::string file_for(const std::string& input) {
   std::vector<std::string> fields;
   boost::split(fields, input, [](char letter) { return letter == '\f'; });
   headroom::test::Files files;
-  for (std::size_t i = 2; i < fields.size() && files.size() < most_files; i += 2)
-    files.emplace_back(fields[i - 1], fields[i]);
+  for (std::size_t i = 2; i < fields.size() && files.size() < most_files; i += 2) {
+    if (!fields[i - 1].empty() && fields[i - 1][0] != '\0') files.emplace_back(fields[i - 1], fields[i]);
+  }
   return headroom::test::packed(files, headroom::test::Packing::stored_zip);
 }
 

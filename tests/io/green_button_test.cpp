@@ -83,6 +83,7 @@ TEST_CASE("a Green Button block goes with the ReadingType that it is linked to, 
     CHECK(delivered.series.values == std::vector<double>{3, 6, 3, 6, 3, 6});
     CHECK_THAT(delivered.warnings.at(0), mentions("not of electric energy or power"));
     const series::Series<> received = read(feed(entries), "Received").series;
+    CHECK(read(feed(entries), "Received").warnings.size() == 1);
     CHECK(received.step_hours == 0.25);
     CHECK(received.values.size() == 9);
     CHECK_THAT(received.values.at(0), WithinRel(0.009999, 1e-12));

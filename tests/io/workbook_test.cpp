@@ -166,6 +166,13 @@ TEST_CASE("a formula that was never calculated is missing, and one that gave 0 i
       mentions("never calculated"));
 }
 
+TEST_CASE("a column of formulas without values is refused with that cause") {
+  const std::string rows = "<row>" + words("Time") + words("Load") + "</row><row>" +
+                           number(first_of_june, 2) + "<c><f>1</f></c></row><row>" +
+                           number(first_of_june + 1, 2) + "<c><f>2</f></c></row>";
+  CHECK_THROWS_WITH(power_in(workbook(rows)), mentions("never calculated"));
+}
+
 TEST_CASE("a damaged or oversized workbook is refused with its cause") {
   CHECK_THROWS_WITH(table_in(workbook("<row><c>")), mentions("damaged"));
   CHECK_THROWS_WITH(table_in(workbook(R"(<row r="4000000000"><c><v>1</v></c></row>)")),

@@ -87,7 +87,7 @@ class EspiFeed {
                   .source = source_,
                   .format = "Green Button XML",
                   .separator = '\t',
-                  .plain_numbers = true};
+                  .is_exact = true};
     if (left_out_ > 0) {
       file.warnings.push_back(concat(
           source_, ": Left out the readings that are not of electric energy or power, or last over a day: ",

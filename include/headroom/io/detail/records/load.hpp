@@ -24,6 +24,21 @@ auto rewording(bool as_flags, const std::vector<ColumnSource>& sources, Call cal
   }
 }
 
+// Calls `call`. Formulas without values may be why it fails, so a warning of them is added to what it throws.
+template <class Call>
+auto with_cause(const std::vector<std::string>& warnings, Call call) {
+  std::string cause;
+  for (const std::string& warning : warnings) {
+    if (const std::size_t at = warning.find(never_calculated); at != std::string::npos)
+      cause = ' ' + warning.substr(at);
+  }
+  try {
+    return call();
+  } catch (const ReadError& error) {
+    throw ReadError(error.what() + cause);
+  }
+}
+
 // A file that names its zone may state the offset of the day of its download. This sets that of its stamps:
 // a fixed one if the clock does not change among them, and otherwise that of standard time.
 inline void look_up_offset(series::Table& table) {
@@ -45,22 +60,22 @@ inline std::vector<series::Table> read_any_file(const std::string& path, const s
                                                 series::TableOptions options) {
   const Unpacked file = unpack(path, sheet);
   if (file.separator) options.separator = file.separator;
-  if (file.plain_numbers) {
+  if (file.is_exact) {
     options.decimal = series::DecimalMark::point;
     options.keep_sentinels = true;
   }
-  std::vector<series::Table> tables;
-  try {
-    tables = file.text ? series::read_tables(*file.text, file.source, columns, options)
-                       : series::read_tables(path, columns, options);
-  } catch (const ReadError& error) {
-    throw ReadError(concat(error.what(), file.cause.empty() ? "" : " ", file.cause));
-  }
+  std::vector<series::Table> tables = with_cause(file.warnings, [&] {
+    return file.text ? series::read_tables(*file.text, file.source, columns, options)
+                     : series::read_tables(path, columns, options);
+  });
   for (series::Table& table : tables) {
     if (file.days_from_1904 && table.layout.time_format.starts_with("spreadsheet days")) {
       for (series::Time& time : table.times) time += std::chrono::days(1462);  // From 30 December 1899.
     }
     look_up_offset(table);
+    if (file.is_exact)
+      std::erase_if(table.warnings,
+                    [](const std::string& one) { return boost::contains(one, "TableOptions::time_column"); });
     table.warnings.insert(table.warnings.begin(), file.warnings.begin(), file.warnings.end());
     if (!file.format.empty()) table.layout.encoding = file.format;
     if (!file.is_sheet && !sheet.empty())
@@ -168,7 +183,7 @@ HEADROOM_IO_INLINE std::vector<series::Table> load_tables(const std::string& fil
 HEADROOM_IO_INLINE series::Record make_record(series::Table table, const ColumnSource& source,
                                               const RecordOptions& options) {
   headroom::detail::check_size("io::make_record", "table.columns", table.columns.size(), 1);
-  return detail::rewording(options.as_flags, {}, [&] {
+  const auto make = [&] {
     const series::PowerOptions power{.assumed_unit = options.power_unit,
                                      .energy_per_step = options.energy_per_step,
                                      .counter = options.counter,
@@ -181,7 +196,8 @@ HEADROOM_IO_INLINE series::Record make_record(series::Table table, const ColumnS
     for (double& value : record.series.values) value *= source.scale.value_or(1);
     record.scale = source.scale;
     return record;
-  });
+  };
+  return detail::rewording(options.as_flags, {}, [&] { return detail::with_cause(table.warnings, make); });
 }
 
 HEADROOM_IO_INLINE std::vector<series::Record> read_records(const std::vector<ColumnSource>& sources,

@@ -16,10 +16,9 @@ struct Unpacked {
   std::string format{};             // What the text was made from; empty if it was text.
   std::optional<char> separator{};  // Between the cells that were written.
   std::vector<std::string> warnings{};
-  std::string cause{};  // What to add to an error of the reader, which may follow from it.
   bool is_sheet = false;
   bool days_from_1904 = false;  // Whether a number of days that was written as it is counts from 1904.
-  bool plain_numbers = false;   // Whether every number is a value, with a decimal point.
+  bool is_exact = false;        // Whether the layout and the numbers were written here, and leave no doubt.
 };
 
 }  // namespace headroom::io::detail

@@ -15,6 +15,8 @@
 // Office Open XML workbooks (ECMA-376, part 1), as far as their values go.
 namespace headroom::io::detail {
 
+inline constexpr std::string_view never_calculated = "Formulas that were never calculated count as missing";
+
 struct Sheet {
   std::string name{}, part{};
   std::int64_t bytes = 0;
@@ -75,9 +77,8 @@ class Workbook {
                                      "\"; TableOptions::sheet chooses among ", sheet_list(), '.'));
     }
     if (rows.uncalculated > 0) {
-      file.cause = concat("Formulas that were never calculated count as missing, and the sheet has ",
-                          rows.uncalculated, ". Open the workbook and save it again.");
-      file.warnings.push_back(concat(package_.source, ": ", file.cause));
+      file.warnings.push_back(concat(package_.source, ": ", never_calculated, ", and the sheet has ",
+                                     rows.uncalculated, ". Open the workbook and save it again."));
     }
     return file;
   }
