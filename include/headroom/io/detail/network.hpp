@@ -143,7 +143,7 @@ HEADROOM_IO_INLINE Surpluses load_surpluses(const std::vector<SurplusSource>& so
   series::AlignedRecords loaded = load_records(result.columns, options);
   for (std::size_t i = 0; i < result.columns.size(); ++i) result.columns[i].column = loaded.series[i].name;
   const auto add = [](series::Series<>& sum, const series::Series<>& more) {
-    sum = sum.values.empty() ? more : sizing::add_generation(std::move(sum), more);
+    sum = sum.values.empty() ? more : sizing::add_generation(sum, more);
   };
   series::Series<> all_supply;
   auto next = loaded.series.begin();
