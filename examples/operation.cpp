@@ -1,4 +1,4 @@
-// A site built in memory, run under a rule, the learned policy and a controller of our own.
+// A site built in memory, run under a rule, tuned settings, the learned policy and a controller of our own.
 #include "headroom/operation.hpp"
 
 #include <algorithm>
@@ -28,6 +28,7 @@ int main() {
   };
   std::cout << "Load following: " << operate(site, operation::LoadFollowing{}).totals.fuel << " litres\n"
             << "Our own rule:   " << operate(site, full_power_when_low).totals.fuel << " litres\n"
+            << "Tuned settings: " << operate(site, tune(site)).totals.fuel << " litres\n"
             << "Learned:        " << operate(site, operation::Learned{}).totals.fuel << " litres\n";
 
   // In a controller: what to do in the hour after the record.

@@ -4,6 +4,7 @@
 #include "headroom/design/ageing.hpp"
 #include "headroom/design/appraise.hpp"
 #include "headroom/design/costs.hpp"
+#include "headroom/design/operate.hpp"
 #include "headroom/design/project.hpp"
 #include "headroom/design/rainflow.hpp"
 #include "headroom/design/result.hpp"

@@ -116,7 +116,7 @@ TEST_CASE("among many sites a bad file fails its own row only") {
   const std::string table = (folder.path() / "table.csv").string();
   const ProgramRun run =
       run_headroom(concat("design ", sites, " --json --plausible-years 16 --table ", table));
-  CHECK(run.exit_code == 0);
+  CHECK(run.exit_code == 2);
   CHECK(run.at("/sites/0/status") == "error");
   CHECK(run.at("/sites/1/capital") == 132400);
   CHECK(run.at("/sites/2/status") == "infeasible");
@@ -125,6 +125,15 @@ TEST_CASE("among many sites a bad file fails its own row only") {
   CHECK_THAT(read_file(table), mentions("b.toml,optimal,,132400,"));
   CHECK(run_headroom(concat("design ", sites, " --table ", record)).exit_code == 2);
   CHECK(read_file(record) == plain_days(10));
+
+  const auto batch = [&](const std::string& other) {
+    return run_headroom(concat("design --plausible-years 16 ", (folder.path() / "b.toml").string(), ' ',
+                               folder.write("d.toml", other)));
+  };
+  CHECK(batch(replaced(open_site, "2000", "20")).exit_code == 3);
+  const ProgramRun unlimited = batch(plain_site + terms);
+  CHECK(unlimited.exit_code == 0);
+  CHECK_THAT(unlimited.out, mentions("1 of 2 sites") && mentions("1 leaves load unserved"));
 }
 
 TEST_CASE("design says what stands in its way") {

@@ -20,7 +20,7 @@ TEST_CASE("operate gives totals over the steps operated, and says how a year fol
   constexpr double litres_a_day = 18 * 0.08 * 40 + 0.25 * (24 * 21.5 - 6 * 21.5);
   const ProgramRun run = operate(genset_site, "--from 2023-06-03 --to 2023-06-04");
   REQUIRE(run.exit_code == 0);
-  for (const std::string policy : {"load_following", "cycle_charging", "learned", "hindsight"}) {
+  for (const std::string policy : {"load_following", "cycle_charging", "tuned", "learned", "hindsight"}) {
     CHECK_THAT(run.number("/policies/" + policy + "/fuel"), WithinRel(2 * litres_a_day, 1e-9));
     CHECK_THAT(run.number("/per_year/" + policy + "/cost"), WithinRel(2 * 365 * litres_a_day, 1e-9));
     CHECK(run.at("/policies/" + policy + "/starts") == 3);
@@ -35,7 +35,7 @@ TEST_CASE("operate gives totals over the steps operated, and says how a year fol
 
 TEST_CASE("operate runs one policy, and its trace adds up to its totals") {
   const std::string policy =
-      GENERATE("load-following", "cycle-charging --setpoint 60%", "learned", "hindsight");
+      GENERATE("load-following", "cycle-charging --setpoint 60%", "tuned", "learned", "hindsight");
   const ScratchDirectory folder;
   const std::string path = (folder.path() / "trace.csv").string();
   const ProgramRun run = operate(hybrid_site, "--policy " + policy + " --trace " + path);
@@ -75,8 +75,9 @@ TEST_CASE("operate --now decides the next step, and --table gives the day's sett
   const std::string path = (folder.path() / "table.csv").string();
   const ProgramRun run = operate(hybrid_site, "--policy learned --table " + path);
   CHECK(std::ranges::count(read_file(path), '\n') == 25);
-  CHECK(run.number("/thresholds/20/start_soc") > 0.3);
-  CHECK(run.at("/thresholds/12/start_soc").is_null());
+  CHECK(run.number("/thresholds/20/stop_soc") > run.number("/thresholds/20/start_soc") + 0.099);
+  CHECK(run.number("/table/totals/cost") <=
+        operate(hybrid_site, "--policy cycle-charging").number("/policies/cycle_charging/cost"));
 }
 
 TEST_CASE("operate refuses flags that it would have to ignore") {

@@ -6,6 +6,7 @@
 
 #include "headroom/design/appraise.hpp"
 #include "headroom/operation/rules.hpp"
+#include "support/as_year.hpp"
 #include "support/catch.hpp"
 #include "support/made_up_sites.hpp"
 
@@ -84,7 +85,7 @@ TEST_CASE("under changing stress the fade is carried on by its equivalent time")
 }
 
 TEST_CASE("an ageing battery is replaced at its end of life, and the limit is on its least capacity") {
-  operation::Site<> site = made_up_village(20);
+  operation::Site<> site = made_up_village(28);
   site.plant.diesel = {};
   design::Project project{
       .sources = {{}, {}},
@@ -94,8 +95,8 @@ TEST_CASE("an ageing battery is replaced at its end of life, and the limit is on
   const double life = found.costs.battery_life_years.value();
   CHECK_THAT(found.fade->after(life), WithinRel(0.3, 1e-10));
   site.plant.battery.energy_kwh *= 0.7;
-  const operation::Run<> worn = operate(site, operation::LoadFollowing{}, {.trace = true});
-  CHECK_THAT(found.hardest.unserved_share, WithinRel(worn.totals.unserved_kwh / worn.totals.load_kwh, 1e-9));
+  const operation::Totals<> worn = year_by_itself(site, operation::LoadFollowing{});
+  CHECK_THAT(found.hardest.unserved_share, WithinRel(worn.unserved_kwh / worn.load_kwh, 1e-9));
   CHECK(found.service.unserved_share < found.hardest.unserved_share);
   project.battery.ageing->chemistry = Chemistry::lfp;
   CHECK(appraise(site, project, {sizes_of(site)}, {.years = 16}).costs.battery_life_years > 2 * life);

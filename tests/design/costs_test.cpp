@@ -4,6 +4,7 @@
 
 #include "headroom/design/appraise.hpp"
 #include "headroom/operation/rules.hpp"
+#include "support/as_year.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
 #include "support/made_up_sites.hpp"
@@ -80,7 +81,7 @@ TEST_CASE("without discount the cash flow sums to the cost, and an idle genset k
 
 TEST_CASE(
     "with growth and loss, the costs and the hardest year equal those of each year operated by itself") {
-  operation::Site<> site = made_up_village(10);
+  operation::Site<> site = made_up_village(28);
   site.plant.diesel.max_kw = 60;
   const Project project{
       .sources = {{.life_years = 4, .loss_per_year = 0.15}, {}}, .costs = {6, 0.05}, .growth_per_year = 0.01};
@@ -90,7 +91,7 @@ TEST_CASE(
   for (int year = 0; year < 6; ++year) {
     operation::Variant variant{sizes_of(site), std::pow(1.01, year)};
     variant.sizes.source_kw[0] *= std::pow(0.85, year % 4);
-    const auto totals = per_year(operate(resized(site, variant), operation::LoadFollowing{}).totals);
+    const auto totals = year_by_itself(resized(site, variant), operation::LoadFollowing{});
     cost += (totals.fuel + 3 * totals.starts) / std::pow(1.05, year + 1);
     served += (totals.load_kwh - totals.unserved_kwh) / std::pow(1.05, year + 1);
     unserved.push_back(totals.unserved_kwh / totals.load_kwh);

@@ -7,6 +7,7 @@
 
 #include "headroom/design/solve.hpp"
 #include "headroom/operation/rules.hpp"
+#include "support/as_year.hpp"
 #include "support/catch.hpp"
 #include "support/made_up_sites.hpp"
 #include "support/public_projects.hpp"
@@ -19,7 +20,7 @@ const design::Options options{
     .policy = design::Policy::cycle_charging, .setpoint = setpoint, .years = 32, .threads = 1};
 
 Study slowly_growing(std::uint64_t seed) {
-  return {made_up_village(20, 1, seed),
+  return {made_up_village(28, 2, seed),
           {.sources = {{.capital_per_kw = 900}, {}},
            .battery = {.energy_kwh = design::Range{50, 400}, .capital_per_kwh = 300},
            .diesel = {.max_kw = design::Range{50, 120}, .capital_per_kw = 450},
@@ -45,7 +46,7 @@ TEST_CASE("a design keeps its limit on the record in every year of the project")
     std::vector<double> shares;
     for (const operation::Variant& year : each_year(project, result.design.sizes))
       shares.push_back(
-          unserved_share(operate(resized(site, year), operation::CycleCharging{setpoint}).totals));
+          unserved_share(year_by_itself(resized(site, year), operation::CycleCharging{setpoint})));
     const auto worst = std::max_element(shares.begin(), shares.end());
     CAPTURE(seed);
     CHECK(result.status == Status::converged);
@@ -69,7 +70,8 @@ TEST_CASE("a design keeps its probability in every year of the project") {
             .years;
     std::vector<double> kept;
     for (const operation::Variant& year : each_year(project, result.design.sizes)) {
-      const auto runs = operate_batch(site, std::vector{year}, {.years = weather, .threads = 1});
+      const auto runs =
+          operate_batch(site, std::vector{year}, {.years = weather, .threads = 1, .as_year = true});
       const auto count =
           std::ranges::count_if(runs, [](const auto& run) { return unserved_share(run.totals) <= limit; });
       kept.push_back(static_cast<double>(count) / static_cast<double>(runs.size()));

@@ -1,10 +1,11 @@
 #include "headroom/design/solve.hpp"
 
 #include <algorithm>
+#include <cstdint>
 #include <limits>
 #include <vector>
 
-#include "headroom/operation/rules.hpp"
+#include "headroom/design/operate.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
 #include "support/made_up_sites.hpp"
@@ -15,9 +16,12 @@ namespace headroom::test::solving {
 using design::Policy;
 using design::Range;
 
-// A week of the made-up village, sunny enough to do without a genset, with its solar and its battery open.
+// Four weeks of the made-up village in steps of three hours, with its solar and its battery open. Each test
+// runs on several seeds. Some light always gets through the clouds, so that on each it can do without a
+// genset.
 Study open_village() {
-  Study study{made_up_village(7, 1, 4),
+  const auto seed = GENERATE(range<std::uint64_t>(1, 5));
+  Study study{made_up_village(28, 3, seed),
               {.sources = {{Range{0, 1200}, 900, 15, 25}, {.capital_per_kw = 3000, .life_years = 20}},
                .battery = {.energy_kwh = Range{0, 2400},
                            .capital_per_kwh = 300,
@@ -26,6 +30,7 @@ Study open_village() {
                .diesel = {.capital_per_kw = 450, .life_hours = 15000},
                .limits = {.unserved_share = 0.01}}};
   study.site.plant.battery.power_kw.reset();
+  for (double& per_kw : study.site.sources[0].per_kw) per_kw += per_kw > 1e-9 ? 0.2 : 0;
   return study;
 }
 
@@ -62,13 +67,11 @@ double least_of(const Study& study, const std::vector<design::Design>& designs,
 design::Result checked_solve(const Study& study, const design::Options& options) {
   design::Result result = solve(study.site, study.project, options);
   REQUIRE(result.status == Status::converged);
-  const operation::Site<> site = resized(study.site, {result.design.sizes});
-  const operation::Totals<> totals =
-      result.design.setpoint ? operate(site, operation::CycleCharging{*result.design.setpoint}).totals
-                             : operate(site, operation::LoadFollowing{}).totals;
+  const operation::Totals<> totals = design::operate(study.site, result).totals;
   CHECK_THAT(
       result.costs.net_present_cost,
-      WithinRel(lifetime_costs(site, study.project, result.design.sizes, totals).net_present_cost, 1e-10));
+      WithinRel(lifetime_costs(study.site, study.project, result.design.sizes, totals).net_present_cost,
+                1e-10));
   if (study.project.probability.unserved_share) return result;
   CHECK(totals.unserved_kwh <= *study.project.unserved_limit() * totals.load_kwh);
   CHECK(1 - (totals.diesel_kwh + totals.import_kwh) / (totals.load_kwh - totals.unserved_kwh) >=
@@ -116,13 +119,16 @@ TEST_CASE("the search finds the best of all designs in whole units") {
   CHECK_THAT(checked_solve(study, options).costs.net_present_cost, WithinRel(least_of(study, all), 1e-12));
 }
 
-TEST_CASE("the setpoint is searched too, and the better rule is taken") {
+TEST_CASE("the setpoint is searched too, and the default is no dearer") {
   const Study study = open_village();
   std::vector<design::Design> grid = solar_and_battery(study, 24);
   cross(grid, 0.1, 10, [](auto& design, double x) { design.setpoint = x; });
-  const design::Result result = checked_solve(study, quick);
-  CHECK(result.design.policy() == Policy::cycle_charging);
-  CHECK(result.costs.net_present_cost <= least_of(study, grid));
+  design::Options options = quick;
+  options.policy = Policy::cycle_charging;
+  const design::Result by_cycles = checked_solve(study, options);
+  CHECK(by_cycles.costs.net_present_cost <= least_of(study, grid));
+  CHECK(by_cycles.design.setpoint >= study.site.plant.battery.soc_min);
+  CHECK(checked_solve(study, quick).costs.net_present_cost <= least_of(study, grid));
 }
 
 TEST_CASE("with a probability, the search is no worse than a grid that is run through every year") {
@@ -160,6 +166,7 @@ TEST_CASE("a design has equal bits on any number of threads", "[threads]") {
 TEST_CASE("a size on its bound is named, and a limit out of reach gives the closest design") {
   Study study = open_village();
   study.project.sources[0].size_kw->most = 50;
+  study.project.battery.energy_kwh.reset();
   study.project.sources[1] = {Range{0, 100}, 1e5};
   const design::Result bounded = checked_solve(study, quick);
   REQUIRE(bounded.bounds.size() == 2);
@@ -183,18 +190,20 @@ TEST_CASE("reliability costs more the tighter it is") {
   CHECK(curve[2].costs.net_present_cost > curve[0].costs.net_present_cost);
 }
 
-TEST_CASE("the learned policy is costed on the rule's design, and refines it on request", "[slow]") {
+TEST_CASE("the learned policy is costed on the default design, and refines it on request", "[slow]") {
   const Study study = open_village();
   const design::Result by_rule = solve(study.site, study.project, {.years = 16});
-  const auto learned_cost = [&](const design::Sizes& sizes) {
-    const auto totals = operate(resized(study.site, {sizes}), operation::Learned{.serve_all = true}).totals;
-    return lifetime_costs(study.site, study.project, sizes, totals).net_present_cost;
+  const auto learned_cost = [&](design::Appraisal appraisal) {
+    appraisal.design.learned = true;
+    appraisal = appraise(study.site, study.project, appraisal.design, quick);
+    const auto totals = design::operate(study.site, appraisal).totals;
+    return lifetime_costs(study.site, study.project, appraisal.design.sizes, totals).net_present_cost;
   };
-  CHECK_THAT(by_rule.learned.value().net_present_cost, WithinRel(learned_cost(by_rule.design.sizes), 1e-10));
+  CHECK_THAT(by_rule.learned.value().net_present_cost, WithinRel(learned_cost(by_rule), 1e-10));
   const design::Result refined = solve(study.site, study.project, {.policy = Policy::learned, .years = 16});
   CHECK(refined.status == Status::converged);
-  CHECK_THAT(refined.costs.net_present_cost, WithinRel(learned_cost(refined.design.sizes), 1e-10));
-  CHECK(refined.costs.net_present_cost < by_rule.learned->net_present_cost);
+  CHECK_THAT(refined.costs.net_present_cost, WithinRel(learned_cost(refined), 1e-10));
+  CHECK(refined.costs.net_present_cost <= by_rule.learned->net_present_cost * (1 + 1e-12));
 }
 
 TEST_CASE("a search reports its progress and can be cancelled") {

@@ -1,8 +1,10 @@
 #include <cmath>
+#include <cstddef>
 #include <span>
 #include <utility>
 #include <vector>
 
+#include "headroom/math/coordinate_search.hpp"
 #include "headroom/math/differential_evolution.hpp"
 #include "headroom/math/pattern_search.hpp"
 #include "support/catch.hpp"
@@ -49,6 +51,20 @@ TEST_CASE("both searches follow a constraint, and keep to whole units") {
   CHECK(polled.status == Status::converged);
   CHECK(polled.best.score.first == 0);
   CHECK_THAT(polled.best.score.second, WithinRel(40, 0.03));
+}
+
+TEST_CASE("a coordinate search moves many variables at once, and only for a gain that counts") {
+  const auto distance = [](const Point& x) {
+    double sum = 1e-6 * x.back();
+    for (std::size_t i = 0; i + 1 < x.size(); ++i) sum += std::abs(x[i] - static_cast<double>(i));
+    return sum;
+  };
+  const Point start(31, 20);
+  const auto found = math::coordinate_search<double>(
+      in_batches<double>(distance), std::vector<Variable>(31, {0, 30, 1}), {start, distance(start)},
+      {.most_sweeps = 8, .threshold = [](double now) { return now - 0.5; }});
+  CHECK(found.status == Status::converged);
+  CHECK(found.best.score == 20 * 1e-6);
 }
 
 TEST_CASE("a search refuses bad variables and an objective that gives NaN") {

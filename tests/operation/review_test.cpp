@@ -1,5 +1,6 @@
 #include "headroom/operation/review.hpp"
 
+#include <algorithm>
 #include <vector>
 
 #include "headroom/operation/breakdown.hpp"
@@ -32,6 +33,17 @@ TEST_CASE("a review gives peaks and yearly energies, and doubts slips of scale")
   CHECK_THAT(review(site).warnings.at(0), mentions("pv peaks at 0.1 kW, far below its size_kw of 10"));
   CHECK(review(site, {"pv"}).warnings.empty());
   CHECK_REJECTS(scale_load(site, 0), "energy_kwh");
+}
+
+TEST_CASE("a review warns of a source that is dead for days, and not of the top of a wide range") {
+  Site<> site{.load_kw = series::from_values(std::vector(240, 1.0), 1),
+              .sources = {{"pv", std::vector(240, 0.5), 1000}}};
+  CHECK_THAT(review(site).warnings.at(0), mentions("500 times the energy of the load"));
+  std::fill_n(site.sources[0].per_kw.begin() + 30, 60, 0.0);
+  CHECK(review(site, {}, {"pv"}).warnings.empty());
+  std::fill_n(site.sources[0].per_kw.begin() + 30, 100, 0.0);
+  CHECK_THAT(review(site, {}, {"pv"}).warnings.at(0),
+             mentions("pv gives nothing for 4 days on end from day 2"));
 }
 
 TEST_CASE("a run is broken down by month, by week and by hour") {

@@ -28,7 +28,7 @@ inline std::string plain_days(int days) {
 }
 
 /// The start of a site file on plain_days in "days.csv"; further lines go to its source.
-inline const std::string plain_site =
+const std::string plain_site =
     "[record]\nfile = \"days.csv\"\n[load]\ncolumn = \"load\"\n[sources.pv]\ncolumn = \"sun\"\n";
 
 }  // namespace headroom::test

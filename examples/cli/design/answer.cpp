@@ -33,9 +33,12 @@ std::string shopping_list(const io::SiteFile& file, const design::Project& proje
 }
 
 // A finite number of years cannot show certainty.
-std::string share_of_years(double share, const design::OtherYears& other) {
-  if (share < 1) return percent(share, 2) + " of years";
-  return concat("all of ", other.outcomes.size(), " plausible years");
+std::string share_of_years(double share, std::optional<double> asked, const design::OtherYears& other) {
+  // One more digit where two would hide that the share falls short.
+  const int digits = asked && (share < *asked || *asked > 0.99) ? 3 : 2;
+  const std::string reached = share < 1 ? percent(share, digits) + " of years"
+                                        : concat("all of ", other.outcomes.size(), " plausible years");
+  return asked ? concat(reached, " (", percent(*asked), " asked)") : reached;
 }
 
 std::string risk_text(const design::Project& project, const design::Result& result) {
@@ -48,11 +51,14 @@ std::string risk_text(const design::Project& project, const design::Result& resu
   } else {
     text = concat(limit.value_or(0) > 0 ? concat("at most ", percent(*limit), " of the load goes unserved")
                                         : "all load is served",
-                  " in ", share_of_years(other.probability.unserved_share.value_or(0), other));
+                  " in ",
+                  share_of_years(other.probability.unserved_share.value_or(0),
+                                 project.probability.unserved_share, other));
   }
   if (const std::optional<double> least = project.limits.renewable_share) {
-    text += concat(", and at least ", percent(*least), " is renewable in ",
-                   share_of_years(*other.probability.renewable_share, other));
+    text += concat(
+        ", and at least ", percent(*least), " is renewable in ",
+        share_of_years(*other.probability.renewable_share, project.probability.renewable_share, other));
   }
   return text;
 }
@@ -119,10 +125,16 @@ Table years_table(const io::SiteFile& file, const design::Project& project, cons
 
 std::string policy_note(const io::SiteFile& file, const design::Result& result) {
   const design::Design& chosen = result.design;
-  if (chosen.learned) return "Run it under the learned policy; `headroom operate` gives its settings.";
+  if (chosen.learned) return "Run it under the learned policy; `headroom operate --now` gives each decision.";
   std::string note = chosen.setpoint ? concat("Run it by cycle charging, with a setpoint of ",
                                               percent(*chosen.setpoint), '.')
                                      : "Run it by load following.";
+  if (chosen.tuned) {
+    note = file.controller == chosen.tuned && file.open.empty()
+               ? "It is run by the settings of [controller], as they are."
+               : "Run it by tuned settings, which --write stores and the report lists. They were fitted to "
+                 "this record.";
+  }
   if (!result.learned) return note;
   const design::LearnedSaving& learned = *result.learned;
   const std::string unserved =
@@ -144,11 +156,32 @@ std::string years_note(const io::SiteFile& file, const design::OtherYears& other
     spreads.push_back(concat(percent(other.spreads[s].year, 2), " for ", name,
                              name == kind ? "" : concat(" (", kind, ')')));
   }
-  const std::string note = concat("Shares of years, P50 and P90 come from ", other.outcomes.size(),
-                                  " plausible years built from the record.");
-  return spreads.empty()
-             ? note
-             : concat(note, " Their yields have a standard deviation of ", in_words(spreads), '.');
+  std::string note =
+      concat("Shares of years, P50 and P90 come from ", other.outcomes.size(),
+             " plausible years built from the record, which leaves a standard error of ",
+             figure(100 * *other.probability_error.unserved_share, 2),
+             " percentage points in the share of years, and of ",
+             figure(other.p90_error.cost_per_kwh, file.currency, 1), " in the P90 cost of a kWh.");
+  if (!spreads.empty()) note += concat(" Their yields have a standard deviation of ", in_words(spreads), '.');
+  for (const auto& [what, factor] :
+       {std::pair{"fuel", other.fuel_factor}, {"cost of imports", other.import_factor}}) {
+    if (figure(factor, 3) != "1")
+      note +=
+          concat(" Their ", what, " is multiplied by ", figure(factor, 3), ", to centre it on the record's.");
+  }
+  return note;
+}
+
+// A design leaves unserved what its limit allows, where operate would put a price on it.
+void note_lost_load(const io::SiteFile& file, const design::Project& project, const design::Result& result,
+                    Answer& answer) {
+  constexpr double noticeable = 0.01;  // Of the running cost.
+  const double priced = operation::cost_parts(file.site.plant, result.year).lost_load;
+  if (!project.unserved_limit() || priced <= noticeable * std::abs(result.year.cost)) return;
+  answer.notes.push_back(concat(
+      "Here unserved load counts only against its limit. `operate` prices it at costs.lost_load_per_kwh, "
+      "which adds ",
+      amount(priced, file.currency, 3), " a year, so it may advise another way to run this equipment."));
 }
 
 }  // namespace
@@ -163,8 +196,12 @@ Answer design_answer(const io::SiteFile& file, const design::Project& project, c
                 .tables = {cost_table(file, result.costs), years_table(file, project, result)},
                 .json = full_design_json(file, result),
                 .met = result.status == Status::converged};
-  if (result.design.sizes.has_gensets() || result.learned || result.design.learned)
+  if (result.design.sizes.has_gensets() || file.site.plant.is_connected() || result.design.learned) {
     answer.notes.push_back(policy_note(file, result));
+    note_lost_load(file, project, result, answer);
+  }
+  if (result.design.policy() == design::Policy::tuned)
+    answer.tables.push_back(settings_for_report(file, *result.design.tuned));
   if (result.fade) {
     answer.notes.push_back(concat("The battery loses ", percent(result.fade->calendar, 2), " to time and ",
                                   percent(result.fade->cycling, 2),

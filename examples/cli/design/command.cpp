@@ -1,5 +1,6 @@
 #include "cli/commands.hpp"
 #include "cli/design/request.hpp"
+#include "headroom/design/operate.hpp"
 #include "headroom/design/solve.hpp"
 
 namespace headroom::cli {
@@ -36,8 +37,8 @@ void declare_design(Arguments& arguments, DesignRequest& request) {
       .excludes("SITE")
       .excludes("--init");
   arguments.add("--policy P", request.policy, "How the site is run")
-      .one_of({"load-following", "cycle-charging", "learned"})
-      .default_is("the better rule");
+      .one_of({"load-following", "cycle-charging", "tuned", "learned"})
+      .default_is("the cheapest but learned");
   arguments
       .add("--setpoint S", request.setpoint, "The state of charge up to which cycle charging runs a genset")
       .share()
@@ -46,7 +47,11 @@ void declare_design(Arguments& arguments, DesignRequest& request) {
   arguments.add("--plausible-years N", request.years, "How many other years to build from the record")
       .between(design::min_years, evidence::max_plausible_years)
       .default_is("512");
-  arguments.add("--write SITE2.toml", request.write, "Write the site file with the sizes filled in")
+  arguments
+      .add("--write SITE2.toml", request.write,
+           "Write the site file with the sizes and the settings filled in")
+      .output_file();
+  arguments.add("--trace OUT.csv", request.trace, "Write every step of the record under the design")
       .output_file();
   arguments.add("--curve X,..", request.curve, "Also the cheapest design at each of these unserved shares")
       .share();
@@ -63,21 +68,10 @@ void declare_design(Arguments& arguments, DesignRequest& request) {
 
 void write_sized_site(const DesignRequest& request, const io::SiteFile& file, const design::Result& result,
                       Context& context, Answer& answer) {
-  const design::Sizes& sizes = result.design.sizes;
-  std::vector<std::pair<std::string, double>> values{{"battery.energy_kwh", sizes.energy_kwh},
-                                                     {"battery.power_kw", sizes.power_kw},
-                                                     {"diesel.max_kw", sizes.diesel_kw},
-                                                     {"diesel.count", sizes.diesel_count}};
-  for (std::size_t s = 0; s < sizes.source_kw.size(); ++s) {
-    values.emplace_back("sources." + file.site.sources[s].name + ".size_kw", sizes.source_kw[s]);
-  }
-  std::vector<std::pair<std::string, std::string>> chosen_sizes;
-  for (const auto& [key, size] : values) {
-    if (std::ranges::count(file.open, key) > 0) chosen_sizes.emplace_back(key, io::toml_value(size));
-  }
-  context.write_file(request.write, io::site_copy(file, chosen_sizes, request.write));
+  context.write_file(request.write, io::sized_site(file, result, request.write));
   const design::Design& chosen = result.design;
-  const std::string policy = chosen.learned    ? "learned"
+  const std::string policy = chosen.learned    ? "learned --serve-all"
+                             : chosen.tuned    ? "tuned"
                              : chosen.setpoint ? concat("cycle-charging --setpoint ", *chosen.setpoint)
                                                : "load-following";
   answer.notes.push_back(concat("To see it run: headroom operate ", request.write, " --policy ", policy));
@@ -86,7 +80,7 @@ void write_sized_site(const DesignRequest& request, const io::SiteFile& file, co
 Answer run_design(const DesignRequest& request, Context& context) {
   if (request.init) {
     context.refuse({"--policy", "--setpoint", "--from", "--to", "--plausible-years", "--write", "--curve",
-                    "--vary", "--table"},
+                    "--vary", "--table", "--trace"},
                    "with --init");
     if (request.sites.size() > 1) throw InvalidArgument("--init writes one SITE, not several");
     return write_starter_site(request.sites.empty() ? "" : request.sites.front(), "design", context);
@@ -94,7 +88,7 @@ Answer run_design(const DesignRequest& request, Context& context) {
   if (request.policy != "cycle-charging") context.refuse({"--setpoint"}, "without --policy cycle-charging");
   if (!request.example) context.require({"SITE"}, "without --example; --init writes one");
   if (request.sites.size() > 1) {
-    context.refuse({"--write", "--curve", "--vary"}, "with several site files");
+    context.refuse({"--write", "--curve", "--vary", "--trace"}, "with several site files");
     return many_sites_answer(request, context);
   }
 
@@ -119,6 +113,11 @@ Answer run_design(const DesignRequest& request, Context& context) {
                        design_csv("site", {{file.path, source_names(file), file.currency, result}}));
   }
   if (!request.write.empty()) write_sized_site(request, file, result, context, answer);
+  if (!request.trace.empty())
+    context.write_file(
+        request.trace,
+        trace_csv(file.site.load_kw,
+                  design::operate(file.site, result, {.steps = options.steps, .trace = true}).trace));
   describe_site(file, answer);
   return answer;
 }
@@ -135,6 +134,8 @@ design::Options design_options(const DesignRequest& request, const io::SiteFile&
   if (request.policy == "load-following") options.policy = design::Policy::load_following;
   if (request.policy == "cycle-charging") options.policy = design::Policy::cycle_charging;
   if (request.policy == "learned") options.policy = design::Policy::learned;
+  if (request.policy == "tuned") options.policy = design::Policy::tuned;
+  if (file.open.empty()) options.tuned = file.controller;
   return options;
 }
 
@@ -161,7 +162,8 @@ Command design_command() {
       {.name = "design",
        .summary = "Find the cheapest solar, wind, battery, inverter and gensets that keep the lights on",
        .details =
-           "Searches each size that the site file gives as [least, most] for the least lifetime cost within "
+           "Searches each size that the site file gives as [least, most], and the controller's settings, for "
+           "the least lifetime cost within "
            "its [limits]. With [probability], a limit holds in that share of the years that the record makes "
            "plausible, and not only in the record itself. With no open size, it costs the site as it stands.",
        .examples = {{"What to buy for a village", "headroom design --example"},

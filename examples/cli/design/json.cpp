@@ -28,6 +28,10 @@ Value outcome_json(const design::Outcome& outcome) {
 
 }  // namespace
 
+std::optional<double> setpoint_of(const design::Design& design) {
+  return design.policy() == design::Policy::cycle_charging ? design.setpoint : std::nullopt;
+}
+
 std::string status_word(const design::Result& result) {
   return std::string(result.status == Status::converged ? "optimal" : to_string(result.status));
 }
@@ -40,25 +44,28 @@ Value design_json(const std::vector<std::string>& source_names, const design::Re
   for (std::size_t s = 0; s < source_names.size(); ++s) {
     json["design.sources." + source_names[s] + ".size_kw"] = sizes.source_kw[s];
   }
-  set(json, {{"design.energy_kwh", sizes.energy_kwh},
-             {"design.power_kw", sizes.power_kw},
-             {"design.diesel_kw", sizes.has_gensets() ? sizes.diesel_kw : 0},
-             {"design.diesel_count", sizes.has_gensets() ? sizes.diesel_count : 0},
-             {"policy", to_string(result.design.policy())},
-             {"setpoint", result.design.learned ? std::nullopt : result.design.setpoint},
-             {"net_present_cost", result.costs.net_present_cost},
-             {"cost_per_kwh", result.costs.cost_per_kwh},
-             {"capital", result.costs.capital},
-             {"year", totals_json(result.year)},
-             {"year.unserved_share", result.service.unserved_share},
-             {"year.renewable_share", result.service.renewable_share},
-             {"hardest_year", service_json(result.hardest)},
-             {"hardest_year.year", result.hardest_year},
-             {"percentiles.p50", outcome_json(other.p50)},
-             {"percentiles.p90", outcome_json(other.p90)},
-             {"probability.unserved_share", other.probability.unserved_share},
-             {"probability.renewable_share", other.probability.renewable_share},
-             {"bounds", Value::Array{}}});
+  set(json,
+      {{"design.energy_kwh", sizes.energy_kwh},
+       {"design.power_kw", sizes.power_kw},
+       {"design.diesel_kw", sizes.has_gensets() ? sizes.diesel_kw : 0},
+       {"design.diesel_count", sizes.has_gensets() ? sizes.diesel_count : 0},
+       {"policy", to_string(result.design.policy())},
+       {"setpoint", setpoint_of(result.design)},
+       {"settings",
+        result.design.policy() == design::Policy::tuned ? settings_json(*result.design.tuned) : Value()},
+       {"net_present_cost", result.costs.net_present_cost},
+       {"cost_per_kwh", result.costs.cost_per_kwh},
+       {"capital", result.costs.capital},
+       {"year", totals_json(result.year)},
+       {"year.unserved_share", result.service.unserved_share},
+       {"year.renewable_share", result.service.renewable_share},
+       {"hardest_year", service_json(result.hardest)},
+       {"hardest_year.year", result.hardest_year},
+       {"percentiles.p50", outcome_json(other.p50)},
+       {"percentiles.p90", outcome_json(other.p90)},
+       {"probability.unserved_share", other.probability.unserved_share},
+       {"probability.renewable_share", other.probability.renewable_share},
+       {"bounds", Value::Array{}}});
   for (const design::Bound& bound : result.bounds) {
     json["bounds"].push_back(
         object({{"key", bound.key}, {"value", bound.value}, {"bound", bound.upper ? "upper" : "lower"}}));
@@ -68,10 +75,17 @@ Value design_json(const std::vector<std::string>& source_names, const design::Re
 
 Value full_design_json(const io::SiteFile& file, const design::Result& result) {
   const std::vector<std::string> names = source_names(file);
+  const design::OtherYears& other = result.other_years;
   Value json = design_json(names, result);
   set(json, {{"currency", file.currency},
              {"evaluations", result.evaluations},
              {"plausible_years.count", result.other_years.outcomes.size()},
+             {"plausible_years.fuel_factor", other.fuel_factor},
+             {"plausible_years.import_factor", other.import_factor},
+             {"standard_error.probability.unserved_share", other.probability_error.unserved_share},
+             {"standard_error.probability.renewable_share", other.probability_error.renewable_share},
+             {"standard_error.percentiles.p50", outcome_json(other.p50_error)},
+             {"standard_error.percentiles.p90", outcome_json(other.p90_error)},
              {"components", Value::Array{}}});
   for (std::size_t s = 0; s < names.size(); ++s) {
     const evidence::Spread& spread = result.other_years.spreads[s];
@@ -84,8 +98,12 @@ Value full_design_json(const io::SiteFile& file, const design::Result& result) {
     set(own, {{"name", component.name}, {"life_years", component.life_years}});
     json["components"].push_back(std::move(own));
   }
-  for (const design::Payments& paid : result.costs.cash_flow)
-    json["cash_flow"].push_back(payments_json(paid));
+  for (std::size_t year = 0; year < result.costs.cash_flow.size(); ++year) {
+    Value row = payments_json(result.costs.cash_flow[year]);
+    row["present_value"] = result.costs.present_values[year];
+    json["cash_flow"].push_back(std::move(row));
+  }
+  json["battery.initial_soc"] = result.initial_soc;
   json["battery.life_years"] = result.costs.battery_life_years;
   json["battery.least_capacity"] = result.least_capacity;
   if (result.fade) {

@@ -75,7 +75,7 @@ std::optional<Plot> cost_map(const io::SiteFile& file, const design::Project& pr
       sizes.source_kw[source] = size_kw;
       sizes.energy_kwh = energy_kwh;
       if (!battery.power_kw) sizes.power_kw = battery.c_rate * energy_kwh;
-      designs.push_back({sizes, result.design.setpoint});
+      designs.push_back({.sizes = sizes, .setpoint = result.design.setpoint, .tuned = result.design.tuned});
     }
   }
   std::vector<double> costs;
@@ -88,7 +88,9 @@ std::optional<Plot> cost_map(const io::SiteFile& file, const design::Project& pr
       .title = "Cost over " + name + " and battery size",
       .caption = concat(
           "The coloured region is feasible; a blank design breaks a limit. All other sizes are as chosen",
-          result.design.learned ? ", and the better rule stands in for the learned policy." : "."),
+          result.design.learned ? ". The costs are those of the default controller, since the learned policy "
+                                  "is too slow for a map."
+                                : "."),
       .x = {.label = name, .unit = "kW"},
       .y = {.label = "Battery", .unit = "kWh"}};
   plot.heat_map("Net present cost", xs, ys, costs, file.currency);

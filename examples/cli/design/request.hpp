@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "cli/site/run_answer.hpp"
 #include "cli/site/site_answer.hpp"
 #include "cli/site/starter_site.hpp"
 #include "headroom/design/result.hpp"
@@ -26,6 +27,7 @@ struct DesignRequest {
   std::string vary_key{};                  ///< --vary, before the equals sign.
   std::vector<std::string> vary_values{};  ///< --vary, after it.
   std::string table{};                     ///< --table
+  std::string trace{};                     ///< --trace
 };
 
 /// The library's options for one site.
@@ -52,6 +54,9 @@ std::string size_text(double size);
 /// The names of a site's sources, in order.
 std::vector<std::string> source_names(const io::SiteFile& file);
 
+/// That of cycle charging, if the design is run so.
+std::optional<double> setpoint_of(const design::Design& design);
+
 /// "optimal", "infeasible" or "not_converged".
 std::string status_word(const design::Result& result);
 
@@ -66,6 +71,7 @@ struct DesignRow {
   std::string currency{};                  ///< The site's.
   std::optional<design::Result> result{};  ///< Empty if the file was bad.
   std::string error{};                     ///< Why, in that case.
+  bool limits_unserved = true;             ///< Whether the site has a limit on unserved load.
 };
 
 /// The rows as a file for --table, under `heading` for their labels.

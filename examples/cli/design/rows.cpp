@@ -120,6 +120,7 @@ DesignRow site_row(const DesignRequest& request, const std::string& path, const 
     result.other_years.outcomes =
         std::vector<design::Outcome>();  // A national study keeps thousands of rows.
     row = {path, source_names(file), file.currency, std::move(result)};
+    row.limits_unserved = file.project.unserved_limit().has_value();
   } catch (const Cancelled&) {
     throw;
   } catch (const std::exception& error) {
@@ -194,7 +195,7 @@ std::string design_csv(const std::string& heading, const std::vector<DesignRow>&
                 sizes.has_gensets() ? sizes.diesel_kw : 0,
                 sizes.has_gensets() ? sizes.diesel_count : 0,
                 to_string(result.design.policy()),
-                maybe(result.design.learned ? std::nullopt : result.design.setpoint),
+                maybe(setpoint_of(result.design)),
                 result.year.fuel,
                 result.hardest.unserved_share,
                 result.hardest.renewable_share,
@@ -241,6 +242,7 @@ Answer many_sites_answer(const DesignRequest& request, Context& context) {
   Answer answer{.tables = {rows_table("Sites", "File", rows)}};
   answer.tables.front().report_only = rows.size() > most_printed && !request.table.empty();
   std::size_t designed = 0;
+  std::size_t unlimited = 0;
   std::size_t bad = 0;
   for (const DesignRow& row : rows) {
     Value json = row.result ? design_json(row.sources, *row.result)
@@ -252,18 +254,25 @@ Answer many_sites_answer(const DesignRequest& request, Context& context) {
     const std::string& message = row.result ? row.result->message : row.error;
     if (!message.empty())
       answer.warnings.push_back(message.starts_with(row.label) ? message : concat(row.label, ": ", message));
-    designed += row.result && row.result->usable() ? 1U : 0U;
+    const bool usable = row.result && row.result->usable();
+    const bool sheds_freely = usable && !row.limits_unserved && row.result->hardest.unserved_share > 0;
+    designed += usable && !sheds_freely ? 1U : 0U;
+    unlimited += sheds_freely ? 1U : 0U;
+    answer.met = answer.met && row.result && row.result->status == Status::converged;
     bad += row.result ? 0U : 1U;
   }
   answer.headline = concat(designed, " of ", rows.size(), " sites have a design that meets their limits");
-  if (designed + bad < rows.size())
-    answer.headline += concat("; ", rows.size() - designed - bad, " cannot meet them");
+  if (const std::size_t infeasible = rows.size() - designed - unlimited - bad; infeasible > 0)
+    answer.headline += concat("; ", infeasible, " cannot meet them");
+  if (unlimited > 0)
+    answer.headline += concat("; ", unlimited, unlimited == 1 ? " leaves" : " leave",
+                              " load unserved with no limit on that");
   if (bad > 0) answer.headline += concat("; ", bad, bad == 1 ? " file is bad" : " files are bad");
   answer.headline += '.';
   answer.notes = {
       "Years kept is the share of plausible years within the limit on unserved load. Each site's own "
       "warnings are in --table and --json."};
-  answer.met = designed > 0;
+  answer.has_bad_input = bad > 0;
   if (!request.table.empty()) context.write_file(request.table, design_csv("site", rows));
   return answer;
 }

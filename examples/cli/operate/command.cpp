@@ -7,8 +7,8 @@ namespace {
 void declare_operate(Arguments& arguments, OperateRequest& request) {
   add_site_choice(arguments, request.site);
   arguments.add("--policy P", request.policy, "Run this policy alone")
-      .one_of({"load-following", "cycle-charging", "learned", "hindsight"})
-      .default_is("all four");
+      .one_of({"load-following", "cycle-charging", "tuned", "learned", "hindsight"})
+      .default_is("all five");
   arguments
       .add("--setpoint S", request.setpoint, "The state of charge up to which cycle charging runs a genset")
       .share()
@@ -23,7 +23,8 @@ void declare_operate(Arguments& arguments, OperateRequest& request) {
            "Write every step of the chosen policy, or of the learned one")
       .output_file();
   arguments
-      .add("--table OUT.csv", request.table_path, "Write the SOC at which a genset starts and stops, by hour")
+      .add("--table OUT.csv", request.table_path,
+           "Write settings for an inverter by the hour, and give their cost")
       .output_file();
 
   arguments.section("In a controller");
@@ -62,8 +63,9 @@ void refuse_idle_flags(const OperateRequest& request, const Context& context) {
   if (policy.empty()) return;
   const std::string when = "with --policy " + policy;
   if (policy != "cycle-charging") context.refuse({"--setpoint"}, when);
-  if (policy != "learned") context.refuse({"--now", "--table", "--no-forecasts"}, when);
-  if (policy != "learned" && policy != "hindsight") context.refuse({"--serve-all"}, when);
+  if (policy != "learned") context.refuse({"--no-forecasts"}, when);
+  if (policy != "learned" && policy != "tuned") context.refuse({"--now", "--table"}, when);
+  if (policy == "load-following" || policy == "cycle-charging") context.refuse({"--serve-all"}, when);
 }
 
 Answer run_operate(const OperateRequest& request, Context& context) {
@@ -71,9 +73,29 @@ Answer run_operate(const OperateRequest& request, Context& context) {
   if (request.site.init) return write_starter_site(request.site.path, "operate", context);
   const io::SiteFile file = read_chosen_site(request.site, context);
   const operation::Steps steps = steps_of(file, request.period);
-  Answer answer =
-      request.now ? decide_now(request, file, steps) : compare_policies(request, file, steps, context);
-  if (!request.table_path.empty()) add_thresholds(request, file, steps, context, answer);
+  const bool only_tuned = request.policy == "tuned";
+  if (only_tuned && file.controller)
+    context.refuse({"--serve-all"}, "to the stored settings of [controller]");
+  std::optional<operation::Tuned> settings;
+  if (only_tuned || (request.policy.empty() && !request.now))
+    settings = settings_of(request, file, steps, context);
+  Answer answer = request.now ? decide_now(request, file, steps, settings)
+                              : compare_policies(request, file, steps, settings, context);
+  if (settings) {
+    answer.json["settings"] = settings_json(*settings);
+    answer.json["settings_from_hindsight"] = !file.controller;
+    answer.notes.emplace_back(
+        file.controller
+            ? "The tuned controller runs the settings of [controller] as they are."
+            : "The site file has no [controller], so the settings were tuned on this record. That flatters "
+              "them a little; `design --write` stores settings, to be run on another record.");
+  }
+  // Unless the tuned controller is asked for, the table is the simple one: one season, and a row for each
+  // hour.
+  if (!request.table_path.empty())
+    add_settings_table(request, file, steps,
+                       only_tuned ? *settings : settings_of(request, file, steps, context, 1), context,
+                       answer);
   if (!request.now) warn_of_later_years(file, answer);
   describe_site(file, answer);
   return answer;
@@ -86,8 +108,10 @@ Command operate_command() {
       {.name = "operate",
        .summary = "Find how to run a site's gensets and battery, and what a year of that costs",
        .details =
-           "Runs the site through its record under four policies. Load following and cycle charging are "
-           "the rules that hybrid inverters have. The learned policy plans from the site's own past. "
+           "Runs the site through its record under five policies. Load following and cycle charging are "
+           "the rules that hybrid inverters have. The tuned controller adds their settings by season, hour "
+           "and price. "
+           "The learned policy plans from the site's own past. "
            "Hindsight knows the whole record, and shows how much is left to gain.",
        .examples =
            {{"Compare the policies on a village", "headroom operate --example"},

@@ -6,9 +6,8 @@
 
 #include "cli/common/answer/object.hpp"
 #include "cli/operate/request.hpp"
-#include "headroom/io/csv.hpp"
 #include "headroom/operation/outlook.hpp"
-#include "headroom/operation/thresholds.hpp"
+#include "headroom/operation/tuned.hpp"
 #include "headroom/series/parse.hpp"
 
 namespace headroom::cli {
@@ -45,19 +44,23 @@ std::string action_text(const operation::Plant<>& plant, int were_running, const
                        : were_running == 1 ? "stop the genset"
                                            : "stop the gensets");
   }
-  if (plant.max_import_kw > 0)
+  if (plant.is_connected())
     parts.push_back("import " + (step.import_kw > 0 ? amount(step.import_kw, "kW") : "nothing"));
   return parts.empty() ? "leave the load to the battery and the sources" : join(parts, " and ");
 }
 
 }  // namespace
 
-Answer decide_now(const OperateRequest& request, const io::SiteFile& file, const operation::Steps& steps) {
+Answer decide_now(const OperateRequest& request, const io::SiteFile& file, const operation::Steps& steps,
+                  const std::optional<operation::Tuned>& settings) {
   const operation::Site<>& site = file.site;
   const operation::State<> state = state_now(request, site, steps);
-  const operation::Policy<> policy = operation::learn(site, request.learned(), steps.end);
-  const operation::Step<> step =
-      operation::step(site.plant, site.load_kw.step_hours, state, policy.decide(state));
+  const double hours = site.load_kw.step_hours;
+  std::optional<operation::Policy<>> policy;
+  if (!settings) policy = operation::learn(site, request.learned(), steps.end);
+  const operation::Step<> step = operation::step(
+      site.plant, hours, state,
+      settings ? operation::decide(site.plant, hours, *settings, state) : policy->decide(state));
   const bool dated = site.load_kw.has_calendar;
   Answer answer{.headline = concat("For the ", series::format_duration(site.load_kw.step_hours),
                                    dated ? " from " + series::format_time(state.time) : " after the record",
@@ -78,7 +81,10 @@ Answer decide_now(const OperateRequest& request, const io::SiteFile& file, const
                                     {"Spilled", amount(step.spilled_kw, "kW")},
                                     {"Unserved", amount(step.unserved_kw, "kW")},
                                     {"State of charge after it", percent(step.soc)}}});
-  if (const auto risk = operation::unserved_risk(policy, state)) {
+  if (settings) {
+    answer.json["risk"] = Value();
+    answer.notes.emplace_back("Only the learned policy has scenarios from which to state a risk.");
+  } else if (const auto risk = operation::unserved_risk(*policy, state)) {
     answer.headline += concat(" The risk that some load goes unserved within 24 hours is ",
                               percent(risk->probability, 2), '.');
     answer.json["risk"] = object(
@@ -92,35 +98,6 @@ Answer decide_now(const OperateRequest& request, const io::SiteFile& file, const
          "unknown."});
   }
   return answer;
-}
-
-void add_thresholds(const OperateRequest& request, const io::SiteFile& file, const operation::Steps& steps,
-                    Context& context, Answer& answer) {
-  const auto field = [](std::optional<double> soc) { return soc ? io::CsvField(*soc) : io::CsvField(""); };
-  const auto cell = [](std::optional<double> soc) { return soc ? percent(*soc) : "never"; };
-  Table table{.title = "Settings for an inverter",
-              .header = {"Hour", "Usual net load (kW)", "Start below", "Stop above"},
-              .report_only = true};
-  std::string text = io::csv_row({"hour", "net_load_kw", "start_soc", "stop_soc"});
-  const operation::Policy<> policy = operation::learn(file.site, request.learned(), steps.end);
-  if (policy.days() == 0)
-    throw InvalidArgument("--table needs a record of at least two whole days to learn from");
-  for (const operation::Thresholds<>& row : operation::thresholds(policy)) {
-    text += io::csv_row({row.hour, row.net_load_kw, field(row.start_soc), field(row.stop_soc)});
-    table.rows.push_back({row.hour, amount(row.net_load_kw), cell(row.start_soc), cell(row.stop_soc)});
-    answer.json["thresholds"].push_back(object({{"hour", row.hour},
-                                                {"net_load_kw", row.net_load_kw},
-                                                {"start_soc", row.start_soc},
-                                                {"stop_soc", row.stop_soc}}));
-  }
-  context.write_file(request.table_path, std::move(text));
-  answer.tables.push_back(std::move(table));
-  answer.notes.push_back(
-      concat(request.table_path,
-             " gives, for each hour, the state of charge below which a genset starts and above "
-             "which it stops. It suits the season in which the record ends; --to picks another."));
-  if (file.site.plant.diesel.usable() == 0)
-    answer.warn({"The site has no genset, so --table holds no settings."});
 }
 
 }  // namespace headroom::cli

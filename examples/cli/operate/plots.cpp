@@ -86,7 +86,7 @@ void add_months(const io::SiteFile& file, const operation::Run<>& run, Answer& a
   using Month = operation::Month<>;
   const operation::Plant<>& plant = file.site.plant;
   const bool burns = plant.diesel.usable() > 0;
-  const bool imports = plant.max_import_kw > 0;
+  const bool imports = plant.is_connected();
   const std::string subject = burns ? "Fuel" : imports ? "Imports" : "Unserved load";
   const auto field = burns ? &Month::fuel : imports ? &Month::import_kwh : &Month::unserved_kwh;
   Plot plot{.title = subject + " by month",

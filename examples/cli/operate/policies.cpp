@@ -6,14 +6,16 @@
 
 #include "cli/operate/request.hpp"
 #include "headroom/evidence/seasons.hpp"
-#include "headroom/io/csv.hpp"
 #include "headroom/operation/breakdown.hpp"
+#include "headroom/operation/cost.hpp"
 #include "headroom/operation/hindsight.hpp"
 #include "headroom/operation/rules.hpp"
 #include "headroom/series/parse.hpp"
 
 namespace headroom::cli {
 namespace {
+
+constexpr double cost_rounding = 1e-6;  // Costs within this share of each other are equal.
 
 // A policy that has been run.
 struct Operated {
@@ -22,7 +24,6 @@ struct Operated {
   std::string phrase{};  // For a sentence, after "by" or "under".
   std::optional<double> setpoint{};
   operation::Run<> run{};
-  operation::Totals<> year{};
 
   bool is_rule() const { return word == "load-following" || word == "cycle-charging"; }
   std::string key() const {
@@ -33,7 +34,8 @@ struct Operated {
 };
 
 std::vector<Operated> run_policies(const OperateRequest& request, const operation::Site<>& site,
-                                   const operation::Steps& steps, const Context& context) {
+                                   const operation::Steps& steps,
+                                   const std::optional<operation::Tuned>& settings, const Context& context) {
   const std::string traced = request.policy.empty() ? "learned" : request.policy;
   const auto asked = [&](std::string_view word) { return request.policy.empty() || request.policy == word; };
   std::vector<Operated> all;
@@ -41,7 +43,6 @@ std::vector<Operated> run_policies(const OperateRequest& request, const operatio
     const bool trace = one.word == traced && (context.wants_plots || !request.trace_path.empty());
     one.run = operation::operate(site, policy,
                                  {.steps = steps, .trace = trace, .progress = context.progress(one.name)});
-    one.year = operation::per_year(one.run.totals);
     all.push_back(std::move(one));
   };
   if (asked("load-following"))
@@ -57,6 +58,7 @@ std::vector<Operated> run_policies(const OperateRequest& request, const operatio
          rule.setpoint},
         rule);
   }
+  if (asked("tuned")) add({"tuned", "Tuned", "the tuned settings"}, *settings);
   if (asked("learned")) add({"learned", "Learned", "the learned policy"}, request.learned());
   if (asked("hindsight"))
     add({"hindsight", "Hindsight", "hindsight"}, operation::Hindsight{.serve_all = request.serve_all});
@@ -66,38 +68,55 @@ std::vector<Operated> run_policies(const OperateRequest& request, const operatio
 // The cheapest of the policies that `counts`, or null. Of those within rounding of each other, the simplest.
 const Operated* cheapest(const std::vector<Operated>& all,
                          const std::function<bool(const Operated&)>& counts) {
-  constexpr double rounding = 1e-6;
   const Operated* best = nullptr;
   for (const Operated& one : all) {
     if (counts(one) &&
-        (best == nullptr || one.year.cost < best->year.cost - rounding * std::abs(best->year.cost)))
+        (best == nullptr ||
+         one.run.year.cost < best->run.year.cost - cost_rounding * std::abs(best->run.year.cost)))
       best = &one;
   }
   return best;
 }
 
-std::string yearly_need(const io::SiteFile& file, const operation::Totals<>& year) {
-  const operation::Plant<>& plant = file.site.plant;
-  std::vector<std::string> supplies;
-  if (plant.diesel.usable() > 0) supplies.push_back(amount(year.fuel, "litres of fuel"));
-  if (plant.max_import_kw > 0) supplies.push_back(amount(year.import_kwh, "kWh from the utility"));
-  return concat("a year takes ", supplies.empty() ? "no fuel" : join(supplies, " and "),
-                supplies.size() > 1 ? "," : "", " and costs ", amount(year.cost, file.currency));
+// `design` counts cash, and unserved load only against its limit.
+void note_other_advice(const io::SiteFile& file, const std::vector<Operated>& all, const Operated& advised,
+                       Answer& answer) {
+  const std::optional<double> limit = file.project.limits.unserved_share;
+  if (!limit) return;
+  const auto keeps_limit = [&](const Operated& one) {
+    return one.run.year.unserved_kwh <= *limit * one.run.year.load_kwh;
+  };
+  const auto without_lost_load = [&](const Operated& one) {
+    return one.run.year.cost - operation::cost_parts(file.site.plant, one.run.year).lost_load;
+  };
+  const Operated* other = keeps_limit(advised) ? &advised : nullptr;
+  for (const Operated& one : all) {
+    if (one.word == "hindsight" || !keeps_limit(one)) continue;
+    if (other == nullptr ||
+        without_lost_load(one) < without_lost_load(*other) - cost_rounding * std::abs(one.run.year.cost))
+      other = &one;
+  }
+  if (other == nullptr || other == &advised) return;
+  answer.warn(
+      {concat("This advice prices unserved load at costs.lost_load_per_kwh. `design` puts no price on it and "
+              "holds it to limits.unserved_share, ",
+              percent(*limit), "; by that measure ", other->phrase, " would come first here.")});
 }
 
 void add_headline(const io::SiteFile& file, const std::vector<Operated>& all, Answer& answer) {
   const Operated* usable = cheapest(all, [](const Operated& one) { return one.word != "hindsight"; });
   const Operated& shown = all.size() == 1 ? all.front() : *usable;
-  const operation::Totals<>& year = shown.year;
+  const operation::Totals<>& year = shown.run.year;
   if (all.size() == 1) {
     answer.headline =
         concat(usable != nullptr ? "Run by " : "With ", shown.phrase, ", ", yearly_need(file, year), '.');
   } else {
     answer.headline = concat("Run the site by ", shown.phrase, ": ", yearly_need(file, year), '.');
     answer.json["recommended.policy"] = shown.key();
+    note_other_advice(file, all, shown, answer);
     const Operated& rule = *cheapest(all, &Operated::is_rule);
-    if (&rule != &shown && rule.year.cost > 0) {
-      answer.headline += concat(" That is ", percent(1 - year.cost / rule.year.cost, 2),
+    if (&rule != &shown && rule.run.year.cost > 0) {
+      answer.headline += concat(" That is ", percent(1 - year.cost / rule.run.year.cost, 2),
                                 " less than by the better rule, ", rule.phrase, '.');
     }
   }
@@ -115,18 +134,18 @@ Table policy_table(const io::SiteFile& file, const std::vector<Operated>& all) {
   for (const Operated& one : all) table.header.push_back(one.name);
   const auto add = [&](const std::string& label, const std::function<std::string(const Totals&)>& text) {
     std::vector<Cell>& row = table.rows.emplace_back(1, label);
-    for (const Operated& one : all) row.emplace_back(text(one.year));
+    for (const Operated& one : all) row.emplace_back(text(one.run.year));
   };
   const auto add_total = [&](bool applies, const std::string& label, double Totals::* field) {
     if (applies) add(label, [field](const Totals& year) { return amount(year.*field); });
   };
   add_total(true, with_unit("Cost", file.currency), &Totals::cost);
-  if (const double least = all.back().year.cost; all.size() > 1 && least > 0)
+  if (const double least = all.back().run.year.cost; all.size() > 1 && least > 0)
     add("Above hindsight", [least](const Totals& year) { return percent(year.cost / least - 1); });
   const bool has_gensets = plant.diesel.usable() > 0;
   add_total(has_gensets, "Fuel (litres)", &Totals::fuel);
   add_total(has_gensets, "From gensets (kWh)", &Totals::diesel_kwh);
-  add_total(plant.max_import_kw > 0, "Imported (kWh)", &Totals::import_kwh);
+  add_total(plant.is_connected(), "Imported (kWh)", &Totals::import_kwh);
   add_total(true, "Unserved (kWh)", &Totals::unserved_kwh);
   add_total(true, "Spilled (kWh)", &Totals::spilled_kwh);
   add_total(has_gensets, "Genset hours", &Totals::running_hours);
@@ -141,11 +160,13 @@ void add_policy_notes(const OperateRequest& request, const io::SiteFile& file,
   const series::Series<> load = operation::load_over(file.site, steps);
   const double hours = all.front().run.totals.hours;
   const double scale = operation::hours_per_year / hours;
+  const bool weighs_seasons = evidence::season_weights(load).size() > 1;
   answer.json["hours"] = hours;
   answer.json["scale_to_year"] = scale;
   answer.notes.push_back(
       concat("The yearly figures are the totals over the ", figure(hours / 24), " days operated",
              figure(scale) == "1" ? "" : concat(", times ", figure(scale), " for a year of 8760 hours"),
+             weighs_seasons ? ", with each season counted once" : "",
              ". The cost counts fuel, starts, upkeep, imports, battery wear, and ",
              amount(file.site.plant.lost_load_per_kwh, file.currency), " for each kWh unserved."));
   answer.warn(evidence::seasons(load).warnings);
@@ -159,7 +180,7 @@ void add_policy_notes(const OperateRequest& request, const io::SiteFile& file,
           request.setpoint ? "." : ". That is the best setpoint on this record, chosen with hindsight."));
     }
     if (one.word == "learned" && !request.serve_all &&
-        one.year.unserved_kwh > all.front().year.unserved_kwh) {
+        one.run.year.unserved_kwh > all.front().run.year.unserved_kwh) {
       answer.notes.emplace_back(
           "The learned policy drops load where that is cheaper than a genset, by costs.lost_load_per_kwh. "
           "--serve-all forbids it.");
@@ -169,24 +190,11 @@ void add_policy_notes(const OperateRequest& request, const io::SiteFile& file,
           "Hindsight knows the whole record. No controller can; it shows what is left to gain.");
     if (one.word == "learned" && request.table_path.empty() && file.site.plant.diesel.usable() > 0) {
       answer.notes.emplace_back(
-          "The learned policy sees only the past. --table OUT.csv gives it as start and stop settings for an "
-          "inverter, and --now gives its next decision.");
+          "The learned policy sees only the past, and --now gives its next decision. For an inverter, "
+          "--table OUT.csv "
+          "gives tuned settings and their cost.");
     }
   }
-}
-
-// Without dates, the time is the hours since the record began.
-std::string trace_csv(const series::Series<>& load, const std::vector<operation::Step<>>& trace) {
-  std::string text = io::csv_row({"time", "net_load_kw", "running", "diesel_kw", "import_kw", "battery_kw",
-                                  "spilled_kw", "unserved_kw", "soc", "fuel", "cost"});
-  for (const operation::Step<>& step : trace) {
-    const io::CsvField time =
-        load.has_calendar ? io::CsvField(series::format_time(step.time))
-                          : io::CsvField(series::hours_between(load.segments.front().start, step.time));
-    text += io::csv_row({time, step.net_load_kw, step.running, step.diesel_kw, step.import_kw,
-                         step.battery_kw, step.spilled_kw, step.unserved_kw, step.soc, step.fuel, step.cost});
-  }
-  return text;
 }
 
 Plot cost_plot(const io::SiteFile& file, const std::vector<Operated>& all) {
@@ -200,14 +208,15 @@ Plot cost_plot(const io::SiteFile& file, const std::vector<Operated>& all) {
   std::vector<double> rest;
   for (const Operated& one : all) {
     plot.x.categories.push_back(one.name);
-    fuel.push_back(plant.diesel.fuel_price * one.year.fuel);
-    imports.push_back(one.year.import_cost);
-    unserved.push_back(plant.lost_load_per_kwh * one.year.unserved_kwh);
-    rest.push_back(one.year.cost - fuel.back() - imports.back() - unserved.back());
+    const operation::CostParts<> parts = operation::cost_parts(plant, one.run.year);
+    fuel.push_back(parts.fuel);
+    imports.push_back(parts.utility);
+    unserved.push_back(parts.lost_load);
+    rest.push_back(parts.starts + parts.upkeep + parts.wear);
   }
   const std::vector<double> places = evenly_spaced(0, 1, all.size());
   if (plant.diesel.usable() > 0) plot.stacked_bars("Fuel", places, fuel).colour(Colour::grey);
-  if (plant.max_import_kw > 0) plot.stacked_bars("Imports", places, imports).colour(Colour::purple);
+  if (plant.is_connected()) plot.stacked_bars("Imports", places, imports).colour(Colour::purple);
   plot.stacked_bars("Starts, upkeep and wear", places, rest).colour(Colour::blue);
   plot.stacked_bars("Unserved load", places, unserved).colour(Colour::red);
   return plot;
@@ -215,13 +224,23 @@ Plot cost_plot(const io::SiteFile& file, const std::vector<Operated>& all) {
 
 }  // namespace
 
+std::string yearly_need(const io::SiteFile& file, const operation::Totals<>& year) {
+  const operation::Plant<>& plant = file.site.plant;
+  std::vector<std::string> supplies;
+  if (plant.diesel.usable() > 0) supplies.push_back(amount(year.fuel, "litres of fuel"));
+  if (plant.is_connected()) supplies.push_back(amount(year.import_kwh, "kWh from the utility"));
+  return concat("a year takes ", supplies.empty() ? "no fuel" : join(supplies, " and "),
+                supplies.size() > 1 ? "," : "", " and costs ", amount(year.cost, file.currency));
+}
+
 Answer compare_policies(const OperateRequest& request, const io::SiteFile& file,
-                        const operation::Steps& steps, Context& context) {
-  const std::vector<Operated> all = run_policies(request, file.site, steps, context);
+                        const operation::Steps& steps, const std::optional<operation::Tuned>& settings,
+                        Context& context) {
+  const std::vector<Operated> all = run_policies(request, file.site, steps, settings, context);
   Answer answer{.tables = {policy_table(file, all)}};
   for (const Operated& one : all) {
     answer.json["policies." + one.key()] = totals_json(one.run.totals);
-    answer.json["per_year." + one.key()] = totals_json(one.year);
+    answer.json["per_year." + one.key()] = totals_json(one.run.year);
     if (!one.setpoint) continue;
     answer.json["policies.cycle_charging.setpoint"] = *one.setpoint;
     answer.json["setpoint_from_hindsight"] = !request.setpoint.has_value();

@@ -4,9 +4,11 @@
 #include <string>
 
 #include "cli/common/answer/answer.hpp"
+#include "cli/site/run_answer.hpp"
 #include "cli/site/site_answer.hpp"
 #include "cli/site/starter_site.hpp"
 #include "headroom/operation/learned.hpp"
+#include "headroom/operation/tune.hpp"
 
 namespace headroom::cli {
 
@@ -14,7 +16,7 @@ namespace headroom::cli {
 struct OperateRequest {
   SiteChoice site{};
   SitePeriod period{};
-  std::string policy{};  ///< Empty for all four.
+  std::string policy{};  ///< Empty for all five.
   std::optional<double> setpoint{};
   bool serve_all = false;
   bool no_forecasts = false;
@@ -32,16 +34,28 @@ struct OperateRequest {
   operation::Learned learned() const { return {.use_forecasts = !no_forecasts, .serve_all = serve_all}; }
 };
 
-/// Runs `steps` of the site under the policies asked for, and sets them side by side.
+/// The site file's settings of the tuned controller, or else those tuned on `steps` with so many seasons.
+operation::Tuned settings_of(const OperateRequest& request, const io::SiteFile& file,
+                             const operation::Steps& steps, const Context& context,
+                             int seasons = operation::TuneOptions{}.seasons);
+
+/// Runs `steps` of the site under the policies asked for, and sets them side by side. `settings` must be
+/// given if the tuned controller is among them.
 Answer compare_policies(const OperateRequest& request, const io::SiteFile& file,
-                        const operation::Steps& steps, Context& context);
+                        const operation::Steps& steps, const std::optional<operation::Tuned>& settings,
+                        Context& context);
 
-/// What the learned policy does in the step after `steps`.
-Answer decide_now(const OperateRequest& request, const io::SiteFile& file, const operation::Steps& steps);
+/// What `settings` do in the step after `steps`, or without them the learned policy.
+Answer decide_now(const OperateRequest& request, const io::SiteFile& file, const operation::Steps& steps,
+                  const std::optional<operation::Tuned>& settings);
 
-/// Writes the file of --table, and adds its rows to the answer.
-void add_thresholds(const OperateRequest& request, const io::SiteFile& file, const operation::Steps& steps,
-                    Context& context, Answer& answer);
+/// Writes the file of --table, and adds its rows and its cost to the answer.
+void add_settings_table(const OperateRequest& request, const io::SiteFile& file,
+                        const operation::Steps& steps, const operation::Tuned& settings, Context& context,
+                        Answer& answer);
+
+/// "a year takes 900 litres of fuel and costs 1,200 USD".
+std::string yearly_need(const io::SiteFile& file, const operation::Totals<>& year);
 
 /// Adds the plots of a run that starts at the site's step `first` and has its trace. `policy` is its name.
 void add_run_plots(const io::SiteFile& file, const operation::Run<>& run, std::size_t first,

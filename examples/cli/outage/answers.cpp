@@ -100,8 +100,9 @@ std::string terms_note(const io::SiteFile& file, const operation::Outage<>& outa
   if (plant.diesel.usable() > 0) {
     terms.push_back(outage.fuel_in_tank ? amount(*outage.fuel_in_tank, "litres in the tank")
                                         : "no limit on fuel");
-    terms.push_back(outage.cycle_charging ? "cycle charging to " + percent(outage.cycle_charging->setpoint)
-                                          : "load following");
+    terms.push_back(outage.tuned            ? "the settings of [controller]"
+                    : outage.cycle_charging ? "cycle charging to " + percent(outage.cycle_charging->setpoint)
+                                            : "load following");
   }
   return concat("An outage was started at each of ", survival.all.starts, " steps, with ", join(terms, ", "),
                 ". It is survived if all of that load is served.");

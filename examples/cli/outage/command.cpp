@@ -23,8 +23,9 @@ void declare_outage(Arguments& arguments, OutageRequest& request) {
            "That the battery meets the risk in a future like the record")
       .probability()
       .between(0.5, 1);
-  arguments.add("--policy P", request.policy, "The rule that runs the gensets")
-      .one_of({"load-following", "cycle-charging"});
+  arguments.add("--policy P", request.policy, "What runs the gensets")
+      .one_of({"load-following", "cycle-charging", "tuned"})
+      .default_is("tuned if the site has [controller], else load-following");
   arguments
       .add("--setpoint S", request.setpoint, "The state of charge up to which cycle charging runs a genset")
       .share();
@@ -66,6 +67,10 @@ Answer run_outage(const OutageRequest& request, Context& context) {
   operation::Outage<> outage = file.outage;
   outage.hours = *request.hours;
   if (request.policy == "cycle-charging") outage.cycle_charging = operation::CycleCharging{request.setpoint};
+  if (request.policy == "tuned" && !file.controller)
+    throw InvalidArgument(
+        "--policy tuned needs the settings of [controller], which `headroom design --write` stores");
+  if (request.policy.empty() || request.policy == "tuned") outage.tuned = file.controller;
   operation::OutageOptions options{.steps = steps_of(file, request.period),
                                    .states = request.states,
                                    .seed = context.seed,

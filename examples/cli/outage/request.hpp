@@ -15,7 +15,7 @@ struct OutageRequest {
   SiteChoice site{};
   SitePeriod period{};
   std::optional<double> hours{};
-  std::string policy = "load-following";
+  std::string policy{};
   double setpoint = operation::CycleCharging{}.setpoint;
   std::optional<double> risk{};
   std::optional<double> level{};

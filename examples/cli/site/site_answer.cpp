@@ -27,7 +27,8 @@ void describe_span(const series::Series<>& load, Answer& answer, Value& json) {
   answer.warn({concat("The record has ", gaps, gaps == 1 ? " gap" : " gaps", " of ",
                       series::format_duration(missing), gaps == 1 ? "" : " in all", ", the first from ",
                       series::format_time(series::gaps(load).front().from),
-                      ". Gaps are skipped, and count in no total.")});
+                      ". Gaps are skipped. In a yearly figure, the days around them or the same days of "
+                      "other years stand in.")});
 }
 
 }  // namespace
@@ -111,6 +112,7 @@ Value totals_json(const operation::Totals<>& totals) {
   json["import_cost"] = totals.import_cost;
   json["unserved_hours"] = totals.unserved_hours;
   json["hours_without_reserve"] = totals.hours_without_reserve;
+  json["peak_import_kw"] = totals.peak_import_kw;
   return json;
 }
 

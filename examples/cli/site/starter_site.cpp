@@ -81,6 +81,12 @@ lost_load_per_kwh = 5         # what a kWh of unserved load is taken to cost
 years = 20
 discount_rate = 0.08          # real, net of inflation
 
+# The settings of `--policy tuned`. `design --write` fills them in; without them, `operate` tunes its own.
+# [controller]
+# hours = [6, 16]             # each block of the day starts at one of these
+# start_soc = [0.25, 0.35]    # for each block: a genset starts below this,
+# stop_soc = [0.35, 0.7]      # and stops at this
+
 [outage]
 critical_share = 0.6          # of the load
 # initial_soc = "operation"   # the top of limits.soc by default

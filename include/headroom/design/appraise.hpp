@@ -26,6 +26,7 @@ namespace detail {
 inline void check_design(std::string_view function, const Design& design, std::size_t sources) {
   check_sizes(function, design.sizes, sources);
   if (design.setpoint) check_between(function, "setpoint", *design.setpoint, 0, 1);
+  if (design.tuned) check_tuned(function, *design.tuned);
 }
 
 template <std::floating_point T>
@@ -35,6 +36,8 @@ void check_study(std::string_view function, const operation::Site<T>& site, cons
   check_steps(function, options.steps, site.steps());
   check_between(function, "threads", options.threads, 0, max_threads);
   if (options.setpoint) check_between(function, "setpoint", *options.setpoint, 0, 1);
+  if (options.tuned) check_tuned(function, *options.tuned);
+  check_seasons(function, options.seasons);
   if (options.years)
     check_between(function, "years", *options.years, min_years, evidence::max_plausible_years);
   for (const Design& start : options.starts) check_design(function, start, site.sources.size());
@@ -57,7 +60,8 @@ Appraised appraisal_of(ProjectSimulator<T>& simulator, const Design& design) {
       .year = mean_year(run.periods),
       .hardest = service_of(run.hardest),
       .hardest_year = project.is_steady() ? 1 : run.hardest_year,
-      .other_years = other_years(simulator, design, run, plausible)};
+      .other_years = other_years(simulator, design, run, plausible),
+      .initial_soc = simulator.initial_soc(design)};
   appraisal.service = service_of(shares_of(appraisal.year));
   if (run.battery && design.sizes.energy_kwh > 0) {
     appraisal.fade = run.battery->fade;
@@ -73,8 +77,8 @@ Appraised appraisal_of(ProjectSimulator<T>& simulator, const Design& design) {
 ///
 /// The design's sizes take the place of the site's, and need not lie in the project's ranges. With growth,
 /// loss or ageing each year of the project is simulated, or four of them under the learned policy. Of
-/// `options`, the policy, the setpoint and the starts are not used. Throws InvalidArgument if an argument is
-/// out of range.
+/// `options`, only the steps, the years, the seed and the threads are used. Throws InvalidArgument if an
+/// argument is out of range.
 template <std::floating_point T>
 Appraisal appraise(const operation::Site<T>& site, const Project& project, const Design& design,
                    const Options& options = {}) {
@@ -110,7 +114,7 @@ std::vector<Verdict> survey(const operation::Site<T>& site, const Project& proje
     const auto runs = simulator.on_record(some);
     std::vector<detail::Shares> shares;
     if (limits.any_probability())
-      shares = simulator.in_years(some, runs, simulator.extremes(), simulator.plausible().years);
+      shares = simulator.in_years(some, runs, simulator.extremes(), simulator.years(some.front().learned));
     const std::size_t years = shares.size() / some.size();
     for (std::size_t d = 0; d < some.size(); ++d) {
       const std::span<detail::Shares> own = std::span(shares).subspan(d * years, years);

@@ -45,6 +45,9 @@ struct Costs {
       components{};  ///< They sum to the net present cost. Those that cost nothing are left out.
   /// Not discounted: the start, then each year of the project, with the replacements that fall within it.
   std::vector<Payments> cash_flow{};
+  /// What each row of `cash_flow` is worth at the start, with a replacement discounted from the day on which
+  /// it is due. They sum to the net present cost.
+  std::vector<double> present_values{};
 };
 
 namespace detail {
@@ -72,6 +75,18 @@ struct Item {
   // How often it is replaced in the first `years`. One that ends with them is not.
   double replacements(double years) const {
     return std::max(std::ceil(years * wear * (1 - life_rounding)) - 1, 0.0);
+  }
+  // The same by the end of a `year`. One that is due as a year ends is paid in that year, unless it is the
+  // last.
+  double replacements_by(int year, double years) const {
+    return std::min(std::floor(year * wear * (1 + life_rounding)), replacements(years));
+  }
+  // The present cost of the first `count`: a geometric series, in a form that keeps its digits at a rate near
+  // 0.
+  double present_cost(double count, double discount_rate) const {
+    if (count <= 0) return 0;
+    const double per_life = std::log1p(discount_rate) / wear;
+    return price * (per_life == 0 ? count : -std::expm1(-count * per_life) / std::expm1(per_life));
   }
   double salvage(double years) const {
     return -price * std::max(replacements(years) + 1 - years * wear, 0.0);
@@ -138,12 +153,7 @@ class Accounts {
     if (account >= items_.size()) return paid;
     const Item& item = items_[account];
     paid.salvage = item.salvage(costs_.years) * discount(costs_, costs_.years);
-    if (const double count = item.replacements(costs_.years); count > 0) {
-      // A geometric series, in a form that keeps its digits at a rate near zero.
-      const double per_life = std::log1p(costs_.discount_rate) / item.wear;
-      paid.replacement =
-          item.price * (per_life == 0 ? count : -std::expm1(-count * per_life) / std::expm1(per_life));
-    }
+    paid.replacement = item.present_cost(item.replacements(costs_.years), costs_.discount_rate);
     return paid;
   }
 
@@ -172,16 +182,28 @@ class Accounts {
       flow.insert(flow.end(), static_cast<std::size_t>(periods_[p].years), paid);
     }
     for (const Item& item : items_) {
-      // One that is due as a year ends is paid in that year, unless it is the last.
-      const auto by = [&](int year) {
-        return std::min(std::floor(year * item.wear * (1 + life_rounding)), item.replacements(costs_.years));
-      };
+      const auto by = [&](int year) { return item.replacements_by(year, costs_.years); };
       for (int year = 1; year <= costs_.years; ++year) {
         flow[static_cast<std::size_t>(year)].replacement += item.price * (by(year) - by(year - 1));
       }
       flow.back().salvage += item.salvage(costs_.years);
     }
     return flow;
+  }
+
+  std::vector<double> present_values(const std::vector<Payments>& flow) const {
+    std::vector<double> values;
+    for (int year = 0; const Payments& paid : flow) {
+      double& value = values.emplace_back((paid.total() - paid.replacement) * discount(costs_, year));
+      for (const Item& item : items_) {
+        const auto by = [&](int end) {
+          return item.present_cost(item.replacements_by(end, costs_.years), costs_.discount_rate);
+        };
+        value += by(year) - by(year - 1);
+      }
+      ++year;
+    }
+    return values;
   }
 
   // What rounding leaves of a load that goes wholly unserved is nothing.
@@ -221,6 +243,7 @@ Costs costs_of(const operation::Site<T>& site, const Sizes& sizes, const Account
   Costs costs{.net_present_cost = accounts.net_present_cost(),
               .cost_per_kwh = accounts.cost_per_kwh(),
               .cash_flow = accounts.cash_flow()};
+  costs.present_values = accounts.present_values(costs.cash_flow);
   costs.capital = costs.cash_flow.front().capital;
   if (sizes.energy_kwh > 0) costs.battery_life_years = accounts.life_years(site.sources.size());
   std::vector<std::string> names(site.sources.size());

@@ -115,11 +115,13 @@ enum class Policy {
   load_following,  ///< See operation::LoadFollowing.
   cycle_charging,  ///< See operation::CycleCharging.
   learned,         ///< See operation::Learned; it is told to serve all the load that it can.
+  tuned,           ///< See operation::Tuned.
 };
 
 /// The enumerator's name.
 constexpr std::string_view to_string(Policy policy) {
   if (policy == Policy::learned) return "learned";
+  if (policy == Policy::tuned) return "tuned";
   return policy == Policy::load_following ? "load_following" : "cycle_charging";
 }
 
@@ -127,13 +129,13 @@ constexpr std::string_view to_string(Policy policy) {
 struct Design {
   Sizes sizes{};                     ///< Of new equipment.
   std::optional<double> setpoint{};  ///< That of cycle charging, from 0 to 1. Empty means load following.
-  /// Whether the learned policy runs the site. The rule then stands in for it in plausible years, of which
-  /// there are too many to learn.
-  bool learned = false;
+  bool learned = false;  ///< Whether the learned policy runs the site, whatever the other two fields say.
+  std::optional<operation::Tuned> tuned{};  ///< If given, these settings run it, and `setpoint` is not used.
 
-  /// The policy that those two fields name.
+  /// The policy that those three fields name.
   Policy policy() const {
     if (learned) return Policy::learned;
+    if (tuned) return Policy::tuned;
     return setpoint ? Policy::cycle_charging : Policy::load_following;
   }
 

@@ -18,25 +18,29 @@ inline constexpr std::size_t min_years = 16;
 
 /// How designs are tried.
 struct Options {
-  /// If empty, the better of the two rules; Result::learned then says what the learned policy would save.
+  /// If empty, the cheapest of the two rules and the tuned controller; Result::learned then says what the
+  /// learned policy would save.
   std::optional<Policy> policy{};
   std::optional<double>
       setpoint{};            ///< Of cycle charging, 0 to 1. If empty, it is searched in steps of 0.01.
   bool try_learned = true;   ///< False leaves Result::learned out, which saves time on long records.
   operation::Steps steps{};  ///< The part of the record to design on; all of it by default.
   /// How many plausible years to build, from min_years to evidence::max_plausible_years. If empty 512, or as
-  /// many more as let 16 of them break a limit.
+  /// many more as let 16 of them break a limit; under the learned policy 64, or as many as let 6 break it.
   std::optional<std::size_t> years{};
   std::vector<Design> starts{};  ///< Designs that the search tries too, such as the answer to a like problem.
   std::uint64_t seed = default_seed;  ///< Of the search and of the plausible years.
   int threads = 0;                    ///< 0 for one a core. The result is the same on any number.
   Progress progress{};                ///< May cancel the call.
+  /// The settings of the tuned controller, to be run as they are. If empty, they are searched with the sizes.
+  std::optional<operation::Tuned> tuned{};
+  int seasons = 4;  ///< As operation::TuneOptions::seasons, for settings that are searched.
 };
 
 /// How well a year's load is served.
 struct Service {
   double unserved_share = 0;   ///< Of the load.
-  double renewable_share = 1;  ///< 1 - (diesel + import) / served; below 0 if gensets spill much.
+  double renewable_share = 1;  ///< 1 - (diesel + import) / served, or 0 if losses make that negative.
 };
 
 /// What comes of one year's weather. Each figure is that of the project's mean year, but for `hardest`.
@@ -56,6 +60,13 @@ struct OtherYears {
   /// The share of the years that keep each limit. Without a limit on unserved load, those that serve it all.
   PerLimit probability{};
   std::vector<evidence::Spread> spreads{};  ///< How much each source's years differ.
+  PerLimit probability_error{};  ///< The standard error of `probability`, from having only so many years.
+  Outcome p50_error{};           ///< That of each figure of `p50`.
+  Outcome p90_error{};           ///< That of each figure of `p90`.
+  /// The years are more uneven than real ones, so each total but the load and what of it goes unserved is
+  /// multiplied by a factor from 3/4 to 4/3 that brings its mean to the record's. This is that of the fuel.
+  double fuel_factor = 1;
+  double import_factor = 1;  ///< That of the money for imports.
 };
 
 /// What a design costs and how it performs.
@@ -72,6 +83,7 @@ struct Appraisal {
   std::optional<Fade> fade{};  ///< If there is a battery and it has `ageing`.
   OtherYears other_years{};    ///< The spread about all this.
   bool meets_limits = false;   ///< Each with its probability, or else on the record.
+  double initial_soc = 0;  ///< From which the record was run: the site's, or less if the record ends emptier.
 };
 
 /// An open size that ended on a bound of its range.
@@ -81,10 +93,10 @@ struct Bound {
   bool upper = false;  ///< Whether it is the most that the range allows, and not the least.
 };
 
-/// A design's sizes under the learned policy, beside the same under its rule.
+/// A design's sizes under the learned policy, beside the same under its own controller.
 struct LearnedSaving {
   double net_present_cost = 0;  ///< Under the learned policy.
-  double saving = 0;            ///< The rule's net present cost less that; negative if the rule is cheaper.
+  double saving = 0;            ///< The design's own cost less that; negative if its controller is cheaper.
   operation::Totals<> year{};   ///< The project's mean year under the learned policy.
   Service hardest{};            ///< As Appraisal::hardest.
 };

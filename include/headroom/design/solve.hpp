@@ -4,13 +4,16 @@
 #include <concepts>
 #include <cstddef>
 #include <numeric>
+#include <optional>
 #include <span>
+#include <string>
 #include <utility>
 #include <vector>
 
 #include "headroom/design/appraise.hpp"
+#include "headroom/design/detail/learned_search.hpp"
 #include "headroom/design/detail/messages.hpp"
-#include "headroom/design/detail/search.hpp"
+#include "headroom/design/detail/tuning.hpp"
 
 namespace headroom::design {
 
@@ -22,64 +25,82 @@ bool has_choices(const operation::Site<T>& site, const Sizes& sizes) {
   return sizes.has_gensets() || site.plant.is_connected();
 }
 
-// A run under the learned policy takes as long as thousands under a rule, so it only looks around their
-// answer.
-template <std::floating_point T>
-void refine_learned(ProjectSimulator<T>& simulator, const Space& sizes, SearchOutcome& found,
-                    const Progress& progress) {
-  Space space = sizes;
-  space.base.setpoint = found.best.design.setpoint;
-  space.base.learned = found.best.design.learned = true;
-  if (space.axes.empty() || !has_choices(simulator.site(), space.corner(true).sizes)) return;
+// What a search found, and under Policy::learned what it would have found by default.
+struct Found {
+  SearchOutcome outcome{};
+  std::optional<Candidate> by_default{};
+};
 
-  Objective<T> objective(simulator, learned_periods);
-  const auto verify = [&](const Design& design) { return objective.verify(std::span(&design, 1), false); };
-  found.best.score = verify(found.best.design).scores.front();
-  math::PatternOptions pattern{
-      .first_step = 0.16, .last_step = 0.02, .pair_ratios = {1}, .most_moves = 60, .progress = progress};
-  for (Candidate trial = found.best;;) {
-    const auto polled = math::pattern_search<Score>(objective.over(space), space.variables(),
-                                                    {space.point_of(trial.design), trial.score}, pattern);
-    trial.design = space.design_at(polled.best.point);
-    const auto verified = verify(trial.design);
-    trial.score = verified.scores.front();
-    if (trial.score < found.best.score) found.best = trial;
-    if (!verified.changed) {
-      found.converged = found.converged && polled.status == Status::converged;
-      break;
-    }
-    pattern.first_step = std::max(pattern.first_step / 4, pattern.last_step);
-    pattern.progress = {};
+// The rules come first. Their answer starts the search under the tuned controller, and both start that under
+// the learned policy.
+template <std::floating_point T>
+Found find_design(ProjectSimulator<T>& simulator, const Space& sizes, Options options,
+                  const Progress& progress) {
+  const std::optional<Policy> policy = options.policy;
+  const bool is_rule = policy == Policy::load_following || policy == Policy::cycle_charging;
+  if (is_rule) return {search(simulator, subspaces_of(sizes, policy, options.setpoint), options, progress)};
+  if (options.tuned && policy != Policy::learned) {
+    Space as_set = sizes;
+    as_set.base.tuned = options.tuned;
+    return {search(simulator, subspaces_of(as_set, Policy::load_following, {}), options, progress)};
   }
-  found.evaluations += objective.evaluations();
-}
 
-template <std::floating_point T>
-SearchOutcome find_design(ProjectSimulator<T>& simulator, const Space& sizes, const Options& options,
-                          const Progress& progress) {
-  const bool learned = options.policy == Policy::learned;
-  const double searched = learned ? 0.2 : 1;  // Of the progress.
-  SearchOutcome found = search(simulator, subspaces_of(sizes, options.policy, options.setpoint), options,
-                               stage(progress, 0, searched));
-  if (learned) refine_learned(simulator, sizes, found, stage(progress, searched, 1));
-  return found;
-}
-
-template <std::floating_point T>
-LearnedSaving learned_saving(const ProjectSimulator<T>& simulator, Design design, double under_rule) {
-  const std::vector<Period> periods = periods_of(simulator.project(), learned_periods);
-  const auto simulate = [&] { return simulator.run_coarsely(std::span(&design, 1), periods); };
-  const auto cost = [&](const ProjectRun& run) {
-    return simulator.accounts(design, run.periods, run).net_present_cost();
+  const double share = policy == Policy::learned ? 0.3 : 1;  // Of the progress.
+  const std::vector<Space> tuned = tuned_subspaces(simulator.site(), sizes, options, policy == Policy::tuned);
+  const double rules_share = tuned.empty() ? share : share / 3;
+  SearchOutcome found =
+      search(simulator, subspaces_of(sizes, {}, options.setpoint), options, stage(progress, 0, rules_share),
+             tuned.empty() ? Effort::confirmed : Effort::beside);
+  std::vector<Design> answers{found.best.design};
+  const auto take_over = [&](SearchOutcome other, bool is_better) {
+    other.evaluations = found.evaluations += other.evaluations;
+    if (is_better) found = std::move(other);
   };
-  // The rule is run again in the same few periods, so that their error cancels.
-  const double alike = cost(simulate().front());
-  design.learned = true;
-  std::vector<ProjectRun> coarse = simulate();
-  simulator.try_every_year(std::span(&design, 1), coarse);
-  const ProjectRun& learned = coarse.front();
-  const double saving = alike - cost(learned);
-  return {under_rule - saving, saving, mean_year(learned.periods), service_of(learned.hardest)};
+  if (!tuned.empty()) {
+    options.starts.push_back(found.best.design);
+    const SearchOutcome own = search_tuned(simulator, tuned, options, stage(progress, rules_share, share));
+    take_over(own, policy == Policy::tuned || own.best.score < clearly_better_than(found.best.score));
+    if (found.best.design.sizes != answers.front().sizes) answers.push_back(found.best.design);
+  }
+  if (policy != Policy::learned) return {found};
+  const Candidate by_default = found.best;
+  if (has_choices(simulator.site(), sizes.corner(true).sizes))
+    take_over(search_learned(simulator, sizes, answers, stage(progress, share, 1)), true);
+  found.best.design.learned = true;
+  return {found, by_default};
+}
+
+// Says if the battery's first charge decides the answer, which is when a full one would meet the limits: with
+// the closest or the largest design if none meets them, or else with a tenth less battery.
+template <std::floating_point T>
+void review_first_night(const operation::Site<T>& site, const Project& project, const Space& sizes,
+                        Options options, Result& result) {
+  constexpr double smaller = 0.9;
+  const operation::Battery<T>& battery = site.plant.battery;
+  if (battery.initial_soc >= battery.soc_max || (result.meets_limits && !project.battery.energy_kwh)) return;
+  std::vector<Design> designs(result.meets_limits ? 1 : 2, result.design);
+  if (result.meets_limits) {
+    designs.back().sizes.energy_kwh *= smaller;
+  } else {
+    designs.back().sizes = sizes.corner(true).sizes;
+  }
+  if (result.design.learned || designs.back().sizes.energy_kwh <= 0) return;
+  options.progress = {};
+  const auto any_meets = [&](const operation::Site<T>& own) {
+    return std::ranges::any_of(survey(own, project, designs, options), &Verdict::meets_limits);
+  };
+  operation::Site<T> full = site;
+  full.plant.battery.initial_soc = battery.soc_max;
+  if (!any_meets(full) || any_meets(site)) return;
+  const std::string start = concat("battery.initial_soc is ", battery.initial_soc);
+  if (result.meets_limits) {
+    result.warnings.push_back(concat("The record's first hours set the battery's size, since ", start,
+                                     ". A fuller start would allow a smaller one."));
+  } else {
+    result.message = concat(
+        "The limits are broken only in the record's first hours, before the battery can charge: ", start,
+        ". Raise it.");
+  }
 }
 
 }  // namespace detail
@@ -87,10 +108,10 @@ LearnedSaving learned_saving(const ProjectSimulator<T>& simulator, Design design
 /// Finds the design with the least net present cost that keeps the project's limits. With no open size it
 /// costs the site as it stands.
 ///
-/// The cost is neither smooth nor convex, so the search is by differential evolution, once for each rule and
-/// number of gensets; up to some thousands of designs in whole units are all tried. `converged` means that it
-/// found nothing cheaper, and is no proof. Sizes without a unit come to four digits. Under Policy::learned,
-/// the sizes of the better rule are refined in steps down to 2%.
+/// The cost is neither smooth nor convex, so the search is by differential evolution, once for each
+/// controller and number of gensets; under a rule, up to some thousands of designs in whole units are all
+/// tried. `converged` means that it found nothing cheaper, and is no proof. Sizes without a unit come to four
+/// digits. Under Policy::learned, the sizes of the default answer are refined in steps down to 2%.
 ///
 /// Throws InvalidArgument, naming the key, if an argument is out of range, a range is upside down or an open
 /// size has no price. Throws Cancelled if `options.progress` asks.
@@ -100,7 +121,7 @@ Result solve(const operation::Site<T>& site, const Project& project, const Optio
   detail::ProjectSimulator<T> simulator(site, project, options);
   const detail::Space sizes = detail::sizes_open_in(site, project);
   Result result;
-  detail::SearchOutcome found;
+  detail::Found found;
   // If the answer fails in a year of the project that the search did not watch, it searches again.
   Options pass = options;
   for (double done = 0;;) {
@@ -108,10 +129,14 @@ Result solve(const operation::Site<T>& site, const Project& project, const Optio
     found =
         detail::find_design(simulator, sizes, pass, stage(options.progress, std::exchange(done, next), next));
     detail::report(options.progress, done);
-    const auto [appraisal, harder] = detail::appraisal_of(simulator, found.best.design);
+    Design& best = found.outcome.best.design;
+    if (best.setpoint)
+      best.setpoint = std::max(*best.setpoint, static_cast<double>(site.plant.battery.soc_min));
+    const auto [appraisal, harder] = detail::appraisal_of(simulator, best);
     static_cast<Appraisal&>(result) = appraisal;
-    result.evaluations += found.evaluations;
-    if (result.meets_limits || !found.best.score.meets_limits() || !harder || !simulator.watch(*harder))
+    result.evaluations += found.outcome.evaluations;
+    if (result.meets_limits || !found.outcome.best.score.meets_limits() || !harder ||
+        !simulator.watch(*harder))
       break;
     pass.starts.push_back(result.design);
   }
@@ -121,16 +146,23 @@ Result solve(const operation::Site<T>& site, const Project& project, const Optio
   if (!result.meets_limits) {
     result.status = Status::infeasible;
     result.message = detail::why_infeasible(project, result);
-  } else if (found.converged) {
+  } else if (found.outcome.converged) {
     result.status = Status::converged;
   } else {
-    result.message = concat("The search was still finding cheaper designs after ", result.evaluations,
-                            "; this one meets the limits. Narrow the ranges or leave fewer sizes open.");
+    result.message = concat("The search had not settled after ", result.evaluations,
+                            " designs. This one meets the limits, but there may be a cheaper one. Narrow the "
+                            "ranges or leave fewer sizes open.");
   }
   if (!options.policy && options.try_learned && detail::has_choices(site, design.sizes)) {
     result.learned = detail::learned_saving(simulator, design, result.costs.net_present_cost);
   }
   result.warnings = detail::warnings_on(site, project, options, result);
+  if (found.by_default && found.by_default->score.meets_limits()) {
+    const Design& other = found.by_default->design;
+    const detail::ProjectRun run = simulator.on_record(std::span(&other, 1)).front();
+    detail::warn_if_dearer(other, simulator.accounts(other, run.periods, run).net_present_cost(), result);
+  }
+  detail::review_first_night(site, project, sizes, options, result);
   detail::report(options.progress, 1);
   return result;
 }

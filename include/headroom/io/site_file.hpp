@@ -2,12 +2,13 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
 
-#include "headroom/design/project.hpp"
+#include "headroom/design/result.hpp"
 #include "headroom/io/detail/linkage.hpp"
 #include "headroom/operation/outage_terms.hpp"
 #include "headroom/operation/review.hpp"
@@ -40,7 +41,8 @@ struct SiteFile {
   std::vector<std::string> warnings{};  ///< Of reading, aligning and reviewing the records.
   std::vector<std::string> notes{};     ///< On repairs and conversions that lost nothing.
   std::shared_ptr<const detail::SiteSource>
-      source{};  ///< The file's text and columns, which the calls below need.
+      source{};                                  ///< The file's text and columns, which the calls below need.
+  std::optional<operation::Tuned> controller{};  ///< The stored settings, if the file has [controller].
 
   /// Whether the file gives `key`.
   bool has(std::string_view key) const;
@@ -82,6 +84,12 @@ SiteFile with_value(const SiteFile& file, std::string_view key, const std::strin
 /// is no valid TOML.
 std::string site_copy(const SiteFile& file, const std::vector<std::pair<std::string, std::string>>& values,
                       const std::string& new_path);
+
+/// The text of `file` for a copy at `new_path` that describes an appraised design: its open sizes are filled
+/// in, its battery starts as the appraisal's did, and [controller] has the design's settings if it has any.
+/// Earlier settings give way to those that act as the design's rule does. Throws InvalidArgument if the
+/// design has other sources than the site.
+std::string sized_site(const SiteFile& file, const design::Appraisal& appraisal, const std::string& new_path);
 
 /// A number as TOML text that reads back as the same number.
 std::string toml_value(double number);

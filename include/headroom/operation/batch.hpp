@@ -9,6 +9,7 @@
 
 #include "headroom/core/compiled.hpp"
 #include "headroom/core/threads.hpp"
+#include "headroom/evidence/season_weights.hpp"
 #include "headroom/evidence/year.hpp"
 #include "headroom/operation/detail/lane_simulator.hpp"
 #include "headroom/operation/variant.hpp"
@@ -30,6 +31,9 @@ struct BatchOptions {
   bool keep_soc = false;  ///< Whether to fill BatchRun::soc.
   int threads = 0;        ///< 0 for one a core. The results are the same on any number.
   Progress progress{};    ///< May cancel the call.
+  /// Whether the totals are those of one year of many. Each season then counts once, a record of under four
+  /// weeks is repeated, and the battery starts no fuller than it ends, so that no energy is had for nothing.
+  bool as_year = false;
 };
 
 /// One variant, run through the record or through one plausible year.
@@ -37,15 +41,10 @@ template <std::floating_point T = double>
 struct BatchRun {
   Totals<T> totals{};    ///< Those of operate, up to rounding.
   std::vector<T> soc{};  ///< After each step, if BatchOptions::keep_soc asks for it.
+  T initial_soc = 0;     ///< Before the first of those steps. Only BatchOptions::as_year changes it.
 };
 
 namespace detail {
-
-inline std::size_t steps_of(const evidence::Year& year) {
-  std::size_t steps = 0;
-  for (const evidence::Stretch& stretch : year.stretches) steps += stretch.size;
-  return steps;
-}
 
 inline void check_year(std::string_view function, const evidence::Year& year, std::size_t steps,
                        std::size_t sources) {
@@ -60,26 +59,22 @@ inline void check_year(std::string_view function, const evidence::Year& year, st
   }
 }
 
-template <std::floating_point T>
-std::vector<Conditions<T>> conditions_by_step(const Site<T>& site) {
-  if (!site.plant.is_connected()) return {};
-  std::vector<Conditions<T>> conditions(site.steps());
-  for_each_step(site.load_kw, {}, [&](std::size_t step, series::Time time) {
-    conditions[step] = conditions_at(site, step, time);
-  });
-  return conditions;
-}
-
-// The variants in groups that run together: each under one rule, and as even in size as whole packs allow.
+// The variants in groups that run together: each under one rule and timetable, and as even in size as whole
+// packs allow.
 inline std::vector<std::vector<const Variant*>> lane_groups(std::span<const Variant> variants,
                                                             std::size_t pack_size) {
+  std::vector<std::vector<const Variant*>> kinds;
+  for (const Variant& variant : variants) {
+    const auto kind = std::ranges::find_if(kinds, [&](const std::vector<const Variant*>& alike) {
+      const Variant& other = *alike.front();
+      return control_of(other) == control_of(variant) &&
+             (!variant.tuned || variant.tuned->timetable == other.tuned->timetable);
+    });
+    (kind == kinds.end() ? kinds.emplace_back() : *kind).push_back(&variant);
+  }
   const std::size_t packs_at_once = std::max<std::size_t>(default_lanes / pack_size, 1);
   std::vector<std::vector<const Variant*>> groups;
-  for (const bool cycle_charging : {false, true}) {
-    std::vector<const Variant*> alike;
-    for (const Variant& variant : variants) {
-      if (variant.setpoint.has_value() == cycle_charging) alike.push_back(&variant);
-    }
+  for (const std::vector<const Variant*>& alike : kinds) {
     const std::size_t packs = (alike.size() + pack_size - 1) / pack_size;
     const std::size_t count = (packs + packs_at_once - 1) / packs_at_once;
     const auto edge = [&](std::size_t i) {
@@ -91,55 +86,97 @@ inline std::vector<std::vector<const Variant*>> lane_groups(std::span<const Vari
   return groups;
 }
 
+inline constexpr std::string_view batch_name = "operation::operate_batch";
+
+template <std::floating_point T>
+void check_batch(const Site<T>& site, std::span<const Variant> variants,
+                 std::span<const evidence::Year> years, bool keep_soc) {
+  for (const Variant& variant : variants) check_variant(batch_name, variant, site.sources.size());
+  check_between(batch_name, "the number of runs", variants.size() * years.size(), 0, max_batch_runs);
+  std::size_t kept = 0;
+  for (const evidence::Year& year : years) {
+    check_year(batch_name, year, site.steps(), site.sources.size());
+    if (keep_soc) kept += variants.size() * steps_of(legs_of(year));
+  }
+  check_between(batch_name, "the number of states of charge to keep", kept, 0, max_batch_soc);
+}
+
 }  // namespace detail
 
-/// Runs many variants of a site under the two rules, one to a vector lane, which is tens of times faster than
-/// operate for each. It does best on 32 or more under one rule, in an order in which neighbours are alike.
+/// A site that has been checked and laid out once, for a search that calls operate_batch on it many times.
+/// The site must outlive it, unchanged. It may be shared among threads.
+template <std::floating_point T = double>
+class BatchSite {
+ public:
+  /// `steps` take the place of BatchOptions::steps. Throws InvalidArgument if an argument is out of range.
+  explicit BatchSite(const Site<T>& site, const Steps& steps = {}) : site_(&site) {
+    const std::size_t end = detail::check_run(detail::batch_name, site, {.steps = steps});
+    seasons_ = evidence::season_weights(site.load_kw, steps.first, end);
+    shared_.reserve(site.steps());
+    for_each_step(site.load_kw, {}, [&](std::size_t step, series::Time time) {
+      const detail::Conditions<T> now = detail::conditions_at(site, step, time);
+      shared_.push_back({now.max_import_kw, now.price, series::month_of(time),
+                         static_cast<int>(series::hour_of_day(time))});
+    });
+  }
+
+  /// What operate_batch gives for this site, and throws.
+  std::vector<BatchRun<T>> operate(std::span<const Variant> variants, const BatchOptions& options = {}) const;
+
+ private:
+  const Site<T>* site_;
+  std::vector<evidence::WeightedSteps> seasons_;
+  std::vector<detail::SharedStep<T>> shared_;
+};
+
+template <std::floating_point T>
+std::vector<BatchRun<T>> BatchSite<T>::operate(std::span<const Variant> variants,
+                                               const BatchOptions& options) const {
+  const Site<T>& site = *site_;
+  const evidence::Year record{
+      .stretches = {
+          {seasons_.front().first, seasons_.back().first + seasons_.back().size - seasons_.front().first}}};
+  detail::check_batch(site, variants, options.years.empty() ? std::span(&record, 1) : options.years,
+                      options.keep_soc);
+  const std::size_t years = std::max<std::size_t>(options.years.size(), 1);
+  const std::vector<std::vector<const Variant*>> groups =
+      detail::lane_groups(variants, detail::PlantPack<T>::size);
+  std::vector<BatchRun<T>> runs(variants.size() * years);
+  const auto run_group = [&](std::size_t task, std::size_t) {
+    const std::vector<const Variant*>& group = groups[task / years];
+    const std::vector<detail::Leg> legs = options.years.empty()
+                                              ? detail::legs_of(seasons_, options.as_year)
+                                              : detail::legs_of(options.years[task % years]);
+    const auto run_of = [&](std::size_t i) -> BatchRun<T>& {
+      return runs[static_cast<std::size_t>(group[i] - variants.data()) * years + task % years];
+    };
+    std::vector<T*> soc;
+    for (std::size_t i = 0; options.keep_soc && i < group.size(); ++i) {
+      run_of(i).soc.resize(detail::steps_of(legs));
+      soc.push_back(run_of(i).soc.data());
+    }
+    detail::LaneSimulator<T> simulator(site, shared_, group);
+    simulator.run(legs, options.as_year, soc);
+    for (std::size_t i = 0; i < group.size(); ++i) {
+      add_totals(run_of(i).totals, options.as_year ? per_year(simulator.totals(i)) : simulator.totals(i));
+      run_of(i).initial_soc = simulator.initial_soc(i);
+    }
+  };
+  parallel_for(groups.size() * years, options.threads, run_group, options.progress);
+  return runs;
+}
+HEADROOM_COMPILED_CALL(std::vector<BatchRun<>> BatchSite<>::operate(std::span<const Variant>,
+                                                                    const BatchOptions&) const);
+
+/// Runs many variants of a site, one to a vector lane, which is tens of times faster than operate for each.
+/// It does best on 32 or more under one rule or timetable, in an order in which neighbours are alike.
 ///
 /// Returns a run for each variant. With `options.years`, that of variant v in year y is at v * years + y.
 /// Throws InvalidArgument if an argument is out of range, and Cancelled.
 template <std::floating_point T>
 std::vector<BatchRun<T>> operate_batch(const Site<T>& site, std::span<const Variant> variants,
                                        const BatchOptions& options = {}) {
-  constexpr std::string_view function = "operation::operate_batch";
-  detail::check_site(function, site);
-  const std::size_t end = detail::check_steps(function, options.steps, site.steps());
-  for (const Variant& variant : variants) detail::check_variant(function, variant, site.sources.size());
-  for (const evidence::Year& year : options.years) {
-    detail::check_year(function, year, site.steps(), site.sources.size());
-  }
-  const evidence::Year record{
-      .stretches = {{.first = options.steps.first, .size = end - options.steps.first}}};
-  const std::span<const evidence::Year> years = options.years.empty() ? std::span(&record, 1) : options.years;
-  detail::check_between(function, "the number of runs", variants.size() * years.size(), 0, max_batch_runs);
-  if (options.keep_soc) {
-    std::size_t kept = 0;
-    for (const evidence::Year& year : years) kept += variants.size() * detail::steps_of(year);
-    detail::check_between(function, "the number of states of charge to keep", kept, 0, max_batch_soc);
-  }
-
-  const std::vector<detail::Conditions<T>> conditions = detail::conditions_by_step(site);
-  const std::vector<std::vector<const Variant*>> groups =
-      detail::lane_groups(variants, detail::PlantPack<T>::size);
-  std::vector<BatchRun<T>> runs(variants.size() * years.size());
-  const auto run_group = [&](std::size_t task, std::size_t) {
-    const std::vector<const Variant*>& group = groups[task / years.size()];
-    const std::size_t y = task % years.size();
-    const auto run_of = [&](std::size_t i) -> BatchRun<T>& {
-      return runs[static_cast<std::size_t>(group[i] - variants.data()) * years.size() + y];
-    };
-    std::vector<std::vector<T>*> soc;
-    for (std::size_t i = 0; options.keep_soc && i < group.size(); ++i) {
-      soc.emplace_back(&run_of(i).soc)->reserve(detail::steps_of(years[y]));
-    }
-    detail::LaneSimulator<T> simulator(site, conditions, group);
-    simulator.run(years[y], soc);
-    for (std::size_t i = 0; i < group.size(); ++i) add_totals(run_of(i).totals, simulator.totals(i));
-  };
-  parallel_for(groups.size() * years.size(), options.threads, run_group, options.progress);
-  return runs;
+  return BatchSite<T>(site, options.steps).operate(variants, options);
 }
-HEADROOM_COMPILED_CALL(std::vector<BatchRun<>> operate_batch(const Site<>&, std::span<const Variant>,
-                                                             const BatchOptions&));
 
 }  // namespace headroom::operation

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "headroom/core/progress.hpp"
+#include "headroom/evidence/season_weights.hpp"
 #include "headroom/operation/detail/simulator.hpp"
 #include "headroom/operation/site.hpp"
 #include "headroom/series/parse.hpp"
@@ -26,6 +27,8 @@ template <std::floating_point T = double>
 struct Run {
   Totals<T> totals{};            ///< Over the steps operated.
   std::vector<Step<T>> trace{};  ///< Each of them, if Options::trace asks for it.
+  /// The totals for a year of hours_per_year, in which each season counts once; see evidence::season_weights.
+  Totals<T> year{};
 };
 
 /// A policy of your own: called once for each step, in order, with what is known then.
@@ -76,20 +79,29 @@ Run<T> run(const Site<T>& site, const Options& options, Decide&& decide) {
   Simulator<T> simulator(site.plant, site.load_kw.step_hours);
   Run<T> result;
   if (options.trace) result.trace.reserve(count);
-  for_each_step(site.load_kw, options.steps, [&](std::size_t step, series::Time time) {
+  const auto run_step = [&](std::size_t step, series::Time time) {
     if ((step - first) % steps_between_reports == 0) {
       report(options.progress, static_cast<double>(step - first) / static_cast<double>(count));
     }
     const State<T> state = simulator.observe(time, conditions_at(site, step, time));
     const Step<T> done = simulator.apply(decide(state, step));
     if (options.trace) result.trace.push_back(done);
-  });
+  };
+  Totals<Wide<T>> totals;
+  Totals<Wide<T>> weighted;
+  for (const evidence::WeightedSteps& part : evidence::season_weights(site.load_kw, first, first + count)) {
+    for_each_step(site.load_kw, {part.first, part.first + part.size}, run_step);
+    const Totals<Wide<T>> own = simulator.close_ledger();
+    add_totals(totals, own);
+    add_totals(weighted, own, part.weight);
+  }
   report(options.progress, 1);
-  add_totals(result.totals, simulator.totals());
+  add_totals(result.totals, totals);
+  add_totals(result.year, per_year(weighted));
   return result;
 }
 
-// A caller's action, with what rounding put beyond a rating taken off.
+// A caller's action, less what rounding put beyond a rating, and less any import that would be spilled.
 template <std::floating_point T>
 Action<T> checked_action(std::string_view function, const Plant<T>& plant, const PlantModel<T>& model,
                          const State<T>& state, const Action<T>& action) {
@@ -102,9 +114,12 @@ Action<T> checked_action(std::string_view function, const Plant<T>& plant, const
   };
   const int running = within("running", action.running, state.must_run, plant.diesel.usable(), 0);
   const OperatingRange<T> range = model.fleet.range(static_cast<T>(running));
-  const T max_import_kw = conditions_of(plant, state).max_import_kw;
-  return {running, within("diesel_kw", action.diesel_kw, range.min_kw, range.max_kw, model.negligible_kw),
-          within("import_kw", action.import_kw, T(0), max_import_kw, rounding_share<T> * max_import_kw)};
+  const Situation<T> situation = situation_of(plant, model, state);
+  const T max_import_kw = situation.supply.max_import_kw;
+  return {
+      running, within("diesel_kw", action.diesel_kw, range.min_kw, range.max_kw, model.negligible_kw),
+      std::min(within("import_kw", action.import_kw, T(0), max_import_kw, rounding_share<T> * max_import_kw),
+               situation.most_import_kw())};
 }
 
 }  // namespace detail
@@ -121,8 +136,8 @@ Step<T> step(const Plant<T>& plant, double step_hours, const State<T>& state, co
       detail::checked_action(function, plant, detail::model_of(plant, step_hours), state, action));
 }
 
-/// Runs a site under a controller of your own. Overloads take LoadFollowing, CycleCharging, Learned and
-/// Hindsight in its place.
+/// Runs a site under a controller of your own. Overloads take LoadFollowing, CycleCharging, Tuned, Learned
+/// and Hindsight in its place.
 ///
 /// Throws InvalidArgument, naming the field, if the site or the options are out of range, and naming the time
 /// if an action breaks a rating or stops a genset that must run. Throws Cancelled if `options.progress` asks.

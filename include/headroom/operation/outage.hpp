@@ -23,7 +23,8 @@ struct SurvivalCurve {
       probability{};  ///< Of surviving the first step, the first two, and so on. Empty without starts.
 };
 
-/// How a site fares in an outage that may start at any step of its record.
+/// How a site fares in an outage that may start at any step of its record. Each season counts once, however
+/// often the record holds it.
 template <std::floating_point T = double>
 struct Survival {
   T probability = 0;  ///< Of surviving the whole outage, over the starts and the gensets' failures.
@@ -60,7 +61,7 @@ SurvivalCurve<T> curve_of(const OutageTally& tally) {
   // Rounding must not lift a probability above 1, or above the one before.
   double before = 1;
   for (const double alive : tally.alive) {
-    before = std::min(before, alive / static_cast<double>(tally.starts));
+    before = std::min(before, alive / tally.weight);
     curve.probability.push_back(static_cast<T>(before));
   }
   return curve;
@@ -72,16 +73,16 @@ Survival<T> survival_with(const OutageRecord<T>& record, const Battery<T>& batte
   constexpr std::size_t months = 12;
   constexpr std::size_t hours = 24;
   // Each month and hour is a task of its own, so the sums do not depend on the threads.
-  std::vector<std::vector<std::size_t>> starts(months * hours);
+  std::vector<std::vector<typename OutageRecord<T>::Start>> starts(months * hours);
   for (const auto& start : record.starts) {
     const auto month = static_cast<std::size_t>(series::month_of(start.time) - 1);
-    starts[month * hours + static_cast<std::size_t>(series::hour_of_day(start.time))].push_back(start.step);
+    starts[month * hours + static_cast<std::size_t>(series::hour_of_day(start.time))].push_back(start);
   }
   const Island<T> island(record, battery, record.starts.back().step + 1);
   std::vector<OutageTally> cells(starts.size());
   const auto follow_cell = [&](std::size_t cell, std::size_t) {
     FailureTree<T> tree(island, options);
-    for (const std::size_t start : starts[cell]) tree.tally(start, cells[cell]);
+    for (const auto& start : starts[cell]) tree.tally(start.step, start.weight, cells[cell]);
   };
   parallel_for(cells.size(), options.threads, follow_cell, options.progress);
 
@@ -101,13 +102,12 @@ Survival<T> survival_with(const OutageRecord<T>& record, const Battery<T>& batte
   }
   std::ranges::transform(by_hour, result.by_hour.begin(), curve_of<T>);
   result.all = curve_of<T>(all);
-  const auto count = static_cast<double>(all.starts);
   for (std::size_t i = 0; i < lack_count; ++i) {
-    result.ended_by[i] = static_cast<T>(all.ended[i] / count);
+    result.ended_by[i] = static_cast<T>(all.ended[i] / all.weight);
     result.risk = std::min<T>(result.risk + result.ended_by[i], 1);
   }
   result.probability = result.risk > 0 ? result.all.probability.back() : 1;
-  result.standard_error = static_cast<T>(std::sqrt(all.variance) / count);
+  result.standard_error = static_cast<T>(std::sqrt(all.variance) / all.weight);
   result.exact = all.sampled == 0;
   for (std::size_t step = 1; step <= record.length; ++step)
     result.hours.push_back(static_cast<double>(step) * record.step_hours());
@@ -116,8 +116,8 @@ Survival<T> survival_with(const OutageRecord<T>& record, const Battery<T>& batte
 
 }  // namespace detail
 
-/// How long a site lasts without its utility, under one of the two rules. Time is in proportion to the starts
-/// times the steps of an outage.
+/// How long a site lasts without its utility, under a rule or tuned settings. Time is in proportion to the
+/// starts times the steps of an outage.
 ///
 /// Throws InvalidArgument if an argument is out of range, if no stretch of the record is as long as the
 /// outage, or past max_outage_steps or max_outage_work. Throws Cancelled if `options.progress` asks.

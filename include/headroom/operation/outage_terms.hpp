@@ -11,6 +11,7 @@
 #include "headroom/core/steps.hpp"
 #include "headroom/core/threads.hpp"
 #include "headroom/operation/rules.hpp"
+#include "headroom/operation/settings.hpp"
 
 namespace headroom::operation {
 
@@ -39,6 +40,7 @@ struct Outage {
   /// its step, and is not repaired.
   std::optional<T> genset_hours_to_failure{};
   std::optional<CycleCharging> cycle_charging{};  ///< The rule; load following if empty.
+  std::optional<Tuned> tuned{};  ///< If given, these settings run the site in the rule's place.
 };
 
 /// Which outages to follow, and how.
@@ -94,6 +96,7 @@ void check_outage(std::string_view function, const Site<T>& site, const Outage<T
   if (outage.genset_hours_to_failure)
     check_positive(function, "outage.genset_hours_to_failure", *outage.genset_hours_to_failure);
   if (outage.cycle_charging) check_rule(function, *outage.cycle_charging);
+  if (outage.tuned) check_tuned(function, *outage.tuned);
   check_between(function, "options.states", options.states, 1, max_outage_states);
   check_between(function, "options.threads", options.threads, 0, max_threads);
 }

@@ -6,10 +6,13 @@
 #include <numeric>
 #include <string>
 #include <string_view>
+#include <tuple>
+#include <utility>
 #include <vector>
 
 #include "headroom/operation/site.hpp"
 #include "headroom/operation/step.hpp"
+#include "headroom/series/parse.hpp"
 
 // A look at a site's record before it is trusted, for the slips of scale that no range check can catch.
 namespace headroom::operation {
@@ -72,12 +75,48 @@ void review_rating(const Source<T>& source, T peak_kw, std::vector<std::string>&
                             "scale."));
 }
 
+// The dullest days still give a little, and so does a lull in the wind within this time.
+inline constexpr double least_dead_hours = 72;
+
 template <std::floating_point T>
-void review_units(const Site<T>& site, Review<T>& found) {
+void review_dead_days(const series::Series<T>& load, const Source<T>& source,
+                      std::vector<std::string>& warnings) {
+  double hours = 0;  // Of the present run of steps without output.
+  double dead_hours = 0;
+  double longest = 0;
+  series::Time from{};
+  series::Time longest_from{};
+  for_each_step(load, {}, [&](std::size_t step, series::Time time) {
+    if (hours == 0) from = time;
+    const double before = std::exchange(hours, source.per_kw[step] > 0 ? 0 : hours + load.step_hours);
+    if (hours < least_dead_hours) return;
+    dead_hours += before < least_dead_hours ? hours : load.step_hours;
+    if (hours > longest) std::tie(longest, longest_from) = std::pair(hours, from);
+  });
+  if (longest == 0) return;
+  const std::string start =
+      load.has_calendar
+          ? series::format_time(longest_from)
+          : concat("day ", 1 + static_cast<int>(
+                                   series::hours_between(load.segments.front().start, longest_from) / 24));
+  warnings.push_back(
+      concat("The source ", source.name, " gives nothing for ", static_cast<int>(longest / 24),
+             " days on end from ", start,
+             dead_hours > longest + least_dead_hours / 2
+                 ? concat(", and for ", static_cast<int>(dead_hours / 24), " such days in all")
+                 : "",
+             ". The answer takes that as real. If its meter was dead, leave those cells empty."));
+}
+
+template <std::floating_point T>
+void review_units(const Site<T>& site, const std::vector<std::string>& open, Review<T>& found) {
   T sources_kwh = 0;
+  T fixed_kwh = 0;  // Of the sources whose size is not open.
   T supply_kw =
       site.plant.diesel.max_kw * static_cast<T>(site.plant.diesel.usable()) + site.plant.max_import_kw;
-  for (const PowerSummary<T>& source : found.sources) {
+  for (std::size_t s = 0; s < site.sources.size(); ++s) {
+    const PowerSummary<T>& source = found.sources[s];
+    if (std::ranges::count(open, site.sources[s].name) == 0) fixed_kwh += source.yearly_kwh;
     sources_kwh += source.yearly_kwh;
     supply_kw += source.peak_kw;
   }
@@ -94,9 +133,9 @@ void review_units(const Site<T>& site, Review<T>& found) {
                                     times(load.yearly_kwh / sources_kwh),
                                     " times the energy of the sources. If it is in W and not kW, give it "
                                     "scale = 0.001."));
-  } else if (load.yearly_kwh > 0 && sources_kwh > suspect_ratio * load.yearly_kwh) {
+  } else if (load.yearly_kwh > 0 && fixed_kwh > suspect_ratio * load.yearly_kwh) {
     found.warnings.push_back(
-        concat("The sources give ", times(sources_kwh / load.yearly_kwh),
+        concat("The sources give ", times(fixed_kwh / load.yearly_kwh),
                " times the energy of the load. Check that both are in kW, and not one in "
                "W or MW."));
   }
@@ -105,11 +144,13 @@ void review_units(const Site<T>& site, Review<T>& found) {
 }  // namespace detail
 
 /// The peak and the yearly energy of the load and of each source. Warns of a source far above or below its
-/// `size_kw`, of a load and a supply that seem to be in different units, and of a negative load. Sources
-/// named in `unrated` hold a whole plant's power, so their size says nothing. Throws InvalidArgument if the
-/// site is invalid.
+/// `size_kw`, of a load and a supply that seem to be in different units, of a source that gives nothing for
+/// days on end, and of a negative load. Sources named in `unrated` hold a whole plant's power, so their size
+/// says nothing. Those in `open` stand at the top of a range, which may be far too large. Throws
+/// InvalidArgument if the site is invalid.
 template <std::floating_point T>
-Review<T> review(const Site<T>& site, const std::vector<std::string>& unrated = {}) {
+Review<T> review(const Site<T>& site, const std::vector<std::string>& unrated = {},
+                 const std::vector<std::string>& open = {}) {
   detail::check_site("operation::review", site);
   const auto summary = [](const std::vector<T>& values, T size) {
     return PowerSummary<T>{size * *std::ranges::max_element(values), size * yearly_kwh(values)};
@@ -117,10 +158,11 @@ Review<T> review(const Site<T>& site, const std::vector<std::string>& unrated = 
   Review<T> found{.load = summary(site.load_kw.values, 1)};
   for (const Source<T>& source : site.sources) {
     found.sources.push_back(summary(source.per_kw, source.size_kw));
+    if (found.sources.back().peak_kw > 0) detail::review_dead_days(site.load_kw, source, found.warnings);
     if (std::ranges::count(unrated, source.name) == 0)
       detail::review_rating(source, found.sources.back().peak_kw, found.warnings);
   }
-  detail::review_units(site, found);
+  detail::review_units(site, open, found);
   if (const auto negative = std::ranges::count_if(site.load_kw.values, [](T kw) { return kw < 0; })) {
     found.warnings.push_back(concat("The load is negative in ", negative, " of ", site.steps(),
                                     " steps, where it counts as power fed in."));

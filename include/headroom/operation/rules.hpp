@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 #include <cstddef>
 #include <string_view>
@@ -83,7 +84,8 @@ Run<T> operate(const Site<T>& site, R rule, const Options& options = {}) {
 }
 
 /// Cycle charging with the setpoint, among 0, 0.05, ... 1, that costs least on `options.steps`; of equals,
-/// the lowest. It is chosen with hindsight, so another year may cost more. Throws as operate does.
+/// the lowest, but none below the battery's floor. It is chosen with hindsight, so another year may cost
+/// more. Throws as operate does.
 template <std::floating_point T>
 CycleCharging best_setpoint(const Site<T>& site, const Options& options = {}) {
   constexpr int intervals = 20;
@@ -100,7 +102,7 @@ CycleCharging best_setpoint(const Site<T>& site, const Options& options = {}) {
     }
   }
   detail::report(options.progress, 1);
-  return best;
+  return {std::max(best.setpoint, static_cast<double>(site.plant.battery.soc_min))};
 }
 
 }  // namespace headroom::operation

@@ -26,7 +26,7 @@ template <std::floating_point T = double>
 struct Action {
   int running = 0;  ///< Gensets that run, from State::must_run to their count.
   T diesel_kw = 0;  ///< Their total power, from their minimum load to their rating.
-  T import_kw = 0;  ///< From 0 to the connection's limit.
+  T import_kw = 0;  ///< From 0 to the connection's limit. No more is drawn than load and battery can take.
 };
 
 /// What happened in a step. Its powers balance: diesel + import + unserved = net load + battery + spilled.

@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "headroom/operation/settings.hpp"
 #include "headroom/operation/site.hpp"
 
 namespace headroom::operation {
@@ -26,11 +27,12 @@ struct Sizes {
   bool operator==(const Sizes&) const = default;
 };
 
-/// A site with other sizes and another load, under one of the two rules.
+/// A site with other sizes and another load, under one of the two rules or the tuned controller.
 struct Variant {
   Sizes sizes{};                     ///< They take the place of the site's own.
   double load_scale = 1;             ///< The load is multiplied by this; not negative.
   std::optional<double> setpoint{};  ///< That of cycle charging, from 0 to 1. Empty means load following.
+  std::optional<Tuned> tuned{};      ///< If given, these settings run the site, and `setpoint` is not used.
 };
 
 /// The sizes that a site has.
@@ -67,6 +69,7 @@ inline void check_variant(std::string_view function, const Variant& variant, std
   check_sizes(function, variant.sizes, sources);
   check_amount(function, "load_scale", variant.load_scale);
   if (variant.setpoint) check_between(function, "setpoint", *variant.setpoint, 0, 1);
+  if (variant.tuned) check_tuned(function, *variant.tuned);
 }
 
 }  // namespace detail

@@ -109,7 +109,7 @@ inline Record column_as_power(Table table, const RepairOptions& repair, const Po
   if (series.unit.empty() && !options.scale) series.unit = usual_spelling(options.assumed_unit);
   record.scale = options.scale;
   multiply(series, factor, messages.source);
-  note_suspects(series, messages);
+  note_suspects(series, quantity == Quantity::price, messages);
   multiply(series, options.scale.value_or(1), messages.source);
   messages.move_into(record);
   return record;

@@ -230,7 +230,9 @@ inline std::vector<Record> repair(Table table, const RepairOptions& options = {}
   }
   for (Record& record : records) {
     detail::Messages messages = detail::messages_of(record, reversed);
-    detail::note_suspects(record.series, messages);
+    const Column column{.name = record.series.name, .unit = record.series.unit};
+    detail::note_suspects(record.series, detail::quantity_of(column, options) == detail::Quantity::price,
+                          messages);
     detail::note_running_total(record.series, messages);
     messages.move_into(record);
   }

@@ -55,6 +55,8 @@ struct Answer {
   bool met = true;            ///< False when the request cannot be met or did not converge: exit 3.
   /// If not empty, printed as it stands in place of headline and tables, so it must hold no user's text.
   std::string document{};
+  bool has_bad_input =
+      false;  ///< True when some of several files were bad, and the rest was answered: exit 2.
 
   /// Adds the warnings of a library result, but for those already here.
   void warn(const std::vector<std::string>& sentences);

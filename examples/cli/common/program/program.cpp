@@ -115,6 +115,7 @@ int run_command(const Command& command, const std::vector<std::string>& words) {
   const Answer answer = answer_of(run, context);
   write_outputs(answer, command.help, arguments, options, context);
   print_answer(answer, options.json);
+  if (answer.has_bad_input) return bad_input;
   return answer.met ? answered : not_met;
 }
 

@@ -26,7 +26,7 @@ struct Shares {
 inline Shares shares_of(const operation::Totals<>& year) {
   const double served = Accounts::served_kwh(year);
   return {year.load_kwh > 0 ? year.unserved_kwh / year.load_kwh : 0,
-          served > 0 ? (year.diesel_kwh + year.import_kwh) / served : 0};
+          served > 0 ? std::min((year.diesel_kwh + year.import_kwh) / served, 1.0) : 0};
 }
 
 inline Service service_of(const Shares& shares) { return {shares.unserved, 1 - shares.non_renewable}; }
@@ -49,7 +49,7 @@ inline double centre(std::span<Shares> years, const Shares& on_record) {
   double mean = 0;
   for (const Shares& year : years) mean += year.non_renewable / static_cast<double>(years.size());
   const double factor = centring(on_record.non_renewable, mean);
-  for (Shares& year : years) year.non_renewable *= factor;
+  for (Shares& year : years) year.non_renewable = std::min(year.non_renewable * factor, 1.0);
   return factor;
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <optional>
@@ -13,6 +15,11 @@
 
 // What a result says in words.
 namespace headroom::design::detail {
+
+// Three digits, or all that come before the point.
+inline std::string to_figure(double x) {
+  return std::abs(x) < 100 ? to_text(x, 3) : to_text(std::round(x), 15);
+}
 
 inline std::vector<Bound> bounds_reached(const Space& space, const Design& design) {
   std::vector<Bound> bounds;
@@ -94,6 +101,57 @@ void warn_of_terms(const operation::Site<T>& site, const Project& project, const
   }
 }
 
+// What a buyer should know of a design that meets its limits in other ways than expected.
+template <std::floating_point T>
+void warn_of_service(const operation::Site<T>& site, const Project& project, const Options& options,
+                     const Result& result, std::vector<std::string>& warnings) {
+  constexpr double short_life_years = 4;
+  const Sizes& sizes = result.design.sizes;
+  const double growth = std::max(std::pow(1 + project.growth_per_year, project.costs.years - 1), 1.0);
+  const double peak_kw =
+      growth * static_cast<double>(std::ranges::max(operation::load_over(site, options.steps).values));
+  const double firm_kw = (sizes.energy_kwh > 0 ? sizes.power_kw : 0) + sizes.diesel_kw * sizes.diesel_count +
+                         static_cast<double>(site.plant.max_import_kw);
+  if (firm_kw < peak_kw * (1 - 1e-6)) {
+    warnings.push_back(concat(site.plant.is_connected() ? "The inverter, the gensets and the connection"
+                                                        : "The inverter and the gensets",
+                              " give ", to_figure(firm_kw),
+                              " kW together, which is under the load's peak of ", to_figure(peak_kw), " kW",
+                              growth > 1 ? " in the last year" : "",
+                              ". At such a peak the rest must come from the sources, or be shed."));
+  }
+  if (const std::optional<double> life = result.costs.battery_life_years;
+      life && *life < short_life_years && *life < project.costs.years) {
+    warnings.push_back(concat("The battery's life comes out at only ", to_text(*life, 2), " years. Check ",
+                              project.battery.ageing
+                                  ? "that battery.ageing and its temperature fit your cells."
+                                  : "battery.life_years and life_cycles."));
+  }
+  if (result.year.hours_without_reserve > 0) {
+    warnings.push_back(
+        concat("In ", to_figure(result.year.hours_without_reserve),
+               " hours of a year the design lacks the operating reserve of "
+               "limits.reserve_share. The reserve starts gensets, but is no limit of the design."));
+  }
+}
+
+// For a design under the learned policy, beside the default answer and its cost.
+inline void warn_if_dearer(const Design& by_default, double default_cost, Result& result) {
+  constexpr double rounding = 1e-6;  // Of the cost.
+  const double excess = result.costs.net_present_cost - default_cost;
+  if (result.meets_limits && excess <= rounding * std::abs(default_cost)) return;
+  const char* const other = by_default.tuned      ? "tuned settings"
+                            : by_default.setpoint ? "cycle charging"
+                                                  : "load following";
+  result.warnings.push_back(concat(
+      result.meets_limits ? concat("This is ", to_percent(excess / std::abs(default_cost), 2), " dearer than")
+                          : "The limits can be met by",
+      " the default design, under ", other, ", which costs ", to_figure(default_cost),
+      ". The learned policy must learn the site as it runs, and minimises the running cost alone: it does "
+      "not know the limits, or "
+      "that use shortens a life. Leave the policy open to get that design."));
+}
+
 template <std::floating_point T>
 std::vector<std::string> season_warnings(const series::Series<T>& load) {
   evidence::Seasons seasons = evidence::seasons(load);
@@ -122,11 +180,7 @@ std::vector<std::string> warnings_on(const operation::Site<T>& site, const Proje
                      project.probability.unserved_share, held.unserved_share);
   warn_if_unreliable("renewable_share", project.limits.renewable_share.has_value(),
                      project.probability.renewable_share, held.renewable_share);
-  if (result.design.learned) {
-    warnings.push_back(concat("Plausible years are run under ",
-                              result.design.setpoint ? "cycle charging" : "load following",
-                              " and corrected by how the learned policy differs from it on the record."));
-  }
+  warn_of_service(site, project, options, result, warnings);
   warn_of_terms(site, project, result.design.sizes, warnings);
   return warnings;
 }

@@ -8,10 +8,11 @@
 #include <limits>
 #include <numeric>
 #include <span>
+#include <utility>
 #include <vector>
 
-#include "headroom/design/detail/project_simulator.hpp"
 #include "headroom/design/detail/space.hpp"
+#include "headroom/design/detail/year_cache.hpp"
 #include "headroom/math/statistics.hpp"
 
 namespace headroom::design::detail {
@@ -20,9 +21,13 @@ namespace headroom::design::detail {
 struct Score {
   double violation = std::numeric_limits<double>::max();  // Of the limits; 0 if they are met.
   double cost = 0;
+  Shares shares{};  // What the limits are on. They do not order scores.
 
   bool meets_limits() const { return violation == 0; }
-  auto operator<=>(const Score&) const = default;
+  auto operator<=>(const Score& other) const {
+    return std::pair(violation, cost) <=> std::pair(other.violation, other.cost);
+  }
+  bool operator==(const Score& other) const { return violation == other.violation && cost == other.cost; }
 };
 
 struct Candidate {
@@ -39,12 +44,18 @@ struct Candidate {
 template <std::floating_point T>
 class Objective {
  public:
-  Objective(ProjectSimulator<T>& simulator, int periods)
+  Objective(ProjectSimulator<T>& simulator, int periods, bool learned = false)
       : simulator_(&simulator),
         periods_(periods_of(simulator.project(), periods)),
-        limits_(simulator.project()) {
-    if (limits_.any_probability()) all_ = simulator.plausible().years;
+        limits_(simulator.project()),
+        margin_(learned ? 2 : 12) {
+    if (limits_.any_probability()) all_ = simulator.years(learned);
+    in_all_years_ = YearCache(all_);
   }
+
+  // A copy's cache would refer to the years of the original.
+  Objective(const Objective&) = delete;
+  Objective(Objective&&) noexcept = default;
 
   bool uses_years() const { return !all_.empty(); }
   std::size_t evaluations() const { return evaluations_; }
@@ -75,15 +86,16 @@ class Objective {
       contenders.push_back(designs[d]);
     }
     if (limits_.any_on_record()) simulator_->try_every_year(contenders, runs);
-    const std::vector<Shares> shares =
-        simulator_->in_years(contenders, runs, simulator_->watched(), critical_years_);
+    const std::vector<Shares> shares = in_critical_years_.shares(*simulator_, contenders, runs);
     std::vector<Shares> years = assumed_;
     for (std::size_t i = 0; i < open.size(); ++i) {
       for (std::size_t c = 0; c < critical_.size(); ++c) {
-        const Shares& own = shares[i * critical_.size() + c];
-        years[critical_[c]] = {own.unserved, own.non_renewable * centring_};
+        const Shares& year = shares[i * critical_.size() + c];
+        years[critical_[c]] = {year.unserved, year.non_renewable * centring_};
       }
-      scores[open[i]].violation = limits_.violation(runs[i].hardest, years);
+      Score& own = scores[open[i]];
+      own.shares = limits_.constrained(runs[i].hardest, years);
+      own.violation = limits_.violation(own.shares);
     }
     return scores;
   }
@@ -98,7 +110,7 @@ class Objective {
   Verified verify(std::span<const Design> designs, bool afresh) {
     std::vector<ProjectRun> runs = simulator_->run_coarsely(designs, periods_);
     simulator_->try_every_year(designs, runs);
-    std::vector<Shares> shares = simulator_->in_years(designs, runs, simulator_->watched(), all_);
+    std::vector<Shares> shares = in_all_years_.shares(*simulator_, designs, runs);
     Verified found;
     for (std::size_t d = 0; d < designs.size(); ++d) {
       const std::span<Shares> years = std::span(shares).subspan(d * all_.size(), all_.size());
@@ -139,7 +151,6 @@ class Objective {
   }
 
   void choose_critical_years(std::span<const Shares> years, bool afresh) {
-    constexpr std::size_t margin = 12;  // Ranks on each side of the quantile.
     std::vector<bool> chosen(years.size());
     if (afresh) assumed_.assign(years.size(), {});
     for (std::size_t c = 0; c < critical_.size() && !afresh; ++c) chosen[critical_[c]] = true;
@@ -155,7 +166,7 @@ class Objective {
         const double side = i > rank ? worse : better;
         // A year that ties with the quantile, as those that serve all load do, is not known to be worse.
         const bool close =
-            i > rank ? i <= rank + margin || share(y) == share(order[rank]) : i + margin >= rank;
+            i > rank ? i <= rank + margin_ || share(y) == share(order[rank]) : i + margin_ >= rank;
         if (close || (!afresh && assumed_[y].*limit.share != side)) chosen[y] = true;
         assumed_[y].*limit.share = side;
       }
@@ -167,14 +178,18 @@ class Objective {
       critical_.push_back(y);
       critical_years_.push_back(all_[y]);
     }
+    in_critical_years_ = YearCache(critical_years_);
   }
 
   ProjectSimulator<T>* simulator_;
   std::vector<Period> periods_;
   Limits limits_;
+  std::size_t margin_;  // The ranks on each side of a quantile that are critical.
   std::span<const evidence::Year> all_;
   std::vector<std::size_t> critical_;
   std::vector<evidence::Year> critical_years_;
+  YearCache in_critical_years_;
+  YearCache in_all_years_;
   std::vector<Shares> assumed_;
   double centring_ = 1;  // As at the last `verify`.
   std::size_t evaluations_ = 0;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <optional>
@@ -31,9 +32,25 @@ inline Outcome percentile(const std::vector<Outcome>& outcomes, double level) {
           .hardest = service(&Outcome::hardest)};
 }
 
-// Scales the years so that their mean is that of the record, but for the load and what of it goes unserved.
-// That also turns a rule's years into the learned policy's, which gets no credit for serving more.
-inline void centre(std::vector<std::vector<PeriodTotals>>& years, const ProjectRun& run) {
+// The standard errors of those percentiles: half the distance between the order statistics that lie one
+// binomial standard deviation to either side.
+inline Outcome percentile_error(const std::vector<Outcome>& outcomes, double level) {
+  const double reach = std::sqrt(level * (1 - level) / static_cast<double>(outcomes.size()));
+  const Outcome low = percentile(outcomes, level - reach);
+  const Outcome high = percentile(outcomes, level + reach);
+  const auto half = [](double a, double b) { return std::abs(a - b) / 2; };
+  const auto service = [&](const Service& a, const Service& b) {
+    return Service{half(a.unserved_share, b.unserved_share), half(a.renewable_share, b.renewable_share)};
+  };
+  return {half(low.fuel, high.fuel), half(low.unserved_kwh, high.unserved_kwh),
+          half(low.cost_per_kwh, high.cost_per_kwh), service(low.service, high.service),
+          service(low.hardest, high.hardest)};
+}
+
+// For each total, the factor that brings its mean over `years` to the record's. It is 1 for the load and for
+// what of it goes unserved.
+inline operation::Totals<> centring_factors(const std::vector<std::vector<PeriodTotals>>& years,
+                                            const ProjectRun& run) {
   operation::Totals<> mean;
   for (const std::vector<PeriodTotals>& periods : years)
     operation::add_totals(mean, mean_year(periods), 1 / static_cast<double>(years.size()));
@@ -41,12 +58,7 @@ inline void centre(std::vector<std::vector<PeriodTotals>>& years, const ProjectR
   operation::for_each_total(factors, mean,
                             [](double& factor, double plausible) { factor = centring(factor, plausible); });
   factors.load_kwh = factors.unserved_kwh = 1;
-  for (std::vector<PeriodTotals>& periods : years) {
-    for (PeriodTotals& period : periods) {
-      operation::for_each_total(period.year, factors, [](double& total, double factor) { total *= factor; });
-      period.year.unserved_kwh += run.beyond_rule * period.year.load_kwh;
-    }
-  }
+  return factors;
 }
 
 // If a period's unserved load breaks the limit in more plausible years than `hardest` does, or in as many and
@@ -75,16 +87,17 @@ struct PlausibleRuns {
   std::vector<std::vector<PeriodTotals>> years{};  // The whole project, for each.
   std::vector<Shares> hardest{};                   // Its hardest year, for each.
   std::optional<Period> harder{};                  // That year, if it is none of the extremes.
+  operation::Totals<> factors{};                   // By which `years` were centred.
 };
 
 template <std::floating_point T>
 PlausibleRuns run_plausible_years(ProjectSimulator<T>& simulator, const Design& design,
                                   const ProjectRun& run) {
   const Project& project = simulator.project();
-  const std::vector<evidence::Year>& plausible = simulator.plausible().years;
+  const std::span<const evidence::Year> plausible = simulator.years(design.learned);
   const std::vector<Period> periods = finest_periods(project, design.learned);
   PlausibleRuns found{simulator.totals_in(design, run, periods, plausible)};
-  if (project.is_steady() && !design.learned) {
+  if (project.is_steady()) {
     for (const std::vector<PeriodTotals>& year : found.years)
       found.hardest.push_back(shares_of(year.front().year));
   } else {
@@ -92,7 +105,12 @@ PlausibleRuns run_plausible_years(ProjectSimulator<T>& simulator, const Design& 
         simulator.in_years(std::span(&design, 1), std::span(&run, 1), simulator.extremes(), plausible);
   }
   centre(found.hardest, run.hardest);
-  centre(found.years, run);
+  found.factors = centring_factors(found.years, run);
+  for (std::vector<PeriodTotals>& year : found.years) {
+    for (PeriodTotals& period : year)
+      operation::for_each_total(period.year, found.factors,
+                                [](double& total, double factor) { total *= factor; });
+  }
   if (project.is_steady()) return found;
   if (const auto p = take_harder(found.years, project.unserved_limit().value_or(0), found.hardest))
     found.harder = periods[*p];
@@ -105,7 +123,9 @@ OtherYears other_years(ProjectSimulator<T>& simulator, const Design& design, con
   const Project& project = simulator.project();
   const std::vector<std::vector<PeriodTotals>>& years = plausible.years;
   const std::vector<Shares>& hardest = plausible.hardest;
-  OtherYears other{.spreads = simulator.plausible().spreads};
+  OtherYears other{.spreads = simulator.plausible().spreads,
+                   .fuel_factor = plausible.factors.fuel,
+                   .import_factor = plausible.factors.import_cost};
   for (std::size_t y = 0; y < years.size(); ++y) {
     const operation::Totals<> mean = mean_year(years[y]);
     other.outcomes.push_back({.fuel = mean.fuel,
@@ -116,15 +136,20 @@ OtherYears other_years(ProjectSimulator<T>& simulator, const Design& design, con
   }
   other.p50 = percentile(other.outcomes, 0.5);
   other.p90 = percentile(other.outcomes, 0.9);
+  other.p50_error = percentile_error(other.outcomes, 0.5);
+  other.p90_error = percentile_error(other.outcomes, 0.9);
   const Limits limits(project);
-  const auto share_keeping = [&](const Limit& limit) {
-    const auto kept = std::count_if(hardest.begin(), hardest.end(), [&](const Shares& year) {
-      return year.*limit.share <= limit.most.value_or(0);
-    });
-    return static_cast<double>(kept) / static_cast<double>(hardest.size());
+  const auto count_keeping = [&](const Limit& limit, std::optional<double> PerLimit::* field) {
+    const auto count = static_cast<double>(hardest.size());
+    const auto kept = static_cast<double>(std::ranges::count_if(
+        hardest, [&](const Shares& year) { return year.*limit.share <= limit.most.value_or(0); }));
+    // Laplace's rule of succession keeps the error above zero when all years agree.
+    const double share = (kept + 1) / (count + 2);
+    other.probability.*field = kept / count;
+    other.probability_error.*field = std::sqrt(share * (1 - share) / count);
   };
-  other.probability.unserved_share = share_keeping(limits.unserved);
-  if (limits.non_renewable.most) other.probability.renewable_share = share_keeping(limits.non_renewable);
+  count_keeping(limits.unserved, &PerLimit::unserved_share);
+  if (limits.non_renewable.most) count_keeping(limits.non_renewable, &PerLimit::renewable_share);
   return other;
 }
 

@@ -12,7 +12,7 @@
 #include "headroom/design/result.hpp"
 #include "headroom/evidence/years.hpp"
 #include "headroom/operation/batch.hpp"
-#include "headroom/operation/learned.hpp"
+#include "headroom/operation/learned_batch.hpp"
 
 namespace headroom::design::detail {
 
@@ -22,8 +22,6 @@ struct ProjectRun {
   std::optional<BatteryLife> battery{};
   Shares hardest{};
   int hardest_year = 0;  // From 1.
-  // The share of the load that the design's rule serves and the learned policy does not.
-  double beyond_rule = 0;
 
   // Counts a year of `period` towards the hardest.
   void track_hardest(const Period& period, const operation::Totals<>& year) {
@@ -51,6 +49,7 @@ class ProjectSimulator {
       : site_(&site),
         project_(&project),
         options_(&options),
+        batch_(site, options.steps),
         whole_(period_of(project, 0, project.costs.years)),
         extremes_(extremes_of(project)),
         watched_(extremes_) {
@@ -80,6 +79,21 @@ class ProjectSimulator {
   const evidence::PlausibleYears& plausible() {
     if (!plausible_) plausible_ = build_years();
     return *plausible_;
+  }
+
+  // Those that designs are tried on. The learned policy can afford only the first.
+  std::span<const evidence::Year> years(bool learned) {
+    constexpr std::size_t learned_years = 64;
+    constexpr double least_failures = 6;
+    const std::span<const evidence::Year> all = plausible().years;
+    return learned ? all.first(year_count(learned_years, least_failures)) : all;
+  }
+
+  // That from which the record is run with new equipment.
+  double initial_soc(const Design& design) const {
+    const operation::Variant variant{design.sizes, 1, design.setpoint, design.tuned};
+    return static_cast<double>(
+        run_variants(std::span(&variant, 1), design.learned, false).front().initial_soc);
   }
 
   Accounts accounts(const Design& design, std::span<const PeriodTotals> periods,
@@ -125,14 +139,6 @@ class ProjectSimulator {
       }
       track_extremes(own(batch, d), runs[d]);
     }
-    if (!learned) return runs;
-
-    const std::vector<operation::BatchRun<T>> by_rule = run_variants(variants, false, false);
-    for (std::size_t d = 0; d < designs.size(); ++d) {
-      ProjectRun rule;
-      track_extremes(own(by_rule, d), rule);
-      runs[d].beyond_rule = std::max(runs[d].hardest.unserved - rule.hardest.unserved, 0.0);
-    }
     return runs;
   }
 
@@ -155,13 +161,11 @@ class ProjectSimulator {
     if (designs.empty() || years.empty()) return {};
     std::vector<operation::Variant> variants;
     for (std::size_t d = 0; d < designs.size(); ++d) add_cases(variants, designs[d], runs[d], cases);
-    const auto batch =
-        operation::operate_batch(*site_, variants, {.years = years, .threads = options_->threads});
+    const auto batch = run_variants(variants, designs.front().learned, false, years);
     std::vector<Shares> shares(designs.size() * years.size());
     for (std::size_t i = 0; i < batch.size(); ++i) {
       const std::size_t d = i / years.size() / cases.size();
       Shares own = shares_of(year_of(batch[i]));
-      own.unserved += runs[d].beyond_rule;
       // Fuel is a sum over many hours, in which chance evens out, so the extremes stand for it.
       if (cases[i / years.size() % cases.size()].battery == StressCase::Battery::as_then)
         own.non_renewable = 0;
@@ -171,14 +175,13 @@ class ProjectSimulator {
     return shares;
   }
 
-  // For each of `years`, the whole project under the design's rule, with that weather every year.
+  // For each of `years`, the whole project with that weather every year.
   std::vector<std::vector<PeriodTotals>> totals_in(const Design& design, const ProjectRun& run,
                                                    std::span<const Period> periods,
                                                    std::span<const evidence::Year> years) const {
     std::vector<operation::Variant> variants;
     add_periods(variants, design, run, periods);
-    const auto batch =
-        operation::operate_batch(*site_, variants, {.years = years, .threads = options_->threads});
+    const auto batch = run_variants(variants, design.learned, false, years);
     std::vector<std::vector<PeriodTotals>> totals(years.size());
     for (std::size_t i = 0; i < batch.size(); ++i) {
       totals[i % years.size()].push_back(period_totals(periods[i / years.size()], batch[i], run));
@@ -190,7 +193,7 @@ class ProjectSimulator {
   static operation::Totals<> year_of(const operation::BatchRun<T>& one) {
     operation::Totals<> totals;
     operation::add_totals(totals, one.totals);
-    return operation::per_year(totals);
+    return totals;
   }
 
   static double capacity_in(const Period& period, const ProjectRun& run) {
@@ -245,31 +248,30 @@ class ProjectSimulator {
   }
 
   std::vector<operation::BatchRun<T>> run_variants(std::span<const operation::Variant> variants, bool learned,
-                                                   bool keep_soc) const {
-    if (!learned) {
-      return operation::operate_batch(
-          *site_, variants, {.steps = options_->steps, .keep_soc = keep_soc, .threads = options_->threads});
+                                                   bool keep_soc,
+                                                   std::span<const evidence::Year> years = {}) const {
+    const operation::BatchOptions how{.steps = options_->steps,
+                                      .years = years,
+                                      .keep_soc = keep_soc,
+                                      .threads = options_->threads,
+                                      .as_year = true};
+    return learned ? operation::operate_batch(*site_, variants, operation::Learned{.serve_all = true}, how)
+                   : batch_.operate(variants, how);
+  }
+
+  // The caller's number of years, or `count` doubled until enough of them would break each limit.
+  std::size_t year_count(std::size_t count, double least_failures) const {
+    for (const Limit& limit : Limits(*project_).both()) {
+      while (static_cast<double>(count) * (1 - limit.probability.value_or(0)) < least_failures) count *= 2;
     }
-    std::vector<operation::BatchRun<T>> batch(variants.size());
-    parallel_for(variants.size(), options_->threads, [&](std::size_t i, std::size_t) {
-      const operation::Run<T> own =
-          operation::operate(operation::resized(*site_, variants[i]), operation::Learned{.serve_all = true},
-                             {.steps = options_->steps, .trace = keep_soc});
-      batch[i].totals = own.totals;
-      for (const operation::Step<T>& step : own.trace) batch[i].soc.push_back(step.soc);
-    });
-    return batch;
+    return options_->years.value_or(count);
   }
 
   evidence::PlausibleYears build_years() const {
     constexpr double least_failures = 16;
     evidence::YearOptions how{
         .seed = options_->seed, .first = options_->steps.first, .end = options_->steps.end};
-    for (const Limit& limit : Limits(*project_).both()) {
-      while (static_cast<double>(how.count) * (1 - limit.probability.value_or(0)) < least_failures)
-        how.count *= 2;
-    }
-    how.count = options_->years.value_or(how.count);
+    how.count = year_count(how.count, least_failures);
     std::vector<evidence::Yield<T>> yields;
     yields.reserve(site_->sources.size());
     for (std::size_t s = 0; s < site_->sources.size(); ++s) {
@@ -281,6 +283,7 @@ class ProjectSimulator {
   const operation::Site<T>* site_;
   const Project* project_;
   const Options* options_;
+  operation::BatchSite<T> batch_;
   Period whole_;
   std::vector<StressCase> extremes_, watched_;
   std::optional<AgeingModel> ageing_;

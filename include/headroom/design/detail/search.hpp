@@ -5,6 +5,7 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "headroom/design/detail/subspace_search.hpp"
@@ -16,6 +17,7 @@ struct SearchOutcome {
   Candidate best{};
   bool converged = true;
   std::size_t evaluations = 0;
+  std::vector<std::pair<Space, Candidate>> subspaces{};  // Each with its best design, the best first.
 };
 
 // The subspaces beside a design's: those with one unit more or fewer of something that comes in large units.
@@ -34,46 +36,78 @@ inline std::vector<Space> subspaces_beside(const Space& space, const Design& des
   return subspaces;
 }
 
-// Searches the subspaces side by side, so that the dear ones can be given up early. Of equals the first
-// wins.
+// How far a search goes: through its subspaces, also through those beside its answer, and also until that is
+// confirmed.
+enum class Effort { plain, beside, confirmed };
+
+// Whether a design relies on its controller to have the battery charged at the record's peaks. Over many
+// years that chance evens out.
+template <std::floating_point T>
+bool is_rugged(const ProjectSimulator<T>& simulator, const Design& design) {
+  const operation::Site<T>& site = simulator.site();
+  const Sizes& sizes = design.sizes;
+  return !simulator.project().probability.unserved_share && sizes.has_gensets() && sizes.energy_kwh > 0 &&
+         sizes.diesel_kw * sizes.diesel_count + site.plant.max_import_kw <
+             std::ranges::max(site.load_kw.values);
+}
+
+// Searches the subspaces side by side, so that the dear ones can be given up early. Of equals the first wins.
+//
+// Beside a genset that is smaller than the peak, it is nearly chance which designs keep a tight limit, and a
+// population may settle far from the best. So the best subspace is then searched again from other
+// members, several times if the two answers differ. Unless two agree, the search has not converged.
 template <std::floating_point T>
 SearchOutcome search(ProjectSimulator<T>& simulator, const std::vector<Space>& subspaces,
-                     const Options& options, const Progress& progress) {
+                     const Options& options, const Progress& progress, Effort effort = Effort::confirmed) {
   constexpr int most_rounds = 200;
   constexpr double usual_rounds = 6;  // Only for the progress, since nobody knows how many there will be.
   constexpr std::uint64_t first_stream = std::uint64_t{1} << 32U;  // The plausible years have those below.
+  constexpr std::size_t most_restarts = 8;
   std::vector<SubspaceSearch<T>> searches;
   const auto leader = [&]() -> const SubspaceSearch<T>& {
-    return *std::min_element(searches.begin(), searches.end(),
-                             [](const SubspaceSearch<T>& a, const SubspaceSearch<T>& b) {
-                               return a.best().score < b.best().score;
-                             });
+    return *std::ranges::min_element(searches, {},
+                                     [](const SubspaceSearch<T>& one) { return one.best().score; });
   };
-  const auto all_done = [&] {
-    return std::all_of(searches.begin(), searches.end(),
-                       [](const SubspaceSearch<T>& one) { return one.done(); });
-  };
-  int round = 0;
-  const auto explore = [&](const std::vector<Space>& spaces, const Options& how) {
+  const auto all_done = [&] { return std::ranges::all_of(searches, &SubspaceSearch<T>::done); };
+  int rounds = 0;
+  const auto explore = [&](const std::vector<Space>& spaces, const Options& how, bool to_the_end) {
     for (const Space& space : spaces)
       searches.emplace_back(simulator, space, how, first_stream + searches.size());
-    for (; round < most_rounds && !all_done(); ++round) {
+    for (int round = 0; round < most_rounds && !all_done(); ++round, ++rounds) {
       for (SubspaceSearch<T>& one : searches) {
-        report(progress, -std::expm1(-round / usual_rounds));
+        report(progress, -std::expm1(-rounds / usual_rounds));
         if (one.done()) continue;
         one.run_round();
-        if (&one != &leader()) one.stop_if_beaten(leader().best().score);
+        if (!to_the_end && &one != &leader()) one.stop_if_beaten(leader().best().score);
       }
     }
   };
-  explore(subspaces, options);
-  if (!leader().is_certain() && all_done()) {
-    Options from_leader = options;
-    from_leader.starts = {leader().best().design};
-    explore(subspaces_beside(leader().space(), leader().best().design), from_leader);
+  const auto agreeing = [&](double share) {
+    const Score& best = leader().best().score;
+    return std::ranges::count_if(searches, [&](const SubspaceSearch<T>& one) {
+      return one.best().score <= Score{best.violation, best.cost + share * std::abs(best.cost)};
+    });
+  };
+  explore(subspaces, options, false);
+  bool confirmed = true;
+  if (effort != Effort::plain && !leader().is_certain() && all_done()) {
+    Options again = options;
+    again.starts.clear();
+    if (effort == Effort::confirmed && leader().best().score.meets_limits() &&
+        is_rugged(simulator, leader().best().design)) {
+      if (agreeing(0.003) < 2) explore({leader().space()}, again, true);
+      if (agreeing(0.003) < 2) explore(std::vector(most_restarts, leader().space()), again, true);
+      confirmed = agreeing(0.02) >= 2;
+    }
+    again.starts = {leader().best().design};
+    explore(subspaces_beside(leader().space(), leader().best().design), again, false);
   }
-  SearchOutcome found{leader().best(), leader().done()};
-  for (const SubspaceSearch<T>& one : searches) found.evaluations += one.evaluations();
+  SearchOutcome found{leader().best(), leader().done() && confirmed};
+  for (const SubspaceSearch<T>& one : searches) {
+    found.evaluations += one.evaluations();
+    found.subspaces.emplace_back(one.space(), one.best());
+  }
+  std::ranges::stable_sort(found.subspaces, {}, [](const auto& one) { return one.second.score; });
   return found;
 }
 

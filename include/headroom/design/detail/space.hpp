@@ -4,11 +4,14 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <iterator>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
 #include "headroom/design/detail/check.hpp"
+#include "headroom/operation/setting_space.hpp"
 
 // The designs that a search may try.
 namespace headroom::design::detail {
@@ -49,10 +52,12 @@ struct Space {
   Design base{};
   std::optional<double> c_rate{};  // If the power is tied to the energy.
   std::vector<Axis> axes{};
+  std::optional<SettingSpace> settings{};  // Of the tuned controller, if they are open. They follow the axes.
 
   std::vector<math::Variable> variables() const {
     std::vector<math::Variable> all(axes.size());
     std::ranges::transform(axes, all.begin(), &Axis::values);
+    if (settings) std::ranges::copy(settings->variables(), std::back_inserter(all));
     return all;
   }
 
@@ -60,6 +65,7 @@ struct Space {
   Design design_at(const math::Point& point) const {
     Design design = base;
     for (std::size_t a = 0; a < axes.size(); ++a) axes[a].set(design, point[a]);
+    if (settings) design.tuned = settings->at(std::span(point).subspan(axes.size()));
     if (c_rate) design.sizes.power_kw = *c_rate * design.sizes.energy_kwh;
     return design;
   }
@@ -68,14 +74,22 @@ struct Space {
   math::Point point_of(const Design& design) const {
     math::Point point;
     for (const Axis& axis : axes) point.push_back(axis.values.nearest(axis.get(design)));
+    if (!settings) return point;
+    const math::Point own =
+        settings->point_of(design.tuned ? *design.tuned : settings->like_rule(design.setpoint));
+    point.insert(point.end(), own.begin(), own.end());
     return point;
   }
 
   Design corner(bool upper) const {
     math::Point point;
-    for (const Axis& axis : axes) point.push_back(upper ? axis.values.highest() : axis.values.lowest());
+    for (const math::Variable& values : variables())
+      point.push_back(upper ? values.highest() : values.lowest());
     return design_at(point);
   }
+
+  // The same axes, with the controller fixed as in `design`.
+  Space with_settings_of(const Design& design) const { return {design, c_rate, axes}; }
 
   // The same with `field`, if it is open, kept to [least, most], or fixed if those are equal.
   Space narrowed(Axis::Field field, double least, double most, std::size_t source = 0) const {
@@ -94,6 +108,7 @@ struct Space {
 
   // Every design, if there are at most `most`; else none.
   std::vector<Design> all(double most) const {
+    if (settings && !settings->variables().empty()) return {};
     double count = 1;
     for (const Axis& axis : axes) count *= axis.values.choices().value_or(most + 1);
     std::vector<Design> designs;

@@ -93,14 +93,16 @@ class SubspaceSearch {
     constexpr std::size_t members_an_axis = 12;
     constexpr std::size_t samples_a_member = 4;
     const std::size_t axes = variables_.size();
-    const std::size_t size = default_lanes * ((members_an_axis * axes + default_lanes - 1) / default_lanes);
+    // A setting has few values that matter, so it needs fewer members than a size.
+    const std::size_t wanted = members_an_axis * (2 * space_.axes.size() + axes) / 3;
+    const std::size_t size = default_lanes * ((wanted + default_lanes - 1) / default_lanes);
     const math::ScrambledSobol sobol(axes, options.seed, stream);
     for (std::size_t i = 0; i < samples_a_member * size; ++i) {
       math::Point& point = members_.emplace_back(Member{math::Point(axes)}).point;
       sobol.points<double>(i, point);
       for (std::size_t a = 0; a < axes; ++a) {
         // People leave ranges wide, so most samples lean to the small end.
-        const std::size_t lean = space_.axes[a].is_size() ? 1 + i / size : 1;
+        const std::size_t lean = a < space_.axes.size() && space_.axes[a].is_size() ? 1 + i / size : 1;
         const auto [low, high] = math::member_bounds(variables_[a]);
         point[a] = low + (high - low) * std::pow(point[a], static_cast<double>(lean));
       }
@@ -136,7 +138,12 @@ class SubspaceSearch {
   void polish_leader() {
     Member& leader = members_.front();
     if (!objective_.uses_years()) sample_around(leader);
-    leader = math::pattern_search(objective_.over(space_), variables_, leader).best;
+    const Space sizes = space_.with_settings_of(design_of(leader));
+    const Member polished = math::pattern_search<Score>(objective_.over(sizes), sizes.variables(),
+                                                        {sizes.point_of(sizes.base), leader.score})
+                                .best;
+    std::ranges::copy(polished.point, leader.point.begin());
+    leader.score = polished.score;
   }
 
   // Returns whether the critical years changed.

@@ -132,8 +132,10 @@ struct BatteryLife {
 
 // The inverter keeps its power while the battery fades.
 inline operation::Variant variant_in(const Period& period, const Design& design, double capacity) {
-  operation::Variant variant{
-      .sizes = design.sizes, .load_scale = period.load_scale, .setpoint = design.setpoint};
+  operation::Variant variant{.sizes = design.sizes,
+                             .load_scale = period.load_scale,
+                             .setpoint = design.setpoint,
+                             .tuned = design.tuned};
   for (std::size_t s = 0; s < period.source_scale.size(); ++s)
     variant.sizes.source_kw[s] *= period.source_scale[s];
   variant.sizes.energy_kwh *= capacity;

@@ -7,6 +7,7 @@
 #include <concepts>
 #include <cstddef>
 #include <limits>
+#include <optional>
 
 #include "headroom/core/lanes.hpp"
 #include "headroom/operation/detail/stage_problem.hpp"
@@ -23,7 +24,8 @@ inline constexpr int grid_block = GridBlock::RowsAtCompileTime;
 //
 // A move takes the battery equally far from every point, so all points are tried at once by shifted loads.
 // For that the later values are continued past both ends of the grid: level above, where the surplus is
-// spilled, and at the price of lost load below.
+// spilled, and at the price of lost load below. At a negative price they rise above too, since no import is
+// paid for that the battery cannot take.
 template <std::floating_point T>
 class Bellman {
  public:
@@ -44,7 +46,7 @@ class Bellman {
 
   // Writes the least cost from the start of a step, given that from its end.
   void back(const Conditions<T>& now, const float* later, float* values) {
-    continue_past_ends(later);
+    continue_past_ends(later, static_cast<float>(stage_.cost_above_full(now.price)));
     // The battery gives as when full, and takes as when empty.
     const Storage<T>& battery = stage_.model().battery;
     Situation<T> situation = situation_of(stage_.model(), battery.soc_max, T(0), now);
@@ -54,6 +56,7 @@ class Bellman {
       const int barred = running < modes_.gensets() ? points_without_reserve(situation, running) : 0;
       for (int mode = modes_.first(running); mode < modes_.first(running + 1); ++mode) {
         try_moves(corners, mode);
+        if (now.price < 0) try_filling(running, situation, mode);
         if (barred > 0) chosen_.col(mode).head(barred) = forbidden;
       }
     }
@@ -74,7 +77,7 @@ class Bellman {
     return static_cast<int>(clamped<T>(points, 0, static_cast<T>(stage_.points())));
   }
 
-  void continue_past_ends(const float* later) {
+  void continue_past_ends(const float* later, float above_full) {
     const int points = stage_.points();
     for (int mode = 0; mode < modes_.size(); ++mode, later += points) {
       for (int first = 0; first < points; first += grid_block) {
@@ -82,6 +85,9 @@ class Bellman {
         continued_.block<grid_block, 1>(first + points, mode) = In(later + first);
         continued_.block<grid_block, 1>(first + 2 * points, mode).setConstant(later[points - 1]);
       }
+      if (above_full > 0)
+        continued_.col(mode).tail(points) +=
+            above_full * Eigen::ArrayXf::LinSpaced(points, 1, static_cast<float>(points));
     }
   }
 
@@ -107,6 +113,16 @@ class Bellman {
         }
       }
       chosen_.block<grid_block, 1>(first, mode) = best;
+    }
+  }
+
+  // A battery that is nearly full can take less, and so less can be imported.
+  void try_filling(int running, const Situation<T>& situation, int mode) {
+    const float when_full = continued_(2 * stage_.points() - 1, mode);
+    for (int point = stage_.points() - 1; point >= 0; --point) {
+      const std::optional<T> cost = stage_.cost_of_filling(running, situation, point);
+      if (!cost) return;
+      chosen_(point, mode) = std::min(chosen_(point, mode), static_cast<float>(*cost) + when_full);
     }
   }
 

@@ -21,11 +21,12 @@
 // it is (the pivotal method of Deville and Tille, 1998).
 namespace headroom::operation::detail {
 
-// Sums over outages.
+// Sums over outages, each with the weight of its season.
 struct OutageTally {
   std::vector<double> alive{};  // After each step.
   std::array<double, lack_count> ended{};
   double variance = 0;  // Of the last of `alive`, from sampling.
+  double weight = 0;
   std::size_t starts = 0;
   std::size_t sampled = 0;
 
@@ -34,6 +35,7 @@ struct OutageTally {
     for (std::size_t i = 0; i < other.alive.size(); ++i) alive[i] += share * other.alive[i];
     for (std::size_t i = 0; i < lack_count; ++i) ended[i] += share * other.ended[i];
     variance += other.variance;
+    weight += other.weight;
     starts += other.starts;
     sampled += other.sampled;
   }
@@ -69,10 +71,11 @@ class FailureTree {
   }
 
   // Adds the outage from the step `start`. One that had to be sampled is followed twice, to tell the error.
-  void tally(std::size_t start, OutageTally& sums) {
+  void tally(std::size_t start, double weight, OutageTally& sums) {
     own_.alive.assign(island_->record().length, 0);
     own_.ended = {};
     own_.variance = 0;
+    own_.weight = weight;
     own_.starts = 1;
     own_.sampled = 0;
     math::RandomStream random(seed_, start);
@@ -80,9 +83,9 @@ class FailureTree {
     if (own_.sampled > 0) {
       const double first = own_.alive.back();
       follow(start, random);
-      own_.variance = square(own_.alive.back() - 2 * first) / 4;
+      own_.variance = square(weight * (own_.alive.back() - 2 * first)) / 4;
     }
-    sums.add(own_, own_.sampled > 0 ? 0.5 : 1);
+    sums.add(own_, own_.sampled > 0 ? weight / 2 : weight);
   }
 
  private:

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <numeric>
 
 #include "headroom/core/elementwise.hpp"
 #include "headroom/core/steps.hpp"
@@ -63,6 +64,8 @@ class RunTimers {
 
   // How many gensets may not stop in the coming step.
   HEADROOM_IN_LANES const V& must_run() const { return must_run_; }
+
+  HEADROOM_IN_LANES V steps_left_in_all() const { return std::accumulate(left_.begin(), left_.end(), V()); }
 
   // Ends a step in which `starts` gensets were started.
   HEADROOM_IN_LANES void count_down(V starts) {

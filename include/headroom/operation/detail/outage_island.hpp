@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "headroom/operation/detail/tuned_rule.hpp"
 #include "headroom/operation/outage_terms.hpp"
 
 // A site without its utility, one step at a time.
@@ -18,6 +19,7 @@ struct OutageRecord {
   struct Start {
     std::size_t step;
     series::Time time;
+    double weight = 1;  // So that each season counts once.
   };
 
   OutageRecord(std::string_view function, const Site<T>& whole, const Outage<T>& outage, const Steps& steps)
@@ -42,6 +44,12 @@ struct OutageRecord {
       reject(function, "the number of starts times the steps of an outage", starts.size() * length,
              concat("at most ", max_outage_work, "; take a longer step, or a part of the record"));
     }
+    auto start = starts.begin();
+    for (const evidence::WeightedSteps& part :
+         evidence::season_weights(whole.load_kw, steps.first, starts.back().step + 1)) {
+      for (; start != starts.end() && start->step < part.first + part.size; ++start)
+        start->weight = part.weight;
+    }
     for (std::size_t step = 0; step < end; ++step) {
       const T load = whole.load_kw.values[step];
       const T shed =
@@ -49,6 +57,11 @@ struct OutageRecord {
       net_kw.push_back(whole.net_load_kw(step) - shed);
       load_kw.push_back(whole.demand_kw(step) - shed);
     }
+    if (!outage.tuned) return;
+    for_each_step(whole.load_kw, {0, end}, [&](std::size_t step, series::Time time) {
+      rows.push_back(
+          outage.tuned->timetable.row(time, static_cast<double>(price_at(whole.prices, step, time))));
+    });
   }
 
   double step_hours() const { return site->load_kw.step_hours; }
@@ -59,6 +72,7 @@ struct OutageRecord {
   std::vector<Start> starts{};
   std::vector<T> net_kw{};  // With the critical load alone, at each step of the record.
   std::vector<T> load_kw{};
+  std::vector<std::size_t> rows{};  // Of the tuned controller, if that runs the site.
 };
 
 template <std::floating_point T>
@@ -100,7 +114,9 @@ class Island {
   int gensets() const { return plant_.diesel.usable(); }
 
   // Whether the rule looks at which gensets ran in the step before.
-  bool remembers_running() const { return held_steps_ > 0 || record_->terms->cycle_charging; }
+  bool remembers_running() const {
+    return held_steps_ > 0 || record_->terms->cycle_charging || record_->terms->tuned;
+  }
 
   IslandState<T> initial(std::size_t start, int available) const {
     const Outage<T>& terms = *record_->terms;
@@ -116,7 +132,7 @@ class Island {
     Carried<T>& carried = state.plant;
     Situation<T> situation = situation_of(model, carried.soc, carried.timers.must_run(),
                                           {record_->net_kw[step], record_->load_kw[step]});
-    Decision<T> decision = decide(model, situation, carried);
+    Decision<T> decision = decide(model, situation, carried, step);
     if (tank && decision.running > 0) {
       const auto fuel = [&] {
         return static_cast<T>(record_->step_hours()) *
@@ -137,8 +153,10 @@ class Island {
   }
 
  private:
-  Decision<T> decide(const PlantModel<T>& model, const Situation<T>& situation,
-                     const Carried<T>& carried) const {
+  Decision<T> decide(const PlantModel<T>& model, const Situation<T>& situation, const Carried<T>& carried,
+                     std::size_t step) const {
+    if (const std::optional<Tuned>& tuned = record_->terms->tuned)
+      return by_settings(plant_, model, *tuned, record_->rows[step], situation, carried.soc, carried.running);
     const std::optional<CycleCharging>& charging = record_->terms->cycle_charging;
     return charging ? by_rule(model, *charging, situation, carried.soc, carried.running)
                     : by_rule(model, LoadFollowing{}, situation, carried.soc, carried.running);
@@ -160,7 +178,7 @@ class Island {
       normal_soc_.push_back(carried.soc);
       const Situation<T> situation =
           situation_of(model, carried.soc, carried.timers.must_run(), conditions_at(site, step, time));
-      advance(model, carried, situation, decide(model, situation, carried));
+      advance(model, carried, situation, decide(model, situation, carried, step));
     });
   }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <concepts>
+#include <utility>
 
 #include "headroom/operation/detail/ledger.hpp"
 
@@ -80,7 +81,11 @@ class Simulator {
             .cost = cost_of(*plant_, hours_, flows)};
   }
 
-  Totals<Wide<T>> totals() const { return totals_of<T, Wide<T>>(*plant_, hours_, ledger_, steps_, load_kw_); }
+  // The totals since the last call.
+  Totals<Wide<T>> close_ledger() {
+    return totals_of<T, Wide<T>>(*plant_, hours_, std::exchange(ledger_, {}), std::exchange(steps_, 0),
+                                 std::exchange(load_kw_, 0));
+  }
 
  private:
   const Plant<T>* plant_;

@@ -6,9 +6,11 @@
 #include <concepts>
 #include <cstddef>
 #include <limits>
+#include <optional>
 
 #include "headroom/operation/detail/genset_states.hpp"
 #include "headroom/operation/detail/simulator.hpp"
+#include "headroom/operation/detail/tuned_rule.hpp"
 
 // With the number of gensets fixed, a step's cost is piecewise linear in the power supplied, and so is the
 // value of the stored energy between the points of its grid. The best supply is therefore at a corner of the
@@ -26,7 +28,7 @@ struct Move {
 // The corners of a step's cost. Between the first `joined` of them, cost and points are linear in the supply.
 template <std::floating_point T>
 struct Corners {
-  std::array<Move<T>, 6> moves;
+  std::array<Move<T>, 7> moves;
   std::size_t joined = 0;
   std::size_t size = 0;
 };
@@ -42,7 +44,7 @@ class StageProblem {
         points_(points),
         serve_all_(serve_all),
         hours_(static_cast<T>(step_hours)),
-        diesel_price_(cost_of<T>(plant, 1, {.fuel_per_hour = model_.fleet.fuel_per_hour(0, 1)})) {
+        diesel_price_(genset_prices(plant, model_.fleet).per_kwh) {
     if (serve_all) plant_.lost_load_per_kwh = std::max(plant.lost_load_per_kwh, diesel_price_);
     const T window = model_.battery.soc_max - model_.battery.soc_min;
     if (window > rounding_share<T>) points_per_soc_ = static_cast<T>(points - 1) / window;
@@ -87,7 +89,27 @@ class StageProblem {
       result.moves[result.size++] = move(order.low);
       result.moves[result.size++] = move(std::min(order.middle, first));
     }
+    // At a negative price it pays to import all that can be used, and to curtail the sources.
+    if (situation.price < 0) result.moves[result.size++] = move(order.low + situation.most_import_kw());
     return result;
+  }
+
+  // At a negative price, what is lost by asking the battery to take one point more than it has room for.
+  T cost_above_full(T price) const {
+    const T points_per_take = points_per_soc_ * model_.battery.soc_per_take;
+    return price < 0 && points_per_take > 0 ? -hours_ * price / points_per_take : 0;
+  }
+
+  // The cost of ending a step full from `point`, with all imported that can be. Empty if full is out of
+  // reach.
+  std::optional<T> cost_of_filling(int running, Situation<T> situation, int point) const {
+    const Storage<T>& battery = model_.battery;
+    const T room = points_per_soc_ > 0 ? static_cast<T>(points_ - 1 - point) / points_per_soc_ : 0;
+    situation.demand.take_kw = room * battery.take_per_soc;
+    const T supply = merit_order(running, situation).low + situation.most_import_kw();
+    if (situation.demand.take_kw > std::min(battery.max_kw, supply - situation.demand.net_kw))
+      return std::nullopt;
+    return cost_of(plant_, hours_, flows_of(model_, situation, split(running, supply, situation)));
   }
 
   // The action with the least cost now and later. `later(mode)` points to the cost that follows from each
@@ -122,8 +144,6 @@ class StageProblem {
   MeritOrder merit_order(int running, const Situation<T>& situation) const {
     const auto [low, rated] = model_.fleet.range(static_cast<T>(running));
     const T most = situation.supply.max_import_kw;
-    // At a negative price it pays to import all, and to spill what is left.
-    if (situation.price < 0) return {low + most, low + most, rated + most};
     return {low, situation.price < diesel_price_ ? low + most : rated, rated + most};
   }
 

@@ -137,6 +137,12 @@ struct Situation {
   equipment::Supply<V> supply;
   equipment::Demand<V> demand;
   V price;
+  V load_kw;
+
+  // Nothing is imported to be spilled, so the load and the battery must take all of it.
+  HEADROOM_IN_LANES V most_import_kw() const {
+    return lesser<V>(supply.max_import_kw, positive_part<V>(load_kw) + demand.take_kw);
+  }
 
   // The power by which gensets of `rated_kw`, the battery and the connection fall short of the reserve.
   HEADROOM_IN_LANES V reserve_lacking(const V& rated_kw) const {
@@ -155,7 +161,8 @@ HEADROOM_IN_LANES Situation<V> situation_of(const PlantModel<V>& model, const V&
            negligible_kw},
           {now.net_kw, battery.give_kw(soc, battery.soc_min), battery.take_kw(soc, battery.soc_max),
            all ? V(reserve_share * now.load_kw) : filled<V>(-0.0), all ? must_run : V()},
-          now.price};
+          now.price,
+          greater<V>(now.load_kw, now.net_kw)};
 }
 
 // All that follows from a decision but the starts, which depend on the step before.

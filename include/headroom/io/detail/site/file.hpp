@@ -38,10 +38,12 @@ inline SiteFile site_from(const TomlTable& top, const std::string& path, const S
   file.source = std::make_shared<SiteSource>(SiteSource{top, std::move(columns)});
 
   std::vector<std::string> unrated;
+  std::vector<std::string> open;
   for (const operation::Source<>& source : file.site.sources) {
     if (!holds_key(top, "sources." + source.name + ".size_kw")) unrated.push_back(source.name);
+    if (std::ranges::count(file.open, "sources." + source.name + ".size_kw") > 0) open.push_back(source.name);
   }
-  file.review = operation::review(file.site, unrated);
+  file.review = operation::review(file.site, unrated, open);
   file.warnings.insert(file.warnings.end(), file.review.warnings.begin(), file.review.warnings.end());
   return file;
 }
@@ -129,6 +131,33 @@ HEADROOM_IO_INLINE std::string site_copy(const SiteFile& file,
       folder != detail::real_folder(file.path))
     detail::redirect_paths(top, folder, file.path, copy);
   return copy.text();
+}
+
+HEADROOM_IO_INLINE std::string sized_site(const SiteFile& file, const design::Appraisal& appraisal,
+                                          const std::string& new_path) {
+  const design::Design& design = appraisal.design;
+  const design::Sizes& sizes = design.sizes;
+  headroom::detail::check_sizes("io::sized_site", sizes, file.site.sources.size());
+  std::vector<std::pair<std::string, std::string>> values;
+  const auto fill_in = [&](const std::string& key, double size) {
+    if (std::ranges::count(file.open, key) > 0) values.emplace_back(key, toml_value(size));
+  };
+  for (std::size_t s = 0; s < sizes.source_kw.size(); ++s)
+    fill_in("sources." + file.site.sources[s].name + ".size_kw", sizes.source_kw[s]);
+  fill_in("battery.energy_kwh", sizes.energy_kwh);
+  fill_in("battery.power_kw", sizes.power_kw);
+  fill_in("diesel.max_kw", sizes.diesel_kw);
+  fill_in("diesel.count", sizes.diesel_count);
+  if (sizes.energy_kwh > 0 && appraisal.initial_soc != file.site.plant.battery.initial_soc)
+    values.emplace_back("battery.initial_soc", toml_value(appraisal.initial_soc));
+  if (design.policy() == design::Policy::tuned || file.controller) {
+    const auto settings = detail::controller_values(
+        design.tuned.value_or(operation::Tuned{.rows = {{.stop_soc = design.setpoint.value_or(0)}}}));
+    // A new key goes to the top of its section.
+    for (auto entry = settings.rbegin(); entry != settings.rend(); ++entry)
+      values.emplace_back("controller." + entry->first, entry->second);
+  }
+  return site_copy(file, values, new_path);
 }
 
 HEADROOM_IO_INLINE std::string toml_value(double number) {

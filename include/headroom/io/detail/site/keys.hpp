@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "headroom/io/detail/site/columns.hpp"
+#include "headroom/io/detail/site/controller.hpp"
 #include "headroom/io/detail/site/ranges.hpp"
 
 namespace headroom::io::detail {
@@ -20,12 +21,12 @@ class SiteKeys {
   SiteKeys(const TomlTable& top, SiteFile& file, const SiteOptions& options)
       : file_(file), plant_(file.site.plant), project_(file.project), options_(options) {
     check_format(top, site_format, "site");
-    read_keys(top,
-              {"format", section("record", &SiteKeys::record), required(section("load", &SiteKeys::load)),
-               section("sources", &SiteKeys::sources), section("battery", &SiteKeys::battery),
-               section("limits", &SiteKeys::limits), section("diesel", &SiteKeys::diesel),
-               section("utility", &SiteKeys::utility), section("costs", &SiteKeys::costs),
-               section("probability", &SiteKeys::probability), section("outage", &SiteKeys::outage)});
+    read_keys(top, {"format", section("record", &SiteKeys::record),
+                    required(section("load", &SiteKeys::load)), section("sources", &SiteKeys::sources),
+                    section("battery", &SiteKeys::battery), section("limits", &SiteKeys::limits),
+                    section("diesel", &SiteKeys::diesel), section("utility", &SiteKeys::utility),
+                    section("costs", &SiteKeys::costs), section("probability", &SiteKeys::probability),
+                    section("outage", &SiteKeys::outage), section("controller", &SiteKeys::controller)});
     if (const auto table = top.find<TomlTable>("battery")) finish_battery(*table);
     operation::Battery<>& own = plant_.battery;
     own.initial_soc = std::clamp(own.initial_soc, own.soc_min, own.soc_max);
@@ -181,6 +182,8 @@ class SiteKeys {
       table.reject("initial_soc", "a share from 0 to 1, or \"operation\"");
     if (own.initial_soc) check_within_window(table, *own.initial_soc);
   }
+
+  void controller(const TomlTable& table) { file_.controller = read_controller(table); }
 
   // The kinds of row that only a site file has.
 

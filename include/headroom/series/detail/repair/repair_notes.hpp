@@ -84,7 +84,8 @@ inline void note_gaps(const Record& record, Repeats rule, bool are_prices, Messa
                 place_of(series, longest.from), '.');
 }
 
-inline void note_suspects(const Series<double>& series, Messages& messages) {
+// Prices are set and not measured, so they may stay the same for any time.
+inline void note_suspects(const Series<double>& series, bool are_prices, Messages& messages) {
   const std::string column = "Column " + in_quotes(series.name);
   if (const std::vector<Suspect> wild = wild_values(series); !wild.empty()) {
     const Suspect worst =
@@ -93,7 +94,7 @@ inline void note_suspects(const Series<double>& series, Messages& messages) {
                   series.values[worst.offset], " at ", place_of(series, worst.start),
                   ". Nothing was dropped.");
   }
-  if (const std::vector<Suspect> stuck = stuck_runs(series); !stuck.empty()) {
+  if (const std::vector<Suspect> stuck = stuck_runs(series); !are_prices && !stuck.empty()) {
     const Suspect longest = std::ranges::max(stuck, {}, &Suspect::size);
     messages.warn(column, " has ", counted(stuck.size(), "run"),
                   " of one value, as from a stuck sensor or an outage; the longest stays at ",

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "headroom/core/steps.hpp"
+#include "headroom/evidence/season_weights.hpp"
+#include "headroom/evidence/year.hpp"
+#include "headroom/operation/step.hpp"
+
+// The steps of a record in the order in which a batch runs them.
+namespace headroom::operation::detail {
+
+// Consecutive steps that count alike.
+struct Leg {
+  std::size_t first = 0;
+  std::size_t size = 0;
+  double weight = 1;
+  std::span<const double> factors{};  // On each source; empty leaves them as they are.
+};
+
+inline std::size_t steps_of(std::span<const Leg> legs) {
+  std::size_t steps = 0;
+  for (const Leg& leg : legs) steps += leg.size;
+  return steps;
+}
+
+inline std::vector<Leg> legs_of(std::span<const evidence::WeightedSteps> seasons, bool weighted) {
+  std::vector<Leg> legs;
+  for (const evidence::WeightedSteps& part : seasons)
+    legs.push_back({part.first, part.size, weighted ? part.weight : 1});
+  return legs;
+}
+
+inline std::vector<Leg> legs_of(const evidence::Year& year) {
+  const std::size_t sources = year.factors.size() / year.stretches.size();
+  std::vector<Leg> legs;
+  legs.reserve(year.stretches.size());
+  for (const evidence::Stretch& stretch : year.stretches)
+    legs.push_back(
+        {stretch.first, stretch.size, 1, std::span(year.factors).subspan(legs.size() * sources, sources)});
+  return legs;
+}
+
+// A record of under four weeks is repeated until it fills them. The first pass starts as the year does, and
+// the later ones stand for all the rest of the year.
+struct Passes {
+  explicit Passes(double record_hours) {
+    constexpr double settling_hours = 28 * 24;  // Long enough for many cycles of a genset.
+    const double in_a_year = std::max(std::round(hours_per_year / record_hours), 1.0);
+    const double run = std::min(in_a_year, std::ceil(steps_in(settling_hours, record_hours)));
+    count = static_cast<std::size_t>(run);
+    if (count > 1) later_weight = (in_a_year - 1) / (run - 1);
+  }
+
+  std::size_t count = 1;
+  double later_weight = 1;
+};
+
+}  // namespace headroom::operation::detail

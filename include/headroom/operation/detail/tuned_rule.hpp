@@ -1,0 +1,131 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <cstddef>
+
+#include "headroom/operation/detail/ledger.hpp"
+#include "headroom/operation/settings.hpp"
+
+// One step of the tuned controller, for a real and for vector lanes. A condition is 1 or 0, and multiplies.
+namespace headroom::operation::detail {
+
+// A row of Setpoints, as the rule reads them.
+template <Elementwise V>
+struct Levels {
+  V charge;
+  V hold;  // At least `charge` and the battery's floor.
+  V start;
+  V stop;
+  V charges;  // Whether running gensets charge the battery.
+};
+
+// What the grid's price is compared with, in money.
+template <Elementwise V>
+struct GensetPrices {
+  V per_hour;  // Of one genset that runs, before it gives anything.
+  V per_kwh;
+  V margin;
+};
+
+// An SOC that is at a level but for rounding has reached it.
+template <std::floating_point T>
+Levels<T> levels_of(const Setpoints& row, const Battery<T>& battery) {
+  const auto within = [&](double soc) {
+    return std::clamp(static_cast<T>(soc), battery.soc_min, battery.soc_max);
+  };
+  const auto edge = [&](double soc) {
+    return battery.energy_kwh > 0 ? within(soc) - rounding_share<T> : T(-1);
+  };
+  return {within(row.charge_soc), within(std::max(row.hold_soc, row.charge_soc)), edge(row.start_soc),
+          edge(row.stop_soc), edge(row.stop_soc) > battery.soc_min ? T(1) : T(0)};
+}
+
+template <std::floating_point T>
+GensetPrices<T> genset_prices(const Plant<T>& plant, const Fleet<T>& fleet, double margin = 0) {
+  return {cost_of<T>(plant, 1, {.running = 1, .fuel_per_hour = fleet.fuel_per_hour(1, 0)}),
+          cost_of<T>(plant, 1, {.fuel_per_hour = fleet.fuel_per_hour(0, 1)}), static_cast<T>(margin)};
+}
+
+// How many gensets give `wanted_kw` for less than the grid at `price`, if one at full power does.
+template <Elementwise V>
+HEADROOM_IN_LANES V gensets_that_pay(const equipment::Supply<V>& supply, const GensetPrices<V>& costs,
+                                     const V& price, const V& wanted_kw) {
+  const V at_full = V() - rounded_up<V>((V() - wanted_kw) * supply.per_max_kw);
+  const V rest_kw = wanted_kw - at_full * supply.max_kw;
+  const V one_more = where_above<V>(filled<V>(1.0), price * (rest_kw - supply.negligible_kw),
+                                    costs.per_hour + costs.per_kwh * greater<V>(rest_kw, supply.min_kw));
+  return lesser<V>(at_full + one_more, supply.count);
+}
+
+// Without a connection the rule comes to this.
+template <Elementwise V>
+HEADROOM_IN_LANES Decision<V> tuned_off_grid(const Situation<V>& situation, const Levels<V>& levels,
+                                             const V& soc, const V& were_running) {
+  const equipment::Supply<V>& supply = situation.supply;
+  const equipment::Demand<V>& demand = situation.demand;
+  equipment::Demand<V> counted = demand;
+  counted.give_kw = where_above<V>(demand.give_kw, soc, levels.start);
+  const V charging_kw = demand.net_kw + demand.take_kw;
+  const V goes_on = where_positive<V>(
+      lesser<V>(lesser<V>(were_running, supply.count), lesser<V>(levels.stop - soc, charging_kw)));
+  const V running = greater<V>(equipment::gensets_needed(supply, counted), goes_on);
+  const V wanted_kw = demand.net_kw - counted.give_kw + levels.charges * (counted.give_kw + demand.take_kw);
+  return {running, clamped<V>(wanted_kw, running * supply.min_kw, running * supply.max_kw), V()};
+}
+
+template <Elementwise V>
+HEADROOM_IN_LANES Decision<V> tuned_on_grid(const Storage<V>& battery, const Situation<V>& situation,
+                                            const Levels<V>& levels, const GensetPrices<V>& costs,
+                                            const V& soc, const V& were_running) {
+  const equipment::Supply<V>& supply = situation.supply;
+  const equipment::Demand<V>& demand = situation.demand;
+  const V one = filled<V>(1.0);
+  // What to buy, so that the battery is filled to one level and gives down to the other.
+  const V fill_kw = battery.take_kw(soc, levels.charge);
+  const V above_start = where_above<V>(one, soc, levels.start);
+  const V bought_kw = demand.net_kw + fill_kw - battery.give_kw(soc, levels.hold);
+
+  // A grid that is dearer than a genset at full power is only the last resort.
+  const V price = situation.price - costs.margin;
+  const V is_dear =
+      where_above<V>(one, price * supply.max_kw, costs.per_hour + costs.per_kwh * supply.max_kw);
+  equipment::Supply<V> supply_counted = supply;
+  equipment::Demand<V> counted = demand;
+  supply_counted.max_import_kw = supply.max_import_kw * greater<V>(above_start, one - is_dear);
+  counted.give_kw = above_start * demand.give_kw;
+  const V has_use_kw =
+      demand.net_kw - supply.max_import_kw + is_dear * (supply.max_import_kw + demand.take_kw);
+  const V goes_on = where_positive<V>(
+      lesser<V>(lesser<V>(were_running, supply.count), lesser<V>(levels.stop - soc, has_use_kw)));
+  const V running = greater<V>(greater<V>(equipment::gensets_needed(supply_counted, counted), goes_on),
+                               is_dear * gensets_that_pay(supply, costs, price, positive_part<V>(bought_kw)));
+
+  // While a genset runs, the cheaper of its next kWh and the grid's comes first.
+  const V runs = lesser<V>(running, one);
+  const V follow_kw =
+      greater<V>(bought_kw, demand.net_kw - demand.give_kw + runs * (demand.give_kw - counted.give_kw));
+  const V wanted_kw = follow_kw + runs * levels.charges * (demand.net_kw + demand.take_kw - follow_kw);
+  const V least_kw = running * supply.min_kw;
+  const V first_kw = where_above<V>(clamped<V>(wanted_kw - least_kw, V(), supply.max_import_kw),
+                                    costs.per_kwh, situation.price);
+  const V diesel_kw = clamped<V>(wanted_kw - first_kw, least_kw, running * supply.max_kw);
+  // At a negative price the grid also takes the sources' place, once the battery takes all that it can.
+  const V is_paid = where_above<V>(one - where_above<V>(one, demand.take_kw, fill_kw), V(), situation.price);
+  const V paid_kw = is_paid * situation.most_import_kw();
+  return {running, diesel_kw,
+          lesser<V>(greater<V>(greater<V>(first_kw, bought_kw - diesel_kw), paid_kw), supply.max_import_kw)};
+}
+
+// The rule for one plant, in the row of `settings` that applies.
+template <std::floating_point T>
+Decision<T> by_settings(const Plant<T>& plant, const PlantModel<T>& model, const Tuned& settings,
+                        std::size_t row, const Situation<T>& situation, T soc, T were_running) {
+  const Levels<T> levels = levels_of(settings.rows[row], plant.battery);
+  soc = std::max(soc, plant.battery.soc_min);  // A real battery may be found lower, which starts no genset.
+  if (situation.supply.max_import_kw <= 0) return tuned_off_grid(situation, levels, soc, were_running);
+  return tuned_on_grid(model.battery, situation, levels,
+                       genset_prices(plant, model.fleet, settings.genset_margin), soc, were_running);
+}
+
+}  // namespace headroom::operation::detail
