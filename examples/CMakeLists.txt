@@ -8,6 +8,7 @@ endif()
 headroom_sources(common_sources cli/common/*)
 add_library(headroom_cli STATIC ${common_sources})
 headroom_one_unit(headroom_cli)
+headroom_optimise(headroom_cli 1)
 target_include_directories(headroom_cli PUBLIC .)
 target_link_libraries(headroom_cli PUBLIC headroom_io_compiled PRIVATE headroom_strict CLI11::CLI11)
 
@@ -15,9 +16,11 @@ target_link_libraries(headroom_cli PUBLIC headroom_io_compiled PRIVATE headroom_
 headroom_sources(site_sources cli/site)
 add_library(headroom_site STATIC ${site_sources})
 headroom_one_unit(headroom_site)
+headroom_optimise(headroom_site 1)
 target_link_libraries(headroom_site PUBLIC headroom_cli PRIVATE headroom_strict)
 
-add_executable(headroom_program cli/main.cpp)
+# The linker keeps the first copy of an inline function, which for the reader should be the fully optimised one.
+add_executable(headroom_program cli/main.cpp $<TARGET_OBJECTS:headroom_io_compiled>)
 set_target_properties(headroom_program PROPERTIES OUTPUT_NAME headroom
                                                   RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 target_link_libraries(headroom_program PRIVATE headroom_site headroom_strict)
