@@ -1,12 +1,10 @@
-// How fast designs are tried and found, and how their reliability holds in years that they have not seen.
+// How fast designs are tried and found.
 #include "headroom/design.hpp"
 
-#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <filesystem>
 #include <iostream>
-#include <optional>
 #include <sstream>
 #include <string>
 #include <vector>
@@ -55,28 +53,6 @@ void time_search(const std::string& work, const test::Study& study) {
   bench::print_time(work + ", two cores", bench::seconds([&] { return cost_on(2); }));
 }
 
-void print_left_out(const std::string& name, test::Study study, const std::vector<std::size_t>& lengths) {
-  for (const std::size_t length : lengths) {
-    std::string row = concat("left_out| ", name, " | ", length, " |");
-    for (const std::optional<double> probability : {std::optional<double>(), std::optional(0.9)}) {
-      study.project.probability.unserved_share = probability;
-      const test::LeftOut found = test::leave_years_out(study, length);
-      row += concat(' ', to_percent(found.missed, 2), " | ", to_text(found.cost_ratio, 4), " |");
-    }
-    std::cout << row << '\n';
-  }
-}
-
-// The village's load under the sky of Lyon, whose winters differ far more.
-test::Study lyon_village(const std::filesystem::path& folder) {
-  test::Study study = test::bahraich_village(folder);
-  series::Series<> solar = test::scaled_column(folder / "pvgis_lyon_pv_hourly_2018_2020.csv", "P", 0.001);
-  study.site.sources[0].per_kw = solar.values;
-  std::copy_n(study.site.load_kw.values.begin(), solar.values.size(), solar.values.begin());
-  study.site.load_kw = solar;
-  return study;
-}
-
 }  // namespace
 
 int main() {
@@ -91,6 +67,4 @@ int main() {
   time_search("Design, four open sizes on a year", island);
   island.project.probability.unserved_share = 0.9;
   time_search("The same for nine years in ten", island);
-  print_left_out("Bahraich, 2007 to 2016", test::bahraich_village(folder), {1, 3});
-  print_left_out("Lyon, 2018 to 2020", lyon_village(folder), {1, 2});
 }

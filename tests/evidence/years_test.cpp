@@ -4,6 +4,7 @@
 #include <chrono>
 #include <cmath>
 #include <cstdint>
+#include <numbers>
 #include <span>
 #include <vector>
 
@@ -65,7 +66,12 @@ TEST_CASE("the spread is the prior's, widened by the error of the mean and updat
   CHECK_THAT(spread(1, 0, {.spread_between_years = 0.1}), WithinRel(0.1 * std::sqrt(2), 1e-12));
   // Nine alike years against a prior worth eight: 8/16 of the variance, and 1/9 more for the mean.
   CHECK_THAT(spread(9, 0, {.spread_between_years = 0.1}), WithinRel(0.1 * std::sqrt(0.5 * 10 / 9), 0.01));
-  CHECK(spread(1, 0, {SourceKind::wind}) > 1.8 * spread(1, 0, {SourceKind::solar}));
+  // The weeks imply the same for each kind, so the variances differ by twice that of the slow changes.
+  const double solar = square(spread(1, 0, {SourceKind::solar}));
+  CHECK_THAT(square(spread(1, 0, {SourceKind::wind})) - solar,
+             WithinRel(2 * (square(0.06) - square(0.02)), 1e-9));
+  CHECK_THAT(square(spread(1, 0, {SourceKind::other})) - solar,
+             WithinRel(2 * (square(0.2) - square(0.02)), 1e-9));
   CHECK(spread(9, 0, {SourceKind::solar}) < 0.6 * spread(1, 0, {SourceKind::solar}));
   // Nine years that differ have as many degrees of freedom as the prior, so the two variances are averaged.
   std::vector<double> yields;
@@ -87,14 +93,87 @@ TEST_CASE("another year falls below the tenth percentile about one time in ten")
   constexpr int records = 60;
   double below = 0;
   for (std::uint64_t seed = 0; seed < records; ++seed) {
-    const series::Series<> first = daily_record(365, 0.2, 0.04, seed);
+    const series::Series<> first = daily_record(365, 0.2, 0.02, seed);
     const double low =
         math::sample_quantile(yields_of(years_of(first, {SourceKind::solar}, 64), first.values), 0.1);
     for (std::uint64_t other = 0; other < 20; ++other) {
-      below += math::mean(daily_record(365, 0.2, 0.04, 1000 + 20 * seed + other).values) < low ? 1 : 0;
+      below += math::mean(daily_record(365, 0.2, 0.02, 1000 + 20 * seed + other).values) < low ? 1 : 0;
     }
   }
   CHECK_THAT(below / (20 * records), WithinAbs(0.1, 0.05));
+}
+
+// The least yield of three days on end.
+double worst_spell(const evidence::Year& year, const std::vector<double>& values) {
+  const auto day = [&](std::size_t i) { return year.factors[i] * values[year.stretches[i].first]; };
+  double worst = day(0) + day(1) + day(2);
+  for (std::size_t i = 3; i < year.stretches.size(); ++i)
+    worst = std::min(worst, day(i - 2) + day(i - 1) + day(i));
+  return worst;
+}
+
+// Days whose share of a clear sky is a logistic function of a first-order autoregression.
+series::Series<> cloudy_record(int days, std::uint64_t seed) {
+  math::RandomStream random(seed);
+  std::vector<double> values;
+  double weather = random.normal();
+  for (int day = 0; day < days; ++day) {
+    weather = 0.6 * weather + 0.8 * random.normal();
+    values.push_back(1 / (1 + std::exp(-1 - weather)));
+  }
+  return series::from_values(values, 24);
+}
+
+TEST_CASE("another year's worst spell is beyond the tenth percentile at most about one time in ten") {
+  constexpr int records = 40;
+  evidence::Year as_it_was{.factors = std::vector(365, 1.0)};
+  for (std::size_t day = 0; day < 365; ++day) as_it_was.stretches.push_back({day, 1});
+  std::vector<double> real;
+  for (std::uint64_t seed = 0; seed < 200; ++seed)
+    real.push_back(worst_spell(as_it_was, cloudy_record(365, 1000 + seed).values));
+  const auto share_beyond = [&](const Variability& known, double probability) {
+    double share = 0;
+    for (std::uint64_t seed = 0; seed < records; ++seed) {
+      const series::Series<> record = cloudy_record(365, seed);
+      std::vector<double> worst;
+      for (const evidence::Year& year : years_of(record, known, 64).years)
+        worst.push_back(worst_spell(year, record.values));
+      const double quantile = math::sample_quantile(worst, probability);
+      for (const double other : real) share += other < quantile ? 1.0 / (200 * records) : 0;
+    }
+    return share;
+  };
+  CHECK_THAT(share_beyond({SourceKind::solar}, 0.1), WithinAbs(0.1, 0.06));
+  CHECK_THAT(share_beyond({SourceKind::solar}, 0.5), WithinAbs(0.5, 0.15));
+  // Resampling alone has no spell worse than the record's.
+  CHECK(share_beyond({.spread_between_years = 0}, 0.1) > 0.3);
+}
+
+TEST_CASE("a part of a day makes no spell") {
+  // Clear days, of which the first is on record from the evening on.
+  std::vector<double> sun;
+  for (int hour = 19; hour < 24 * 30; ++hour)
+    sun.push_back(std::max(-std::cos(hour * std::numbers::pi / 12), 0.0));
+  series::Series<> record = series::from_values(sun, 1);
+  record.segments[0].start = series::add_hours({}, 19);
+  for (const evidence::Year& year : years_of(record, {SourceKind::solar}).years) {
+    const auto [least, most] = std::ranges::minmax(year.factors);
+    CHECK_THAT(least, WithinRel(most, 1e-9));
+  }
+}
+
+TEST_CASE("years built as if from a longer record lose the doubt of a short one, and no more") {
+  const auto spread = [](int years, std::size_t as_if) {
+    const series::Series<> record = daily_record(365 * years, 0.3);
+    return evidence::plausible_years<double>(record, {{record.values, {SourceKind::wind}}},
+                                             {.count = 1, .as_if_years = as_if})
+        .spreads[0];
+  };
+  CHECK_THAT(spread(1, 10).year / spread(1, 1).year, WithinRel(std::sqrt(1.1 / 2), 1e-9));
+  CHECK(spread(1, 10).spells < spread(1, 1).spells);
+  CHECK(spread(1, 3).spells == spread(3, 1).spells);
+  CHECK(spread(3, 2).year == spread(3, 1).year);
+  CHECK_REJECTS(spread(1, 0), "as_if_years is 0");
 }
 
 TEST_CASE("days come from their own season, within the steps asked for, and never from a gap") {

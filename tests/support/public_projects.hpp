@@ -75,8 +75,10 @@ struct LeftOut {
       0;  ///< The designs' mean cost over the least that meets the limit in nine real years of ten.
 };
 
-/// Designs a site with one source and no genset on each run of `length` years of 8760 hours.
-inline LeftOut leave_years_out(const Study& study, std::size_t length, int threads = 0) {
+/// Designs a site with one source and no genset on runs of `length` years of 8760 hours, which start `stride`
+/// years apart.
+inline LeftOut leave_years_out(const Study& study, std::size_t length, int threads = 0,
+                               std::size_t stride = 1) {
   constexpr std::size_t hours = 8760;
   constexpr std::size_t solar_sizes = 64;
   constexpr int halvings = 12;
@@ -87,10 +89,10 @@ inline LeftOut leave_years_out(const Study& study, std::size_t length, int threa
     return run.totals.unserved_kwh > *project.limits.unserved_share * run.totals.load_kwh;
   };
 
-  const std::size_t designs = years.size() - length + 1;
+  const std::size_t designs = (years.size() - length) / stride + 1;
   LeftOut found;
   design::Sizes sizes;
-  for (std::size_t first = 0; first < designs; ++first) {
+  for (std::size_t first = 0; first < designs * stride; first += stride) {
     const design::Result result = design::solve(
         study.site, project, {.steps = {first * hours, (first + length) * hours}, .threads = threads});
     sizes = result.design.sizes;

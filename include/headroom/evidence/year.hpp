@@ -38,9 +38,9 @@ struct Year {
 
 /// What a source depends on, which says how much its years may be expected to differ.
 enum class SourceKind {
-  solar,  ///< About 4% between years and up to 12% between the same month of two years.
-  wind,   ///< Twice that.
-  other,  ///< A river, say: 10% and 20%.
+  solar,  ///< Its years differ by what its weeks imply, and by 2% besides.
+  wind,   ///< By 6% besides.
+  other,  ///< By 20% besides, as a river's do.
 };
 
 /// The enumerator's name.
@@ -58,7 +58,8 @@ struct Variability {
   /// day is wind, and any other is other.
   std::optional<SourceKind> kind{};
   /// The standard deviation of a year's energy as a share of its mean, from 0 to max_spread_between_years. It
-  /// takes the place of the prior, and a record of several years still updates it.
+  /// takes the place of the prior, and a record of several years still updates it. 0 says that the source has
+  /// no weather, so its spells stay as they are too.
   std::optional<double> spread_between_years{};
   std::optional<double>
       spread_between_months{};  ///< The same for one month's energy between years, from 0 to 1.
@@ -71,6 +72,9 @@ struct Spread {
   SourceKind kind = SourceKind::other;  ///< As given, or as judged from the record.
   double year = 0;                      ///< Of a year's energy.
   ByMonth months{};                     ///< Of each month's; 0 for one that the record lacks.
+  /// Of the logarithm of the depth of its dull or calm spells: with 0.3, they fall short of the season's best
+  /// by about 30% more or less than on record. 0 for a source without weather.
+  double spells = 0;
 };
 
 }  // namespace headroom::evidence

@@ -38,6 +38,10 @@ struct YearOptions {
   /// date in the record's first year, as a tariff needs. Where gaps leave no such day, a workday still stands
   /// for a workday if the month has one, and likewise a day of the weekend.
   bool keep_calendar = false;
+  /// Builds the years as if the record were at least this many years long, and showed the same weather; at
+  /// least 1. A design on them, beside one on the years as they are, tells what a longer record may be
+  /// expected to save.
+  std::size_t as_if_years = 1;
 };
 
 /// Years that a record makes plausible, each as likely as the next.
@@ -50,9 +54,10 @@ struct PlausibleYears {
 ///
 /// Each is made of weeks drawn from the same season of any year of `record`, which gives the times and the
 /// gaps. That alone shows too little of how years differ, so each source's months are also multiplied by
-/// random factors. Their size follows from the kind of source, from how much the record's weeks vary, and
-/// from how much its years differ if it has several. They allow for the record's own mean being off, and so
-/// shrink as it lengthens. The load has no factors, and no trend or change of climate is allowed for.
+/// random factors, and its dull or calm spells are made deeper or shallower. How much follows from the kind
+/// of source, from how much the record's weeks vary, and from how much its years differ if it has several. It
+/// allows for the record itself being a good or a bad one, and so shrinks as that lengthens. The load has no
+/// factors, and no trend or change of climate is allowed for.
 ///
 /// Throws InvalidArgument if the record is invalid, a source's length is not the record's, or an option is
 /// out of range.
@@ -68,6 +73,7 @@ PlausibleYears plausible_years(const series::Series<T>& record, const std::vecto
   detail::check_between(function, "count", options.count, 1, max_plausible_years);
   detail::check_between(function, "end", end, 1, record.values.size());
   detail::check_between(function, "first", options.first, 0, end - 1);
+  if (options.as_if_years == 0) detail::reject(function, "as_if_years", options.as_if_years, "at least 1");
   detail::check_size_between(function, "sources", sources.size(), 0, max_yields);
   for (std::size_t s = 0; s < sources.size(); ++s) {
     const std::string name = concat("sources[", s, ']');
@@ -97,23 +103,23 @@ PlausibleYears plausible_years(const series::Series<T>& record, const std::vecto
 
   std::vector<std::vector<double>> daily;
   std::vector<detail::FactorLaw> laws;
+  const auto as_if_years = static_cast<double>(options.as_if_years);
   double freedom = detail::prior_years;
   for (const auto& [values, known] : sources) {
     const std::vector<double>& sums = daily.emplace_back(detail::daily_sums(days, values));
     const detail::YieldStatistics recorded = detail::recorded_yields(days, sums, 24 / record.step_hours);
     const SourceKind kind = known.kind ? *known.kind : detail::detected_kind(record, values, days, sums);
-    laws.push_back(detail::factor_law(detail::drawn_yields(days, sums, drawn), recorded, kind, known));
+    laws.push_back(
+        detail::factor_law(detail::drawn_yields(days, sums, drawn), recorded, kind, known, as_if_years));
     result.spreads.push_back(laws.back().spread);
-    freedom = detail::prior_years + recorded.year.freedom();
+    freedom = detail::prior_years + std::max(recorded.year.freedom(), as_if_years - 1);
   }
-  const auto factors = detail::draw_factors(laws, detail::correlation_factor(days, daily), freedom,
-                                            options.seed, options.count);
+  const auto anomalies = detail::draw_anomalies(laws, detail::correlation_factor(days, daily), freedom,
+                                                options.seed, options.count);
   for (std::size_t s = 0; s < sources.size(); ++s) {
-    const std::vector<double> shortfalls = detail::log_shortfalls(days, bootstrap, daily[s]);
-    const double on_poor_days = detail::prior_for(laws[s].spread.kind).on_poor_days;
+    const detail::SpellModel spells(days, bootstrap, daily[s]);
     for (std::size_t y = 0; y < options.count; ++y) {
-      const std::vector<double> own =
-          detail::daily_factors(drawn[y], daily[s], shortfalls, factors[y][s], on_poor_days);
+      const std::vector<double> own = spells.daily_factors(drawn[y], anomalies[y][s]);
       for (std::size_t i = 0; i < own.size(); ++i) result.years[y].factors[i * sources.size() + s] = own[i];
     }
   }

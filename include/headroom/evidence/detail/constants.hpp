@@ -4,43 +4,51 @@
 
 #include "headroom/evidence/year.hpp"
 
-// The constants of the model of plausible years, each with its origin. "A judgement" means that it was set by
-// hand, with the records of Bahraich and Lyon in view, and not fitted.
+// The constants of the model of plausible years, each with its origin. "The long records" are the four of sun
+// and four of wind in docs/evidence.md. "A judgement" was set by hand, and not fitted.
 namespace headroom::evidence::detail {
 
-// What is assumed of a kind of source before its record is seen.
-struct Prior {
-  double year = 0;   // The standard deviation of a year's yield, as a share of its mean.
-  double month = 0;  // The same for one month, between years.
-  // The share of a poor month's loss that comes from its poor days being worse, and not from all days alike.
-  double on_poor_days = 0;
-};
-
-// The spreads are rules of thumb: 4% a year and 5 to 12% a month for solar, and twice that for wind. Those of
-// `other` are a judgement, and so is the 0.7: turbines lose most in light wind, while haze dims every day.
-constexpr Prior prior_for(SourceKind kind) {
-  if (kind == SourceKind::solar) return {.year = 0.04, .month = 0.12};
-  if (kind == SourceKind::wind) return {.year = 0.08, .month = 0.24, .on_poor_days = 0.7};
-  return {.year = 0.1, .month = 0.2};
+// The standard deviation of the slow changes in a source's yield, as a share of its mean: those that last a
+// year or more, such as haze or a run of calm winters, and so cannot be seen in one year's weeks.
+//
+// What the long records' years vary beyond their weeks has a root mean square of 2% for sun and 3.5% for
+// wind. Wind's is raised by judgement, since it drifts over a decade and coastal stations vary more. That of
+// `other` is a rule of thumb for a river.
+constexpr double slow_spread(SourceKind kind) {
+  if (kind == SourceKind::solar) return 0.02;
+  return kind == SourceKind::wind ? 0.06 : 0.2;
 }
+
+// The standard deviation of real months over that of resampled ones, which lack the weather that outlasts a
+// week. Measured: it is 1.06 to 1.17 on the long records, and this is their mean. It is used for years too.
+inline constexpr double persistence = 1.12;
+
+// From n years of record, Anomaly::log_depth has the variance depth_between_years^2 + depth_doubt^2 / n. The
+// first is for what resampling lacks, and the second for the record's own spells being off. They were fitted
+// to the long records, as the cheapest pair with which designs for nine years in ten miss at most one in ten.
+// That gave 0.25 and 0.1; with one site left out, 0.22 to 0.28 and 0.1 to 0.2. The second is the middle of
+// its range, since designs on one year of Bahraich missed more.
+inline constexpr double depth_between_years = 0.25;
+inline constexpr double depth_doubt = 0.15;
+
+// A spell is judged over this many days on each side of a day, and a day counts as yielding at least this
+// share of its season's best, so that one dead day does not make a spell. Of the few pairs tried on the long
+// records, this cost least for the same share of years missed.
+inline constexpr std::size_t spell_reach_days = 1;
+inline constexpr double least_share_of_best = 0.1;
+
+// Bounds on the far tails of Student's law, which would give more than any source can make. Judgements.
+inline constexpr double max_month_factor = 2;
+inline constexpr double max_log_depth = 1;
 
 // The prior's degrees of freedom: it counts as much as this many years of record. A judgement.
 inline constexpr double prior_years = 8;
 
-// The standard deviation of real months and years over that of resampled ones, which lack the weather that
-// outlasts a week. Judgements.
-inline constexpr double month_persistence = 1.15;
-inline constexpr double year_persistence = 1.3;
-
-// The weight of a record's own weeks in the prior variance, where they are steadier than is usual for the
-// kind. It is small, since a short record may have missed the bad spells. A judgement.
-inline constexpr double weight_of_steady_weeks = 0.3;
-
 // A relative variance below this is rounding error, and the source is constant.
 inline constexpr double negligible_variance = 1e-12;
 
-// The days with values that make a month or a year whole enough to be compared with others: about four fifths
-// and nine tenths. Judgements.
+// What makes a day, a month or a year whole enough to be compared with others. Judgements.
+inline constexpr double least_share_of_day = 0.9;
 inline constexpr double least_month_days = 24;
 inline constexpr double least_year_days = 330;
 

@@ -10,6 +10,7 @@
 #include <span>
 #include <vector>
 
+#include "headroom/evidence/detail/spells.hpp"
 #include "headroom/evidence/detail/spread.hpp"
 #include "headroom/math/chi.hpp"
 #include "headroom/math/covariance.hpp"
@@ -86,62 +87,15 @@ inline math::Matrix<> correlation_factor(const std::vector<Day>& days,
   return math::covariance_factor(correlation);
 }
 
-// For each day, the logarithm of how far a source fell short of the best day of its season.
-inline std::vector<double> log_shortfalls(const std::vector<Day>& days, const SeasonalBootstrap& bootstrap,
-                                          const std::vector<double>& daily) {
-  constexpr double least_share = 1e-3;
-  const auto mean = [&](std::size_t day) { return daily[day] / static_cast<double>(days[day].size); };
-  std::vector<double> shortfalls(days.size());
-  for (std::size_t day = 0; day < days.size(); ++day) {
-    double best = 0;
-    for (const std::size_t other : bootstrap.season_of(days[day])) {
-      if (days[other].size >= days[day].size) best = std::max(best, mean(other));
-    }
-    shortfalls[day] = best > 0 ? -std::log(std::max(mean(day) / best, least_share)) : 0;
-  }
-  return shortfalls;
-}
-
-// Shares out each month's factor among its days, and returns theirs. The part `on_poor_days` of it comes from
-// raising each day's share of the season's best to a power, which deepens the lulls and leaves the best days
-// be.
-inline std::vector<double> daily_factors(const std::vector<DrawnDay>& drawn, const std::vector<double>& daily,
-                                         const std::vector<double>& shortfalls, const ByMonth& factors,
-                                         double on_poor_days) {
-  constexpr double most_log_power = 0.7;  // The power stays between a half and two.
-  ByMonth energy{};
-  ByMonth power{};
-  for (const DrawnDay& at : drawn) {
-    energy[at.month] += daily[at.day];
-    power[at.month] += daily[at.day] * shortfalls[at.day];
-  }
-  for (std::size_t m = 0; m < months_a_year; ++m) {
-    if (power[m] <= 0) continue;
-    const double wanted = -on_poor_days * std::log(factors[m]) * energy[m] / power[m];
-    power[m] = std::expm1(std::clamp(wanted, -most_log_power, most_log_power));
-  }
-  std::vector<double> own(drawn.size());
-  ByMonth shaped{};
-  for (std::size_t i = 0; i < drawn.size(); ++i) {
-    own[i] = std::exp(-power[drawn[i].month] * shortfalls[drawn[i].day]);
-    shaped[drawn[i].month] += own[i] * daily[drawn[i].day];
-  }
-  for (std::size_t i = 0; i < drawn.size(); ++i) {
-    const std::size_t m = drawn[i].month;
-    if (shaped[m] > 0) own[i] *= factors[m] * energy[m] / shaped[m];
-  }
-  return own;
-}
-
-// The factor of each year, source and month.
+// The anomaly of each year and source. `weather` is the correlation_factor.
 // The variance is itself uncertain, so the logarithms follow Student's law. Sobol points spread them evenly.
-inline std::vector<std::vector<ByMonth>> draw_factors(const std::vector<FactorLaw>& laws,
-                                                      const math::Matrix<>& weather, double freedom,
-                                                      std::uint64_t seed, std::size_t count) {
-  std::vector<std::vector<ByMonth>> years(count);
-  constexpr double max_factor = 2;
+inline std::vector<std::vector<Anomaly>> draw_anomalies(const std::vector<FactorLaw>& laws,
+                                                        const math::Matrix<>& weather, double freedom,
+                                                        std::uint64_t seed, std::size_t count) {
+  std::vector<std::vector<Anomaly>> years(count);
+  constexpr std::size_t yearly_shocks = 2;  // One for the yield of all months, and one for the spells.
   const auto rank = static_cast<std::size_t>(weather.cols());
-  const math::ScrambledSobol sobol(1 + (1 + months_a_year) * rank, seed);
+  const math::ScrambledSobol sobol(1 + (yearly_shocks + months_a_year) * rank, seed);
   std::vector<double> point(sobol.dimension());
   for (std::size_t y = 0; y < years.size(); ++y) {
     sobol.points<double>(y, point);
@@ -154,9 +108,11 @@ inline std::vector<std::vector<ByMonth>> draw_factors(const std::vector<FactorLa
             .dot(Eigen::Map<const math::Vector<>>(&point[1 + index * rank], weather.cols()));
       };
       const FactorLaw& law = laws[s];
+      years[y][s].log_depth = std::clamp(law.spread.spells * shock(1), -max_log_depth, max_log_depth);
       for (std::size_t m = 0; m < months_a_year; ++m) {
-        const double z = std::sqrt(law.common) * shock(0) + std::sqrt(1 - law.common) * shock(1 + m);
-        years[y][s][m] = std::min(std::exp(law.added[m] * (z - law.added[m] / 2)), max_factor);
+        const double z =
+            std::sqrt(law.common) * shock(0) + std::sqrt(1 - law.common) * shock(yearly_shocks + m);
+        years[y][s].factors[m] = std::min(std::exp(law.added[m] * (z - law.added[m] / 2)), max_month_factor);
       }
     }
   }

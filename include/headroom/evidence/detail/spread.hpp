@@ -17,9 +17,9 @@
 
 // How much a source's months and years differ. All variances are relative to the mean.
 //
-// The kind of source and the variance of resampled years give a prior variance v0. It is taken as scaled
-// inverse chi-squared with k = prior_years degrees of freedom, the conjugate prior of a normal variance, so n
-// recorded years with the sample variance s2 update it to
+// The variance of resampled years, and the slow changes of the source's kind, give a prior variance v0. It is
+// taken as scaled inverse chi-squared with k = prior_years degrees of freedom, the conjugate prior of a
+// normal variance, so n recorded years with the sample variance s2 update it to
 //
 //     v = (k v0 + (n - 1) s2) / (k + n - 1).
 //
@@ -116,11 +116,9 @@ struct FactorLaw {
   double common = 0;
 };
 
-// The prior variance v0, from the kind's usual standard deviation and the variance that resampling shows. It
-// is never less than the latter, and zero for a constant source.
-inline double prior_variance(double usual, double from_weeks) {
-  if (from_weeks < negligible_variance) return 0;
-  return std::max(from_weeks, std::lerp(square(usual), from_weeks, weight_of_steady_weeks));
+// The prior variance v0, from that of resampled years or months. It is zero for a constant source.
+inline double prior_variance(SourceKind kind, double resampled) {
+  return resampled < negligible_variance ? 0 : square(persistence) * resampled + square(slow_spread(kind));
 }
 
 // A month's variance, averaged with its neighbours' by the weights 1, 2, 1. Its own four weeks are too few.
@@ -138,15 +136,14 @@ inline double smoothed_variance(const YieldStatistics& drawn, std::size_t month)
 
 // The posterior variance of each month between years. The priors are first scaled by one factor, estimated
 // from all months together, and then each is posterior by its own month.
-inline ByMonth month_variances(const YieldStatistics& drawn, const YieldStatistics& recorded, double usual,
+inline ByMonth month_variances(const YieldStatistics& drawn, const YieldStatistics& recorded, SourceKind kind,
                                std::optional<double> given) {
   ByMonth prior{};
   double squares = prior_years;
   double freedom = prior_years;
   for (std::size_t m = 0; m < months_a_year; ++m) {
     if (drawn.months[m].mean <= 0) continue;
-    prior[m] = given ? square(*given)
-                     : prior_variance(usual, square(month_persistence) * smoothed_variance(drawn, m));
+    prior[m] = given ? square(*given) : prior_variance(kind, smoothed_variance(drawn, m));
     if (prior[m] <= 0) continue;
     squares += recorded.months[m].relative_squares() / prior[m];
     freedom += recorded.months[m].freedom();
@@ -157,22 +154,26 @@ inline ByMonth month_variances(const YieldStatistics& drawn, const YieldStatisti
   return prior;
 }
 
-// The factors that bring resampled years up to the predictive variance of the year and of each month.
+// The factors that bring resampled years up to the predictive variance of the year and of each month. The
+// record counts as at least `as_if_years` long, which is at least 1.
 inline FactorLaw factor_law(const YieldStatistics& drawn, const YieldStatistics& recorded, SourceKind kind,
-                            const Variability& known) {
+                            const Variability& known, double as_if_years) {
   const std::optional<double>& spread_between_years = known.spread_between_years;
-  const auto predictive = [](const SampleVariance& seen) { return 1 + 1 / std::max(seen.count, 1.0); };
-  const Prior usual = prior_for(kind);
+  const auto years_in = [&](const SampleVariance& seen) { return std::max(seen.count, as_if_years); };
+  const auto predictive = [&](const SampleVariance& seen) { return 1 + 1 / years_in(seen); };
   const double year_prior =
-      spread_between_years ? square(*spread_between_years)
-                           : prior_variance(usual.year, square(year_persistence) * drawn.year.variance());
+      spread_between_years ? square(*spread_between_years) : prior_variance(kind, drawn.year.variance());
   const double year = recorded.year.posterior(year_prior) * predictive(recorded.year);
-  const ByMonth months = month_variances(drawn, recorded, usual.month, known.spread_between_months);
+  const ByMonth months = month_variances(drawn, recorded, kind, known.spread_between_months);
 
   double total = 0;
   for (const SampleVariance& month : drawn.months) total += month.mean;
   FactorLaw law{.spread = {.kind = kind}};
   if (total <= 0) return law;
+  if (year_prior > 0) {
+    law.spread.spells =
+        std::sqrt(square(depth_between_years) + square(depth_doubt) / years_in(recorded.year));
+  }
 
   // What the factors add to the year's variance if the months are independent, and to its standard
   // deviation if they are fully correlated.
