@@ -74,10 +74,9 @@ TEST_CASE("the spread is the prior's, widened by the error of the mean and updat
              WithinRel(2 * (square(0.2) - square(0.02)), 1e-9));
   CHECK(spread(9, 0, {SourceKind::solar}) < 0.6 * spread(1, 0, {SourceKind::solar}));
   // Nine years that differ have as many degrees of freedom as the prior, so the two variances are averaged.
-  std::vector<double> yields;
+  std::vector<double> yields(9);
   const series::Series<> nine = daily_record(365 * 9, 0.1, 0.2);
-  for (std::size_t y = 0; y < 9; ++y)
-    yields.push_back(math::mean(std::span(nine.values).subspan(365 * y, 365)));
+  for (std::size_t y = 0; y < 9; ++y) yields[y] = math::mean(std::span(nine.values).subspan(365 * y, 365));
   const auto seen = math::moments(yields);
   CHECK_THAT(spread(9, 0.2, {.spread_between_years = 0.04}),
              WithinRel(std::sqrt((square(0.04) + seen.variance / square(seen.mean)) / 2 * 10 / 9), 1e-9));
@@ -128,9 +127,9 @@ TEST_CASE("another year's worst spell is beyond the tenth percentile at most abo
   constexpr int records = 40;
   evidence::Year as_it_was{.factors = std::vector(365, 1.0)};
   for (std::size_t day = 0; day < 365; ++day) as_it_was.stretches.push_back({day, 1});
-  std::vector<double> real;
-  for (std::uint64_t seed = 0; seed < 200; ++seed)
-    real.push_back(worst_spell(as_it_was, cloudy_record(365, 1000 + seed).values));
+  std::vector<double> real(200);
+  for (std::uint64_t seed = 0; seed < real.size(); ++seed)
+    real[seed] = worst_spell(as_it_was, cloudy_record(365, 1000 + seed).values);
   const auto share_beyond = [&](const Variability& known, double probability) {
     double share = 0;
     for (std::uint64_t seed = 0; seed < records; ++seed) {
