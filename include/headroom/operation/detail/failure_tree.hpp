@@ -153,6 +153,7 @@ class FailureTree {
     own_.sampled = 1;
     const auto least_likely = [&] { return std::ranges::min_element(live_, {}, &History::chance); };
     const auto first = least_likely();
+    // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): `drop` writes over it.
     const History taken = *first;
     drop(static_cast<std::size_t>(first - live_.begin()));
     History& other = *least_likely();

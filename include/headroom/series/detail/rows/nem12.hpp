@@ -112,7 +112,8 @@ class Nem12Reader {
       messages_.fail("line ", line.number, " must hold a date and ", count, " readings of ", minutes_,
                      " minutes.");
     }
-    if ((values_ += count) > max_values)
+    values_ += count;
+    if (values_ > max_values)
       messages_.fail("line ", line.number, " takes the file past the limit of ", max_values, " values.");
     const std::optional<Number> update = scan_number(cell_at(cells_, 5 + count));
     const auto updated = update ? std::optional(update->value) : std::nullopt;
