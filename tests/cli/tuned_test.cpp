@@ -77,6 +77,14 @@ TEST_CASE("settings that are typed wrongly are refused by their key") {
   CHECK_THAT(run.err, mentions(message));
 }
 
+TEST_CASE("operate warns when the battery's first charge flatters the year") {
+  CHECK_THAT(
+      run_on_site("operate", plain_site + "[battery]\nenergy_kwh = 5000", "--policy load-following").out,
+      mentions("2000 kWh emptier"));
+  CHECK_THAT(run_on_site("operate", plain_site + "[battery]\nenergy_kwh = 50", "--policy load-following").out,
+             !mentions("emptier"));
+}
+
 TEST_CASE("operate says where design would advise otherwise") {
   const std::string site =
       plain_site + "[battery]\nenergy_kwh = 20\n[diesel]\nmax_kw = 40\n[costs]\nlost_load_per_kwh = 0.1\n";

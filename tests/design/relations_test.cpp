@@ -84,6 +84,8 @@ Study random_study(std::uint64_t seed) {
                .diesel = {.max_kw = Range{0, 150}, .capital_per_kw = about(450), .life_hours = 15000},
                .limits = {.unserved_share = about(0.004)}}};
   study.site.plant.battery.power_kw.reset();
+  // A year then starts as the record ends, and one pass stands for it.
+  study.site.plant.battery.initial_soc = 1;
   if (seed % 2 == 0) {
     study.site.plant.max_import_kw = about(50);
     for (int hour = 0; hour < 24; ++hour)
@@ -125,6 +127,44 @@ TEST_CASE("designs keep their relations on random sites", "[slow]") {
   CHECK(operate(sized, operation::Hindsight{}).totals.cost <= run.totals.cost);
   const std::vector<double>& values = result.costs.present_values;
   CHECK_THAT(std::accumulate(values.begin(), values.end(), 0.0), WithinRel(cost, 1e-12));
+}
+
+TEST_CASE("a longer record saves what a design on its plausible years saves") {
+  Study study{made_up_village(56, 3),
+              {.sources = {{Range{0, 3000}, 900}, {}}, .limits = {0.01}, .probability = {0.9}}};
+  study.site.plant = {.battery = {.energy_kwh = 3000}};
+  const design::Result result = solve(study.site, study.project, {.years = 64});
+  const design::LongerRecord longer = result.longer_record.value();
+  CHECK(longer.saving > 0);
+  CHECK_THAT(longer.saving,
+             WithinRel(900 * (result.design.sizes.source_kw[0] - longer.sizes.source_kw[0]), 1e-9));
+  const auto years = evidence::plausible_years<double>(
+                         study.site.load_kw, {{study.site.sources[0].per_kw}, {study.site.sources[1].per_kw}},
+                         {.count = 64, .as_if_years = longer.years})
+                         .years;
+  const auto kept = [&](double scale) {
+    std::vector<operation::Variant> variant{{longer.sizes}};
+    variant[0].sizes.source_kw[0] *= scale;
+    return std::ranges::count_if(
+        operate_batch(study.site, variant, {.years = years, .as_year = true}),
+        [](const auto& run) { return run.totals.unserved_kwh <= 0.01 * run.totals.load_kwh; });
+  };
+  CHECK(kept(1) >= 58);
+  CHECK(kept(0.98) < 58);
+}
+
+TEST_CASE("a battery ages over fifteen months as over twelve") {
+  const auto life_on = [](int days) {
+    Study study{constant_load(static_cast<std::size_t>(days)),
+                {.sources = {{}}, .battery = {.ageing = design::Ageing{}}}};
+    study.site.plant.battery.energy_kwh = 150;
+    study.site.sources = {{"pv"}};
+    for (int hour = 0; hour < 24 * days; ++hour)
+      study.site.sources[0].per_kw.push_back(hour / 24 % 365 < 120 && hour % 24 < 6 ? 40 : 0);
+    return appraise(study.site, study.project, {sizes_of(study.site)}, quick)
+        .costs.battery_life_years.value();
+  };
+  CHECK_THAT(life_on(365 + 91), WithinRel(life_on(365), 0.005));
 }
 
 TEST_CASE("a design warns of a peak that it cannot carry, a short life and a lack of reserve") {

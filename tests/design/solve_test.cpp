@@ -30,6 +30,8 @@ Study open_village() {
                .diesel = {.capital_per_kw = 450, .life_hours = 15000},
                .limits = {.unserved_share = 0.01}}};
   study.site.plant.battery.power_kw.reset();
+  // A year then starts as the record ends, and one pass stands for it.
+  study.site.plant.battery.initial_soc = 1;
   for (double& per_kw : study.site.sources[0].per_kw) per_kw += per_kw > 1e-9 ? 0.2 : 0;
   return study;
 }

@@ -49,7 +49,8 @@ inline void audit(const operation::Site<>& site, const operation::Run<>& run) {
     const double rated = step.running * diesel.max_kw;
     expect(within(step.diesel_kw, diesel.min_load * rated, rated), "the gensets' range");
     expect(within(step.import_kw, 0, max_import_kw), "the import limit");
-    expect(step.import_kw <= load + std::max(step.battery_kw, 0.0) + slack, "an import that is spilled");
+    expect(step.import_kw <= std::max(load + std::max(step.battery_kw, 0.0) - step.diesel_kw, 0.0) + slack,
+           "an import that is spilled");
     expect(within(step.battery_kw, -give, take), "the battery's power and window");
     expect(step.spilled_kw >= 0 && (step.spilled_kw < slack || step.battery_kw > take - slack),
            "a needless spill");

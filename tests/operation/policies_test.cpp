@@ -39,7 +39,8 @@ double least_by_trial(const operation::Site<>& site, std::size_t step, double st
         const double charge =
             std::clamp(surplus, -std::min(*plant.battery.power_kw, stored),
                        std::min(*plant.battery.power_kw, plant.battery.energy_kwh - stored));
-        if (bought > std::max(site.load_kw.values[step], 0.0) + std::max(charge, 0.0)) continue;
+        if (bought > 0 && made + bought > std::max(site.load_kw.values[step], 0.0) + std::max(charge, 0.0))
+          continue;
         const double cost = rated * diesel.idle_fuel_per_kw_hour + made * diesel.fuel_per_kwh +
                             diesel.start_cost * std::max(running - ran, 0) +
                             bought * site.prices.by_step[step] +

@@ -106,6 +106,20 @@ TEST_CASE("tuning finds the arbitrage of two prices, and loses to hindsight alon
     CHECK((row.start_soc == 0 || row.stop_soc - row.start_soc > 0.099));
 }
 
+TEST_CASE("tuning tells rare spikes of price from the rest, and leaves no setting that never acts") {
+  Site<> site{.load_kw = series::from_values(std::vector(24 * 20, 10.0), 1),
+              .plant = {.battery = {.energy_kwh = 30},
+                        .diesel = {.max_kw = 20, .fuel_price = 50},
+                        .max_import_kw = 30},
+              .prices = {.by_step = std::vector(24 * 20, 0.1)}};
+  for (std::size_t day = 0; day < 20; ++day)
+    site.prices.by_step[24 * day + 5 + day * 7 % 17] = 2 + 0.05 * static_cast<double>(day);
+  const Tuned settings = tune(site, {.threads = 1});
+  CHECK(operate(site, settings).totals.cost < 1.06 * operate(site, operation::Hindsight{}).totals.cost);
+  CHECK(settings.genset_margin == 0);
+  CHECK(std::ranges::max(settings.rows, {}, &operation::Setpoints::stop_soc).stop_soc == 0);
+}
+
 TEST_CASE("at a negative price no policy imports more than the load and the battery take") {
   Site<> site{.load_kw = series::from_values(std::vector(96, 10.0), 1),
               .sources = {{.per_kw = std::vector(96, 4.0)}},

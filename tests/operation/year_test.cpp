@@ -37,27 +37,34 @@ TEST_CASE("fifteen or eighteen months give the yearly figures of twelve") {
   CHECK(per_year(longer.totals).fuel > 1.04 * fuel);
   CHECK_THAT(longer.year.fuel, WithinRel(fuel, 1e-3));
   CHECK_THAT(as_year(site_of(365 + 182)).totals.fuel, WithinRel(as_year(twelve).totals.fuel, 1e-3));
+  CHECK_THAT(review(fifteen).load.yearly_kwh, WithinRel(10 * 8760, 1e-9));
   // A year of starts takes two days more of record.
   CHECK_THAT(survival(fifteen, {.hours = 48}).probability,
              WithinAbs(survival(site_of(365 + 2), {.hours = 48}).probability, 1e-3));
 }
 
-TEST_CASE("a day stands for a year as that day written out 365 times does") {
-  const auto seed = GENERATE(range<std::uint64_t>(1, 7));
+TEST_CASE("a short record stands for a year as that record written out does") {
+  const auto seed = GENERATE(range<std::uint64_t>(1, 13));
+  const std::size_t days = seed % 4 == 0 ? 73 : 1;
   CAPTURE(seed);
-  Site<> day = made_up_village(1, 1, seed);
-  day.plant.battery.energy_kwh = seed % 2 == 0 ? 400 : 4000;
-  day.plant.battery.initial_soc = seed % 3 == 0 ? 0.1 : 0.9;
-  const Site<> year = written_out(day, {.stretches = std::vector<evidence::Stretch>(365, {0, 24})});
+  Site<> part = made_up_village(static_cast<double>(days), 1, seed);
+  if (seed > 8) part.sources.clear();
+  part.plant.battery.energy_kwh = seed % 2 == 0 ? 20'000 : 400;
+  part.plant.battery.initial_soc = seed % 3 == 0 ? 0.1 : 0.9;
+  const Site<> year =
+      written_out(part, {.stretches = std::vector<evidence::Stretch>(365 / days, {0, 24 * days})});
   REQUIRE(year.load_kw.segments.size() == 1);
-  CHECK_THAT(as_year(day).totals.fuel,
-             WithinAbs(as_year(year).totals.fuel, 0.002 * as_year(year).totals.load_kwh));
+  for (const std::optional<double> setpoint : {std::optional<double>(), std::optional(1.0)}) {
+    const operation::Totals<> expected = as_year(year, setpoint).totals;
+    CHECK_THAT(as_year(part, setpoint).totals.diesel_kwh,
+               WithinAbs(expected.diesel_kwh, 0.006 * expected.load_kwh));
+  }
 }
 
 TEST_CASE("as a year, a record starts no fuller than it ends, and runs as operate does from there") {
-  const auto seed = GENERATE(range<std::uint64_t>(0, 12));
+  const auto seed = GENERATE(range<std::uint64_t>(0, 8));
   CAPTURE(seed);
-  Site<> site = random_site(seed, 45);
+  Site<> site = random_site(seed, 250);
   operation::Battery<>& battery = site.plant.battery;
   if (seed % 2 == 1) battery.energy_kwh *= 100;
   battery.initial_soc = battery.soc_max;

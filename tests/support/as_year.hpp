@@ -4,8 +4,8 @@
 
 namespace headroom::test {
 
-/// A record of four weeks or more run by itself as a design runs it: again from the SOC at which it ends if
-/// that is lower than its start, and then if need be from the floor.
+/// A record of four weeks or more, whose battery is small beside its load, run by itself as a design runs it:
+/// again from the SOC at which it ends if that is lower than its start, and then if need be from the floor.
 template <operation::Rule R>
 operation::Totals<> year_by_itself(operation::Site<> site, R rule) {
   operation::Battery<>& battery = site.plant.battery;

@@ -211,6 +211,14 @@ Answer design_answer(const io::SiteFile& file, const design::Project& project, c
                                   percent(result.least_capacity), " of its capacity."));
   }
   answer.notes.push_back(years_note(file, result.other_years));
+  if (const std::optional<design::LongerRecord>& longer = result.longer_record) {
+    answer.notes.push_back(concat(
+        "Part of this design covers the doubt that a short record leaves. If ", longer->years,
+        " years showed the same weather, ",
+        longer->saving > 0 ? concat("it could be about ", amount(longer->saving, file.currency, 2), " (",
+                                    percent(longer->saving / result.costs.net_present_cost, 2), ") cheaper.")
+                           : "no size nearby would be cheaper, though the share of years would be surer."));
+  }
   if (!result.message.empty()) answer.warn({result.message});
   answer.warn(result.warnings);
   return answer;

@@ -110,6 +110,8 @@ Value full_design_json(const io::SiteFile& file, const design::Result& result) {
     json["battery.first_year_fade"] =
         object({{"calendar", result.fade->calendar}, {"cycling", result.fade->cycling}});
   }
+  if (const std::optional<design::LongerRecord>& longer = result.longer_record)
+    json["longer_record"] = object({{"years", longer->years}, {"saving", longer->saving}});
   if (result.learned) {
     json["learned"] = object({{"net_present_cost", result.learned->net_present_cost},
                               {"saving", result.learned->saving},

@@ -78,7 +78,7 @@ std::vector<DesignRow> varied_rows(const DesignRequest& request, const io::SiteF
   for (const std::string& value : request.vary_values) {
     const io::SiteFile varied = io::with_value(file, request.vary_key, value, site_options(context));
     design::Options options = design_options(request, varied, context);
-    options.try_learned = false;
+    options.try_learned = options.try_longer_record = false;
     const double done = share * static_cast<double>(rows.size());
     options.progress = stage(progress, done, done + share);
     if (varied.site.sources.size() == file.site.sources.size()) options.starts = starts;
@@ -112,7 +112,7 @@ DesignRow site_row(const DesignRequest& request, const std::string& path, const 
     const io::SiteFile file = io::read_site(path, site_options(context));
     is_read = true;
     design::Options options = design_options(request, file, context);
-    options.try_learned = false;
+    options.try_learned = options.try_longer_record = false;
     options.threads = threads;
     options.progress = progress;
     design::Result result = solve_site(file, io::project_of(file), options);

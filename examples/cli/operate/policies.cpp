@@ -120,6 +120,21 @@ void add_headline(const io::SiteFile& file, const std::vector<Operated>& all, An
                                 " less than by the better rule, ", rule.phrase, '.');
     }
   }
+  if (year.hours_without_reserve > 0) {
+    answer.warn({concat(
+        "In ", amount(year.hours_without_reserve),
+        " hours of a year, even all gensets cannot hold the operating reserve of limits.reserve_share.")});
+  }
+  constexpr double noticeable = 0.01;  // Of the load.
+  const operation::Battery<>& battery = file.site.plant.battery;
+  if (const double spent_kwh = (battery.initial_soc - shown.run.final_soc) * battery.energy_kwh;
+      std::abs(spent_kwh) > noticeable * std::abs(shown.run.totals.load_kwh) + 1e-9 * battery.energy_kwh) {
+    answer.warn({concat(
+        "The battery ends ", amount(std::abs(spent_kwh), "kWh", 3), spent_kwh > 0 ? " emptier" : " fuller",
+        " than it starts, beside a load of ", amount(shown.run.totals.load_kwh, "kWh", 3),
+        ". The yearly figures repeat that, and so are too ", spent_kwh > 0 ? "low" : "high",
+        ". Give a longer record, or set battery.initial_soc to ", figure(shown.run.final_soc, 2), '.')});
+  }
   constexpr double least_share = 1e-5;  // Less is left to the table.
   if (year.load_kwh > 0 && year.unserved_kwh > least_share * year.load_kwh) {
     answer.headline += concat(" It leaves ", amount(year.unserved_kwh, "kWh", 3), " unserved, ",
@@ -137,7 +152,10 @@ Table policy_table(const io::SiteFile& file, const std::vector<Operated>& all) {
     for (const Operated& one : all) row.emplace_back(text(one.run.year));
   };
   const auto add_total = [&](bool applies, const std::string& label, double Totals::* field) {
-    if (applies) add(label, [field](const Totals& year) { return amount(year.*field); });
+    if (applies)
+      add(label, [field](const Totals& year) {
+        return amount(std::abs(year.*field) > 1e-12 * std::abs(year.load_kwh) ? year.*field : 0);
+      });
   };
   add_total(true, with_unit("Cost", file.currency), &Totals::cost);
   if (const double least = all.back().run.year.cost; all.size() > 1 && least > 0)

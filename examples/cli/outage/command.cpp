@@ -92,8 +92,8 @@ Answer run_outage(const OutageRequest& request, Context& context) {
     }
   }
   answer.warn(evidence::seasons(load, outage.hours).warnings);
-  if (!outage.critical_kw.empty() &&
-      operation::yearly_kwh(outage.critical_kw) > file.review.load.yearly_kwh * (1 + 1e-9)) {
+  if (!outage.critical_kw.empty() && operation::yearly_kwh(outage.critical_kw, file.site.load_kw) >
+                                         file.review.load.yearly_kwh * (1 + 1e-9)) {
     answer.warn(
         {file.where("outage.critical_column") +
          " holds more energy than the whole load. If it is not in kW, give [outage] a scale of its own."});

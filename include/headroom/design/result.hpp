@@ -34,7 +34,8 @@ struct Options {
   Progress progress{};                ///< May cancel the call.
   /// The settings of the tuned controller, to be run as they are. If empty, they are searched with the sizes.
   std::optional<operation::Tuned> tuned{};
-  int seasons = 4;  ///< As operation::TuneOptions::seasons, for settings that are searched.
+  int seasons = 4;                ///< As operation::TuneOptions::seasons, for settings that are searched.
+  bool try_longer_record = true;  ///< False leaves Result::longer_record out, which saves a little time.
 };
 
 /// How well a year's load is served.
@@ -101,6 +102,15 @@ struct LearnedSaving {
   Service hardest{};            ///< As Appraisal::hardest.
 };
 
+/// What it is worth to get more years of weather. Part of a design covers the doubt whether its short record
+/// was a good one, and a longer record removes most of that doubt.
+struct LongerRecord {
+  std::size_t years = 10;  ///< The length that is supposed.
+  Sizes sizes{};           ///< What would keep the limits if those years showed the same weather.
+  double saving =
+      0;  ///< Their net present cost below the design's; not negative. Worse weather would undo it.
+};
+
 /// The answer of solve: the appraisal of the best design, and how the search ended.
 struct Result : Appraisal {
   /// `infeasible` if no design was found that meets the limits; the design is then the closest.
@@ -110,6 +120,9 @@ struct Result : Appraisal {
   std::optional<LearnedSaving> learned{};  ///< If no policy was named and there is a genset or a connection.
   std::size_t evaluations = 0;             ///< The designs that were tried.
   std::vector<std::string> warnings{};     ///< Caveats, a sentence each.
+  /// If a limit has a probability, a size is open and the record has under five years; not for the learned
+  /// policy.
+  std::optional<LongerRecord> longer_record{};
 
   /// Whether the design meets the limits.
   bool usable() const { return status != Status::infeasible; }

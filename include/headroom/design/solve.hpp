@@ -6,11 +6,11 @@
 #include <numeric>
 #include <optional>
 #include <span>
-#include <string>
 #include <utility>
 #include <vector>
 
 #include "headroom/design/appraise.hpp"
+#include "headroom/design/detail/caveats.hpp"
 #include "headroom/design/detail/learned_search.hpp"
 #include "headroom/design/detail/messages.hpp"
 #include "headroom/design/detail/tuning.hpp"
@@ -68,39 +68,6 @@ Found find_design(ProjectSimulator<T>& simulator, const Space& sizes, Options op
     take_over(search_learned(simulator, sizes, answers, stage(progress, share, 1)), true);
   found.best.design.learned = true;
   return {found, by_default};
-}
-
-// Says if the battery's first charge decides the answer, which is when a full one would meet the limits: with
-// the closest or the largest design if none meets them, or else with a tenth less battery.
-template <std::floating_point T>
-void review_first_night(const operation::Site<T>& site, const Project& project, const Space& sizes,
-                        Options options, Result& result) {
-  constexpr double smaller = 0.9;
-  const operation::Battery<T>& battery = site.plant.battery;
-  if (battery.initial_soc >= battery.soc_max || (result.meets_limits && !project.battery.energy_kwh)) return;
-  std::vector<Design> designs(result.meets_limits ? 1 : 2, result.design);
-  if (result.meets_limits) {
-    designs.back().sizes.energy_kwh *= smaller;
-  } else {
-    designs.back().sizes = sizes.corner(true).sizes;
-  }
-  if (result.design.learned || designs.back().sizes.energy_kwh <= 0) return;
-  options.progress = {};
-  const auto any_meets = [&](const operation::Site<T>& own) {
-    return std::ranges::any_of(survey(own, project, designs, options), &Verdict::meets_limits);
-  };
-  operation::Site<T> full = site;
-  full.plant.battery.initial_soc = battery.soc_max;
-  if (!any_meets(full) || any_meets(site)) return;
-  const std::string start = concat("battery.initial_soc is ", battery.initial_soc);
-  if (result.meets_limits) {
-    result.warnings.push_back(concat("The record's first hours set the battery's size, since ", start,
-                                     ". A fuller start would allow a smaller one."));
-  } else {
-    result.message = concat(
-        "The limits are broken only in the record's first hours, before the battery can charge: ", start,
-        ". Raise it.");
-  }
 }
 
 }  // namespace detail
@@ -163,14 +130,16 @@ Result solve(const operation::Site<T>& site, const Project& project, const Optio
     detail::warn_if_dearer(other, simulator.accounts(other, run.periods, run).net_present_cost(), result);
   }
   detail::review_first_night(site, project, sizes, options, result);
+  if (options.try_longer_record && result.meets_limits)
+    result.longer_record = detail::longer_record(simulator, sizes, design, options.steps);
   detail::report(options.progress, 1);
   return result;
 }
 HEADROOM_COMPILED_CALL(Result solve(const operation::Site<>&, const Project&, const Options&));
 
 /// The cheapest design at each of several limits on the unserved share, in their order: what reliability
-/// costs. Each search starts from the answer to the next tighter limit. Result::learned is left out. Throws
-/// as solve does, before any search.
+/// costs. Each search starts from the answer to the next tighter limit. Result::learned and
+/// Result::longer_record are left out. Throws as solve does, before any search.
 template <std::floating_point T>
 std::vector<Result> cost_curve(const operation::Site<T>& site, Project project,
                                const std::vector<double>& unserved_shares, Options options = {}) {
@@ -181,7 +150,7 @@ std::vector<Result> cost_curve(const operation::Site<T>& site, Project project,
                    [&](std::size_t a, std::size_t b) { return unserved_shares[a] < unserved_shares[b]; });
   const Progress whole = options.progress;
   const auto count = static_cast<double>(order.size());
-  options.try_learned = false;
+  options.try_learned = options.try_longer_record = false;
   std::vector<Result> results(order.size());
   for (std::size_t i = 0; i < order.size(); ++i) {
     project.limits.unserved_share = unserved_shares[order[i]];

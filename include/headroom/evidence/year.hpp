@@ -50,7 +50,7 @@ constexpr std::string_view to_string(SourceKind kind) {
 }
 
 /// The largest Variability::spread_between_years.
-inline constexpr double max_spread_between_years = 0.5;
+inline constexpr double max_spread_between_years = 1;
 
 /// What is known of a source besides its record.
 struct Variability {

@@ -31,8 +31,8 @@ struct BatchOptions {
   bool keep_soc = false;  ///< Whether to fill BatchRun::soc.
   int threads = 0;        ///< 0 for one a core. The results are the same on any number.
   Progress progress{};    ///< May cancel the call.
-  /// Whether the totals are those of one year of many. Each season then counts once, a record of under four
-  /// weeks is repeated, and the battery starts no fuller than it ends, so that no energy is had for nothing.
+  /// Whether the totals are those of one year of many. Each season then counts once, a short record is
+  /// repeated, and the battery starts no fuller than it ends, so that no energy is had for nothing.
   bool as_year = false;
 };
 

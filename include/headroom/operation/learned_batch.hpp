@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <span>
@@ -50,8 +51,9 @@ std::vector<BatchRun<T>> operate_batch(const Site<T>& site, std::span<const Vari
   const auto run_one = [&](std::size_t i, std::size_t) {
     const evidence::Year& year = years[i % years.size()];
     const std::size_t steps = detail::steps_of(detail::legs_of(year));
-    const std::size_t passes =
-        options.as_year ? detail::Passes(static_cast<double>(steps) * site.load_kw.step_hours).count : 1;
+    const double hours = static_cast<double>(steps) * site.load_kw.step_hours;
+    const auto passes =
+        static_cast<std::size_t>(options.as_year ? std::ceil(steps_in(detail::settling_hours, hours)) : 1);
     evidence::Year repeated;
     for (std::size_t pass = 0; pass < passes; ++pass) {
       repeated.stretches.insert(repeated.stretches.end(), year.stretches.begin(), year.stretches.end());
@@ -60,8 +62,9 @@ std::vector<BatchRun<T>> operate_batch(const Site<T>& site, std::span<const Vari
     const bool in_place = options.years.empty() && passes == 1;
     Site<T> own = resized(in_place ? site : written_out(site, repeated), variants[i / years.size()]);
     const Steps part = in_place ? options.steps : Steps{};
-    const Run<T> run = options.as_year ? detail::learned_as_year(own, policy, part, passes > 1)
-                                       : operate(own, policy, {.steps = part, .trace = true});
+    const Run<T> run = options.as_year
+                           ? detail::learned_as_year(own, policy, part, detail::passes_in_a_year(hours) > 1)
+                           : operate(own, policy, {.steps = part, .trace = true});
     const std::size_t before = run.trace.size() - steps;
     runs[i].totals = options.as_year ? run.year : run.totals;
     runs[i].initial_soc = before > 0 ? run.trace[before - 1].soc : own.plant.battery.initial_soc;

@@ -29,6 +29,7 @@ struct Run {
   std::vector<Step<T>> trace{};  ///< Each of them, if Options::trace asks for it.
   /// The totals for a year of hours_per_year, in which each season counts once; see evidence::season_weights.
   Totals<T> year{};
+  T final_soc = 0;  ///< After the last step.
 };
 
 /// A policy of your own: called once for each step, in order, with what is known then.
@@ -85,6 +86,7 @@ Run<T> run(const Site<T>& site, const Options& options, Decide&& decide) {
     }
     const State<T> state = simulator.observe(time, conditions_at(site, step, time));
     const Step<T> done = simulator.apply(decide(state, step));
+    result.final_soc = done.soc;
     if (options.trace) result.trace.push_back(done);
   };
   Totals<Wide<T>> totals;
@@ -116,10 +118,10 @@ Action<T> checked_action(std::string_view function, const Plant<T>& plant, const
   const OperatingRange<T> range = model.fleet.range(static_cast<T>(running));
   const Situation<T> situation = situation_of(plant, model, state);
   const T max_import_kw = situation.supply.max_import_kw;
-  return {
-      running, within("diesel_kw", action.diesel_kw, range.min_kw, range.max_kw, model.negligible_kw),
-      std::min(within("import_kw", action.import_kw, T(0), max_import_kw, rounding_share<T> * max_import_kw),
-               situation.most_import_kw())};
+  const T diesel_kw = within("diesel_kw", action.diesel_kw, range.min_kw, range.max_kw, model.negligible_kw);
+  const T import_kw =
+      within("import_kw", action.import_kw, T(0), max_import_kw, rounding_share<T> * max_import_kw);
+  return {running, diesel_kw, std::min(import_kw, situation.most_import_kw(diesel_kw))};
 }
 
 }  // namespace detail

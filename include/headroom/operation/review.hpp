@@ -4,12 +4,14 @@
 #include <concepts>
 #include <cstddef>
 #include <numeric>
+#include <span>
 #include <string>
 #include <string_view>
 #include <tuple>
 #include <utility>
 #include <vector>
 
+#include "headroom/evidence/season_weights.hpp"
 #include "headroom/operation/site.hpp"
 #include "headroom/operation/step.hpp"
 #include "headroom/series/parse.hpp"
@@ -29,11 +31,25 @@ ValueOf<R> yearly_kwh(const R& power_kw) {
   return static_cast<T>(hours_per_year * sum / static_cast<double>(values.size()));
 }
 
+/// The same for values at the steps of `record`, with each season counted once. Throws InvalidArgument unless
+/// the record is valid and has a step for each value.
+template <std::floating_point T>
+T yearly_kwh(const std::vector<T>& power_kw, const series::Series<T>& record) {
+  detail::check_size("operation::yearly_kwh", "power_kw", power_kw.size(), record.values.size());
+  T energy = 0;
+  for (const evidence::WeightedSteps& part : evidence::season_weights(record)) {
+    const double share =
+        part.weight * (static_cast<double>(part.size) / static_cast<double>(power_kw.size()));
+    energy += static_cast<T>(share) * yearly_kwh(std::span(power_kw).subspan(part.first, part.size));
+  }
+  return energy;
+}
+
 /// Scales the load of `site` and its forecast so that yearly_kwh of the load is `energy_kwh`. Throws
 /// InvalidArgument unless that, and the load's own energy, are positive.
 template <std::floating_point T>
 void scale_load(Site<T>& site, Like<T> energy_kwh) {
-  const T own = yearly_kwh(site.load_kw.values);
+  const T own = yearly_kwh(site.load_kw.values, site.load_kw);
   detail::check_positive("operation::scale_load", "energy_kwh", energy_kwh);
   detail::check_positive("operation::scale_load", "the load's yearly energy", own);
   for (T& value : site.load_kw.values) value *= energy_kwh / own;
@@ -45,7 +61,7 @@ void scale_load(Site<T>& site, Like<T> energy_kwh) {
 template <std::floating_point T = double>
 struct PowerSummary {
   T peak_kw = 0;     ///< The largest value.
-  T yearly_kwh = 0;  ///< The mean over the record, times hours_per_year.
+  T yearly_kwh = 0;  ///< In hours_per_year, with each season counted once.
 };
 
 /// What a site's record holds, and what looks wrong in it.
@@ -152,8 +168,8 @@ template <std::floating_point T>
 Review<T> review(const Site<T>& site, const std::vector<std::string>& unrated = {},
                  const std::vector<std::string>& open = {}) {
   detail::check_site("operation::review", site);
-  const auto summary = [](const std::vector<T>& values, T size) {
-    return PowerSummary<T>{size * *std::ranges::max_element(values), size * yearly_kwh(values)};
+  const auto summary = [&](const std::vector<T>& values, T size) {
+    return PowerSummary<T>{size * *std::ranges::max_element(values), size * yearly_kwh(values, site.load_kw)};
   };
   Review<T> found{.load = summary(site.load_kw.values, 1)};
   for (const Source<T>& source : site.sources) {

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <numeric>
 #include <optional>
 #include <span>
 #include <string_view>
@@ -42,27 +43,62 @@ std::vector<int> block_starts(const std::vector<T>& by_hour) {
   return starts;
 }
 
-// A few different prices get a band each. Many are cut at quantiles, to two digits, and at zero.
+// The edges of at most seven bands, and one at zero. Each cut is the one that lowers the sum of squares
+// within the bands most, as in a regression tree, so rare spikes get a band of their own. It is on the
+// prices' inverse sinh, so that those do not get them all.
 inline std::vector<double> band_edges(std::vector<double> prices) {
-  constexpr std::size_t few = 6;
+  constexpr std::size_t most_bands = 7;
   std::ranges::sort(prices);
-  std::vector<double> different = prices;
-  different.erase(std::unique(different.begin(), different.end()), different.end());
-  const auto rounded = [](double x, int digits) {
-    return math::Variable{-max_amount, max_amount, 0, digits}.nearest(x);
+  const double usual = std::accumulate(prices.begin(), prices.end(), 0.0,
+                                       [](double sum, double price) { return sum + std::abs(price); }) /
+                       static_cast<double>(prices.size());
+  std::vector<double> sums{0};
+  for (const double price : prices)
+    sums.push_back(sums.back() + (usual > 0 ? std::asinh(2 * price / usual) : 0));
+  const auto explained = [&](std::size_t first, std::size_t end) {
+    return square(sums[end] - sums[first]) / static_cast<double>(end - first);
   };
-  std::vector<double> edges;
-  for (std::size_t i = 1; different.size() <= few && i < different.size(); ++i)
-    edges.push_back(rounded((different[i - 1] + different[i]) / 2, 6));
-  if (different.size() > few) {
-    for (const double share : {0.1, 0.3, 0.5, 0.7, 0.9})
-      edges.push_back(
-          rounded(prices[static_cast<std::size_t>(share * static_cast<double>(prices.size()))], 3));
-    if (prices.front() < 0) edges.push_back(0);
+  std::vector<std::size_t> cuts{0, prices.size()};
+  std::vector<double> edges(prices.front() < 0 && prices.back() >= 0 ? 1 : 0);
+  while (cuts.size() <= most_bands) {
+    std::pair<double, std::size_t> best{-1, 0};
+    for (std::size_t band = 1; band < cuts.size(); ++band) {
+      for (std::size_t cut = cuts[band - 1] + 1; cut < cuts[band]; ++cut) {
+        if (prices[cut] == prices[cut - 1]) continue;
+        best = std::max(best, {explained(cuts[band - 1], cut) + explained(cut, cuts[band]) -
+                                   explained(cuts[band - 1], cuts[band]),
+                               cut});
+      }
+    }
+    if (best.second == 0) break;
+    cuts.insert(std::ranges::lower_bound(cuts, best.second), best.second);
+    edges.push_back(math::Variable{-max_amount, max_amount, 0, 3}.nearest(
+        (prices[best.second - 1] + prices[best.second]) / 2));
   }
   std::ranges::sort(edges);
   edges.erase(std::unique(edges.begin(), edges.end()), edges.end());
   return edges;
+}
+
+// `tuned` with each kind of setting switched off in all rows, wherever it `is_no_dearer` so. A search leaves
+// any value in a setting that never acts.
+template <std::predicate<const operation::Tuned&> Test>
+operation::Tuned without_idle_settings(operation::Tuned tuned, Test is_no_dearer) {
+  using operation::Setpoints;
+  const auto try_out = [&](const operation::Tuned& simpler) {
+    if (simpler != tuned && is_no_dearer(simpler)) tuned = simpler;
+  };
+  // A stop needs no start, and a hold no charge, but not the other way round.
+  for (const auto& [first, second] : {std::pair{&Setpoints::start_soc, &Setpoints::stop_soc},
+                                      {&Setpoints::charge_soc, &Setpoints::hold_soc}}) {
+    operation::Tuned simpler = tuned;
+    for (const auto field : {first, second}) {
+      for (Setpoints& row : simpler.rows) row.*field = 0;
+      try_out(simpler);
+    }
+  }
+  try_out({tuned.timetable, tuned.rows});
+  return tuned;
 }
 
 // At first a few variables set all rows: the grid charges at the cheapest prices, the battery is held at the

@@ -47,11 +47,14 @@ Tuned tune(const Site<T>& site, const TuneOptions& options = {}) {
 
   using Score = std::pair<double, double>;  // What goes unserved, if all must be served, and the cost.
   const BatchSite<T> batch(site, options.steps);
+  // A record that holds some seasons twice is weighed as a year. Any other is taken as `operate` runs it.
+  const bool as_year =
+      evidence::season_weights(site.load_kw, options.steps.first, options.steps.end).size() > 1;
   const auto objective = [&](std::span<const math::Point> points, std::span<const Score> = {}) {
     std::vector<Variant> variants;
     for (const math::Point& point : points) variants.push_back({.sizes = sizes, .tuned = space.at(point)});
     std::vector<Score> scores;
-    for (const BatchRun<T>& run : batch.operate(variants, {.threads = options.threads}))
+    for (const BatchRun<T>& run : batch.operate(variants, {.threads = options.threads, .as_year = as_year}))
       scores.emplace_back(options.serve_all ? static_cast<float>(run.totals.unserved_kwh) : 0,
                           run.totals.cost);
     return scores;
@@ -69,14 +72,20 @@ Tuned tune(const Site<T>& site, const TuneOptions& options = {}) {
   starts.push_back(math::differential_evolution<Score>(objective, space.variables(), shared).best);
   math::rank_population(starts, objective, space.variables());
 
-  const Tuned start = space.at(starts.front().point);
+  const Tuned best = space.at(starts.front().point);
+  space = space.by_row(best);
+  const auto score_of = [&](const Tuned& settings) {
+    return objective(std::vector<math::Point>(1, space.point_of(settings))).front();
+  };
+  const Tuned start = detail::without_idle_settings(
+      best, [&](const Tuned& simpler) { return score_of(simpler) <= starts.front().score; });
   space = space.by_row(start);
   const auto threshold = [&](const Score& now) {
     return Score(now.first, now.second - least_gain * std::abs(now.second));
   };
-  const auto found = math::coordinate_search<Score>(
-      objective, space.variables(), {space.point_of(start), starts.front().score},
-      {.threshold = threshold, .progress = stage(options.progress, 0.3, 1)});
+  const auto found =
+      math::coordinate_search<Score>(objective, space.variables(), {space.point_of(start), score_of(start)},
+                                     {.threshold = threshold, .progress = stage(options.progress, 0.3, 1)});
   detail::report(options.progress, 1);
   return space.at(found.best.point);
 }

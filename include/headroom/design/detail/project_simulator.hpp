@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <optional>
@@ -50,6 +51,7 @@ class ProjectSimulator {
         project_(&project),
         options_(&options),
         batch_(site, options.steps),
+        seasons_(evidence::season_weights(site.load_kw, options.steps.first, options.steps.end)),
         whole_(period_of(project, 0, project.costs.years)),
         extremes_(extremes_of(project)),
         watched_(extremes_) {
@@ -79,6 +81,14 @@ class ProjectSimulator {
   const evidence::PlausibleYears& plausible() {
     if (!plausible_) plausible_ = build_years();
     return *plausible_;
+  }
+
+  // The same project, in the plausible years of a record of this length that showed the same weather.
+  ProjectSimulator as_if_years(std::size_t years) const {
+    ProjectSimulator other(*site_, *project_, *options_);
+    other.watched_ = watched_;
+    other.plausible_ = build_years(years);
+    return other;
   }
 
   // Those that designs are tried on. The learned policy can afford only the first.
@@ -228,6 +238,19 @@ class ProjectSimulator {
     for (std::size_t e = 0; e < batch.size(); ++e) run.track_hardest(extremes_[e].period, year_of(batch[e]));
   }
 
+  // With each season counted once. What adds up over time is each term to the inverse of its exponent.
+  Fade fade_in_a_year(std::span<const T> soc, double capacity) const {
+    Fade sum;
+    for (const evidence::WeightedSteps& part : seasons_) {
+      const Fade own = ageing_->fade(soc.subspan(part.first - options_->steps.first, part.size),
+                                     site_->load_kw.step_hours, part.first, capacity);
+      const double share = part.weight * static_cast<double>(part.size) / static_cast<double>(soc.size());
+      sum = {sum.calendar + share * std::pow(own.calendar, 1 / own.calendar_exponent),
+             sum.cycling + share * square(own.cycling), own.calendar_exponent};
+    }
+    return {std::pow(sum.calendar, sum.calendar_exponent), std::sqrt(sum.cycling), sum.calendar_exponent};
+  }
+
   // A battery ages as it is used in the project's mean year, when it is halfway through its fade.
   void age(std::span<const Design> designs, std::span<ProjectRun> runs) const {
     constexpr std::size_t at_once = 2 * default_lanes;  // Bounds the memory for states of charge.
@@ -240,8 +263,7 @@ class ProjectSimulator {
       }
       const std::vector<operation::BatchRun<T>> batch = run_variants(variants, designs.front().learned, true);
       parallel_for(batch.size(), options_->threads, [&](std::size_t i, std::size_t) {
-        const Fade fade =
-            ageing_->fade<T>(batch[i].soc, site_->load_kw.step_hours, options_->steps.first, capacity);
+        const Fade fade = fade_in_a_year(batch[i].soc, capacity);
         runs[first + i].battery = BatteryLife{fade, fade.years_until(end_of_life)};
       });
     }
@@ -267,10 +289,11 @@ class ProjectSimulator {
     return options_->years.value_or(count);
   }
 
-  evidence::PlausibleYears build_years() const {
+  evidence::PlausibleYears build_years(std::size_t as_if_years = 1) const {
     constexpr double least_failures = 16;
     evidence::YearOptions how{
         .seed = options_->seed, .first = options_->steps.first, .end = options_->steps.end};
+    how.as_if_years = as_if_years;
     how.count = year_count(how.count, least_failures);
     std::vector<evidence::Yield<T>> yields;
     yields.reserve(site_->sources.size());
@@ -284,6 +307,7 @@ class ProjectSimulator {
   const Project* project_;
   const Options* options_;
   operation::BatchSite<T> batch_;
+  std::vector<evidence::WeightedSteps> seasons_;
   Period whole_;
   std::vector<StressCase> extremes_, watched_;
   std::optional<AgeingModel> ageing_;

@@ -58,17 +58,25 @@ std::optional<double> price_of_unserved(Objective<T>& objective, const Space& si
 }
 
 // Frees the settings of each row, from the best design of a subspace. A design on its limit of unserved load
-// can gain by no setting alone. So the first turn puts the limit's price on that load in its place, and
-// leaves it to the sizes to restore the limit.
+// can gain by no setting alone. So the first turns put the limit's price on that load in its place, and
+// leave it to the sizes to restore the limit.
 template <std::floating_point T>
-SearchOutcome tune_rows(ProjectSimulator<T>& simulator, const Space& space, const Candidate& start,
-                        Options options, const Progress& progress) {
+SearchOutcome tune_rows(ProjectSimulator<T>& simulator, const Space& space, Candidate start, Options options,
+                        const Progress& progress) {
+  constexpr int most_priced_turns = 3;
+  constexpr double priced_gain = 0.003;  // Of the cost; a priced turn that gains less is the last.
   constexpr int most_turns = 6;
   constexpr double settled_gain = 3 * least_gain;
   const Limits limits(simulator.project());
   Objective<T> objective(simulator, search_periods);
-  SearchOutcome found{start};
   objective.verify(std::span(&start.design, 1), true);
+  without_idle_settings(*start.design.tuned, [&](const operation::Tuned& simpler) {
+    const Design design{.sizes = start.design.sizes, .tuned = simpler};
+    const Score score = objective.verify(std::span(&design, 1), false).scores.front();
+    if (score <= start.score) start = {design, score};
+    return start.design == design;
+  });
+  SearchOutcome found{start};
   const auto with_rows_tuned = [&](const Design& design, std::optional<double> price) {
     const Space rows{.base = design, .settings = space.settings->by_row(*design.tuned)};
     const auto priced = [&](std::span<const math::Point> points, std::span<const Score> to_beat) {
@@ -86,16 +94,30 @@ SearchOutcome tune_rows(ProjectSimulator<T>& simulator, const Space& space, cons
                               .best.point);
   };
 
-  if (limits.unserved.most > 0) {
-    const std::optional<double> price =
-        price_of_unserved(objective, space.with_settings_of(start.design), start.design);
-    options.starts = {price ? with_rows_tuned(start.design, price) : start.design};
-    if (options.starts.front() != start.design) {
-      const SearchOutcome restored = search(simulator, {space.with_settings_of(options.starts.front())},
-                                            options, stage(progress, 0, 0.5), Effort::plain);
-      found.evaluations = restored.evaluations;
+  for (int turn = 0; turn < most_priced_turns; ++turn) {
+    const Candidate before = found.best;
+    const Space sizes = space.with_settings_of(before.design);
+    // With settings by row a much smaller genset may do, which no small step would show.
+    Design halved = before.design;
+    if (turn == 0) halved.sizes.diesel_kw /= 2;
+    halved = sizes.design_at(sizes.point_of(halved));
+    std::vector<Design> starts{before.design};
+    if (halved.sizes.has_gensets() && halved != before.design) starts.push_back(halved);
+    for (const Design& one : starts) {
+      const std::optional<double> price =
+          limits.unserved.most > 0 ? price_of_unserved(objective, sizes, one) : std::nullopt;
+      if (!price && one == before.design) continue;
+      options.starts = {with_rows_tuned(one, price)};
+      if (options.starts.front() == one) continue;
+      const SearchOutcome restored = search(
+          simulator, {space.with_settings_of(options.starts.front())}, options,
+          stage(progress, 0.5 * turn / most_priced_turns, 0.5 * turn / most_priced_turns), Effort::plain);
+      found.evaluations += restored.evaluations;
       if (restored.best.score < found.best.score) found.best = restored.best;
     }
+    if (found.best.score >=
+        Score{before.score.violation, before.score.cost - priced_gain * std::abs(before.score.cost)})
+      break;
   }
   Design design = found.best.design;
   for (int turn = 0; turn < most_turns; ++turn) {
@@ -140,7 +162,7 @@ SearchOutcome search_tuned(ProjectSimulator<T>& simulator, const std::vector<Spa
     const SearchOutcome own =
         tune_rows(simulator, space, start, options, stage(progress, share(i), share(i + 1)));
     found.evaluations += own.evaluations;
-    if (own.best.score < found.best.score) found.best = own.best;
+    if (i == 0 || own.best.score < found.best.score) found.best = own.best;
   }
   return found;
 }

@@ -14,58 +14,48 @@ namespace headroom::operation::detail {
 
 // Takes variants of a site through a record or a plausible year, and keeps their totals.
 //
-// As one year of many, a battery that ends emptier than it started has given energy that nobody paid for. It
-// is then run again from the SOC at which it ended, and if it still ends lower, from its floor. A battery
-// forgets its start once it is full or empty, so a second run stops at the first checkpoint at which it has
-// caught up with the first.
+// As one year of many, a short record is repeated to fill the year. Once a pass ends as it began, it stands
+// for all that are left. A battery that ends the year emptier than it started has given energy that nobody
+// paid for, so the year is run again from the SOC at which it ended, and if it still ends lower, from its
+// floor. A battery forgets its start once it is full or empty, so a year of one pass is run again only until
+// it has caught up.
 template <std::floating_point T>
 class LaneSimulator {
  public:
   LaneSimulator(const Site<T>& site, std::span<const SharedStep<T>> shared,
                 std::span<const Variant* const> variants)
-      : site_(&site), variants_(variants), lanes_(site, shared, variants), books_(lanes_.packs().size()) {}
+      : site_(&site),
+        variants_(variants),
+        lanes_(site, shared, variants),
+        books_(lanes_.packs().size()),
+        years_(variants.size()) {}
 
   // The SOC of variant i after each step goes to soc[i], if `soc` is not empty.
   void run(std::span<const Leg> legs, bool as_year, std::span<T* const> soc) {
     cut_into_sections(legs, as_year);
-    for (Books& books : books_) {
-      books.start = filled<V>(site_->plant.battery.initial_soc);
-      books.checkpoints.reserve(std::min(sections_.size(), most_checkpoints));
-    }
-    run_sections(true, soc);
-    for (int rerun = 0; as_year && rerun < 2 && lower_starts(rerun > 0); ++rerun) run_sections(false, soc);
-    for (Books& books : books_) {
-      for (std::size_t c = 0; c < books.checkpoints.size(); ++c)
-        books.close(books.checkpoints[c].ledger, sections_[c].weight);
-    }
+    const std::size_t passes = as_year ? passes_in_a_year(steps_ * site_->load_kw.step_hours) : 1;
+    for (Year& year : years_) year.start = site_->plant.battery.initial_soc;
+    for (int attempt = 0; attempt == 0 || (as_year && attempt < 3 && lower_starts(attempt > 1)); ++attempt)
+      run_year(passes, attempt > 0 && passes == 1, {soc.begin(), soc.end()});
   }
 
-  Totals<Wide<T>> totals(std::size_t variant) const {
-    const auto& pack = lanes_.packs()[variant / V::size];
-    const std::size_t lane = variant % V::size;
-    W load = load_.load_kw * pack.load_scale[lane];
-    for (std::size_t s = 0; s < pack.source_kw.size(); ++s)
-      load += load_.drawn_per_kw[s] * pack.source_kw[s][lane];
-    return totals_of<T, W>(resized(site_->plant, variants_[variant]->sizes),
-                           static_cast<T>(site_->load_kw.step_hours), books_[variant / V::size].closed[lane],
-                           steps_, load);
-  }
+  const Totals<Wide<T>>& totals(std::size_t variant) const { return years_[variant].totals; }
 
-  // Before the last pass through the legs.
-  T initial_soc(std::size_t variant) const { return books_[variant / V::size].last_start[variant % V::size]; }
+  // Before the last pass that was run.
+  T initial_soc(std::size_t variant) const { return years_[variant].pass_start; }
 
  private:
   using W = Wide<T>;
   using V = PlantPack<T>;
 
   static constexpr std::size_t most_checkpoints = 32;
+  static constexpr T rounding = 16 * rounding_share<T>;  // Of the SOC.
 
-  // Legs of one weight and one pass, from one checkpoint to the next.
+  // Legs of one weight, from one checkpoint to the next.
   struct Section {
     std::size_t end_leg = 0;
     double weight = 1;
     std::size_t place = 0;  // Of its first step within the pass.
-    bool in_last_pass = false;
   };
 
   // A section's ledger, and the state at its end.
@@ -82,91 +72,138 @@ class LaneSimulator {
     }
   };
 
-  // What is kept for a pack of plants.
-  struct Books {
-    V start;
-    V last_start;
-    V end;
-    std::vector<Checkpoint> checkpoints;      // Of the first sections.
-    std::array<Ledger<W>, V::size> closed{};  // For each lane, the other sections.
+  using LaneLedgers = std::array<Ledger<W>, V::size>;
 
-    void close(const Ledger<V>& ledger, double weight) {
-      for (std::size_t lane = 0; lane < V::size; ++lane) {
-        for_each_flow(closed[lane].sums, ledger.sums,
-                      [&](W& sum, const V& lanes) { sum += weight * lanes[lane]; });
-        closed[lane].peak_import_kw = std::max<W>(closed[lane].peak_import_kw, ledger.peak_import_kw[lane]);
-      }
-    }
+  // What is kept of a pass for a pack of plants.
+  struct Books {
+    std::vector<Checkpoint> checkpoints;  // Of the first sections.
+    LaneLedgers later{};                  // The other sections.
+    V end_soc;
+    V end_running;
   };
+
+  // What is kept of the year for one variant.
+  struct Year {
+    T start = 0;
+    T pass_start = 0;
+    T end = 0;
+    T running = 0;  // At the end.
+    bool is_done = false;
+    Totals<W> totals{};
+  };
+
+  static void add(LaneLedgers& to, const Ledger<V>& ledger, double weight) {
+    for (std::size_t lane = 0; lane < V::size; ++lane) {
+      for_each_flow(to[lane].sums, ledger.sums, [&](W& sum, const V& lanes) { sum += weight * lanes[lane]; });
+      to[lane].peak_import_kw = std::max<W>(to[lane].peak_import_kw, ledger.peak_import_kw[lane]);
+    }
+  }
 
   void cut_into_sections(std::span<const Leg> legs, bool as_year) {
     constexpr double checkpoint_hours = 14 * 24;
     constexpr std::size_t narrow_steps = 128;  // A sum in a type narrower than W loses digits after these.
-    const double step_hours = site_->load_kw.step_hours;
-    const std::size_t steps = steps_of(legs);
-    std::size_t longest = as_year ? static_cast<std::size_t>(checkpoint_hours / step_hours) : steps;
+    std::size_t longest =
+        as_year ? static_cast<std::size_t>(checkpoint_hours / site_->load_kw.step_hours) : steps_of(legs);
     if (!std::same_as<T, W>) longest = narrow_steps;
-    const Passes passes(as_year ? static_cast<double>(steps) * step_hours : hours_per_year);
-    for (std::size_t pass = 0; pass < passes.count; ++pass) {
-      std::size_t place = 0;
-      for (Leg rest : legs) {
-        rest.weight *= pass == 0 ? 1 : passes.later_weight;
-        steps_ += rest.weight * static_cast<double>(rest.size);
-        while (rest.size > 0) {
-          if (place == 0 || place - sections_.back().place == longest ||
-              sections_.back().weight != rest.weight)
-            sections_.push_back({0, rest.weight, place, pass + 1 == passes.count});
-          Leg& leg = legs_.emplace_back(rest);
-          leg.size = std::min(rest.size, longest - (place - sections_.back().place));
-          sections_.back().end_leg = legs_.size();
-          rest.first += leg.size;
-          rest.size -= leg.size;
-          place += leg.size;
+    std::size_t place = 0;
+    for (Leg rest : legs) {
+      steps_ += rest.weight * static_cast<double>(rest.size);
+      while (rest.size > 0) {
+        if (place == 0 || place - sections_.back().place == longest || sections_.back().weight != rest.weight)
+          sections_.push_back({0, rest.weight, place});
+        Leg& leg = legs_.emplace_back(rest);
+        leg.size = std::min(rest.size, longest - (place - sections_.back().place));
+        sections_.back().end_leg = legs_.size();
+        rest.first += leg.size;
+        rest.size -= leg.size;
+        place += leg.size;
+      }
+    }
+    for (Books& books : books_) books.checkpoints.resize(std::min(sections_.size(), most_checkpoints));
+  }
+
+  void run_year(std::size_t passes, bool may_catch_up, std::vector<T*> soc) {
+    for (Year& year : years_) year = {.start = year.start, .end = year.start};
+    for (std::size_t p = 0; p < books_.size(); ++p) {
+      V start;
+      for (std::size_t lane = 0; lane < V::size; ++lane)
+        start.set(lane, years_[std::min(p * V::size + lane, years_.size() - 1)].start);
+      lanes_.packs()[p].carried = lanes_.at_rest(start);
+    }
+    for (std::size_t left = passes; !std::ranges::all_of(years_, &Year::is_done); --left) {
+      run_pass(may_catch_up, soc);
+      for (std::size_t p = 0; p < books_.size(); ++p) {
+        LaneLedgers ledgers = books_[p].later;
+        for (std::size_t c = 0; c < books_[p].checkpoints.size(); ++c)
+          add(ledgers, books_[p].checkpoints[c].ledger, sections_[c].weight);
+        for (std::size_t v = p * V::size; v < std::min((p + 1) * V::size, years_.size()); ++v) {
+          if (!years_[v].is_done) count_pass(v, ledgers[v % V::size], left);
+          if (years_[v].is_done && !soc.empty()) soc[v] = nullptr;
         }
       }
     }
   }
 
-  void run_sections(bool is_first_run, std::span<T* const> soc) {
+  // Adds a pass to a variant's year, of which `left` passes remain with this one.
+  void count_pass(std::size_t variant, const Ledger<W>& ledger, std::size_t left) {
+    constexpr double most_stored_share =
+        0.005;  // Of the load. Storing it in every pass makes the year that much dearer.
+    const auto& pack = lanes_.packs()[variant / V::size];
+    const Books& books = books_[variant / V::size];
+    const std::size_t lane = variant % V::size;
+    const Plant<T> plant = resized(site_->plant, variants_[variant]->sizes);
+    W load = load_.load_kw * pack.load_scale[lane];
+    for (std::size_t s = 0; s < pack.source_kw.size(); ++s)
+      load += load_.drawn_per_kw[s] * pack.source_kw[s][lane];
+    const Totals<W> own =
+        totals_of<T, W>(plant, static_cast<T>(site_->load_kw.step_hours), ledger, steps_, load);
+
+    Year& year = years_[variant];
+    year.pass_start = std::exchange(year.end, books.end_soc[lane]);
+    const bool same_gensets = std::exchange(year.running, books.end_running[lane]) == books.end_running[lane];
+    const T rise = year.end - year.pass_start;
+    year.is_done = left == 1 || (rise >= -rounding &&
+                                 (rise - rounding) * plant.battery.energy_kwh <=
+                                     most_stored_share * std::abs(own.load_kwh) &&
+                                 (same_gensets || own.hours >= settling_hours));
+    add_totals(year.totals, own, year.is_done ? static_cast<W>(left) : 1);
+  }
+
+  void run_pass(bool may_catch_up, std::span<T* const> soc) {
     const auto packs = lanes_.packs();
     typename PlantLanes<T>::LoadSums load;
-    for (std::size_t p = 0; p < packs.size(); ++p) packs[p].carried = lanes_.at_rest(books_[p].start);
     for (std::size_t s = 0, leg = 0; s < sections_.size(); ++s) {
       const Section& section = sections_[s];
-      for (std::size_t p = 0; p < packs.size(); ++p) {
-        if (section.in_last_pass && section.place == 0) books_[p].last_start = packs[p].carried.soc;
-        if (s == most_checkpoints) books_[p].closed = {};
-      }
       for (std::size_t place = section.place; leg < section.end_leg; place += legs_[leg++].size)
-        lanes_.run(legs_[leg], load, section.in_last_pass ? soc : soc.first(0), place);
-      bool has_caught_up = !is_first_run && s < most_checkpoints;
+        lanes_.run(legs_[leg], load, soc, place);
+      bool has_caught_up = may_catch_up && s < most_checkpoints;
       for (std::size_t p = 0; p < packs.size(); ++p) {
         const Carried<V>& state = packs[p].carried;
         const Checkpoint reached{std::exchange(packs[p].ledger, {}), state.soc, state.running,
                                  state.timers.steps_left_in_all()};
+        if (s == most_checkpoints) books_[p].later = {};
         if (s >= most_checkpoints) {
-          books_[p].close(reached.ledger, section.weight);
-        } else if (is_first_run) {
-          books_[p].checkpoints.push_back(reached);
+          add(books_[p].later, reached.ledger, section.weight);
         } else {
           has_caught_up &= reached.has_state_of(std::exchange(books_[p].checkpoints[s], reached));
         }
       }
       if (has_caught_up) return;
     }
-    for (std::size_t p = 0; p < packs.size(); ++p) books_[p].end = packs[p].carried.soc;
+    for (std::size_t p = 0; p < packs.size(); ++p) {
+      books_[p].end_soc = packs[p].carried.soc;
+      books_[p].end_running = packs[p].carried.running;
+    }
     load_ = std::move(load);
   }
 
   // Lowers the start of each battery that ended emptier, and returns whether there was one.
   bool lower_starts(bool to_floor) {
     bool any = false;
-    for (Books& books : books_) {
-      for (std::size_t lane = 0; lane < V::size; ++lane) {
-        if (books.end[lane] >= books.start[lane] - 16 * rounding_share<T>) continue;
-        books.start.set(lane, to_floor ? site_->plant.battery.soc_min : books.end[lane]);
-        any = true;
-      }
+    for (Year& year : years_) {
+      if (year.end >= year.start - rounding) continue;
+      year.start = to_floor ? site_->plant.battery.soc_min : year.end;
+      any = true;
     }
     return any;
   }
@@ -175,10 +212,11 @@ class LaneSimulator {
   std::span<const Variant* const> variants_;
   PlantLanes<T> lanes_;
   std::vector<Books> books_;
+  std::vector<Year> years_;
   std::vector<Leg> legs_;
   std::vector<Section> sections_;
   typename PlantLanes<T>::LoadSums load_;
-  W steps_ = 0;  // With their weights.
+  double steps_ = 0;  // Of a pass, with their weights.
 };
 
 }  // namespace headroom::operation::detail

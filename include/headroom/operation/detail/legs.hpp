@@ -6,7 +6,6 @@
 #include <span>
 #include <vector>
 
-#include "headroom/core/steps.hpp"
 #include "headroom/evidence/season_weights.hpp"
 #include "headroom/evidence/year.hpp"
 #include "headroom/operation/step.hpp"
@@ -45,19 +44,12 @@ inline std::vector<Leg> legs_of(const evidence::Year& year) {
   return legs;
 }
 
-// A record of under four weeks is repeated until it fills them. The first pass starts as the year does, and
-// the later ones stand for all the rest of the year.
-struct Passes {
-  explicit Passes(double record_hours) {
-    constexpr double settling_hours = 28 * 24;  // Long enough for many cycles of a genset.
-    const double in_a_year = std::max(std::round(hours_per_year / record_hours), 1.0);
-    const double run = std::min(in_a_year, std::ceil(steps_in(settling_hours, record_hours)));
-    count = static_cast<std::size_t>(run);
-    if (count > 1) later_weight = (in_a_year - 1) / (run - 1);
-  }
+// How often a record fits into a year.
+inline std::size_t passes_in_a_year(double record_hours) {
+  return static_cast<std::size_t>(std::max(std::round(hours_per_year / record_hours), 1.0));
+}
 
-  std::size_t count = 1;
-  double later_weight = 1;
-};
+// In a record this long, it matters little which gensets run at its ends.
+inline constexpr double settling_hours = 28 * 24;
 
 }  // namespace headroom::operation::detail

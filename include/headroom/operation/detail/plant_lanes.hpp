@@ -86,7 +86,7 @@ class PlantLanes {
   Carried<V> at_rest(const V& soc) const { return {.soc = soc, .timers = {gensets_, held_steps_}}; }
 
   // Posts the steps of `leg` to each pack's ledger, and adds their load to `sums` with the leg's weight. The
-  // SOC of variant i after each step goes to soc[i], from the place `kept` on.
+  // SOC of variant i after each step goes to soc[i] unless that is null, from the place `kept` on.
   void run(const Leg& leg, LoadSums& sums, std::span<T* const> soc, std::size_t kept) {
     for (std::size_t s = 0; s < sources_.size(); ++s) {
       sources_[s].factor = leg.factors.empty() ? 1 : static_cast<T>(leg.factors[s]);
@@ -175,7 +175,8 @@ class PlantLanes {
         }
         run_step<parts, control>(pack, now, row, shared.max_import_kw > 0);
       }
-      for (std::size_t i = 0; i < soc.size(); ++i) soc[i][kept] = packs[i / V::size].carried.soc[i % V::size];
+      for (std::size_t i = 0; i < soc.size(); ++i)
+        if (soc[i] != nullptr) soc[i][kept] = packs[i / V::size].carried.soc[i % V::size];
     }
     return load_sum;
   }

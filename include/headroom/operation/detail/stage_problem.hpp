@@ -90,7 +90,8 @@ class StageProblem {
       result.moves[result.size++] = move(std::min(order.middle, first));
     }
     // At a negative price it pays to import all that can be used, and to curtail the sources.
-    if (situation.price < 0) result.moves[result.size++] = move(order.low + situation.most_import_kw());
+    if (situation.price < 0)
+      result.moves[result.size++] = move(order.low + situation.most_import_kw(order.low));
     return result;
   }
 
@@ -106,7 +107,8 @@ class StageProblem {
     const Storage<T>& battery = model_.battery;
     const T room = points_per_soc_ > 0 ? static_cast<T>(points_ - 1 - point) / points_per_soc_ : 0;
     situation.demand.take_kw = room * battery.take_per_soc;
-    const T supply = merit_order(running, situation).low + situation.most_import_kw();
+    const T low = merit_order(running, situation).low;
+    const T supply = low + situation.most_import_kw(low);
     if (situation.demand.take_kw > std::min(battery.max_kw, supply - situation.demand.net_kw))
       return std::nullopt;
     return cost_of(plant_, hours_, flows_of(model_, situation, split(running, supply, situation)));

@@ -139,9 +139,11 @@ struct Situation {
   V price;
   V load_kw;
 
-  // Nothing is imported to be spilled, so the load and the battery must take all of it.
-  HEADROOM_IN_LANES V most_import_kw() const {
-    return lesser<V>(supply.max_import_kw, positive_part<V>(load_kw) + demand.take_kw);
+  // Nothing is imported to be spilled, so the load and the battery must take all of it beside the gensets'
+  // power.
+  HEADROOM_IN_LANES V most_import_kw(const V& diesel_kw) const {
+    return lesser<V>(supply.max_import_kw,
+                     positive_part<V>(positive_part<V>(load_kw) + demand.take_kw - diesel_kw));
   }
 
   // The power by which gensets of `rated_kw`, the battery and the connection fall short of the reserve.

@@ -112,7 +112,7 @@ HEADROOM_IN_LANES Decision<V> tuned_on_grid(const Storage<V>& battery, const Sit
   const V diesel_kw = clamped<V>(wanted_kw - first_kw, least_kw, running * supply.max_kw);
   // At a negative price the grid also takes the sources' place, once the battery takes all that it can.
   const V is_paid = where_above<V>(one - where_above<V>(one, demand.take_kw, fill_kw), V(), situation.price);
-  const V paid_kw = is_paid * situation.most_import_kw();
+  const V paid_kw = is_paid * situation.most_import_kw(diesel_kw);
   return {running, diesel_kw,
           lesser<V>(greater<V>(greater<V>(first_kw, bought_kw - diesel_kw), paid_kw), supply.max_import_kw)};
 }

@@ -151,8 +151,8 @@ HEADROOM_IO_INLINE std::string sized_site(const SiteFile& file, const design::Ap
   if (sizes.energy_kwh > 0 && appraisal.initial_soc != file.site.plant.battery.initial_soc)
     values.emplace_back("battery.initial_soc", toml_value(appraisal.initial_soc));
   if (design.policy() == design::Policy::tuned || file.controller) {
-    const auto settings = detail::controller_values(
-        design.tuned.value_or(operation::Tuned{.rows = {{.stop_soc = design.setpoint.value_or(0)}}}));
+    const auto settings = detail::controller_values(design.tuned.value_or(operation::Tuned{
+        .rows = {{.stop_soc = design.setpoint.value_or(0)}}, .genset_margin = max_site_size}));
     // A new key goes to the top of its section.
     for (auto entry = settings.rbegin(); entry != settings.rend(); ++entry)
       values.emplace_back("controller." + entry->first, entry->second);
