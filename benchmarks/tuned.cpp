@@ -2,8 +2,6 @@
 #include <cstddef>
 #include <filesystem>
 #include <iostream>
-#include <optional>
-#include <string>
 #include <vector>
 
 #include "../tests/support/public_projects.hpp"
@@ -14,7 +12,7 @@ namespace {
 
 using namespace headroom;
 
-void print_row(const std::string& name, const test::Study& study, design::Policy policy) {
+void print_row(const test::Study& study, design::Policy policy) {
   constexpr std::size_t hours = 8760;
   const auto& [site, project] = study;
   std::vector<evidence::Year> years(site.steps() / hours);
@@ -23,8 +21,9 @@ void print_row(const std::string& name, const test::Study& study, design::Policy
   const double share = 1 / (designs * (designs - 1));  // Of one design in one other year.
   double promised_cost = 0, cost = 0, promised_fuel = 0, fuel = 0, above_p90 = 0, promised_kept = 0, kept = 0;
   for (std::size_t own = 0; own < years.size(); ++own) {
-    const design::Result result =
-        design::solve(site, project, {.policy = policy, .steps = {own * hours, (own + 1) * hours}});
+    const design::Result result = design::solve(
+        site, project,
+        {.policy = policy, .steps = {own * hours, (own + 1) * hours}, .try_longer_record = false});
     const design::Design& chosen = result.design;
     promised_cost += result.costs.net_present_cost / designs;
     promised_fuel += result.other_years.p50.fuel / designs;
@@ -40,10 +39,9 @@ void print_row(const std::string& name, const test::Study& study, design::Policy
       kept += year.unserved_kwh <= *project.limits.unserved_share * year.load_kwh ? share : 0;
     }
   }
-  std::cout << concat("tuned| ", name, " | ", to_string(policy), " | ", to_text(promised_cost, 5), " | ",
-                      to_text(cost, 5), " | ", to_text(fuel / promised_fuel, 3), " | ",
-                      to_percent(above_p90, 2), " | ", to_percent(promised_kept, 2), " | ",
-                      to_percent(kept, 2), " |")
+  std::cout << concat("tuned| ", to_string(policy), " | ", to_text(promised_cost, 5), " | ", to_text(cost, 5),
+                      " | ", to_text(fuel / promised_fuel, 3), " | ", to_percent(above_p90, 2), " | ",
+                      to_percent(promised_kept, 2), " | ", to_percent(kept, 2), " |")
             << '\n'
             << std::flush;
 }
@@ -60,9 +58,6 @@ int main() {
   study.site.plant.diesel = {.fuel_price = 1.2, .start_cost = 2, .upkeep_per_kw_hour = 0.02};
   study.project.diesel = {.max_kw = design::Range{0, 15}, .capital_per_kw = 450, .life_hours = 15000};
   study.project.limits.unserved_share = 0.005;
-  for (const std::optional<double> probability : {std::optional<double>(), std::optional(0.9)}) {
-    study.project.probability.unserved_share = probability;
-    for (const design::Policy policy : {design::Policy::cycle_charging, design::Policy::tuned})
-      print_row(probability ? "In nine years of ten" : "On the record", study, policy);
-  }
+  for (const design::Policy policy : {design::Policy::cycle_charging, design::Policy::tuned})
+    print_row(study, policy);
 }
