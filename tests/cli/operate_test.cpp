@@ -75,7 +75,8 @@ TEST_CASE("operate --now decides the next step, and --table gives the day's sett
   const std::string path = (folder.path() / "table.csv").string();
   const ProgramRun run = operate(hybrid_site, "--policy learned --table " + path);
   CHECK(std::ranges::count(read_file(path), '\n') == 25);
-  CHECK(run.number("/thresholds/20/stop_soc") > run.number("/thresholds/20/start_soc") + 0.099);
+  const std::string start = "/thresholds/20/start_soc";  // Null where an early start does not pay.
+  CHECK(run.number("/thresholds/20/stop_soc") > (run.at(start).is_null() ? 0 : run.number(start)) + 0.099);
   CHECK(run.number("/table/totals/cost") <=
         operate(hybrid_site, "--policy cycle-charging").number("/policies/cycle_charging/cost"));
 }

@@ -9,6 +9,7 @@
 #include "headroom/design.hpp"
 #include "headroom/operation/hindsight.hpp"
 #include "support/catch.hpp"
+#include "support/files.hpp"
 #include "support/made_up_sites.hpp"
 #include "support/public_projects.hpp"
 
