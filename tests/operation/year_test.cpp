@@ -22,6 +22,7 @@ operation::BatchRun<> as_year(const Site<>& site, std::optional<double> setpoint
 TEST_CASE("fifteen or eighteen months give the yearly figures of twelve") {
   const auto site_of = [](int days) {
     std::vector<double> load;
+    load.reserve(4 * static_cast<std::size_t>(days));
     for (int step = 0; step < 4 * days; ++step)
       load.push_back(10 + 8 * std::cos(2 * std::numbers::pi * step / (4 * 365)));
     Site<> site{.load_kw = series::from_values(load, 6),
