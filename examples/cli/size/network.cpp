@@ -155,7 +155,7 @@ Answer answer_recorded_network(const Request& request, const Context& context, i
   add_simulated(answer, model);
   note_missing_unit(answer, energy);
   if (context.wants_plots) {
-    Plot risks = risk_plot(*file.risk, energy);
+    Plot risks = risk_plot(file.risk, energy);
     draw_misses(risks, "Records",
                 1.2 * std::max({recommended.capacity, model.total, std::ranges::max(replay.needs)}),
                 replay.needs);
