@@ -26,7 +26,8 @@ inline const SiteSource& source_of(const SiteFile& file) {
 inline SiteFile site_from(const TomlTable& top, const std::string& path, const SiteOptions& options,
                           std::shared_ptr<const SiteColumns> columns = nullptr) {
   SiteFile file{.path = path};
-  SiteKeys keys(top, file, options);
+  SiteKeys keys{file, options};
+  read_site_keys(keys, top);
   if (!columns || columns->all.size() != keys.columns.size())
     columns = std::make_shared<SiteColumns>(read_site_columns(top, keys.columns, options));
   SiteSeries(keys, *columns, file).fill(top);
