@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <numbers>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "headroom/math/statistics.hpp"
@@ -261,6 +262,34 @@ TEST_CASE("plausible years refuse what is out of range") {
   CHECK_REJECTS(years_of(record, {.spread_between_years = 4}), "sources[0].spread_between_years is 4");
   CHECK_REJECTS(evidence::plausible_years<double>(record, {{std::span(record.values).first(3)}}),
                 "the size of sources[0] is 3");
+}
+
+TEST_CASE("a load's spread gives each year a lognormal factor, and leaves the weather alone") {
+  const series::Series<> record = daily_record(365, 0.3);
+  const auto draw = [&](double spread, std::size_t count) {
+    return evidence::plausible_years<double>(record, {{record.values}},
+                                             {.count = count, .load_spread = spread});
+  };
+  const evidence::PlausibleYears sure = draw(0, 512), doubtful = draw(0.3, 512);
+  std::vector<double> factors;
+  for (std::size_t y = 0; y < 512; ++y) {
+    evidence::Year year = doubtful.years[y];
+    factors.push_back(std::exchange(year.load_factor, 1));
+    REQUIRE(year == sure.years[y]);
+  }
+  CHECK(draw(0.3, 100).years.back().load_factor == factors[99]);
+  const std::vector<double> yields = yields_of(doubtful, record.values);
+  double square = 0, product = 0;
+  for (std::size_t y = 0; y < 512; ++y) {
+    square += (factors[y] - 1) * (factors[y] - 1) / 512;
+    product += (factors[y] - 1) * (yields[y] - math::mean(yields)) / 512;
+  }
+  CHECK(std::abs(math::mean(factors) - 1) < 0.005);
+  CHECK(std::abs(std::sqrt(square) - 0.3) < 0.015);
+  CHECK(std::abs(product) < 3 / std::sqrt(512.0) * 0.3 * std::sqrt(math::moments(yields).variance));
+  // The median of that law is 1 / sqrt(1 + 0.3^2).
+  CHECK(std::ranges::count_if(factors, [](double x) { return x < 1 / std::sqrt(1.09); }) == 256);
+  CHECK_THROWS_AS(draw(1.5, 4), InvalidArgument);
 }
 
 }  // namespace headroom::test::years

@@ -31,6 +31,7 @@ struct Year {
   std::vector<double> factors{};
   /// The calendar month that each stretch stands in, from 0 for January to 11. May be empty.
   std::vector<std::uint8_t> months{};
+  double load_factor = 1;  ///< What the load is multiplied by throughout the year; positive.
 
   /// Whether all fields agree.
   bool operator==(const Year&) const = default;

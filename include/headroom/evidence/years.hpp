@@ -21,6 +21,9 @@ inline constexpr std::size_t max_plausible_years = 32'768;
 /// The most sources of one call.
 inline constexpr std::size_t max_yields = 64;
 
+/// The largest YearOptions::load_spread.
+inline constexpr double max_load_spread = 1;
+
 /// A source's record.
 template <std::floating_point T = double>
 struct Yield {
@@ -42,6 +45,10 @@ struct YearOptions {
   /// least 1. A design on them, beside one on the years as they are, tells what a longer record may be
   /// expected to save.
   std::size_t as_if_years = 1;
+  /// The doubt about the load's level as a whole: its standard deviation as a share of the recorded level,
+  /// from 0 to max_load_spread. Year::load_factor is then lognormal with a mean of 1, and independent of the
+  /// weather.
+  double load_spread = 0;
 };
 
 /// Years that a record makes plausible, each as likely as the next.
@@ -56,8 +63,8 @@ struct PlausibleYears {
 /// gaps. That alone shows too little of how years differ, so each source's months are also multiplied by
 /// random factors, and its dull or calm spells are made deeper or shallower. How much follows from the kind
 /// of source, from how much the record's weeks vary, and from how much its years differ if it has several. It
-/// allows for the record itself being a good or a bad one, and so shrinks as that lengthens. The load has no
-/// factors, and no trend or change of climate is allowed for.
+/// allows for the record itself being a good or a bad one, and so shrinks as that lengthens. The load has one
+/// factor for the whole year, from `load_spread`. No trend or change of climate is allowed for.
 ///
 /// Throws InvalidArgument if the record is invalid, a source's length is not the record's, or an option is
 /// out of range.
@@ -74,6 +81,7 @@ PlausibleYears plausible_years(const series::Series<T>& record, const std::vecto
   detail::check_between(function, "end", end, 1, record.values.size());
   detail::check_between(function, "first", options.first, 0, end - 1);
   if (options.as_if_years == 0) detail::reject(function, "as_if_years", options.as_if_years, "at least 1");
+  detail::check_between(function, "load_spread", options.load_spread, 0, max_load_spread);
   detail::check_size_between(function, "sources", sources.size(), 0, max_yields);
   for (std::size_t s = 0; s < sources.size(); ++s) {
     const std::string name = concat("sources[", s, ']');
@@ -90,8 +98,11 @@ PlausibleYears plausible_years(const series::Series<T>& record, const std::vecto
     drawn[y] = bootstrap.draw(random);
   }
   PlausibleYears result{.years = std::vector<Year>(options.count)};
+  const std::vector<double> load_factors =
+      detail::draw_load_factors(options.load_spread, options.seed, options.count);
   for (std::size_t y = 0; y < options.count; ++y) {
     Year& year = result.years[y];
+    year.load_factor = load_factors[y];
     year.stretches.reserve(drawn[y].size());
     for (const detail::DrawnDay& at : drawn[y]) {
       year.stretches.push_back({days[at.day].first, days[at.day].size});

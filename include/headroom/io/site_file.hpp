@@ -43,6 +43,9 @@ struct SiteFile {
   std::shared_ptr<const detail::SiteSource>
       source{};                                  ///< The file's text and columns, which the calls below need.
   std::optional<operation::Tuned> controller{};  ///< The stored settings, if the file has [controller].
+  /// The doubt about the level of the whole load, from the `spread` of its parts, for
+  /// evidence::YearOptions::load_spread.
+  double load_spread = 0;
 
   /// Whether the file gives `key`.
   bool has(std::string_view key) const;

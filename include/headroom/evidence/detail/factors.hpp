@@ -2,12 +2,15 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <limits>
 #include <numeric>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "headroom/evidence/detail/spells.hpp"
@@ -15,6 +18,7 @@
 #include "headroom/math/chi.hpp"
 #include "headroom/math/covariance.hpp"
 #include "headroom/math/normal.hpp"
+#include "headroom/math/random.hpp"
 #include "headroom/math/sobol.hpp"
 
 // From a source's record to the factors of its plausible years.
@@ -117,6 +121,25 @@ inline std::vector<std::vector<Anomaly>> draw_anomalies(const std::vector<Factor
     }
   }
   return years;
+}
+
+// Lognormal factors with a mean of 1 and a standard deviation of `spread`. The first 2^k of them have one in
+// each 2^-k of the odds. They are shuffled between powers of two, which keeps that and frees them from the
+// Sobol points of the weather.
+inline std::vector<double> draw_load_factors(double spread, std::uint64_t seed, std::size_t count) {
+  std::vector<double> factors(std::bit_ceil(count), 1.0);
+  if (spread > 0) {
+    math::ScrambledSobol(1, seed, 1).points<double>(0, factors);
+    const double sigma = std::sqrt(std::log1p(spread * spread));
+    for (double& factor : factors) factor = std::exp(sigma * (math::normal_quantile(factor) - sigma / 2));
+    math::RandomStream random(seed, std::numeric_limits<std::uint64_t>::max());  // No year has this stream.
+    for (std::size_t y = 1; y < factors.size(); ++y) {
+      const std::size_t first = std::bit_floor(y);
+      std::swap(factors[y], factors[first + random.below(y - first + 1)]);
+    }
+  }
+  factors.resize(count);
+  return factors;
 }
 
 }  // namespace headroom::evidence::detail
