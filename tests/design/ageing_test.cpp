@@ -1,10 +1,11 @@
 #include "headroom/design/ageing.hpp"
 
 #include <cmath>
+#include <cstddef>
 #include <map>
 #include <vector>
 
-#include "headroom/design/appraise.hpp"
+#include "headroom/design/solve.hpp"
 #include "headroom/operation/rules.hpp"
 #include "support/as_year.hpp"
 #include "support/catch.hpp"
@@ -82,6 +83,84 @@ TEST_CASE("under changing stress the fade is carried on by its equivalent time")
     }
     CHECK_THAT(design::fade(soc, 24, ageing).calendar, WithinRel(lost, 1e-10));
   }
+}
+
+// A year of hours, from `lowest` at midnight to full at noon and back.
+std::vector<double> daily_cycles(double lowest) {
+  std::vector<double> soc = swings(lowest, 1, 12, 365);
+  soc.pop_back();
+  return soc;
+}
+
+// The figures are of BLAST-Lite's equations, stepped day by day through ten years by a separate program.
+TEST_CASE("the large cells fade as in BLAST-Lite") {
+  const std::vector<double> soc = daily_cycles(0.2);
+  std::vector<double> seasons(soc.size());
+  for (std::size_t hour = 0; hour < seasons.size(); ++hour)
+    seasons[hour] = (hour / 24 < 200 ? 15 : 35) + (hour % 24 < 12 ? 0 : 5);
+  const auto check = [&](const design::Ageing& ageing, double calendar, double cycling) {
+    const design::Fade fade = design::fade(soc, 1, ageing);
+    CHECK_THAT(fade.calendar * std::pow(10, fade.calendar_exponent), WithinRel(calendar, 2e-4));
+    CHECK_THAT(fade.after(10), WithinRel(calendar + cycling, 2e-4));
+  };
+  check({Chemistry::nmc_large}, 0.158609, 0.067904);
+  check({Chemistry::nmc_large, seasons}, 0.192065, 0.068489);
+  check({Chemistry::lfp_large}, 0.041060, 0.077271);
+  check({Chemistry::lfp_large, seasons}, 0.061931, 0.077799);
+  CHECK(design::fade(std::vector{0.5}, 1, {Chemistry::nmc_large}).cycling == 0);
+}
+
+TEST_CASE("cycled daily from 20 to 100%, each model has the life that the manual states") {
+  const auto life = [](Chemistry chemistry) {
+    return design::fade(daily_cycles(0.2), 1, {chemistry}, 0.9).years_until(0.8);
+  };
+  // With the throughput falling day by day with the capacity, as in BLAST-Lite.
+  CHECK_THAT(life(Chemistry::nmc_large), WithinRel(8.58, 0.02));
+  CHECK_THAT(life(Chemistry::lfp_large), WithinRel(23.06, 0.02));
+  CHECK_THAT(life(Chemistry::lfp), WithinAbs(9.5, 0.05));
+  CHECK_THAT(life(Chemistry::nmc), WithinAbs(1.4, 0.05));
+  // With a new cell's throughput to the end.
+  CHECK_THAT(design::fade(daily_cycles(0.2), 1, {Chemistry::nmc}).years_until(0.8), WithinAbs(1.3, 0.05));
+}
+
+TEST_CASE("a data sheet's cycles are applied to each depth of the rainflow count") {
+  const design::CycleLife sheet{{0.2, 0.8}, {8000, 500}};  // As the inverse square.
+  const auto one_cycle = [&](double depth) { return life_used(std::vector{1.0, 1 - depth, 1.0}, sheet); };
+  CHECK_THAT(one_cycle(0.8), WithinRel(1 / 500.0, 1e-12));
+  CHECK_THAT(one_cycle(0.4), WithinRel(1 / 2000.0, 1e-12));
+  CHECK_THAT(one_cycle(0.05), WithinRel(1 / 32000.0, 1e-12));
+  CHECK_THAT(one_cycle(1), WithinRel(1 / 320.0, 1e-12));
+  CHECK_THAT(life_used(std::vector{1.0, 0.4, 0.6, 0.2, 1.0}, sheet),
+             WithinRel(1 / 500.0 + 1 / 8000.0, 1e-12));
+  CHECK_THAT(life_used(std::vector{1.0, 0.0}, design::CycleLife{{0.5}, {1000}}), WithinRel(1e-3, 1e-12));
+  CHECK_REJECTS(life_used(std::vector{1.0}, design::CycleLife{{0.2, 0.8}, {500, 8000}}),
+                "battery.life_cycles[1] is 8000");
+  CHECK_REJECTS(life_used(std::vector{1.0}, design::CycleLife{{20, 80}, {8000, 500}}),
+                "battery.life_depths[0] is 20");
+}
+
+TEST_CASE("a design's battery lasts as its depth of discharge says, and a small NMC cell draws a warning") {
+  // Each night takes 120 kWh.
+  operation::Site<> site{.load_kw = series::from_values(std::vector(8760, 10.0), 1), .sources = {{"pv"}}};
+  for (int hour = 0; hour < 8760; ++hour) site.sources[0].per_kw.push_back(hour % 24 < 12 ? 40 : 0);
+  site.plant.battery = {.energy_kwh = 300, .discharge_efficiency = 1, .initial_soc = 0.6};
+  design::Project project{.sources = {{}},
+                          .battery = {.cycle_life = design::CycleLife{{0.2, 0.8}, {8000, 500}}}};
+  const auto solved = [&] { return design::solve(site, project, {.years = 16, .try_without = false}); };
+  CHECK_THAT(solved().costs.battery_life_years.value(), WithinRel(2000.0 / 365, 2e-3));
+  site.plant.battery.energy_kwh = 600;
+  project.battery.life_years = 15;
+  CHECK_THAT(solved().costs.battery_life_years.value(), WithinRel(15.0, 1e-12));
+
+  project.battery = {.ageing = design::Ageing{Chemistry::nmc}};
+  CHECK_THAT(solved().warnings.back(), mentions("Sanyo cell of 2014"));
+  project.battery = {.ageing = design::Ageing{Chemistry::lfp_large, {50}}};
+  const design::Result hot = solved();
+  CHECK_THAT(hot.warnings.back(), mentions("fitted from 10 to 45 C"));
+  // Its mean capacity is 90%, so a night takes 2/9 of that.
+  const design::Fade alike = design::fade(daily_cycles(7.0 / 9), 1, *project.battery.ageing, 0.9);
+  CHECK_THAT(hot.fade->cycling, WithinRel(alike.cycling, 0.01));
+  CHECK(hot.fade->cycling_exponent == alike.cycling_exponent);
 }
 
 TEST_CASE("an ageing battery is replaced at its end of life, and the limit is on its least capacity") {

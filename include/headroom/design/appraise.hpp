@@ -21,6 +21,13 @@ struct Verdict {
   bool meets_limits = false;    ///< As Appraisal::meets_limits.
 };
 
+/// The CO2 of the fuel and the imports in `totals`, in tonnes. Making the equipment does not count. Nothing
+/// is checked.
+inline double co2_tonnes(const Project& project, const operation::Totals<>& totals) {
+  return (project.diesel.co2_per_litre * totals.fuel + project.utility.co2_per_kwh * totals.import_kwh) /
+         1000;
+}
+
 namespace detail {
 
 inline void check_design(std::string_view function, const Design& design, std::size_t sources) {
@@ -54,15 +61,15 @@ Appraised appraisal_of(ProjectSimulator<T>& simulator, const Design& design) {
   const Project& project = simulator.project();
   const ProjectRun run = simulator.on_record(std::span(&design, 1)).front();
   const PlausibleRuns plausible = run_plausible_years(simulator, design, run);
-  Appraisal appraisal{
-      .design = design,
-      .costs = costs_of(simulator.site(), design.sizes, simulator.accounts(design, run.periods, run)),
-      .year = mean_year(run.periods),
-      .hardest = service_of(run.hardest),
-      .hardest_year = project.is_steady() ? 1 : run.hardest_year,
-      .other_years = other_years(simulator, design, run, plausible),
-      .initial_soc = simulator.initial_soc(design)};
+  Appraisal appraisal{.design = design,
+                      .costs = simulator.accounts(design, run.periods, run).costs(),
+                      .year = mean_year(run.periods),
+                      .hardest = service_of(run.hardest),
+                      .hardest_year = project.is_steady() ? 1 : run.hardest_year,
+                      .other_years = other_years(simulator, design, run, plausible),
+                      .initial_soc = simulator.initial_soc(design)};
   appraisal.service = service_of(shares_of(appraisal.year));
+  appraisal.co2_tonnes_per_year = co2_tonnes(project, appraisal.year);
   if (run.battery && design.sizes.energy_kwh > 0) {
     appraisal.fade = run.battery->fade;
     appraisal.least_capacity = simulator.least_capacity(run);

@@ -1,10 +1,12 @@
 #pragma once
 
+#include <concepts>
 #include <optional>
 #include <string_view>
 #include <vector>
 
 #include "headroom/design/ageing.hpp"
+#include "headroom/design/cycle_life.hpp"
 #include "headroom/evidence/year.hpp"
 #include "headroom/operation/variant.hpp"
 
@@ -36,10 +38,12 @@ struct SourceTerms {
   std::optional<double> life_years{};      ///< Positive. If empty, it lasts exactly as long as the project.
   double loss_per_year = 0;                ///< The share by which its output falls each year, 0 to 0.5.
   evidence::Variability variability{};     ///< How much its years differ.
+  bool existing = false;                   ///< Whether it is there already; see EquipmentTerms.
+  std::optional<double> replacement_per_kw{};  ///< By default `capital_per_kw`.
 };
 
-/// The terms for the battery and its inverter, which are replaced together. With no life and no `ageing`,
-/// they last exactly as long as the project.
+/// The terms for the battery and its inverter. With no life and no `ageing`, they last exactly as long as
+/// the project.
 struct BatteryTerms {
   std::optional<Range> energy_kwh{};  ///< If empty, the site's size stands.
   /// If empty, the site's `power_kw` stands, or else its `c_rate` ties the power to the energy.
@@ -47,18 +51,45 @@ struct BatteryTerms {
   std::optional<double> capital_per_kwh{};  ///< Needed if the energy is open.
   std::optional<double> capital_per_kw{};   ///< Of the inverter. Needed if the power is open.
   double upkeep_per_kwh_year = 0;           ///< Money.
-  std::optional<double> life_years{};       ///< Positive. The lesser of the two lives applies.
+  std::optional<double> life_years{};       ///< Positive. The least of the lives that are given applies.
   std::optional<double> life_cycles{};      ///< Positive, counted as operation::Totals::cycles.
-  std::optional<Ageing> ageing{};           ///< Takes the place of both lives, and makes the capacity fade.
+  std::optional<Ageing> ageing{};           ///< Takes the place of its lives, and makes the capacity fade.
+  bool existing = false;                    ///< Whether both are there already; see EquipmentTerms.
+  std::optional<double> replacement_per_kwh{};  ///< By default `capital_per_kwh`.
+  std::optional<double> replacement_per_kw{};   ///< Of the inverter; by default `capital_per_kw`.
+  std::optional<double> inverter_life_years{};  ///< Positive. If empty, it is replaced with the battery.
+  std::optional<CycleLife> cycle_life{};  ///< A life by the depth of the cycles. The capacity does not fade.
 };
 
-/// The terms for the gensets. Their fuel, starts and upkeep are in the site's plant.
+/// The terms for the gensets. Their fuel, starts and upkeep by the hour are in the site's plant.
 struct DieselTerms {
   std::optional<Range> max_kw{};           ///< The rating of each. If empty, the site's stands.
   std::optional<Range> count{};            ///< Whole numbers up to equipment::max_gensets.
   std::optional<double> capital_per_kw{};  ///< Needed if either is open.
-  /// The running hours that each lasts; positive. If empty, they last exactly as long as the project.
+  /// The running hours that each lasts; positive. With neither life, they last as long as the project.
   std::optional<double> life_hours{};
+  bool existing = false;                       ///< Whether they are there already; see EquipmentTerms.
+  std::optional<double> replacement_per_kw{};  ///< By default `capital_per_kw`.
+  std::optional<double> life_years{};          ///< Positive. The lesser of the two lives applies.
+  double upkeep_per_kw_year = 0;               ///< Money, whether they run or not.
+  double fuel_price_growth = 0;                ///< A year after the first, net of inflation; -0.5 to 0.5.
+  double co2_per_litre = 2.68;                 ///< In kg; not negative.
+};
+
+/// What the terms of all equipment have. What is `existing` costs no capital and cannot have an open size. It
+/// starts the project with its whole life, and is then replaced like any other.
+template <class Terms>
+concept EquipmentTerms = requires(Terms terms) {
+  { terms.existing } -> std::same_as<bool&>;
+  { terms.capital_per_kw } -> std::same_as<std::optional<double>&>;
+  { terms.replacement_per_kw } -> std::same_as<std::optional<double>&>;
+  { terms.life_years } -> std::same_as<std::optional<double>&>;
+};
+
+/// The terms for the utility. Its prices are the site's.
+struct UtilityTerms {
+  double price_growth = 0;  ///< Of the whole bill, a year after the first, net of inflation; -0.5 to 0.5.
+  double co2_per_kwh = 0;   ///< In kg for each kWh imported; not negative.
 };
 
 /// How money is counted.
@@ -67,6 +98,7 @@ struct Finance {
   double discount_rate = 0.08;  ///< Real, that is net of inflation; from -0.2 to 1.
   double fixed_capital = 0;     ///< Paid once at the start, whatever the sizes.
   double fixed_per_year = 0;    ///< Paid every year, whatever the sizes.
+  double grant_share = 0;       ///< Of all that is paid at the start, 0 to 1. Replacements get none.
 };
 
 /// A number for each of the two limits.
@@ -88,6 +120,7 @@ struct Project {
   /// The share of plausible years in which each limit must hold, above 0 and at most max_probability. Without
   /// one, the limit is on the record's mean year.
   PerLimit probability{};
+  UtilityTerms utility{};  ///< Steady prices and no CO2, by default.
 
   /// Whether any size is left open.
   bool is_open() const {

@@ -10,6 +10,7 @@
 #include "headroom/core/seed.hpp"
 #include "headroom/core/status.hpp"
 #include "headroom/design/costs.hpp"
+#include "headroom/design/savings.hpp"
 
 namespace headroom::design {
 
@@ -36,6 +37,7 @@ struct Options {
   std::optional<operation::Tuned> tuned{};
   int seasons = 4;                ///< As operation::TuneOptions::seasons, for settings that are searched.
   bool try_longer_record = true;  ///< False leaves Result::longer_record out, which saves a little time.
+  bool try_without = true;        ///< False leaves Result::comparison empty, which saves a little more.
 };
 
 /// How well a year's load is served.
@@ -44,13 +46,14 @@ struct Service {
   double renewable_share = 1;  ///< 1 - (diesel + import) / served, or 0 if losses make that negative.
 };
 
-/// What comes of one year's weather. Each figure is that of the project's mean year, but for `hardest`.
+/// What comes of one year's weather. Each figure is that of the project's mean year, but for the last two.
 struct Outcome {
-  double fuel = 0;          ///< Litres.
-  double unserved_kwh = 0;  ///< Load that is not served.
-  double cost_per_kwh = 0;  ///< If every year of the project had this weather.
-  Service service{};        ///< In the project's mean year.
-  Service hardest{};        ///< In its hardest year, on which the limits are.
+  double fuel = 0;             ///< Litres.
+  double unserved_kwh = 0;     ///< Load that is not served.
+  double cost_per_kwh = 0;     ///< If every year of the project had this weather.
+  Service service{};           ///< In the project's mean year.
+  Service hardest{};           ///< In its hardest year, on which the limits are.
+  double first_year_cost = 0;  ///< The running costs of its first year: upkeep, fuel and the utility's bill.
 };
 
 /// A design in the plausible years of its record.
@@ -85,6 +88,7 @@ struct Appraisal {
   OtherYears other_years{};    ///< The spread about all this.
   bool meets_limits = false;   ///< Each with its probability, or else on the record.
   double initial_soc = 0;  ///< From which the record was run: the site's, or less if the record ends emptier.
+  double co2_tonnes_per_year = 0;  ///< In the mean year; see co2_tonnes.
 };
 
 /// An open size that ended on a bound of its range.
@@ -111,6 +115,14 @@ struct LongerRecord {
       0;  ///< Their net present cost below the design's; not negative. Worse weather would undo it.
 };
 
+/// A design beside an alternative.
+struct Comparison {
+  std::optional<Appraisal> against{};   ///< The alternative, if there is one.
+  std::optional<Savings> savings{};     ///< What the design saves over it.
+  std::string message{};                ///< Why there is none, in a sentence.
+  std::vector<std::string> warnings{};  ///< Where the two are not alike, a sentence each.
+};
+
 /// The answer of solve: the appraisal of the best design, and how the search ended.
 struct Result : Appraisal {
   /// `infeasible` if no design was found that meets the limits; the design is then the closest.
@@ -123,6 +135,7 @@ struct Result : Appraisal {
   /// If a limit has a probability, a size is open and the record has under five years; not for the learned
   /// policy.
   std::optional<LongerRecord> longer_record{};
+  Comparison comparison{};  ///< With doing without, as by compare. Its warnings are among `warnings`.
 
   /// Whether the design meets the limits.
   bool usable() const { return status != Status::infeasible; }

@@ -6,71 +6,14 @@
 #include <numeric>
 #include <optional>
 #include <span>
-#include <utility>
+#include <string>
 #include <vector>
 
-#include "headroom/design/appraise.hpp"
+#include "headroom/design/compare.hpp"
 #include "headroom/design/detail/caveats.hpp"
-#include "headroom/design/detail/learned_search.hpp"
 #include "headroom/design/detail/messages.hpp"
-#include "headroom/design/detail/tuning.hpp"
 
 namespace headroom::design {
-
-namespace detail {
-
-// Without a genset or a connection there is nothing for a policy to decide.
-template <std::floating_point T>
-bool has_choices(const operation::Site<T>& site, const Sizes& sizes) {
-  return sizes.has_gensets() || site.plant.is_connected();
-}
-
-// What a search found, and under Policy::learned what it would have found by default.
-struct Found {
-  SearchOutcome outcome{};
-  std::optional<Candidate> by_default{};
-};
-
-// The rules come first. Their answer starts the search under the tuned controller, and both start that under
-// the learned policy.
-template <std::floating_point T>
-Found find_design(ProjectSimulator<T>& simulator, const Space& sizes, Options options,
-                  const Progress& progress) {
-  const std::optional<Policy> policy = options.policy;
-  const bool is_rule = policy == Policy::load_following || policy == Policy::cycle_charging;
-  if (is_rule) return {search(simulator, subspaces_of(sizes, policy, options.setpoint), options, progress)};
-  if (options.tuned && policy != Policy::learned) {
-    Space as_set = sizes;
-    as_set.base.tuned = options.tuned;
-    return {search(simulator, subspaces_of(as_set, Policy::load_following, {}), options, progress)};
-  }
-
-  const double share = policy == Policy::learned ? 0.3 : 1;  // Of the progress.
-  const std::vector<Space> tuned = tuned_subspaces(simulator.site(), sizes, options, policy == Policy::tuned);
-  const double rules_share = tuned.empty() ? share : share / 3;
-  SearchOutcome found =
-      search(simulator, subspaces_of(sizes, {}, options.setpoint), options, stage(progress, 0, rules_share),
-             tuned.empty() ? Effort::confirmed : Effort::beside);
-  std::vector<Design> answers{found.best.design};
-  const auto take_over = [&](SearchOutcome other, bool is_better) {
-    other.evaluations = found.evaluations += other.evaluations;
-    if (is_better) found = std::move(other);
-  };
-  if (!tuned.empty()) {
-    options.starts.push_back(found.best.design);
-    const SearchOutcome own = search_tuned(simulator, tuned, options, stage(progress, rules_share, share));
-    take_over(own, policy == Policy::tuned || own.best.score < clearly_better_than(found.best.score));
-    if (found.best.design.sizes != answers.front().sizes) answers.push_back(found.best.design);
-  }
-  if (policy != Policy::learned) return {found};
-  const Candidate by_default = found.best;
-  if (has_choices(simulator.site(), sizes.corner(true).sizes))
-    take_over(search_learned(simulator, sizes, answers, stage(progress, share, 1)), true);
-  found.best.design.learned = true;
-  return {found, by_default};
-}
-
-}  // namespace detail
 
 /// Finds the design with the least net present cost that keeps the project's limits. With no open size it
 /// costs the site as it stands.
@@ -87,26 +30,9 @@ Result solve(const operation::Site<T>& site, const Project& project, const Optio
   detail::check_study("design::solve", site, project, options);
   detail::ProjectSimulator<T> simulator(site, project, options);
   const detail::Space sizes = detail::sizes_open_in(site, project);
-  Result result;
-  detail::Found found;
-  // If the answer fails in a year of the project that the search did not watch, it searches again.
-  Options pass = options;
-  for (double done = 0;;) {
-    const double next = done + 0.9 * (1 - done);
-    found =
-        detail::find_design(simulator, sizes, pass, stage(options.progress, std::exchange(done, next), next));
-    detail::report(options.progress, done);
-    Design& best = found.outcome.best.design;
-    if (best.setpoint)
-      best.setpoint = std::max(*best.setpoint, static_cast<double>(site.plant.battery.soc_min));
-    const auto [appraisal, harder] = detail::appraisal_of(simulator, best);
-    static_cast<Appraisal&>(result) = appraisal;
-    result.evaluations += found.outcome.evaluations;
-    if (result.meets_limits || !found.outcome.best.score.meets_limits() || !harder ||
-        !simulator.watch(*harder))
-      break;
-    pass.starts.push_back(result.design);
-  }
+  const auto [found, appraisal, evaluations, done] = detail::settle(simulator, sizes, options);
+  Result result{appraisal};
+  result.evaluations = evaluations;
 
   const Design& design = result.design;
   result.bounds = detail::bounds_reached(sizes, design);
@@ -132,14 +58,20 @@ Result solve(const operation::Site<T>& site, const Project& project, const Optio
   detail::review_first_night(site, project, sizes, options, result);
   if (options.try_longer_record && result.meets_limits)
     result.longer_record = detail::longer_record(simulator, sizes, design, options.steps);
+  if (options.try_without) {
+    result.comparison = detail::compare_without(simulator, result, /*is_cheapest=*/true, options,
+                                                stage(options.progress, done, 1));
+    const std::vector<std::string>& caveats = result.comparison.warnings;
+    result.warnings.insert(result.warnings.end(), caveats.begin(), caveats.end());
+  }
   detail::report(options.progress, 1);
   return result;
 }
 HEADROOM_COMPILED_CALL(Result solve(const operation::Site<>&, const Project&, const Options&));
 
 /// The cheapest design at each of several limits on the unserved share, in their order: what reliability
-/// costs. Each search starts from the answer to the next tighter limit. Result::learned and
-/// Result::longer_record are left out. Throws as solve does, before any search.
+/// costs. Each search starts from the answer to the next tighter limit. Result::learned,
+/// Result::longer_record and Result::comparison are left out. Throws as solve does, before any search.
 template <std::floating_point T>
 std::vector<Result> cost_curve(const operation::Site<T>& site, Project project,
                                const std::vector<double>& unserved_shares, Options options = {}) {
@@ -150,7 +82,7 @@ std::vector<Result> cost_curve(const operation::Site<T>& site, Project project,
                    [&](std::size_t a, std::size_t b) { return unserved_shares[a] < unserved_shares[b]; });
   const Progress whole = options.progress;
   const auto count = static_cast<double>(order.size());
-  options.try_learned = options.try_longer_record = false;
+  options.try_learned = options.try_longer_record = options.try_without = false;
   std::vector<Result> results(order.size());
   for (std::size_t i = 0; i < order.size(); ++i) {
     project.limits.unserved_share = unserved_shares[order[i]];

@@ -47,6 +47,21 @@ inline void check_life(std::string_view function, const std::string& key, const 
   if (life) check_between(function, key, *life, shortest, max_amount);
 }
 
+inline void check_growth(std::string_view function, const std::string& key, double growth) {
+  constexpr double most = 0.5;
+  check_between(function, key, growth, -most, most);
+}
+
+// `section` is the equipment's own, such as "battery".
+template <EquipmentTerms Terms>
+void check_equipment(std::string_view function, const std::string& section, const Terms& terms,
+                     bool is_open) {
+  check_amount(function, section + ".replacement_per_kw", terms.replacement_per_kw.value_or(0));
+  check_life(function, section + ".life_years", terms.life_years);
+  if (terms.existing && is_open)
+    reject(function, section + ".existing", "true", "false while its size is open: what exists has one size");
+}
+
 inline void check_limits(std::string_view function, const Project& project) {
   const auto check = [&](const std::string& key, std::optional<double> limit,
                          std::optional<double> probability) {
@@ -60,10 +75,28 @@ inline void check_limits(std::string_view function, const Project& project) {
   check("renewable_share", project.limits.renewable_share, project.probability.renewable_share);
 }
 
+inline void check_battery(std::string_view function, const BatteryTerms& battery, std::size_t steps) {
+  check_equipment(function, "battery", battery, battery.energy_kwh || battery.power_kw);
+  check_price(function, "battery.capital_per_kwh", battery.capital_per_kwh, "battery.energy_kwh",
+              battery.energy_kwh);
+  check_price(function, "battery.capital_per_kw", battery.capital_per_kw, "battery.power_kw",
+              battery.power_kw);
+  check_amount(function, "battery.upkeep_per_kwh_year", battery.upkeep_per_kwh_year);
+  check_amount(function, "battery.replacement_per_kwh", battery.replacement_per_kwh.value_or(0));
+  check_life(function, "battery.inverter_life_years", battery.inverter_life_years);
+  check_life(function, "battery.life_cycles", battery.life_cycles);
+  if (battery.ageing) check_ageing(function, *battery.ageing, steps);
+  if (battery.cycle_life) check_cycle_life(function, *battery.cycle_life);
+}
+
 inline void check_diesel(std::string_view function, const DieselTerms& diesel) {
+  check_equipment(function, "diesel", diesel, diesel.max_kw || diesel.count);
   check_price(function, "diesel.capital_per_kw", diesel.capital_per_kw, "diesel.max_kw", diesel.max_kw);
   check_price(function, "diesel.capital_per_kw", diesel.capital_per_kw, "diesel.count", diesel.count);
   check_life(function, "diesel.life_hours", diesel.life_hours);
+  check_amount(function, "diesel.upkeep_per_kw_year", diesel.upkeep_per_kw_year);
+  check_growth(function, "diesel.fuel_price_growth", diesel.fuel_price_growth);
+  check_amount(function, "diesel.co2_per_litre", diesel.co2_per_litre);
   if (!diesel.count) return;
   for (const double count : {diesel.count->least, diesel.count->most, diesel.count->unit}) {
     check_between(function, "diesel.count", count, 0, equipment::max_gensets);
@@ -73,34 +106,28 @@ inline void check_diesel(std::string_view function, const DieselTerms& diesel) {
 
 template <std::floating_point T>
 void check_project(std::string_view function, const operation::Site<T>& site, const Project& project) {
-  constexpr double max_change_per_year = 0.5;
+  constexpr double max_loss_per_year = 0.5;
   check_site(function, site);
   check_size(function, "project.sources", project.sources.size(), site.sources.size());
   for (std::size_t s = 0; s < project.sources.size(); ++s) {
     const SourceTerms& source = project.sources[s];
     const std::string key = "sources." + source_name(site, s);
+    check_equipment(function, key, source, source.size_kw.has_value());
     check_price(function, key + ".capital_per_kw", source.capital_per_kw, key + ".size_kw", source.size_kw);
     check_amount(function, key + ".upkeep_per_kw_year", source.upkeep_per_kw_year);
-    check_life(function, key + ".life_years", source.life_years);
-    check_between(function, key + ".loss_per_year", source.loss_per_year, 0, max_change_per_year);
+    check_between(function, key + ".loss_per_year", source.loss_per_year, 0, max_loss_per_year);
     check_variability(function, key, source.variability);
   }
-  const BatteryTerms& battery = project.battery;
-  check_price(function, "battery.capital_per_kwh", battery.capital_per_kwh, "battery.energy_kwh",
-              battery.energy_kwh);
-  check_price(function, "battery.capital_per_kw", battery.capital_per_kw, "battery.power_kw",
-              battery.power_kw);
-  check_amount(function, "battery.upkeep_per_kwh_year", battery.upkeep_per_kwh_year);
-  check_life(function, "battery.life_years", battery.life_years);
-  check_life(function, "battery.life_cycles", battery.life_cycles);
-  if (battery.ageing) check_ageing(function, *battery.ageing, site.steps());
+  check_battery(function, project.battery, site.steps());
   check_diesel(function, project.diesel);
   check_between(function, "costs.years", project.costs.years, 1, max_project_years);
   check_between(function, "costs.discount_rate", project.costs.discount_rate, -0.2, 1);
   check_amount(function, "costs.fixed_capital", project.costs.fixed_capital);
   check_amount(function, "costs.fixed_per_year", project.costs.fixed_per_year);
-  check_between(function, "load.growth_per_year", project.growth_per_year, -max_change_per_year,
-                max_change_per_year);
+  check_between(function, "costs.grant_share", project.costs.grant_share, 0, 1);
+  check_growth(function, "utility.price_growth", project.utility.price_growth);
+  check_amount(function, "utility.co2_per_kwh", project.utility.co2_per_kwh);
+  check_growth(function, "load.growth_per_year", project.growth_per_year);
   check_amount(function, "the factor by which the load grows",
                std::pow(1 + project.growth_per_year, project.costs.years));
   check_limits(function, project);

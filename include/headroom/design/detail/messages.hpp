@@ -11,6 +11,7 @@
 #include "headroom/design/detail/space.hpp"
 #include "headroom/design/result.hpp"
 #include "headroom/evidence/seasons.hpp"
+#include "headroom/math/statistics.hpp"
 #include "headroom/operation/breakdown.hpp"
 
 // What a result says in words.
@@ -44,7 +45,8 @@ inline std::string bound_warning(const Bound& bound, bool meets_limits) {
   return concat(start, ": a ", bound.upper ? "higher" : "lower", " bound may give a cheaper design.");
 }
 
-inline std::string why_infeasible(const Project& project, const Result& result) {
+// What a design that breaks its limits does, as a predicate.
+inline std::string breaches_of(const Project& project, const Appraisal& result) {
   std::string breaches;
   const auto note = [&](const std::string& aim, std::optional<double> asked, double reached, bool kept,
                         double on_record) {
@@ -65,6 +67,11 @@ inline std::string why_infeasible(const Project& project, const Result& result) 
          project.probability.renewable_share, reached.renewable_share.value_or(0),
          result.hardest.renewable_share >= *least, result.hardest.renewable_share);
   }
+  return breaches;
+}
+
+inline std::string why_infeasible(const Project& project, const Result& result) {
+  const std::string breaches = breaches_of(project, result);
   if (!project.is_open()) return concat("This design does not meet the limits: it ", breaches, '.');
   return concat("No size within the ranges can meet the limits: the closest design ", breaches,
                 ". Widen a range or ease a limit.");
@@ -74,11 +81,15 @@ inline std::string why_infeasible(const Project& project, const Result& result) 
 template <std::floating_point T>
 void warn_of_terms(const operation::Site<T>& site, const Project& project, const Sizes& sizes,
                    std::vector<std::string>& warnings) {
-  const auto check = [&](const std::string& key, bool bought, const char* price,
-                         const std::optional<double>& paid, const char* life, bool wears) {
-    if (!bought) return;
+  // What exists needs a price only if it is to be replaced.
+  const auto check = [&](const std::string& key, bool bought, bool existing, const char* price,
+                         std::optional<double> paid, const std::optional<double>& again, const char* life,
+                         bool wears) {
+    if (existing && again) paid = again;
+    if (!bought || (existing && !paid && !wears)) return;
     if (!paid) {
-      warnings.push_back(concat(key, '.', price, " is not given, so that equipment counts as free."));
+      warnings.push_back(concat(key, '.', price, " is not given, so that equipment ",
+                                existing ? "is replaced for free." : "counts as free."));
     } else if (!wears && *paid > 0) {
       warnings.push_back(concat(key, '.', life, " is not given, so that equipment is taken to last the ",
                                 project.costs.years, " years of the project."));
@@ -86,18 +97,37 @@ void warn_of_terms(const operation::Site<T>& site, const Project& project, const
   };
   for (std::size_t s = 0; s < project.sources.size(); ++s) {
     const SourceTerms& source = project.sources[s];
-    check("sources." + source_name(site, s), sizes.source_kw[s] > 0, "capital_per_kw", source.capital_per_kw,
-          "life_years", source.life_years.has_value());
+    check("sources." + source_name(site, s), sizes.source_kw[s] > 0, source.existing, "capital_per_kw",
+          source.capital_per_kw, source.replacement_per_kw, "life_years", source.life_years.has_value());
   }
   const BatteryTerms& battery = project.battery;
-  const bool has_life = battery.life_years || battery.life_cycles;
-  check("battery", sizes.energy_kwh > 0, "capital_per_kwh", battery.capital_per_kwh, "life_years",
-        has_life || battery.ageing);
-  check("diesel", sizes.has_gensets(), "capital_per_kw", project.diesel.capital_per_kw, "life_hours",
-        project.diesel.life_hours.has_value());
+  const bool has_life = battery.life_years || battery.life_cycles || battery.cycle_life;
+  check("battery", sizes.energy_kwh > 0, battery.existing, "capital_per_kwh", battery.capital_per_kwh,
+        battery.replacement_per_kwh, "life_years", has_life || battery.ageing);
+  const DieselTerms& diesel = project.diesel;
+  check("diesel", sizes.has_gensets(), diesel.existing, "capital_per_kw", diesel.capital_per_kw,
+        diesel.replacement_per_kw, "life_hours", diesel.life_hours || diesel.life_years);
   if (battery.ageing && has_life) {
     warnings.emplace_back(
         "battery.ageing sets the battery's life, so life_years and life_cycles are not used.");
+  }
+}
+
+// Whether or not a battery is bought, since its model may be why none is.
+inline void warn_of_ageing(const Ageing& ageing, std::vector<std::string>& warnings) {
+  constexpr double coldest_c = 10;
+  constexpr double hottest_c = 45;
+  if (ageing.chemistry == Chemistry::nmc) {
+    warnings.emplace_back(
+        "battery.ageing = \"nmc\" is a small Sanyo cell of 2014, which lasts 1.3 to 1.4 years if it is "
+        "cycled daily from 20 to 100% at 25 C. For the large cells of a stationary battery, use "
+        "\"nmc-large\" or \"lfp-large\".");
+  }
+  const double celsius = math::mean(ageing.temperature_c);
+  if (AgeingModel::is_large(ageing.chemistry) && (celsius < coldest_c || celsius > hottest_c)) {
+    warnings.push_back(concat("The cells' mean temperature is ", to_figure(celsius),
+                              " C, but their model of ageing was fitted from ", coldest_c, " to ", hottest_c,
+                              " C. The battery's life may be far off."));
   }
 }
 
@@ -182,6 +212,7 @@ std::vector<std::string> warnings_on(const operation::Site<T>& site, const Proje
                      project.probability.renewable_share, held.renewable_share);
   warn_of_service(site, project, options, result, warnings);
   warn_of_terms(site, project, result.design.sizes, warnings);
+  if (project.battery.ageing) warn_of_ageing(*project.battery.ageing, warnings);
   return warnings;
 }
 

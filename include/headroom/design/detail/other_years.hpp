@@ -29,22 +29,30 @@ inline Outcome percentile(const std::vector<Outcome>& outcomes, double level) {
           .unserved_kwh = of([](const Outcome& one) { return one.unserved_kwh; }),
           .cost_per_kwh = of([](const Outcome& one) { return one.cost_per_kwh; }),
           .service = service(&Outcome::service),
-          .hardest = service(&Outcome::hardest)};
+          .hardest = service(&Outcome::hardest),
+          .first_year_cost = of([](const Outcome& one) { return one.first_year_cost; })};
 }
 
-// The standard errors of those percentiles: half the distance between the order statistics that lie one
-// binomial standard deviation to either side.
+// One binomial standard deviation. The standard error of a percentile is half the distance between the order
+// statistics that lie so far to either side of it.
+inline double level_error(double level, std::size_t years) {
+  return std::sqrt(level * (1 - level) / static_cast<double>(years));
+}
+
 inline Outcome percentile_error(const std::vector<Outcome>& outcomes, double level) {
-  const double reach = std::sqrt(level * (1 - level) / static_cast<double>(outcomes.size()));
+  const double reach = level_error(level, outcomes.size());
   const Outcome low = percentile(outcomes, level - reach);
   const Outcome high = percentile(outcomes, level + reach);
   const auto half = [](double a, double b) { return std::abs(a - b) / 2; };
   const auto service = [&](const Service& a, const Service& b) {
     return Service{half(a.unserved_share, b.unserved_share), half(a.renewable_share, b.renewable_share)};
   };
-  return {half(low.fuel, high.fuel), half(low.unserved_kwh, high.unserved_kwh),
-          half(low.cost_per_kwh, high.cost_per_kwh), service(low.service, high.service),
-          service(low.hardest, high.hardest)};
+  return {half(low.fuel, high.fuel),
+          half(low.unserved_kwh, high.unserved_kwh),
+          half(low.cost_per_kwh, high.cost_per_kwh),
+          service(low.service, high.service),
+          service(low.hardest, high.hardest),
+          half(low.first_year_cost, high.first_year_cost)};
 }
 
 // For each total, the factor that brings its mean over `years` to the record's. It is 1 for the load and for
@@ -128,11 +136,13 @@ OtherYears other_years(ProjectSimulator<T>& simulator, const Design& design, con
                    .import_factor = plausible.factors.import_cost};
   for (std::size_t y = 0; y < years.size(); ++y) {
     const operation::Totals<> mean = mean_year(years[y]);
+    const Accounts accounts = simulator.accounts(design, years[y], run);
     other.outcomes.push_back({.fuel = mean.fuel,
                               .unserved_kwh = mean.unserved_kwh,
-                              .cost_per_kwh = simulator.accounts(design, years[y], run).cost_per_kwh(),
+                              .cost_per_kwh = accounts.cost_per_kwh(),
                               .service = service_of(project.is_steady() ? hardest[y] : shares_of(mean)),
-                              .hardest = service_of(hardest[y])});
+                              .hardest = service_of(hardest[y]),
+                              .first_year_cost = accounts.first_year_cost()});
   }
   other.p50 = percentile(other.outcomes, 0.5);
   other.p90 = percentile(other.outcomes, 0.9);

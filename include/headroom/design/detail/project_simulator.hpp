@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "headroom/design/detail/limits.hpp"
@@ -21,6 +22,7 @@ namespace headroom::design::detail {
 struct ProjectRun {
   std::vector<PeriodTotals> periods{};
   std::optional<BatteryLife> battery{};
+  std::optional<double> wear_by_depth{};  // The share of its cycle_life that the battery uses in a year.
   Shares hardest{};
   int hardest_year = 0;  // From 1.
 
@@ -83,6 +85,9 @@ class ProjectSimulator {
     return *plausible_;
   }
 
+  // In place of those that it would build. There must be as many as its options ask for.
+  void use_years(evidence::PlausibleYears years) { plausible_ = std::move(years); }
+
   // The same project, in the plausible years of a record of this length that showed the same weather.
   ProjectSimulator as_if_years(std::size_t years) const {
     ProjectSimulator other(*site_, *project_, *options_);
@@ -108,8 +113,11 @@ class ProjectSimulator {
 
   Accounts accounts(const Design& design, std::span<const PeriodTotals> periods,
                     const ProjectRun& run) const {
-    return {site_->plant, *project_, design.sizes, periods,
-            run.battery ? std::optional(run.battery->years) : std::nullopt};
+    return {*site_,
+            *project_,
+            design.sizes,
+            periods,
+            {run.battery ? std::optional(1 / run.battery->years) : std::nullopt, run.wear_by_depth}};
   }
 
   double least_capacity(const ProjectRun& run) const {
@@ -132,7 +140,7 @@ class ProjectSimulator {
     std::vector<ProjectRun> runs(designs.size());
     if (designs.empty()) return runs;
     const bool learned = designs.front().learned;
-    if (ageing_) age(designs, runs);
+    if (ageing_ || project_->battery.cycle_life) age(designs, runs);
     // In a steady project the one period is also the hardest year.
     const std::size_t each = periods.size() + (project_->is_steady() ? 0 : extremes_.size());
     std::vector<operation::Variant> variants;
@@ -246,15 +254,27 @@ class ProjectSimulator {
                                      site_->load_kw.step_hours, part.first, capacity);
       const double share = part.weight * static_cast<double>(part.size) / static_cast<double>(soc.size());
       sum = {sum.calendar + share * std::pow(own.calendar, 1 / own.calendar_exponent),
-             sum.cycling + share * square(own.cycling), own.calendar_exponent};
+             sum.cycling + share * std::pow(own.cycling, 1 / own.cycling_exponent), own.calendar_exponent,
+             own.cycling_exponent};
     }
-    return {std::pow(sum.calendar, sum.calendar_exponent), std::sqrt(sum.cycling), sum.calendar_exponent};
+    sum.calendar = std::pow(sum.calendar, sum.calendar_exponent);
+    sum.cycling = std::pow(sum.cycling, sum.cycling_exponent);
+    return sum;
+  }
+
+  double wear_in_a_year(std::span<const T> soc) const {
+    double wear = 0;
+    for (const evidence::WeightedSteps& part : seasons_) {
+      wear += part.weight * wear_of_record(*project_->battery.cycle_life,
+                                           soc.subspan(part.first - options_->steps.first, part.size));
+    }
+    return wear * operation::hours_per_year / (static_cast<double>(soc.size()) * site_->load_kw.step_hours);
   }
 
   // A battery ages as it is used in the project's mean year, when it is halfway through its fade.
   void age(std::span<const Design> designs, std::span<ProjectRun> runs) const {
     constexpr std::size_t at_once = 2 * default_lanes;  // Bounds the memory for states of charge.
-    const double end_of_life = project_->battery.ageing->end_of_life;
+    const double end_of_life = ageing_ ? project_->battery.ageing->end_of_life : 1;
     const double capacity = (1 + end_of_life) / 2;
     for (std::size_t first = 0; first < designs.size(); first += at_once) {
       std::vector<operation::Variant> variants;
@@ -263,8 +283,12 @@ class ProjectSimulator {
       }
       const std::vector<operation::BatchRun<T>> batch = run_variants(variants, designs.front().learned, true);
       parallel_for(batch.size(), options_->threads, [&](std::size_t i, std::size_t) {
-        const Fade fade = fade_in_a_year(batch[i].soc, capacity);
-        runs[first + i].battery = BatteryLife{fade, fade.years_until(end_of_life)};
+        if (ageing_) {
+          const Fade fade = fade_in_a_year(batch[i].soc, capacity);
+          runs[first + i].battery = BatteryLife{fade, fade.years_until(end_of_life)};
+        } else {
+          runs[first + i].wear_by_depth = wear_in_a_year(batch[i].soc);
+        }
       });
     }
   }

@@ -123,7 +123,7 @@ struct BatteryLife {
   double lost_until(double time) const {
     const auto in_one_life = [&](double age) {
       return age * (fade.calendar * std::pow(age, fade.calendar_exponent) / (1 + fade.calendar_exponent) +
-                    fade.cycling * std::sqrt(age) * 2 / 3);
+                    fade.cycling * std::pow(age, fade.cycling_exponent) / (1 + fade.cycling_exponent));
     };
     const double lives = std::floor(time / years);
     return lives * in_one_life(years) + in_one_life(std::max(time - lives * years, 0.0));

@@ -1,0 +1,96 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <cstddef>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "headroom/design/appraise.hpp"
+#include "headroom/design/detail/learned_search.hpp"
+#include "headroom/design/detail/tuning.hpp"
+
+// The search under each controller, up to an appraised design.
+namespace headroom::design::detail {
+
+// Without a genset or a connection there is nothing for a policy to decide.
+template <std::floating_point T>
+bool has_choices(const operation::Site<T>& site, const Sizes& sizes) {
+  return sizes.has_gensets() || site.plant.is_connected();
+}
+
+// What a search found, and under Policy::learned what it would have found by default.
+struct Found {
+  SearchOutcome outcome{};
+  std::optional<Candidate> by_default{};
+};
+
+// The rules come first. Their answer starts the search under the tuned controller, and both start that under
+// the learned policy.
+template <std::floating_point T>
+Found find_design(ProjectSimulator<T>& simulator, const Space& sizes, Options options,
+                  const Progress& progress) {
+  const std::optional<Policy> policy = options.policy;
+  const bool is_rule = policy == Policy::load_following || policy == Policy::cycle_charging;
+  if (is_rule) return {search(simulator, subspaces_of(sizes, policy, options.setpoint), options, progress)};
+  if (options.tuned && policy != Policy::learned) {
+    Space as_set = sizes;
+    as_set.base.tuned = options.tuned;
+    return {search(simulator, subspaces_of(as_set, Policy::load_following, {}), options, progress)};
+  }
+
+  const double share = policy == Policy::learned ? 0.3 : 1;  // Of the progress.
+  const std::vector<Space> tuned = tuned_subspaces(simulator.site(), sizes, options, policy == Policy::tuned);
+  const double rules_share = tuned.empty() ? share : share / 3;
+  SearchOutcome found =
+      search(simulator, subspaces_of(sizes, {}, options.setpoint), options, stage(progress, 0, rules_share),
+             tuned.empty() ? Effort::confirmed : Effort::beside);
+  std::vector<Design> answers{found.best.design};
+  const auto take_over = [&](SearchOutcome other, bool is_better) {
+    other.evaluations = found.evaluations += other.evaluations;
+    if (is_better) found = std::move(other);
+  };
+  if (!tuned.empty()) {
+    options.starts.push_back(found.best.design);
+    const SearchOutcome own = search_tuned(simulator, tuned, options, stage(progress, rules_share, share));
+    take_over(own, policy == Policy::tuned || own.best.score < clearly_better_than(found.best.score));
+    if (found.best.design.sizes != answers.front().sizes) answers.push_back(found.best.design);
+  }
+  if (policy != Policy::learned) return {found};
+  const Candidate by_default = found.best;
+  if (has_choices(simulator.site(), sizes.corner(true).sizes))
+    take_over(search_learned(simulator, sizes, answers, stage(progress, share, 1)), true);
+  found.best.design.learned = true;
+  return {found, by_default};
+}
+
+// A search's answer with its appraisal. `evaluations` are those of all passes.
+struct Settled {
+  Found found{};
+  Appraisal appraisal{};
+  std::size_t evaluations = 0;
+  double done = 0;  // The share of the progress that has been reported.
+};
+
+// If the answer fails in a year of the project that the search did not watch, it searches again.
+template <std::floating_point T>
+Settled settle(ProjectSimulator<T>& simulator, const Space& sizes, Options options) {
+  for (Settled own;;) {
+    const double next = own.done + 0.9 * (1 - own.done);
+    own.found = find_design(simulator, sizes, options, stage(options.progress, own.done, next));
+    report(options.progress, own.done = next);
+    Design& best = own.found.outcome.best.design;
+    if (best.setpoint)
+      best.setpoint = std::max(*best.setpoint, static_cast<double>(simulator.site().plant.battery.soc_min));
+    Appraised appraised = appraisal_of(simulator, best);
+    own.appraisal = std::move(appraised.appraisal);
+    own.evaluations += own.found.outcome.evaluations;
+    if (own.appraisal.meets_limits || !own.found.outcome.best.score.meets_limits() || !appraised.harder ||
+        !simulator.watch(*appraised.harder))
+      return own;
+    options.starts.push_back(best);
+  }
+}
+
+}  // namespace headroom::design::detail
