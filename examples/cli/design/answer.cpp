@@ -12,24 +12,19 @@ std::string in_units(double size, const std::optional<design::Range>& range) {
   return concat(" (", units, units == 1 ? " unit of " : " units of ", size_text(range->unit), ')');
 }
 
+// What exists is not bought.
 std::string shopping_list(const io::SiteFile& file, const design::Project& project,
                           const design::Sizes& sizes) {
-  std::vector<std::string> parts;
-  for (std::size_t s = 0; s < sizes.source_kw.size(); ++s) {
-    if (sizes.source_kw[s] <= 0) continue;
-    parts.push_back(concat(size_text(sizes.source_kw[s]), " kW of ", file.site.sources[s].name,
-                           in_units(sizes.source_kw[s], project.sources[s].size_kw)));
-  }
-  if (sizes.energy_kwh > 0) {
-    parts.push_back(concat(size_text(sizes.energy_kwh), " kWh of battery",
-                           in_units(sizes.energy_kwh, project.battery.energy_kwh), " with ",
-                           size_text(sizes.power_kw), " kW of inverter"));
-  }
-  if (sizes.has_gensets()) {
-    parts.push_back(concat(sizes.diesel_count, sizes.diesel_count == 1 ? " genset of " : " gensets of ",
-                           size_text(sizes.diesel_kw), " kW"));
-  }
-  return parts.empty() ? "no equipment" : in_words(parts);
+  design::Sizes bought = sizes;
+  design::Sizes kept = sizes;
+  for (std::size_t s = 0; s < sizes.source_kw.size(); ++s)
+    (project.sources[s].existing ? bought : kept).source_kw[s] = 0;
+  (project.battery.existing ? bought : kept).energy_kwh = 0;
+  (project.diesel.existing ? bought : kept).diesel_count = 0;
+  const std::string list = equipment_text(file, project, bought);
+  const std::string there = equipment_text(file, project, kept);
+  if (there.empty()) return list.empty() ? "no equipment" : list;
+  return concat(list.empty() ? "nothing" : list, " beside what exists (", there, ')');
 }
 
 // A finite number of years cannot show certainty.
@@ -83,16 +78,27 @@ std::string design_headline(const io::SiteFile& file, const design::Project& pro
 Table cost_table(const io::SiteFile& file, const design::Costs& costs) {
   Table table{.title = with_unit("Net present cost", file.currency),
               .header = {"", "Life (years)", "Capital", "Replacement", "Upkeep", "Fuel, imports", "Salvage",
-                         "Total"}};
+                         "Grant", "Total"}};
   const auto money = [](double sum) { return sum == 0 ? Cell() : Cell(amount(sum)); };
   for (const design::Component& component : costs.components) {
     const design::Payments& paid = component.present;
     table.rows.push_back({component.name,
                           component.life_years ? Cell(figure(*component.life_years, 3)) : Cell(),
                           money(paid.capital), money(paid.replacement), money(paid.upkeep),
-                          money(paid.energy), money(paid.salvage), amount(paid.total())});
+                          money(paid.energy), money(paid.salvage), money(paid.grant), amount(paid.total())});
   }
-  table.rows.push_back({"all", {}, amount(costs.capital), {}, {}, {}, {}, amount(costs.net_present_cost)});
+  table.rows.push_back({"all",
+                        {},
+                        amount(costs.capital),
+                        {},
+                        {},
+                        {},
+                        {},
+                        money(costs.cash_flow.front().grant),
+                        amount(costs.net_present_cost)});
+  if (costs.cash_flow.front().grant != 0) return table;
+  table.header.erase(table.header.end() - 2);
+  for (std::vector<Cell>& row : table.rows) row.erase(row.end() - 2);
   return table;
 }
 
@@ -191,11 +197,33 @@ std::string size_text(double size) {
   return amount(size, "", all_digits);
 }
 
-Answer design_answer(const io::SiteFile& file, const design::Project& project, const design::Result& result) {
+std::string equipment_text(const io::SiteFile& file, const design::Project& project,
+                           const design::Sizes& sizes) {
+  std::vector<std::string> parts;
+  for (std::size_t s = 0; s < sizes.source_kw.size(); ++s) {
+    if (sizes.source_kw[s] <= 0) continue;
+    parts.push_back(concat(size_text(sizes.source_kw[s]), " kW of ", file.site.sources[s].name,
+                           in_units(sizes.source_kw[s], project.sources[s].size_kw)));
+  }
+  if (sizes.energy_kwh > 0) {
+    parts.push_back(concat(size_text(sizes.energy_kwh), " kWh of battery",
+                           in_units(sizes.energy_kwh, project.battery.energy_kwh), " with ",
+                           size_text(sizes.power_kw), " kW of inverter"));
+  }
+  if (sizes.has_gensets()) {
+    parts.push_back(concat(sizes.diesel_count, sizes.diesel_count == 1 ? " genset of " : " gensets of ",
+                           size_text(sizes.diesel_kw), " kW"));
+  }
+  return in_words(parts);
+}
+
+Answer design_answer(const io::SiteFile& file, const design::Project& project, const design::Result& result,
+                     const std::string& against) {
   Answer answer{.headline = design_headline(file, project, result),
                 .tables = {cost_table(file, result.costs), years_table(file, project, result)},
                 .json = full_design_json(file, result),
                 .met = result.status == Status::converged};
+  add_savings(file, result, against, answer);
   if (result.design.sizes.has_gensets() || file.site.plant.is_connected() || result.design.learned) {
     answer.notes.push_back(policy_note(file, result));
     note_lost_load(file, project, result, answer);

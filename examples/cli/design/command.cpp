@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "cli/commands.hpp"
 #include "cli/design/request.hpp"
 #include "headroom/design/operate.hpp"
@@ -12,20 +14,23 @@ void read_varied(const std::string& word, DesignRequest& request) {
   if (equals == 0 || equals == std::string::npos) {
     throw InvalidArgument("it must be a key and its values, such as diesel.fuel_price=0.8,1.2");
   }
-  request.vary_key = word.substr(0, equals);
-  request.vary_values = {""};
+  Varied varied{word.substr(0, equals), {""}};
+  if (request.vary.size() == 2) throw InvalidArgument("at most two keys can be varied");
+  if (std::ranges::count(request.vary, varied.key, &Varied::key) > 0)
+    throw InvalidArgument("that key is varied already; list all its values once");
   int depth = 0;
   for (const char letter : word.substr(equals + 1)) {
     depth += static_cast<int>(letter == '[') - static_cast<int>(letter == ']');
     if (letter == ',' && depth == 0) {
-      request.vary_values.emplace_back();
+      varied.values.emplace_back();
     } else {
-      request.vary_values.back() += letter;
+      varied.values.back() += letter;
     }
   }
-  for (const std::string& value : request.vary_values) {
+  for (const std::string& value : varied.values) {
     if (value.empty()) throw InvalidArgument("a value is empty");
   }
+  request.vary.push_back(std::move(varied));
 }
 
 void declare_design(Arguments& arguments, DesignRequest& request) {
@@ -53,13 +58,19 @@ void declare_design(Arguments& arguments, DesignRequest& request) {
       .output_file();
   arguments.add("--trace OUT.csv", request.trace, "Write every step of the record under the design")
       .output_file();
+  arguments.add("--against OTHER.toml", request.against, "The site with which the savings are compared")
+      .default_is("no new source or battery")
+      .input_file();
+  arguments.add("--cash-flow OUT.csv", request.cash_flow, "Write both cash flows, by year and component")
+      .output_file();
   arguments.add("--curve X,..", request.curve, "Also the cheapest design at each of these unserved shares")
       .share();
   arguments
       .custom(
           "--vary KEY=A,B,..", [&request](const std::string& word) { read_varied(word, request); },
-          "Also the cheapest design at each value of a key, such as diesel.fuel_price")
-      .excludes("--curve");
+          "Also the cheapest design at each value of a key, such as diesel.fuel_price. Twice, for two keys")
+      .excludes("--curve")
+      .words = Argument::Words::several;
   arguments
       .add("--table OUT.csv", request.table,
            "Write a row for each site, or for each value of --curve or --vary")
@@ -80,7 +91,7 @@ void write_sized_site(const DesignRequest& request, const io::SiteFile& file, co
 Answer run_design(const DesignRequest& request, Context& context) {
   if (request.init) {
     context.refuse({"--policy", "--setpoint", "--from", "--to", "--plausible-years", "--write", "--curve",
-                    "--vary", "--table", "--trace"},
+                    "--vary", "--table", "--trace", "--against", "--cash-flow"},
                    "with --init");
     if (request.sites.size() > 1) throw InvalidArgument("--init writes one SITE, not several");
     return write_starter_site(request.sites.empty() ? "" : request.sites.front(), "design", context);
@@ -88,30 +99,36 @@ Answer run_design(const DesignRequest& request, Context& context) {
   if (request.policy != "cycle-charging") context.refuse({"--setpoint"}, "without --policy cycle-charging");
   if (!request.example) context.require({"SITE"}, "without --example; --init writes one");
   if (request.sites.size() > 1) {
-    context.refuse({"--write", "--curve", "--vary", "--trace"}, "with several site files");
+    context.refuse({"--write", "--curve", "--vary", "--trace", "--against", "--cash-flow"},
+                   "with several site files");
     return many_sites_answer(request, context);
   }
 
   const io::SiteFile file =
       request.example ? open_example_site() : io::read_site(request.sites.front(), site_options(context));
   const design::Project& project = io::project_of(file);
-  // A bad value is refused before any search.
-  for (const std::string& value : request.vary_values)
-    io::with_value(file, request.vary_key, value, site_options(context));
+  // A bad value or file is refused before any search.
+  for_each_varied(request, file, context, [](const auto&, const auto&) {});
+  std::optional<io::SiteFile> other;
+  if (!request.against.empty()) other = read_alternative(request, file, context);
   design::Options options = design_options(request, file, context);
   options.progress = context.progress("Designs");
-  const design::Result result = solve_site(file, project, options);
-  Answer answer = design_answer(file, project, result);
+  options.try_without = !other;
+  design::Result result = solve_site(file, project, options);
+  if (other) compare_with(request, file, options, *other, context, result);
+  Answer answer = design_answer(file, project, result, request.against);
+  add_comparison_json(source_names(other ? *other : file), result.comparison, answer.json);
   if (context.wants_plots) {
     options.progress = context.progress("Cost map");
     add_design_plots(file, project, options, result, answer);
   }
-  if (!request.curve.empty() || !request.vary_values.empty()) {
+  if (!request.curve.empty() || !request.vary.empty()) {
     add_design_sweep(request, file, result, context, answer);
   } else if (!request.table.empty()) {
     context.write_file(request.table,
-                       design_csv("site", {{file.path, source_names(file), file.currency, result}}));
+                       design_csv({"site"}, {{{file.path}, source_names(file), file.currency, result}}));
   }
+  if (!request.cash_flow.empty()) context.write_file(request.cash_flow, cash_flow_csv(file, result));
   if (!request.write.empty()) write_sized_site(request, file, result, context, answer);
   if (!request.trace.empty())
     context.write_file(
@@ -139,6 +156,12 @@ design::Options design_options(const DesignRequest& request, const io::SiteFile&
   return options;
 }
 
+design::Options side_options(const DesignRequest& request, const io::SiteFile& file, const Context& context) {
+  design::Options options = design_options(request, file, context);
+  options.try_learned = options.try_longer_record = options.try_without = false;
+  return options;
+}
+
 std::vector<std::string> source_names(const io::SiteFile& file) {
   std::vector<std::string> names;
   names.reserve(file.site.sources.size());
@@ -146,14 +169,18 @@ std::vector<std::string> source_names(const io::SiteFile& file) {
   return names;
 }
 
+ReadError in_file(const io::SiteFile& file, const InvalidArgument& error) {
+  // The library's fields have the names of the file's keys, so only the place needs changing.
+  const std::string_view message = error.what();
+  return ReadError(concat(file.path, message.substr(std::min(message.find(": "), message.size()))));
+}
+
 design::Result solve_site(const io::SiteFile& file, const design::Project& project,
                           const design::Options& options) {
   try {
     return design::solve(file.site, project, options);
   } catch (const InvalidArgument& error) {
-    // The library's fields have the names of the file's keys, so only the place needs changing.
-    const std::string_view message = error.what();
-    throw ReadError(concat(file.path, message.substr(std::min(message.find(": "), message.size()))));
+    throw in_file(file, error);
   }
 }
 
@@ -165,10 +192,13 @@ Command design_command() {
            "Searches each size that the site file gives as [least, most], and the controller's settings, for "
            "the least lifetime cost within "
            "its [limits]. With [probability], a limit holds in that share of the years that the record makes "
-           "plausible, and not only in the record itself. With no open size, it costs the site as it stands.",
+           "plausible, and not only in the record itself. With no open size, it costs the site as it stands. "
+           "The savings are against gensets or the grid alone.",
        .examples = {{"What to buy for a village", "headroom design --example"},
                     {"With plots, and a site file for operate and outage",
                      "headroom design site.toml --report design.html --write sized.toml"},
+                    {"For a lender, against today's plant",
+                     "headroom design site.toml --against today.toml --cash-flow flow.csv"},
                     {"What reliability costs", "headroom design site.toml --curve 0,0.001,0.01,0.05"},
                     {"If fuel gets dearer", "headroom design site.toml --vary diesel.fuel_price=1,1.5,2"},
                     {"Many sites", "headroom design sites/*.toml --table designs.csv"}}},

@@ -5,12 +5,10 @@ namespace headroom::cli {
 namespace {
 
 Value payments_json(const design::Payments& paid) {
-  return object({{"capital", paid.capital},
-                 {"replacement", paid.replacement},
-                 {"upkeep", paid.upkeep},
-                 {"energy", paid.energy},
-                 {"salvage", paid.salvage},
-                 {"total", paid.total()}});
+  Value json;
+  for (const PaymentKind& kind : payment_kinds) json[kind.key] = paid.*kind.part;
+  json["total"] = paid.total();
+  return json;
 }
 
 Value service_json(const design::Service& service) {
@@ -23,23 +21,14 @@ Value outcome_json(const design::Outcome& outcome) {
                  {"unserved_share", outcome.service.unserved_share},
                  {"renewable_share", outcome.service.renewable_share},
                  {"cost_per_kwh", outcome.cost_per_kwh},
+                 {"first_year_cost", outcome.first_year_cost},
                  {"hardest_year", service_json(outcome.hardest)}});
 }
 
-}  // namespace
-
-std::optional<double> setpoint_of(const design::Design& design) {
-  return design.policy() == design::Policy::cycle_charging ? design.setpoint : std::nullopt;
-}
-
-std::string status_word(const design::Result& result) {
-  return std::string(result.status == Status::converged ? "optimal" : to_string(result.status));
-}
-
-Value design_json(const std::vector<std::string>& source_names, const design::Result& result) {
+// What the design and its alternative both have.
+void set_appraisal(const std::vector<std::string>& source_names, const design::Appraisal& result,
+                   Value& json) {
   const design::Sizes& sizes = result.design.sizes;
-  const design::OtherYears& other = result.other_years;
-  Value json = object({{"status", status_word(result)}, {"message", result.message}});
   json["design.sources"].data() = Value::Object{};
   for (std::size_t s = 0; s < source_names.size(); ++s) {
     json["design.sources." + source_names[s] + ".size_kw"] = sizes.source_kw[s];
@@ -59,13 +48,57 @@ Value design_json(const std::vector<std::string>& source_names, const design::Re
        {"year", totals_json(result.year)},
        {"year.unserved_share", result.service.unserved_share},
        {"year.renewable_share", result.service.renewable_share},
-       {"hardest_year", service_json(result.hardest)},
-       {"hardest_year.year", result.hardest_year},
-       {"percentiles.p50", outcome_json(other.p50)},
-       {"percentiles.p90", outcome_json(other.p90)},
-       {"probability.unserved_share", other.probability.unserved_share},
-       {"probability.renewable_share", other.probability.renewable_share},
-       {"bounds", Value::Array{}}});
+       {"co2_tonnes_per_year", result.co2_tonnes_per_year}});
+}
+
+void set_breakdown(const design::Costs& costs, Value& json) {
+  json["components"] = Value::Array{};
+  for (const design::Component& component : costs.components) {
+    Value own = payments_json(component.present);
+    set(own, {{"name", component.name}, {"life_years", component.life_years}});
+    json["components"].push_back(std::move(own));
+  }
+  for (std::size_t year = 0; year < costs.cash_flow.size(); ++year) {
+    Value row = payments_json(costs.cash_flow[year]);
+    row["present_value"] = costs.present_values[year];
+    json["cash_flow"].push_back(std::move(row));
+  }
+}
+
+Value savings_json(const design::Savings& saved) {
+  std::vector<std::string> reasons{saved.irr.reason};
+  if (saved.payback_years.reason != saved.irr.reason) reasons.push_back(saved.payback_years.reason);
+  std::erase(reasons, "");
+  return object({{"net_present_value", saved.net_present_value},
+                 {"irr", saved.irr.value},
+                 {"payback_years", saved.payback_years.value},
+                 {"per_year", saved.per_year},
+                 {"co2_tonnes_per_year", saved.co2_tonnes_per_year},
+                 {"cash_flow", saved.cash_flow},
+                 {"reason", reasons.empty() ? Value() : Value(join(reasons, " "))}});
+}
+
+}  // namespace
+
+std::optional<double> setpoint_of(const design::Design& design) {
+  return design.policy() == design::Policy::cycle_charging ? design.setpoint : std::nullopt;
+}
+
+std::string status_word(const design::Result& result) {
+  return std::string(result.status == Status::converged ? "optimal" : to_string(result.status));
+}
+
+Value design_json(const std::vector<std::string>& source_names, const design::Result& result) {
+  const design::OtherYears& other = result.other_years;
+  Value json = object({{"status", status_word(result)}, {"message", result.message}});
+  set_appraisal(source_names, result, json);
+  set(json, {{"hardest_year", service_json(result.hardest)},
+             {"hardest_year.year", result.hardest_year},
+             {"percentiles.p50", outcome_json(other.p50)},
+             {"percentiles.p90", outcome_json(other.p90)},
+             {"probability.unserved_share", other.probability.unserved_share},
+             {"probability.renewable_share", other.probability.renewable_share},
+             {"bounds", Value::Array{}}});
   for (const design::Bound& bound : result.bounds) {
     json["bounds"].push_back(
         object({{"key", bound.key}, {"value", bound.value}, {"bound", bound.upper ? "upper" : "lower"}}));
@@ -85,24 +118,14 @@ Value full_design_json(const io::SiteFile& file, const design::Result& result) {
              {"standard_error.probability.unserved_share", other.probability_error.unserved_share},
              {"standard_error.probability.renewable_share", other.probability_error.renewable_share},
              {"standard_error.percentiles.p50", outcome_json(other.p50_error)},
-             {"standard_error.percentiles.p90", outcome_json(other.p90_error)},
-             {"components", Value::Array{}}});
+             {"standard_error.percentiles.p90", outcome_json(other.p90_error)}});
   for (std::size_t s = 0; s < names.size(); ++s) {
     const evidence::Spread& spread = result.other_years.spreads[s];
     json["plausible_years.sources." + names[s]] = object({{"kind", to_string(spread.kind)},
                                                           {"spread_between_years", spread.year},
                                                           {"spread_between_months", spread.months}});
   }
-  for (const design::Component& component : result.costs.components) {
-    Value own = payments_json(component.present);
-    set(own, {{"name", component.name}, {"life_years", component.life_years}});
-    json["components"].push_back(std::move(own));
-  }
-  for (std::size_t year = 0; year < result.costs.cash_flow.size(); ++year) {
-    Value row = payments_json(result.costs.cash_flow[year]);
-    row["present_value"] = result.costs.present_values[year];
-    json["cash_flow"].push_back(std::move(row));
-  }
+  set_breakdown(result.costs, json);
   json["battery.initial_soc"] = result.initial_soc;
   json["battery.life_years"] = result.costs.battery_life_years;
   json["battery.least_capacity"] = result.least_capacity;
@@ -119,6 +142,29 @@ Value full_design_json(const io::SiteFile& file, const design::Result& result) {
                               {"hardest_year", service_json(result.learned->hardest)}});
   }
   return json;
+}
+
+void add_comparison_json(const std::vector<std::string>& sources, const design::Comparison& comparison,
+                         Value& json) {
+  Value against;
+  if (comparison.against) {
+    set_appraisal(sources, *comparison.against, against);
+    against["meets_limits"] = comparison.against->meets_limits;
+    set_breakdown(comparison.against->costs, against);
+  }
+  json["against"] = against;
+  const design::Savings saved = comparison.savings.value_or(design::Savings{});
+  Value savings = savings_json(saved);
+  if (!comparison.savings) {
+    for (Value& member : std::get<Value::Object>(savings.data()).values) member = Value();
+    savings["reason"] = comparison.message;
+  }
+  json["savings"] = savings;
+  for (const auto& [level, estimate] : {std::pair{"p50", saved.p50}, {"p90", saved.p90}}) {
+    const std::string key = concat("percentiles.", level, ".savings_per_year");
+    json[key] = estimate ? Value(estimate->value) : Value();
+    json["standard_error." + key] = estimate ? Value(estimate->standard_error) : Value();
+  }
 }
 
 }  // namespace headroom::cli

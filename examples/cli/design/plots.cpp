@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <limits>
+#include <numeric>
 
 #include "cli/design/request.hpp"
 #include "headroom/design/appraise.hpp"
@@ -10,15 +11,12 @@ namespace {
 void stack_payments(Plot& plot, const std::vector<design::Payments>& payments) {
   using design::Payments;
   const std::vector<double> at = evenly_spaced(0, 1, payments.size());
-  for (const auto& [name, part] : {std::pair{"Capital", &Payments::capital},
-                                   {"Replacement", &Payments::replacement},
-                                   {"Upkeep", &Payments::upkeep},
-                                   {"Fuel and imports", &Payments::energy},
-                                   {"Salvage", &Payments::salvage}}) {
+  for (const PaymentKind& kind : payment_kinds) {
     std::vector<double> sums;
     sums.reserve(payments.size());
-    for (const Payments& paid : payments) sums.push_back(paid.*part);
-    if (std::ranges::any_of(sums, [](double sum) { return sum != 0; })) plot.stacked_bars(name, at, sums);
+    for (const Payments& paid : payments) sums.push_back(paid.*kind.part);
+    if (std::ranges::any_of(sums, [](double sum) { return sum != 0; }))
+      plot.stacked_bars(kind.label, at, sums);
   }
 }
 
@@ -30,6 +28,25 @@ Plot cash_flow_plot(const io::SiteFile& file, const design::Costs& costs) {
       .x = {.label = "Year of the project"},
       .y = {.label = "Paid", .unit = file.currency}};
   stack_payments(plot, costs.cash_flow);
+  return plot;
+}
+
+Plot savings_plot(const io::SiteFile& file, const design::Savings& saved) {
+  Plot plot{.title = "For a lender: savings so far",
+            .caption =
+                "The alternative's payments less this design's, summed from the start. The discounted "
+                "line ends at the net present value.",
+            .x = {.label = "Year of the project"},
+            .y = {.label = "Saved so far", .unit = file.currency}};
+  const auto summed = [&](const char* name, std::vector<double> sums) {
+    std::partial_sum(sums.begin(), sums.end(), sums.begin());
+    plot.line(name, evenly_spaced(0, 1, sums.size()), sums);
+  };
+  summed("As paid", saved.cash_flow);
+  summed("Discounted", saved.present_values);
+  plot.horizontal("", 0).colour(Colour::grey);
+  if (saved.payback_years.value > 0)
+    plot.points("Payback", {*saved.payback_years.value}, {0.0}).colour(Colour::red);
   return plot;
 }
 
@@ -138,6 +155,9 @@ void add_design_plots(const io::SiteFile& file, const design::Project& project,
   }
   answer.plots.push_back(spread_plot(other, {.label = "Cost of a kWh", .unit = file.currency},
                                      [](const Outcome& year) { return year.cost_per_kwh; }));
+  const std::optional<design::Savings>& saved = result.comparison.savings;
+  if (saved && std::ranges::any_of(saved->cash_flow, [](double sum) { return sum != 0; }))
+    answer.plots.insert(answer.plots.begin(), savings_plot(file, *saved));
 }
 
 }  // namespace headroom::cli

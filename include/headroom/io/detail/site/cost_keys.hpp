@@ -11,7 +11,8 @@ inline void read_costs(SiteKeys& keys, const TomlTable& table) {
                     {"years", keys.project.costs.years, some_years},
                     {"discount_rate", keys.project.costs.discount_rate, a_discount},
                     {"fixed_capital", keys.project.costs.fixed_capital, an_amount},
-                    {"fixed_per_year", keys.project.costs.fixed_per_year, an_amount}});
+                    {"fixed_per_year", keys.project.costs.fixed_per_year, an_amount},
+                    {"grant_share", keys.project.costs.grant_share, a_share}});
 }
 
 }  // namespace headroom::io::detail

@@ -25,6 +25,8 @@ inline void read_utility(SiteKeys& keys, const TomlTable& table) {
   read_keys(table, {hourly_prices("price", keys.file.site.prices.by_hour),
                     keys.column("price_column", keys.file.site.prices.by_step, Quantity::price),
                     how_to_read(table.has("price_column")),
+                    {"price_growth", keys.project.utility.price_growth, a_growth},
+                    {"co2_per_kwh", keys.project.utility.co2_per_kwh, an_amount},
                     {"max_import_kw", keys.plant.max_import_kw, a_size}});
   if (!table.has("max_import_kw")) table.reject("max_import_kw", "the connection's limit in kW");
   refuse_both(table, "price", "price_column");
