@@ -13,3 +13,4 @@
 #include "headroom/io/tariff_file.hpp"
 #include "headroom/io/text.hpp"
 #include "headroom/io/time_zone.hpp"
+#include "headroom/io/weather_file.hpp"

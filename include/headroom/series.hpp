@@ -2,8 +2,11 @@
 
 // Time series: reading, repairing, aligning and resampling.
 #include "headroom/series/align_records.hpp"
+#include "headroom/series/append.hpp"
 #include "headroom/series/clock.hpp"
+#include "headroom/series/daily_load.hpp"
 #include "headroom/series/decode.hpp"
+#include "headroom/series/heading.hpp"
 #include "headroom/series/lay_over.hpp"
 #include "headroom/series/limits.hpp"
 #include "headroom/series/options.hpp"
@@ -21,3 +24,4 @@
 #include "headroom/series/time_zone.hpp"
 #include "headroom/series/transform.hpp"
 #include "headroom/series/units.hpp"
+#include "headroom/series/weather_units.hpp"

@@ -72,6 +72,17 @@ std::vector<series::Table> load_tables(const std::string& file, const std::vecto
 series::Record make_record(series::Table table, const ColumnSource& source = {},
                            const RecordOptions& options = {});
 
+/// The files that `patterns` name, each once. In the name of a file or a folder, * stands for any letters and
+/// ? for one; those that fit come in the order of their names. A path without either is kept as it is. Throws
+/// ReadError if no file fits a pattern.
+std::vector<std::string> matching_files(const std::vector<std::string>& patterns);
+
+/// A table of one column for each of `sources`, whose own `file` is not used, with the rows of all `files` as
+/// series::append_tables joins them.
+std::vector<series::Table> load_columns(const std::vector<std::string>& files,
+                                        const std::vector<ColumnSource>& sources,
+                                        const RecordOptions& options = {});
+
 /// Every column of numbers in a file, with its rows as they stand.
 series::Table load_table(const std::string& file);
 
@@ -87,5 +98,5 @@ std::vector<std::string> merge_messages(std::vector<std::string> sentences,
 }  // namespace headroom::io
 
 #ifdef HEADROOM_IO_DEFINITIONS
-#include "headroom/io/detail/records/load.hpp"
+#include "headroom/io/detail/records/files.hpp"
 #endif

@@ -101,10 +101,7 @@ inline std::vector<Table> read_stream(std::istream& input, const std::string& so
   return tables;
 }
 
-inline std::vector<Table> read_file(const std::filesystem::path& path,
-                                    const std::vector<std::string>& columns, const TableOptions& options,
-                                    bool one_table) {
-  if (path == "-") return read_stream(std::cin, "standard input", 0, columns, options, one_table);
+inline std::ifstream open_file(const std::filesystem::path& path) {
   std::error_code error;
   if (std::filesystem::is_directory(path, error))
     throw ReadError(path.string() + ": this is a directory, not a file.");
@@ -112,6 +109,15 @@ inline std::vector<Table> read_file(const std::filesystem::path& path,
   if (!file)
     throw ReadError(
         concat(path.string(), ": cannot open the file", error ? ": " + error.message() : "", '.'));
+  return file;
+}
+
+inline std::vector<Table> read_file(const std::filesystem::path& path,
+                                    const std::vector<std::string>& columns, const TableOptions& options,
+                                    bool one_table) {
+  if (path == "-") return read_stream(std::cin, "standard input", 0, columns, options, one_table);
+  std::ifstream file = open_file(path);
+  std::error_code error;
   const std::uintmax_t size = std::filesystem::file_size(path, error);
   return read_stream(file, path.string(), error ? 0 : static_cast<std::size_t>(size), columns, options,
                      one_table);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <deque>
 #include <optional>
 #include <string>
 #include <utility>
@@ -13,6 +14,15 @@
 // key and stores it in the SiteFile.
 namespace headroom::io::detail {
 
+// A load: a column, a constant or a day's estimate.
+struct LoadKeys {
+  TomlTable table;
+  std::optional<double> constant_kw{}, yearly_kwh{};
+  std::optional<series::DailyLoad> daily{};
+  double spread = 0;
+  std::vector<double> values{};  // Of its column, on the site's steps.
+};
+
 // Where the keys go, and the kinds of row that only a site file has.
 struct SiteKeys {
   SiteFile& file;
@@ -20,8 +30,10 @@ struct SiteKeys {
   operation::Plant<>& plant = file.site.plant;
   design::Project& project = file.project;
   std::vector<ColumnKey> columns{};  // Those that the keys name, each with the place for its values.
-  std::optional<double> constant_kw{}, yearly_kwh{};  // Of the load.
-  design::Ageing ageing{};                            // Of the battery, which may turn out not to age.
+  std::deque<LoadKeys> loads{};      // That of [load] comes first.
+  WeatherOptions weather{};
+  bool has_weather = false;
+  design::Ageing ageing{};  // Of the battery, which may turn out not to age.
 
   // A column that is put on the site's steps.
   Key column(std::string_view name, std::vector<double>& by_step, Quantity quantity) {

@@ -29,8 +29,8 @@ inline SiteFile site_from(const TomlTable& top, const std::string& path, const S
   SiteKeys keys{file, options};
   read_site_keys(keys, top);
   if (!columns || columns->all.size() != keys.columns.size())
-    columns = std::make_shared<SiteColumns>(read_site_columns(top, keys.columns, options));
-  SiteSeries(keys, *columns, file).fill(top);
+    columns = std::make_shared<SiteColumns>(read_site_columns(top, keys.columns, keys.weather, options));
+  SiteSeries(top, keys, *columns, file).fill();
   std::vector<std::string> paths(columns->all.size());
   std::ranges::transform(columns->all, paths.begin(),
                          [](const SiteColumn& one) { return one.record.source; });
@@ -61,12 +61,21 @@ inline void redirect_paths(const TomlTable& table, const std::filesystem::path& 
       if (key != "where" || table.dotted(key) == "sources.where")
         redirect_paths(table.get<TomlTable>(key), folder, name, top);
     } else if (key == "file" || key.ends_with("_file")) {
-      const auto given = table.get<std::string>(key);
-      if (given == sample_record || std::filesystem::path(given).is_absolute()) continue;
-      const std::filesystem::path record = table.path(key);
-      const std::filesystem::path moved =
-          (real_folder(record) / record.filename()).lexically_proximate(folder);
-      top = edited(top, name, table.dotted(key), toml_string(moved.generic_string()));
+      const std::vector<std::string> given = table.file_names(key);
+      const auto stays = [](const std::string& one) {
+        return one == sample_record || std::filesystem::path(one).is_absolute();
+      };
+      if (std::ranges::all_of(given, stays)) continue;
+      std::vector<std::string> texts(given.size());
+      std::ranges::transform(given, texts.begin(), [&](const std::string& one) {
+        const std::filesystem::path record = table.path_of(one);
+        return toml_string(
+            stays(one)
+                ? one
+                : (real_folder(record) / record.filename()).lexically_proximate(folder).generic_string());
+      });
+      top = edited(top, name, table.dotted(key),
+                   table.is_array(key) ? concat('[', join(texts, ", "), ']') : texts.front());
     }
   }
 }
@@ -116,8 +125,8 @@ HEADROOM_IO_INLINE SiteFile with_value(const SiteFile& file, std::string_view ke
   const bool is_toml =
       value == "true" || value == "false" || value == "inf" || value.find_first_of("\"'[{") == 0;
   const std::string text = number ? toml_value(*number) : (is_toml ? value : detail::toml_string(value));
-  const bool reads_anew = value.starts_with('{') || detail::affects_columns(key.substr(key.rfind('.') + 1)) ||
-                          key.find(".where.") != std::string_view::npos;
+  const bool reads_anew =
+      value.starts_with('{') || detail::affects_columns(key) || key.find(".where.") != std::string_view::npos;
   return detail::site_from(detail::edited(source.top, file.path, key, text), file.path, options,
                            reads_anew ? nullptr : source.columns);
 }

@@ -11,6 +11,7 @@
 #include "headroom/io/detail/site/load_keys.hpp"
 #include "headroom/io/detail/site/source_keys.hpp"
 #include "headroom/io/detail/site/utility_keys.hpp"
+#include "headroom/io/detail/site/weather_keys.hpp"
 
 // The sections of a site file.
 namespace headroom::io::detail {
@@ -25,7 +26,6 @@ inline void store_controller(SiteKeys& keys, const TomlTable& table) {
 inline void read_site_keys(SiteKeys& keys, const TomlTable& top) {
   const auto section = [&keys](std::string_view name, void (*read)(SiteKeys&, const TomlTable&)) {
     return Key(name, [&keys, read](const TomlTable& table, const std::string& key) {
-      if (!table.has(key)) table.reject(key, "a section [load] that gives a column or constant_kw");
       read(keys, table.get<TomlTable>(key));
     });
   };
@@ -33,7 +33,9 @@ inline void read_site_keys(SiteKeys& keys, const TomlTable& top) {
   read_keys(top, {
                      "format",
                      section("record", check_record),
-                     required(section("load", read_load)),
+                     section("weather", read_weather_keys),
+                     section("load", read_load),
+                     section("loads", read_loads),
                      section("sources", read_sources),
                      section("battery", read_battery),
                      section("limits", read_limits),
@@ -44,6 +46,11 @@ inline void read_site_keys(SiteKeys& keys, const TomlTable& top) {
                      section("outage", read_outage),
                      section("controller", store_controller),
                  });
+  if (keys.loads.empty())
+    top.reject("load", "a section [load] that gives a column or constant_kw, or daily_kw");
+  if (keys.has_weather && std::ranges::none_of(keys.columns, &ColumnKey::from_weather))
+    keys.file.warnings.push_back(top.where("weather") +
+                                 " is not used. A source takes it with model = \"pv\" or \"wind\".");
   if (const auto table = top.find<TomlTable>("battery")) finish_battery(keys, *table);
   operation::Battery<>& own = keys.plant.battery;
   own.initial_soc = std::clamp(own.initial_soc, own.soc_min, own.soc_max);

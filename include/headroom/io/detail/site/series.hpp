@@ -4,8 +4,8 @@
 #include <cmath>
 #include <utility>
 
-#include "headroom/equipment/power_curve.hpp"
 #include "headroom/io/detail/site/keys.hpp"
+#include "headroom/io/detail/site/models.hpp"
 #include "headroom/operation/site_records.hpp"
 
 namespace headroom::io::detail {
@@ -29,18 +29,17 @@ inline void select_by_keys(const series::Selection& part, const TomlTable& table
 // Applies the keys of a site file to its columns, and stores these where the keys point.
 class SiteSeries {
  public:
-  SiteSeries(const SiteKeys& keys, const SiteColumns& columns, SiteFile& file)
-      : keys_(keys), columns_(columns), file_(file) {}
+  SiteSeries(const TomlTable& top, const SiteKeys& keys, const SiteColumns& columns, SiteFile& file)
+      : top_(top), keys_(keys), columns_(columns), file_(file) {}
 
-  void fill(const TomlTable& top) {
-    const auto load = top.get<TomlTable>("load");
+  void fill() {
     series::Series<>& load_kw = file_.site.load_kw;
     const auto is_leading = [](const ColumnKey& key) { return key.key == "column"; };
     std::vector<series::Series<>> common =
-        std::ranges::any_of(keys_.columns, is_leading) ? aligned() : std::vector{steps_without_columns(load)};
+        std::ranges::any_of(keys_.columns, is_leading) ? aligned() : std::vector{steps_without_columns()};
     // Series without dates start with the whole record, not with the part of it that is selected.
     const series::Series<> whole = common.front();
-    if (const auto record = top.find<TomlTable>("record")) {
+    if (const auto record = top_.find<TomlTable>("record")) {
       for (series::Series<>& values : common) select_by_keys(columns_.shared.selection, *record, values);
     }
     load_kw = common.front();
@@ -54,17 +53,7 @@ class SiteSeries {
         *key.by_step = heard(operation::on_site_steps(prepared(key), whole, load_kw)).values;
       }
     }
-    if (keys_.constant_kw) {
-      std::ranges::fill(load_kw.values, *keys_.constant_kw);
-      load_kw.name = "constant_kw";
-    }
-    if (keys_.yearly_kwh) {
-      if (operation::yearly_kwh(load_kw.values) <= 0)
-        load.reject("yearly_kwh", "left out, for the load is nil");
-      if (*keys_.yearly_kwh > max_site_value) load.reject("yearly_kwh", "at most 1e12");
-      operation::scale_load(file_.site, *keys_.yearly_kwh);
-    }
-    if (keys_.constant_kw || keys_.yearly_kwh) load_kw.unit = "kW";
+    add_up_loads(keys_.loads, columns_.shared, file_);
   }
 
  private:
@@ -72,7 +61,7 @@ class SiteSeries {
     for (const std::string& warning : warnings) {
       if (std::ranges::count(file_.warnings, warning) == 0) file_.warnings.push_back(warning);
     }
-    file_.notes.insert(file_.notes.end(), notes.begin(), notes.end());
+    for (const std::string& note : notes) add_once(file_.notes, note);
   }
 
   series::Series<> heard(series::Record record) {
@@ -84,9 +73,11 @@ class SiteSeries {
   operation::SiteRecord prepared(const ColumnKey& key) {
     const SiteColumn& column = columns_.all[static_cast<std::size_t>(&key - keys_.columns.data())];
     const RecordOptions& reading = column.options.reading;
-    operation::SiteRecord part{column.record, key.table.where(key.key), column.options.repeat};
-    if (key.forecast == nullptr && key.table.has("repeat")) part.repeat_label = key.table.where("repeat");
-    hear(std::exchange(part.record.warnings, {}), std::exchange(part.record.notes, {}));
+    operation::SiteRecord part{key.from_weather ? weather_record(key, *columns_.weather) : column.record,
+                               key.table.where(key.from_weather ? "model" : key.key), column.options.repeat};
+    const TomlTable table = key.from_weather ? top_.get<TomlTable>("weather") : key.table;
+    if (key.forecast == nullptr && table.has("repeat")) part.repeat_label = table.where("repeat");
+    if (key.from_weather) to_site_clock(keys_, columns_, part.record);
 
     series::Series<>& values = part.record.series;
     const bool per_mwh = (values.name + values.unit).find("MWh") != std::string::npos;
@@ -96,8 +87,8 @@ class SiteSeries {
     if (const auto wild = std::ranges::find_if(values.values, too_large); wild != values.values.end())
       throw ReadError(
           concat(part.label, " reaches ", *wild, ", but must stay within 1e12 once it is scaled"));
-    if (!key.curve_from.empty())
-      values.values = equipment::output_of({key.curve_from, key.curve_to}, values.values);
+    apply_curve(key, key.from_weather ? columns_.weather->publisher : "", part.record);
+    hear(std::exchange(part.record.warnings, {}), std::exchange(part.record.notes, {}));
 
     if (key.key == "column") {
       const double stamped = values.step_hours;
@@ -111,7 +102,7 @@ class SiteSeries {
     }
     for (series::Segment& segment : values.segments)
       segment.start += std::chrono::days(column.options.shift_days);
-    if (key.forecast == nullptr) select_by_keys(reading.selection, key.table, values);
+    if (key.forecast == nullptr) select_by_keys(reading.selection, table, values);
     return part;
   }
 
@@ -126,14 +117,20 @@ class SiteSeries {
     return std::move(common.series);
   }
 
-  // A constant load without sources takes the steps of the prices, or else a year.
-  series::Series<> steps_without_columns(const TomlTable& load) {
+  // A load without a column or sources takes the steps of the prices, or else a year.
+  series::Series<> steps_without_columns() {
     const auto price = std::ranges::find(keys_.columns, Quantity::price, &ColumnKey::quantity);
     if (price != keys_.columns.end()) return prepared(*price).record.series;
-    return operation::blank_year(columns_.shared.read.repair.step_hours.value_or(1),
-                                 load.where("constant_kw"));
+    const LoadKeys& load = keys_.loads.front();
+    const series::RepairOptions& repair = columns_.shared.read.repair;
+    series::Series<> year = operation::blank_year(repair.step_hours.value_or(1),
+                                                  load.table.where(load.daily ? "daily_kw" : "constant_kw"));
+    year.has_calendar = repair.start.has_value();
+    year.segments.front().start = repair.start.value_or(series::Time{});
+    return year;
   }
 
+  const TomlTable& top_;
   const SiteKeys& keys_;
   const SiteColumns& columns_;
   SiteFile& file_;

@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <functional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "headroom/io/detail/site/equipment_keys.hpp"
+#include "headroom/io/detail/site/model_keys.hpp"
 
 // The sections [sources.NAME] of a site file.
 namespace headroom::io::detail {
@@ -29,25 +31,32 @@ inline void read_source(SiteKeys& keys, const TomlTable& table, operation::Sourc
   ColumnKey power{table};
   operation::Forecast<> forecast;
   double unit_kw = 0;
-  read_equipment_keys(table, terms,
-                      {"column",
-                       keys.size("size_kw", own.size_kw, terms.size_kw, unit_kw),
-                       {"curve_from", power.curve_from},
-                       {"curve_to", power.curve_to},
-                       "forecast",
-                       "forecast_file",
-                       choice<Kind>("kind", terms.variability.kind,
-                                    {{"solar", Kind::solar}, {"wind", Kind::wind}, {"other", Kind::other}}),
-                       how_to_read(),
-                       {"forecast_issued_hour", forecast.issued_hour, an_hour},
-                       {"unit_kw", unit_kw, a_unit},
-                       {"upkeep_per_kw_year", terms.upkeep_per_kw_year, an_amount},
-                       {"loss_per_year", terms.loss_per_year, a_loss},
-                       {"spread_between_years", terms.variability.spread_between_years, a_share},
-                       {"spread_between_months", terms.variability.spread_between_months, a_share}});
+  std::vector<Key> rows = model_keys(power);
+  rows.insert(rows.begin(),
+              {"column",
+               "model",
+               keys.size("size_kw", own.size_kw, terms.size_kw, unit_kw),
+               {"curve_from", power.curve_from},
+               {"curve_to", power.curve_to},
+               "forecast",
+               "forecast_file",
+               choice<Kind>("kind", terms.variability.kind,
+                            {{"solar", Kind::solar}, {"wind", Kind::wind}, {"other", Kind::other}}),
+               how_to_read(),
+               {"forecast_issued_hour", forecast.issued_hour, an_hour},
+               {"unit_kw", unit_kw, a_unit},
+               {"upkeep_per_kw_year", terms.upkeep_per_kw_year, an_amount},
+               {"loss_per_year", terms.loss_per_year, a_loss},
+               {"spread_between_years", terms.variability.spread_between_years, a_share},
+               {"spread_between_months", terms.variability.spread_between_months, a_share}});
+  read_equipment_keys(table, terms, std::move(rows));
   if (table.has("curve_from") || table.has("curve_to")) {
     check_curve(table, power.curve_from, power.curve_to);
     power.quantity = Quantity::other;
+  }
+  if (power.pv || power.wind) {
+    connect_model(keys, power);
+    if (!terms.variability.kind) terms.variability.kind = power.pv ? Kind::solar : Kind::wind;
   }
   keys.add_power(power, own.per_kw, forecast, own.forecast);
 }

@@ -153,6 +153,18 @@ class TomlTable {
   std::string path(std::string_view key) const {
     const auto name = get<std::string>(key);
     if (name.empty()) reject(key, "a file's name");
+    return path_of(name);
+  }
+
+  // The names of one file or of a list of them, as they are written.
+  std::vector<std::string> file_names(std::string_view key) const {
+    auto names = is_array(key) ? get<std::vector<std::string>>(key) : std::vector{get<std::string>(key)};
+    if (names.empty() || std::ranges::count(names, "") > 0) reject(key, "a file's name");
+    return names;
+  }
+
+  // Such a name, taken from the folder of the TOML file unless it is absolute.
+  std::string path_of(const std::string& name) const {
     return (std::filesystem::path(document_->name).parent_path() / name).string();
   }
 

@@ -154,7 +154,12 @@ inline std::optional<Zone> zone_of_format(const SampledTable& sampled, const Tim
   const std::string_view stamp = cell_at(sampled.data[0]->cells, time.stamp);
   const bool pvgis = stamp.size() == pvgis_size && stamp.find_first_not_of("0123456789") == pvgis_colon &&
                      stamp[pvgis_colon] == ':';
-  const auto names_pvgis = [](const Row& row) { return contains(row.line.text, "PVGIS-"); };
+  // Its EPW files have the site's zone in their first line, but their hours are UTC too.
+  const auto names_pvgis = [](const Row& row) {
+    const std::string_view line = row.line.text;
+    return contains(line, "PVGIS-") || contains(line, "Irradiance Time Offset") ||
+           (contains(line, "ECMWF/ERA") && is_one_of(cell_at(row.cells, 1), "unknown"));
+  };
   if (pvgis || time.in_utc || std::ranges::any_of(title, names_pvgis)) return Zone{};
   std::optional<double> hours = open_meteo_offset(sampled);
   if (is_epw(sampled)) hours = offset_hours(title[0].cells[epw_zone]);

@@ -75,9 +75,12 @@ inline bool is_hhmm(const NumberColumn& column) {
          std::ranges::all_of(column.values, [](double value) { return std::fmod(value, 100) < 60; });
 }
 
-// The minute and second that follow an hour, or the interval within it.
+// The minute and second that follow an hour, or the interval within it. "Minute" itself may stand anywhere.
 inline void attach_minutes(const SampledTable& sampled, TimeColumns& columns) {
-  const std::size_t next = columns.part + 1;
+  const std::size_t named = find_field(sampled, "minute");
+  const bool is_named =
+      named != nowhere && named != columns.part && number_column(sampled, named).whole_within(0, 60);
+  const std::size_t next = is_named ? named : columns.part + 1;
   if (next >= sampled.width()) return;
   const NumberColumn minutes = number_column(sampled, next);
   const std::string& name = sampled.header.names[next];

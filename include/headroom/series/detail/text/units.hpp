@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <optional>
@@ -127,9 +128,21 @@ inline std::optional<PowerUnit> meaning_of(std::string_view unit) {
 
 inline bool is_energy_unit(std::string_view text) { return meaning_of(text).value_or(PowerUnit{}).hours > 0; }
 
+struct SpeedUnit {
+  std::string_view spellings;
+  double metres_per_second = 1;
+};
+
+inline constexpr std::array<SpeedUnit, 4> speed_units{{{"m/s|m/sec|m s-1|mps", 1},
+                                                       {"km/h|km/hr|km h-1|kmh|kph|kmph", 1 / 3.6},
+                                                       {"kn|kt|kts|knot|knots", 1852.0 / 3600},
+                                                       {"mph|mp/h|mi/h", 0.44704}}};
+
 // Of a speed, a temperature, an angle or a pressure, none of which is in proportion to a plant's power.
 inline bool is_weather_unit(std::string_view text) {
-  return is_one_of(text, "m/s|km/h|mph|c|f|k|degc|deg c|°|°c|°f|deg|degree|degrees|hpa|mbar|pa");
+  return is_one_of(text, "c|f|k|degc|deg c|degf|deg f|°|°c|°f|deg|degree|degrees|hpa|mbar|pa") ||
+         std::ranges::any_of(speed_units,
+                             [&](const SpeedUnit& one) { return is_one_of(text, one.spellings); });
 }
 
 inline bool is_unit(std::string_view text) {
