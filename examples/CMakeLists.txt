@@ -35,7 +35,7 @@ endforeach()
 # `cmake --build --preset release --target examples` builds the short examples.
 add_custom_target(examples)
 headroom_sources(examples .)
-foreach(source ${examples} records/make_village.cpp)
+foreach(source ${examples} records/make_village.cpp records/make_village_weather.cpp)
   cmake_path(GET source STEM name)
   add_executable(example_${name} EXCLUDE_FROM_ALL ${source})
   set_target_properties(example_${name} PROPERTIES OUTPUT_NAME ${name})
