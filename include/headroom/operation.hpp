@@ -3,12 +3,15 @@
 // A site run step by step: under a rule, tuned settings, a learned policy, hindsight or a controller of your
 // own.
 #include "headroom/operation/batch.hpp"
+#include "headroom/operation/bills.hpp"
 #include "headroom/operation/breakdown.hpp"
 #include "headroom/operation/cost.hpp"
 #include "headroom/operation/hindsight.hpp"
+#include "headroom/operation/import_cap.hpp"
 #include "headroom/operation/learned.hpp"
 #include "headroom/operation/learned_batch.hpp"
 #include "headroom/operation/outage.hpp"
+#include "headroom/operation/outage_batch.hpp"
 #include "headroom/operation/outage_battery.hpp"
 #include "headroom/operation/outlook.hpp"
 #include "headroom/operation/policy.hpp"

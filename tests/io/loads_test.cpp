@@ -69,8 +69,8 @@ TEST_CASE("loads add, each with its own scale, and their doubts count by their e
       plain_site + "[loads.mast]\nconstant_kw = 5.5\n[loads.mill]\nspread = 0.4\nyearly_kwh = 201480\n" +
       listed("daily_kw", 0, 1) + "[loads.twin]\ncolumn = 'load'\nscale = 2\nspread = 0.1");
   CHECK_THAT(file.site.load_kw.values[3], WithinRel(13 + 5.5 + 2 * 3 + 2 * 13, 1e-12));
-  CHECK_THAT(file.load_spread, WithinRel((0.4 * 23 + 0.1 * 43) / (21.5 + 5.5 + 23 + 43), 1e-12));
-  CHECK(folder.read(plain_site).load_spread == 0);
+  CHECK_THAT(file.project.load_spread, WithinRel((0.4 * 23 + 0.1 * 43) / (21.5 + 5.5 + 23 + 43), 1e-12));
+  CHECK(folder.read(plain_site).project.load_spread == 0);
   CHECK(folder.read("[loads.a]\nconstant_kw = 1\n[loads.b]\nconstant_kw = 2").site.load_kw.values[0] == 3);
 }
 

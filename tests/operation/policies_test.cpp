@@ -104,7 +104,7 @@ TEST_CASE("hindsight decides the same when it holds only a stretch of the record
   const operation::Site<> site = random_site(GENERATE(4, 5, 6), 5);
   operation::detail::HindsightValues<double> stretches(site, {}, {}, {}, /*floats_held=*/1);
   std::size_t step = 0;
-  const auto by_stretches = [&](const operation::State<>& state) { return stretches.decide(state, step++); };
+  const auto by_stretches = [&](operation::State<> state) { return stretches.decide(state, step++); };
   CHECK(same_actions(operate(site, by_stretches, {.trace = true}),
                      operate(site, Hindsight{}, {.trace = true}), site.steps()));
 }

@@ -55,6 +55,11 @@ std::string risk_text(const design::Project& project, const design::Result& resu
         ", and at least ", percent(*least), " is renewable in ",
         share_of_years(*other.probability.renewable_share, project.probability.renewable_share, other));
   }
+  if (project.backup) {
+    text += concat(", and it survives ", percent(*result.outage_probability), " of outages of ",
+                   figure(project.backup->outage.hours), " hours (", percent(project.backup->probability),
+                   " asked)");
+  }
   return text;
 }
 
@@ -77,7 +82,7 @@ std::string design_headline(const io::SiteFile& file, const design::Project& pro
 
 Table cost_table(const io::SiteFile& file, const design::Costs& costs) {
   Table table{.title = with_unit("Net present cost", file.currency),
-              .header = {"", "Life (years)", "Capital", "Replacement", "Upkeep", "Fuel, imports", "Salvage",
+              .header = {"", "Life (years)", "Capital", "Replacement", "Upkeep", "Fuel, bill", "Salvage",
                          "Grant", "Total"}};
   const auto money = [](double sum) { return sum == 0 ? Cell() : Cell(amount(sum)); };
   for (const design::Component& component : costs.components) {
@@ -178,6 +183,27 @@ std::string years_note(const io::SiteFile& file, const design::OtherYears& other
   return note;
 }
 
+void add_grid_notes(const io::SiteFile& file, const design::Project& project, const design::Result& result,
+                    Answer& answer) {
+  if (const std::optional<design::HindsightBound>& bound = result.hindsight) {
+    answer.notes.push_back(
+        concat("These figures are what that controller delivers, without knowing what is to come. With "
+               "hindsight, which no controller has, the same equipment would cost ",
+               amount(bound->net_present_cost, file.currency), ", or ",
+               amount(bound->saving, file.currency, 3), " less."));
+  }
+  if (!result.backup) return;
+  const double reserve = result.design.tuned ? result.design.tuned->reserve_soc : 0;
+  const std::string without = equipment_text(file, project, result.backup->sizes);
+  answer.notes.push_back(concat(
+      "The backup costs ", amount(result.backup->net_present_cost, file.currency, 3),
+      " over the design without it, which has ", without.empty() ? "no equipment" : without, '.',
+      reserve > 0 ? concat(" The battery is kept at ", percent(reserve), " or more while the grid is up.")
+                  : "",
+      " The share of outages is that on the record, from the charge at which the controller has left the "
+      "battery."));
+}
+
 // A design leaves unserved what its limit allows, where operate would put a price on it.
 void note_lost_load(const io::SiteFile& file, const design::Project& project, const design::Result& result,
                     Answer& answer) {
@@ -228,6 +254,7 @@ Answer design_answer(const io::SiteFile& file, const design::Project& project, c
     answer.notes.push_back(policy_note(file, result));
     note_lost_load(file, project, result, answer);
   }
+  add_grid_notes(file, project, result, answer);
   if (result.design.policy() == design::Policy::tuned)
     answer.tables.push_back(settings_for_report(file, *result.design.tuned));
   if (result.fade) {

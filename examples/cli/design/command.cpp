@@ -2,6 +2,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/design/request.hpp"
+#include "cli/site/bill_answer.hpp"
 #include "headroom/design/operate.hpp"
 #include "headroom/design/solve.hpp"
 
@@ -130,11 +131,15 @@ Answer run_design(const DesignRequest& request, Context& context) {
   }
   if (!request.cash_flow.empty()) context.write_file(request.cash_flow, cash_flow_csv(file, result));
   if (!request.write.empty()) write_sized_site(request, file, result, context, answer);
-  if (!request.trace.empty())
-    context.write_file(
-        request.trace,
-        trace_csv(file.site.load_kw,
-                  design::operate(file.site, result, {.steps = options.steps, .trace = true}).trace));
+  if (!request.trace.empty() || has_bill(file.site)) {
+    const operation::Run<> run = design::operate(file.site, result,
+                                                 {.steps = options.steps,
+                                                  .trace = !request.trace.empty() || context.wants_plots,
+                                                  .bill = has_bill(file.site)});
+    if (!request.trace.empty()) context.write_file(request.trace, trace_csv(file.site.load_kw, run.trace));
+    answer.json["year.bill.months"] = bill_months_json(run);
+    if (run.bill) add_bill(file, options.steps, run, "this design", answer);
+  }
   describe_site(file, answer);
   return answer;
 }

@@ -98,6 +98,7 @@ Value design_json(const std::vector<std::string>& source_names, const design::Re
              {"percentiles.p90", outcome_json(other.p90)},
              {"probability.unserved_share", other.probability.unserved_share},
              {"probability.renewable_share", other.probability.renewable_share},
+             {"probability.outage", result.outage_probability},
              {"bounds", Value::Array{}}});
   for (const design::Bound& bound : result.bounds) {
     json["bounds"].push_back(
@@ -135,6 +136,12 @@ Value full_design_json(const io::SiteFile& file, const design::Result& result) {
   }
   if (const std::optional<design::LongerRecord>& longer = result.longer_record)
     json["longer_record"] = object({{"years", longer->years}, {"saving", longer->saving}});
+  if (const std::optional<design::HindsightBound>& bound = result.hindsight)
+    json["hindsight"] = object({{"net_present_cost", bound->net_present_cost},
+                                {"saving", bound->saving},
+                                {"year", totals_json(bound->year)}});
+  if (result.backup) json["backup.net_present_cost"] = result.backup->net_present_cost;
+  json["year.bill.months"] = Value::Array{};
   if (result.learned) {
     json["learned"] = object({{"net_present_cost", result.learned->net_present_cost},
                               {"saving", result.learned->saving},

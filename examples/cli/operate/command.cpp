@@ -50,6 +50,16 @@ void declare_operate(Arguments& arguments, OperateRequest& request) {
       .between(-most, most)
       .needs("--now")
       .default_is("the site's");
+  arguments.add("--sell-price X", request.sell_price, "The same for a kWh exported")
+      .between(-most, most)
+      .needs("--now")
+      .default_is("the site's");
+  arguments
+      .add("--month-peak KW", request.month_peak_kw,
+           "The month's highest import so far, under a demand charge")
+      .between(0, most)
+      .needs("--now");
+  arguments.add("--blackout", request.blackout, "The grid is down").needs("--now");
 }
 
 void refuse_idle_flags(const OperateRequest& request, const Context& context) {
@@ -73,6 +83,8 @@ Answer run_operate(const OperateRequest& request, Context& context) {
   if (request.site.init) return write_starter_site(request.site.path, "operate", context);
   const io::SiteFile file = read_chosen_site(request.site, context);
   const operation::Steps steps = steps_of(file, request.period);
+  if (request.now && file.site.utility.charges_peaks())
+    context.require({"--month-peak"}, "under a demand charge");
   const bool only_tuned = request.policy == "tuned";
   if (only_tuned && file.controller)
     context.refuse({"--serve-all"}, "to the stored settings of [controller]");

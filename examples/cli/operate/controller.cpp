@@ -6,6 +6,7 @@
 
 #include "cli/common/answer/object.hpp"
 #include "cli/operate/request.hpp"
+#include "headroom/operation/import_cap.hpp"
 #include "headroom/operation/outlook.hpp"
 #include "headroom/operation/tuned.hpp"
 #include "headroom/series/parse.hpp"
@@ -25,7 +26,15 @@ operation::State<> state_now(const OperateRequest& request, const operation::Sit
   state.net_load_kw = request.net_load_kw;
   state.running = request.running;
   state.load_kw = request.load_kw.value_or(state.load_kw);
+  // The premium is over the prices to come, which stay as they are.
+  const double before = site.prices.by_step.empty() ? state.sell_price : state.price;
   state.price = request.price.value_or(state.price);
+  state.sell_price =
+      request.sell_price.value_or(site.utility.is_net_metered() ? state.price : state.sell_price);
+  state.price_premium += (site.prices.by_step.empty() ? state.sell_price : state.price) - before;
+  state.max_export_kw = site.utility.max_export_kw;
+  state.grid_up = !request.blackout;
+  state.month_peak_kw = request.month_peak_kw.value_or(0);
   if (request.started_hours && *request.started_hours < diesel.min_run_hours) {
     state.must_run = state.running;
     state.must_run_hours = diesel.min_run_hours - *request.started_hours;
@@ -44,7 +53,9 @@ std::string action_text(const operation::Plant<>& plant, int were_running, const
                        : were_running == 1 ? "stop the genset"
                                            : "stop the gensets");
   }
-  if (plant.is_connected())
+  if (step.export_kw > 0)
+    parts.push_back("export " + amount(step.export_kw, "kW"));
+  else if (plant.is_connected())
     parts.push_back("import " + (step.import_kw > 0 ? amount(step.import_kw, "kW") : "nothing"));
   return parts.empty() ? "leave the load to the battery and the sources" : join(parts, " and ");
 }
@@ -54,7 +65,9 @@ std::string action_text(const operation::Plant<>& plant, int were_running, const
 Answer decide_now(const OperateRequest& request, const io::SiteFile& file, const operation::Steps& steps,
                   const std::optional<operation::Tuned>& settings) {
   const operation::Site<>& site = file.site;
-  const operation::State<> state = state_now(request, site, steps);
+  const operation::State<> state = operation::with_import_cap(
+      site, settings.value_or(operation::Tuned{.shaving = operation::peak_shaving_for(site.utility)}),
+      state_now(request, site, steps), steps.end);
   const double hours = site.load_kw.step_hours;
   std::optional<operation::Policy<>> policy;
   if (!settings) policy = operation::learn(site, request.learned(), steps.end);
@@ -72,7 +85,9 @@ Answer decide_now(const OperateRequest& request, const io::SiteFile& file, const
                                   {"battery_kw", step.battery_kw},
                                   {"spilled_kw", step.spilled_kw},
                                   {"unserved_kw", step.unserved_kw},
-                                  {"soc", step.soc}});
+                                  {"soc", step.soc},
+                                  {"export_kw", step.export_kw},
+                                  {"cap_kw", state.cap_kw}});
   answer.tables.push_back({.rows = {{"Net load", amount(step.net_load_kw, "kW")},
                                     {"Gensets", amount(step.diesel_kw, "kW")},
                                     {"Import", amount(step.import_kw, "kW")},
@@ -81,6 +96,9 @@ Answer decide_now(const OperateRequest& request, const io::SiteFile& file, const
                                     {"Spilled", amount(step.spilled_kw, "kW")},
                                     {"Unserved", amount(step.unserved_kw, "kW")},
                                     {"State of charge after it", percent(step.soc)}}});
+  if (site.utility.max_export_kw > 0)
+    answer.tables.back().rows.push_back({"Export", amount(step.export_kw, "kW")});
+  if (state.cap_kw) answer.tables.back().rows.push_back({"Cap on imports", amount(*state.cap_kw, "kW")});
   if (settings) {
     answer.json["risk"] = Value();
     answer.notes.emplace_back("Only the learned policy has scenarios from which to state a risk.");

@@ -60,7 +60,7 @@ void add_week(const operation::Site<>& site, std::span<const operation::Step<>> 
   stack("Sources", Colour::yellow,
         [&](std::size_t i) { return site.demand_kw(first + i) - week[i].net_load_kw; });
   stack("Gensets", Colour::grey, [&](std::size_t i) { return week[i].diesel_kw; });
-  stack("Utility", Colour::purple, [&](std::size_t i) { return week[i].import_kw; });
+  stack("Utility", Colour::purple, [&](std::size_t i) { return week[i].import_kw - week[i].export_kw; });
   stack("Battery", Colour::teal, [&](std::size_t i) { return -week[i].battery_kw; });
   stack("Unserved", Colour::red, [&](std::size_t i) { return week[i].unserved_kw; });
   stack("Spilled", Colour::orange, [&](std::size_t i) { return -week[i].spilled_kw; });
@@ -143,7 +143,8 @@ void add_run_plots(const io::SiteFile& file, const operation::Run<>& run, std::s
   const operation::NotableWeeks weeks = operation::notable_weeks(run);
   const auto add = [&](std::size_t start, const std::string& title, const std::string& which) {
     add_week(file.site, std::span(run.trace).subspan(start, weeks.steps), first + start, title,
-             concat(which, " under ", policy, ". What lies below zero charges the battery, or is spilled."),
+             concat(which, " under ", policy, ". What lies below zero charges the battery, or is ",
+                    file.site.utility.max_export_kw > 0 ? "exported or " : "", "spilled."),
              answer);
   };
   if (weeks.steps == run.trace.size()) {

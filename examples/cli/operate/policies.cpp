@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "cli/operate/request.hpp"
+#include "cli/site/bill_answer.hpp"
 #include "headroom/evidence/seasons.hpp"
 #include "headroom/operation/breakdown.hpp"
 #include "headroom/operation/cost.hpp"
@@ -33,16 +34,22 @@ struct Operated {
   }
 };
 
+// That of the trace and the plots.
+std::string shown_policy(const OperateRequest& request) {
+  return request.policy.empty() ? "learned" : request.policy;
+}
+
 std::vector<Operated> run_policies(const OperateRequest& request, const operation::Site<>& site,
                                    const operation::Steps& steps,
                                    const std::optional<operation::Tuned>& settings, const Context& context) {
-  const std::string traced = request.policy.empty() ? "learned" : request.policy;
   const auto asked = [&](std::string_view word) { return request.policy.empty() || request.policy == word; };
   std::vector<Operated> all;
   const auto add = [&](Operated one, const auto& policy) {
-    const bool trace = one.word == traced && (context.wants_plots || !request.trace_path.empty());
-    one.run = operation::operate(site, policy,
-                                 {.steps = steps, .trace = trace, .progress = context.progress(one.name)});
+    const bool trace =
+        one.word == shown_policy(request) && (context.wants_plots || !request.trace_path.empty());
+    one.run = operation::operate(
+        site, policy,
+        {.steps = steps, .trace = trace, .progress = context.progress(one.name), .bill = has_bill(site)});
     all.push_back(std::move(one));
   };
   if (asked("load-following"))
@@ -164,6 +171,12 @@ Table policy_table(const io::SiteFile& file, const std::vector<Operated>& all) {
   add_total(has_gensets, "Fuel (litres)", &Totals::fuel);
   add_total(has_gensets, "From gensets (kWh)", &Totals::diesel_kwh);
   add_total(plant.is_connected(), "Imported (kWh)", &Totals::import_kwh);
+  add_total(file.site.utility.max_export_kw > 0, "Exported (kWh)", &Totals::export_kwh);
+  if (file.site.utility.tariff || file.site.utility.max_export_kw > 0)
+    add(with_unit("Bill", file.currency),
+        [](const Totals& year) { return amount(operation::bill_total(year)); });
+  add_total(file.site.utility.charges_peaks(), "Of it for demand", &Totals::demand_cost);
+  add_total(file.site.utility.charges_peaks(), "Highest import (kW)", &Totals::peak_import_kw);
   add_total(true, "Unserved (kWh)", &Totals::unserved_kwh);
   add_total(true, "Spilled (kWh)", &Totals::spilled_kwh);
   add_total(has_gensets, "Genset hours", &Totals::running_hours);
@@ -185,7 +198,7 @@ void add_policy_notes(const OperateRequest& request, const io::SiteFile& file,
       concat("The yearly figures are the totals over the ", figure(hours / 24), " days operated",
              figure(scale) == "1" ? "" : concat(", times ", figure(scale), " for a year of 8760 hours"),
              weighs_seasons ? ", with each season counted once" : "",
-             ". The cost counts fuel, starts, upkeep, imports, battery wear, and ",
+             ". The cost counts fuel, starts, upkeep, the utility's bill, battery wear, and ",
              amount(file.site.plant.lost_load_per_kwh, file.currency), " for each kWh unserved."));
   answer.warn(evidence::seasons(load).warnings);
   for (const Operated& one : all) {
@@ -234,7 +247,7 @@ Plot cost_plot(const io::SiteFile& file, const std::vector<Operated>& all) {
   }
   const std::vector<double> places = evenly_spaced(0, 1, all.size());
   if (plant.diesel.usable() > 0) plot.stacked_bars("Fuel", places, fuel).colour(Colour::grey);
-  if (plant.is_connected()) plot.stacked_bars("Imports", places, imports).colour(Colour::purple);
+  if (plant.is_connected()) plot.stacked_bars("The bill", places, imports).colour(Colour::purple);
   plot.stacked_bars("Starts, upkeep and wear", places, rest).colour(Colour::blue);
   plot.stacked_bars("Unserved load", places, unserved).colour(Colour::red);
   return plot;
@@ -258,6 +271,7 @@ Answer compare_policies(const OperateRequest& request, const io::SiteFile& file,
   Answer answer{.tables = {policy_table(file, all)}};
   for (const Operated& one : all) {
     answer.json["policies." + one.key()] = totals_json(one.run.totals);
+    answer.json["policies." + one.key() + ".bill.months"] = bill_months_json(one.run);
     answer.json["per_year." + one.key()] = totals_json(one.run.year);
     if (!one.setpoint) continue;
     answer.json["policies.cycle_charging.setpoint"] = *one.setpoint;
@@ -267,6 +281,8 @@ Answer compare_policies(const OperateRequest& request, const io::SiteFile& file,
   add_policy_notes(request, file, all, steps, answer);
   if (context.wants_plots && all.size() > 1) answer.plots.push_back(cost_plot(file, all));
   for (const Operated& one : all) {
+    if (has_bill(file.site) && one.word == shown_policy(request))
+      add_bill(file, steps, one.run, one.phrase, answer);
     if (one.run.trace.empty()) continue;
     if (!request.trace_path.empty())
       context.write_file(request.trace_path, trace_csv(file.site.load_kw, one.run.trace));

@@ -29,6 +29,9 @@ struct OperateRequest {
   std::optional<double> load_kw{};
   std::optional<double> price{};
   std::optional<double> started_hours{};
+  std::optional<double> sell_price{};
+  std::optional<double> month_peak_kw{};
+  bool blackout = false;
 
   /// The learned policy as the flags set it.
   operation::Learned learned() const { return {.use_forecasts = !no_forecasts, .serve_all = serve_all}; }

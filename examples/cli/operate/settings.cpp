@@ -25,12 +25,14 @@ void add_settings_table(const OperateRequest& request, const io::SiteFile& file,
                         const operation::Steps& steps, const operation::Tuned& settings, Context& context,
                         Answer& answer) {
   const auto field = [](std::optional<double> x) { return x ? io::CsvField(*x) : io::CsvField(""); };
-  std::string text = io::csv_row({"hour", "net_load_kw", "start_soc", "stop_soc", "charge_soc", "hold_soc",
-                                  "from_month", "to_month", "from_price", "to_price", "genset_margin"});
+  std::string text =
+      io::csv_row({"hour", "net_load_kw", "start_soc", "stop_soc", "charge_soc", "hold_soc", "from_month",
+                   "to_month", "from_price", "to_price", "genset_margin", "export_soc"});
   for (const operation::TableLine& line : operation::settings_table(file.site, settings, steps)) {
     text += io::csv_row({line.hour, field(line.net_load_kw), field(line.start_soc), field(line.stop_soc),
                          field(line.charge_soc), field(line.hold_soc), line.from_month, line.to_month,
-                         field(line.from_price), field(line.to_price), settings.genset_margin});
+                         field(line.from_price), field(line.to_price), settings.genset_margin,
+                         field(line.export_soc)});
     answer.json["thresholds"].push_back(object({{"hour", line.hour},
                                                 {"net_load_kw", line.net_load_kw},
                                                 {"start_soc", line.start_soc},
@@ -40,7 +42,8 @@ void add_settings_table(const OperateRequest& request, const io::SiteFile& file,
                                                 {"from_month", line.from_month},
                                                 {"to_month", line.to_month},
                                                 {"from_price", line.from_price},
-                                                {"to_price", line.to_price}}));
+                                                {"to_price", line.to_price},
+                                                {"export_soc", line.export_soc}}));
   }
   context.write_file(request.table_path, std::move(text));
   answer.tables.push_back(settings_for_report(file, settings));
@@ -53,6 +56,10 @@ void add_settings_table(const OperateRequest& request, const io::SiteFile& file,
       concat(request.table_path, " has settings for an inverter, by the hour. Under that table alone, ",
              yearly_need(file, run.year), '.',
              file.controller ? "" : " It was tuned on this record, so another year may cost a little more."));
+  if (settings.shaving)
+    answer.warn(
+        {"That cost counts on the cap on imports, which no table can hold. `operate --now --policy tuned` "
+         "gives it at each step."});
   const operation::Plant<>& plant = file.site.plant;
   if (plant.battery.energy_kwh == 0) {
     answer.warn({"The site has no battery, so --table holds no states of charge."});

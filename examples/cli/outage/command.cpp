@@ -11,7 +11,8 @@ namespace {
 
 void declare_outage(Arguments& arguments, OutageRequest& request) {
   add_site_choice(arguments, request.site);
-  arguments.duration("--hours H", request.hours, "The length of the outage: hours, or 90min, 3d");
+  arguments.duration("--hours H", request.hours, "The length of the outage: hours, or 90min, 3d")
+      .default_is("outage.hours");
   arguments
       .add("--risk D", request.risk, "Find the least battery that loses no more than this share of outages")
       .probability();
@@ -58,14 +59,14 @@ Answer run_outage(const OutageRequest& request, Context& context) {
                    "with --init");
     return write_starter_site(request.site.path, "outage", context);
   }
-  context.require({"--hours"}, "to say how long the outage lasts");
   if (request.policy != "cycle-charging") context.refuse({"--setpoint"}, "without --policy cycle-charging");
   const std::optional<double> risk = request.level ? 1 - *request.level : request.risk;
   if (!risk) context.refuse({"--confidence"}, "without --risk");
 
   const io::SiteFile file = read_chosen_site(request.site, context);
   operation::Outage<> outage = file.outage;
-  outage.hours = *request.hours;
+  if (!file.has("outage.hours")) context.require({"--hours"}, "to say how long the outage lasts");
+  outage.hours = request.hours.value_or(outage.hours);
   if (request.policy == "cycle-charging") outage.cycle_charging = operation::CycleCharging{request.setpoint};
   if (request.policy == "tuned" && !file.controller)
     throw InvalidArgument(

@@ -21,13 +21,14 @@ std::string band_text(const operation::TableLine& line) {
 
 std::string trace_csv(const series::Series<>& load, const std::vector<operation::Step<>>& trace) {
   std::string text = io::csv_row({"time", "net_load_kw", "running", "diesel_kw", "import_kw", "battery_kw",
-                                  "spilled_kw", "unserved_kw", "soc", "fuel", "cost"});
+                                  "spilled_kw", "unserved_kw", "soc", "fuel", "cost", "export_kw"});
   for (const operation::Step<>& step : trace) {
     const io::CsvField time =
         load.has_calendar ? io::CsvField(series::format_time(step.time))
                           : io::CsvField(series::hours_between(load.segments.front().start, step.time));
-    text += io::csv_row({time, step.net_load_kw, step.running, step.diesel_kw, step.import_kw,
-                         step.battery_kw, step.spilled_kw, step.unserved_kw, step.soc, step.fuel, step.cost});
+    text +=
+        io::csv_row({time, step.net_load_kw, step.running, step.diesel_kw, step.import_kw, step.battery_kw,
+                     step.spilled_kw, step.unserved_kw, step.soc, step.fuel, step.cost, step.export_kw});
   }
   return text;
 }
@@ -41,8 +42,19 @@ Value settings_json(const operation::Tuned& settings) {
     json["hold_soc"].push_back(row.hold_soc);
     json["start_soc"].push_back(row.start_soc);
     json["stop_soc"].push_back(row.stop_soc);
+    json["export_soc"].push_back(row.export_soc);
   }
   json["genset_margin"] = settings.genset_margin;
+  json["bands"] = to_string(timetable.bands);
+  json["reserve_soc"] = settings.reserve_soc;
+  json["shave_peaks"] = settings.shaving.has_value();
+  if (const std::optional<operation::PeakShaving>& shaving = settings.shaving) {
+    set(json, {{"shave_depth", shaving->depth},
+               {"shave_period_depths", shaving->period_depths},
+               {"shave_source_share", shaving->source_share},
+               {"shave_genset_share", shaving->genset_share},
+               {"shave_load_scale", shaving->load_scale}});
+  }
   return json;
 }
 
@@ -52,11 +64,16 @@ Table settings_for_report(const io::SiteFile& file, const operation::Tuned& sett
               .header = {"Months", "Price", "Hours", "Grid charges to", "Held back", "Genset starts below",
                          "Stops at"},
               .report_only = true};
+  const bool exports = file.site.utility.max_export_kw > 0;
+  if (exports) table.header.emplace_back("Exports above");
+  if (settings.timetable.bands != operation::Bands::price)
+    table.header[1] = settings.timetable.bands == operation::Bands::premium ? "Price over the coming mean"
+                                                                            : "Selling price";
   std::vector<Line> lines = operation::settings_table(file.site, settings);
   std::ranges::stable_sort(lines, {},
                            [](const Line& line) { return std::pair(line.from_month, line.from_price); });
   const auto levels = [](const Line& line) {
-    return std::tie(line.charge_soc, line.hold_soc, line.start_soc, line.stop_soc);
+    return std::tie(line.charge_soc, line.hold_soc, line.start_soc, line.stop_soc, line.export_soc);
   };
   const auto cell = [](std::optional<double> soc) { return soc ? percent(*soc) : "off"; };
   for (std::size_t i = 0, first = 0; i < lines.size(); ++i) {
@@ -67,6 +84,7 @@ Table settings_for_report(const io::SiteFile& file, const operation::Tuned& sett
                           band_text(line), concat(lines[first].hour, " to ", line.hour + 1),
                           cell(line.charge_soc), cell(line.hold_soc), cell(line.start_soc),
                           cell(line.stop_soc)});
+    if (exports) table.rows.back().emplace_back(cell(line.export_soc));
     first = i + 1;
   }
   return table;

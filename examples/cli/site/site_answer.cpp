@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "headroom/io/reading_keys.hpp"
+#include "headroom/operation/cost.hpp"
 #include "headroom/series/lay_over.hpp"
 #include "headroom/series/parse.hpp"
 
@@ -113,6 +114,13 @@ Value totals_json(const operation::Totals<>& totals) {
   json["unserved_hours"] = totals.unserved_hours;
   json["hours_without_reserve"] = totals.hours_without_reserve;
   json["peak_import_kw"] = totals.peak_import_kw;
+  json["export_kwh"] = totals.export_kwh;
+  json["bill.total"] = operation::bill_total(totals);
+  json["bill.energy"] = totals.import_cost;
+  json["bill.credit"] = totals.export_credit;
+  json["bill.demand"] = totals.demand_cost;
+  json["bill.fixed"] = totals.fixed_cost;
+  json["bill.minimum"] = totals.minimum_cost;
   return json;
 }
 

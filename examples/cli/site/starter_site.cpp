@@ -51,6 +51,7 @@ capital_per_kwh = 320
 capital_per_kw = 150          # the inverter
 life_years = 12
 life_cycles = 4000
+# ageing = "lfp-large"        # a model of fade, in place of both lives
 
 [limits]
 soc = [0.2, 1.0]
@@ -70,16 +71,24 @@ upkeep_per_kw_hour = 0.02
 # min_run_hours = 2
 capital_per_kw = 500
 life_hours = 15000
+# existing = true             # they are there already, and cost no capital
+# fuel_price_growth = 0.02    # a year, net of inflation
 
 # [utility]
 # max_import_kw = 20
-# price = 0.18                # or 24 prices by the hour of the day, or price_column = "tariff"
+# price = 0.18                # or 24 prices by the hour of the day, or price_column = "price"
+# demand_per_kw = 12          # for each month's peak; or tariff = "urdb.json" in place of both
+# max_export_kw = 20
+# sell_price = 0.05           # or metering = "net-metering"
+# availability = 0.8          # the share of the time that the grid is up,
+# blackout_hours = 3          # and the mean length of a blackout
 
 [costs]
 currency = "USD"              # only a label
 lost_load_per_kwh = 5         # what a kWh of unserved load is taken to cost
 years = 20
 discount_rate = 0.08          # real, net of inflation
+# grant_share = 0.3           # of the first capital
 
 # The settings of `--policy tuned`. `design --write` fills them in; without them, `operate` tunes its own.
 # [controller]
@@ -104,7 +113,8 @@ io::SiteFile open_example_site() {
 }
 
 io::SiteOptions site_options(const Context& context) {
-  return {.on_record = [&context](const std::string& path) { context.add_input(path); }};
+  return {.on_record = [&context](const std::string& path) { context.add_input(path); },
+          .seed = context.seed};
 }
 
 Answer write_starter_site(const std::string& path, std::string_view command, Context& context) {

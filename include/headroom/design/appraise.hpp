@@ -36,6 +36,12 @@ inline void check_design(std::string_view function, const Design& design, std::s
   if (design.tuned) check_tuned(function, *design.tuned);
 }
 
+inline void check_not_learned(std::string_view function, const Project& project, bool learned) {
+  if (learned && project.backup)
+    reject(function, "the policy", "learned",
+           "tuned or a rule with probability.outage, since it keeps no reserve for backup");
+}
+
 template <std::floating_point T>
 void check_study(std::string_view function, const operation::Site<T>& site, const Project& project,
                  const Options& options) {
@@ -43,7 +49,8 @@ void check_study(std::string_view function, const operation::Site<T>& site, cons
   check_steps(function, options.steps, site.steps());
   check_between(function, "threads", options.threads, 0, max_threads);
   if (options.setpoint) check_between(function, "setpoint", *options.setpoint, 0, 1);
-  if (options.tuned) check_tuned(function, *options.tuned);
+  if (options.tuned) check_tuned(function, *options.tuned, site.utility);
+  check_not_learned(function, project, options.policy == Policy::learned);
   check_seasons(function, options.seasons);
   if (options.years)
     check_between(function, "years", *options.years, min_years, evidence::max_plausible_years);
@@ -74,6 +81,7 @@ Appraised appraisal_of(ProjectSimulator<T>& simulator, const Design& design) {
     appraisal.fade = run.battery->fade;
     appraisal.least_capacity = simulator.least_capacity(run);
   }
+  if (project.backup) appraisal.outage_probability = 1 - run.hardest.outages_lost;
   appraisal.meets_limits = Limits(project).violation(run.hardest, plausible.hardest) == 0;
   return {appraisal, plausible.harder};
 }
@@ -91,6 +99,7 @@ Appraisal appraise(const operation::Site<T>& site, const Project& project, const
                    const Options& options = {}) {
   detail::check_study("design::appraise", site, project, options);
   detail::check_design("design::appraise", design, site.sources.size());
+  detail::check_not_learned("design::appraise", project, design.learned);
   detail::ProjectSimulator<T> simulator(site, project, options);
   return detail::appraisal_of(simulator, design).appraisal;
 }
@@ -109,6 +118,7 @@ std::vector<Verdict> survey(const operation::Site<T>& site, const Project& proje
   detail::check_study(function, site, project, options);
   for (const Design& design : designs) {
     detail::check_design(function, design, site.sources.size());
+    detail::check_not_learned(function, project, design.learned);
     if (design.learned != designs.front().learned)
       detail::reject(function, "learned", "mixed", "the same in all designs");
   }

@@ -8,6 +8,7 @@
 #include "headroom/design/ageing.hpp"
 #include "headroom/design/cycle_life.hpp"
 #include "headroom/evidence/year.hpp"
+#include "headroom/operation/outage_terms.hpp"
 #include "headroom/operation/variant.hpp"
 
 // What a planner knows beyond the site itself: prices, lives, limits, and which sizes are open. Fields have
@@ -107,6 +108,15 @@ struct PerLimit {
   std::optional<double> renewable_share{};  ///< For the least of 1 - (diesel + import) / served.
 };
 
+/// Backup as a limit of a design: the critical load is served through an outage, whenever that starts.
+struct Backup {
+  /// Its length, the critical load, the tank and the gensets' failures. It starts at the charge at which the
+  /// design's own controller has left the battery, and that controller runs it.
+  operation::Outage<> outage{};
+  /// The share of outages to survive, in the project's hardest year; above 0 and at most max_probability.
+  double probability = 0.95;
+};
+
 /// A project to build on a site.
 struct Project {
   std::vector<SourceTerms> sources{};  ///< One for each of the site's sources, in its order.
@@ -120,7 +130,9 @@ struct Project {
   /// The share of plausible years in which each limit must hold, above 0 and at most max_probability. Without
   /// one, the limit is on the record's mean year.
   PerLimit probability{};
-  UtilityTerms utility{};  ///< Steady prices and no CO2, by default.
+  UtilityTerms utility{};          ///< Steady prices and no CO2, by default.
+  std::optional<Backup> backup{};  ///< It needs a rule or the tuned controller, which is then the default.
+  double load_spread = 0;  ///< The doubt about the load's level, as evidence::YearOptions::load_spread.
 
   /// Whether any size is left open.
   bool is_open() const {

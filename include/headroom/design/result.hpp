@@ -89,6 +89,9 @@ struct Appraisal {
   bool meets_limits = false;   ///< Each with its probability, or else on the record.
   double initial_soc = 0;  ///< From which the record was run: the site's, or less if the record ends emptier.
   double co2_tonnes_per_year = 0;  ///< In the mean year; see co2_tonnes.
+  /// With Project::backup, the share of outages that are survived, on the record in the project's hardest
+  /// year.
+  std::optional<double> outage_probability{};
 };
 
 /// An open size that ended on a bound of its range.
@@ -115,6 +118,19 @@ struct LongerRecord {
       0;  ///< Their net present cost below the design's; not negative. Worse weather would undo it.
 };
 
+/// A design's sizes run with the whole record known, which no controller can do.
+struct HindsightBound {
+  double net_present_cost = 0;  ///< With hindsight.
+  double saving = 0;            ///< The design's own cost less that; not negative.
+  operation::Totals<> year{};   ///< The project's mean year with hindsight.
+};
+
+/// What Project::backup costs.
+struct BackupCost {
+  double net_present_cost = 0;  ///< Above that of the cheapest design without the backup; not negative.
+  Sizes sizes{};                ///< Of that design.
+};
+
 /// A design beside an alternative.
 struct Comparison {
   std::optional<Appraisal> against{};   ///< The alternative, if there is one.
@@ -136,6 +152,11 @@ struct Result : Appraisal {
   /// policy.
   std::optional<LongerRecord> longer_record{};
   Comparison comparison{};  ///< With doing without, as by compare. Its warnings are among `warnings`.
+  /// If the site has a tariff, exports or prices known ahead, and the design has a battery or gensets, serves
+  /// all load and keeps no backup. Options::try_learned can leave it out.
+  std::optional<HindsightBound> hindsight{};
+  std::optional<BackupCost>
+      backup{};  ///< If the design keeps a backup. Options::try_without can leave it out.
 
   /// Whether the design meets the limits.
   bool usable() const { return status != Status::infeasible; }

@@ -12,6 +12,7 @@
 #include "headroom/design/compare.hpp"
 #include "headroom/design/detail/caveats.hpp"
 #include "headroom/design/detail/messages.hpp"
+#include "headroom/design/detail/on_grid.hpp"
 
 namespace headroom::design {
 
@@ -46,8 +47,14 @@ Result solve(const operation::Site<T>& site, const Project& project, const Optio
                             " designs. This one meets the limits, but there may be a cheaper one. Narrow the "
                             "ranges or leave fewer sizes open.");
   }
-  if (!options.policy && options.try_learned && detail::has_choices(site, design.sizes)) {
+  if (!options.policy && options.try_learned && !project.backup && detail::has_choices(site, design.sizes)) {
     result.learned = detail::learned_saving(simulator, design, result.costs.net_present_cost);
+  }
+  if (options.try_learned) result.hindsight = detail::hindsight_bound(simulator, result, options.steps);
+  if (options.try_without && project.backup && result.meets_limits) {
+    Options quiet = options;
+    quiet.progress = stage(options.progress, done, done);
+    result.backup = detail::backup_cost(simulator, sizes, result, quiet);
   }
   result.warnings = detail::warnings_on(site, project, options, result);
   if (found.by_default && found.by_default->score.meets_limits()) {

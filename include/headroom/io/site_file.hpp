@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -34,7 +35,7 @@ struct SiteFile {
   operation::Site<> site{};  ///< Sources are in the order of their names. An open size stands at its most.
   /// Prices, lives, limits and open sizes. Where [costs] is silent it has the defaults; see project_of.
   design::Project project{};
-  operation::Outage<> outage{};         ///< From [outage]. Its `hours` and its rule are the caller's to set.
+  operation::Outage<> outage{};         ///< From [outage]. Its rule is the caller's to set.
   std::vector<std::string> open{};      ///< The keys of the sizes that are given as `[least, most]`.
   std::string currency{};               ///< A label; may be empty.
   operation::Review<> review{};         ///< Its warnings are among `warnings`.
@@ -43,9 +44,6 @@ struct SiteFile {
   std::shared_ptr<const detail::SiteSource>
       source{};                                  ///< The file's text and columns, which the calls below need.
   std::optional<operation::Tuned> controller{};  ///< The stored settings, if the file has [controller].
-  /// The doubt about the level of the whole load, from the `spread` of its parts, for
-  /// evidence::YearOptions::load_spread.
-  double load_spread = 0;
 
   /// Whether the file gives `key`.
   bool has(std::string_view key) const;
@@ -63,6 +61,7 @@ struct SiteOptions {
   std::string refuse_open_sizes{};
   /// Called with the path of each record before that is opened. What it throws is passed on.
   std::function<void(const std::string&)> on_record{};
+  std::uint64_t seed = default_seed;  ///< Of the blackouts that are drawn from utility.availability.
 };
 
 /// Reads a site file, or standard input for "-", and its records. All keys are checked before any record is

@@ -53,6 +53,10 @@ inline void check_year(std::string_view function, const evidence::Year& year, st
     check_size(function, "a year's factors", year.factors.size(), year.stretches.size() * sources);
   }
   check_amount(function, "a year's factors", year.factors);
+  check_amount(function, "a year's load_factor", year.load_factor);
+  if (!year.months.empty())
+    check_size(function, "a year's months", year.months.size(), year.stretches.size());
+  for (const int month : year.months) check_between(function, "a year's months", month, 0, 11);
   for (const evidence::Stretch& stretch : year.stretches) {
     check_between(function, "a stretch's first", stretch.first, 0, steps - 1);
     check_between(function, "a stretch's size", stretch.size, 1, steps - stretch.first);
@@ -68,7 +72,8 @@ inline std::vector<std::vector<const Variant*>> lane_groups(std::span<const Vari
     const auto kind = std::ranges::find_if(kinds, [&](const std::vector<const Variant*>& alike) {
       const Variant& other = *alike.front();
       return control_of(other) == control_of(variant) &&
-             (!variant.tuned || variant.tuned->timetable == other.tuned->timetable);
+             (!variant.tuned || (variant.tuned->timetable == other.tuned->timetable &&
+                                 variant.tuned->shaving.has_value() == other.tuned->shaving.has_value()));
     });
     (kind == kinds.end() ? kinds.emplace_back() : *kind).push_back(&variant);
   }
@@ -91,7 +96,7 @@ inline constexpr std::string_view batch_name = "operation::operate_batch";
 template <std::floating_point T>
 void check_batch(const Site<T>& site, std::span<const Variant> variants,
                  std::span<const evidence::Year> years, bool keep_soc) {
-  for (const Variant& variant : variants) check_variant(batch_name, variant, site.sources.size());
+  for (const Variant& variant : variants) check_variant(batch_name, variant, site);
   check_between(batch_name, "the number of runs", variants.size() * years.size(), 0, max_batch_runs);
   std::size_t kept = 0;
   for (const evidence::Year& year : years) {
@@ -109,30 +114,23 @@ template <std::floating_point T = double>
 class BatchSite {
  public:
   /// `steps` take the place of BatchOptions::steps. Throws InvalidArgument if an argument is out of range.
-  explicit BatchSite(const Site<T>& site, const Steps& steps = {}) : site_(&site) {
-    const std::size_t end = detail::check_run(detail::batch_name, site, {.steps = steps});
-    seasons_ = evidence::season_weights(site.load_kw, steps.first, end);
-    shared_.reserve(site.steps());
-    for_each_step(site.load_kw, {}, [&](std::size_t step, series::Time time) {
-      const detail::Conditions<T> now = detail::conditions_at(site, step, time);
-      shared_.push_back({now.max_import_kw, now.price, series::month_of(time),
-                         static_cast<int>(series::hour_of_day(time))});
-    });
-  }
+  explicit BatchSite(const Site<T>& site, const Steps& steps = {})
+      : seasons_(evidence::season_weights(site.load_kw, steps.first,
+                                          detail::check_run(detail::batch_name, site, {.steps = steps}))),
+        shared_(site) {}
 
   /// What operate_batch gives for this site, and throws.
   std::vector<BatchRun<T>> operate(std::span<const Variant> variants, const BatchOptions& options = {}) const;
 
  private:
-  const Site<T>* site_;
   std::vector<evidence::WeightedSteps> seasons_;
-  std::vector<detail::SharedStep<T>> shared_;
+  detail::SharedSite<T> shared_;
 };
 
 template <std::floating_point T>
 std::vector<BatchRun<T>> BatchSite<T>::operate(std::span<const Variant> variants,
                                                const BatchOptions& options) const {
-  const Site<T>& site = *site_;
+  const Site<T>& site = shared_.utility.site();
   const evidence::Year record{
       .stretches = {
           {seasons_.front().first, seasons_.back().first + seasons_.back().size - seasons_.front().first}}};
@@ -155,7 +153,10 @@ std::vector<BatchRun<T>> BatchSite<T>::operate(std::span<const Variant> variants
       run_of(i).soc.resize(detail::steps_of(legs));
       soc.push_back(run_of(i).soc.data());
     }
-    detail::LaneSimulator<T> simulator(site, shared_, group);
+    detail::LaneSimulator<T> simulator(shared_, group,
+                                       options.years.empty()
+                                           ? std::vector<bool>()
+                                           : shared_.utility.grid.draw_for(options.years[task % years]));
     simulator.run(legs, options.as_year, soc);
     for (std::size_t i = 0; i < group.size(); ++i) {
       add_totals(run_of(i).totals, options.as_year ? per_year(simulator.totals(i)) : simulator.totals(i));

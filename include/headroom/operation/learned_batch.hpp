@@ -54,7 +54,7 @@ std::vector<BatchRun<T>> operate_batch(const Site<T>& site, std::span<const Vari
     const double hours = static_cast<double>(steps) * site.load_kw.step_hours;
     const auto passes =
         static_cast<std::size_t>(options.as_year ? std::ceil(steps_in(detail::settling_hours, hours)) : 1);
-    evidence::Year repeated;
+    evidence::Year repeated{.load_factor = year.load_factor};
     for (std::size_t pass = 0; pass < passes; ++pass) {
       repeated.stretches.insert(repeated.stretches.end(), year.stretches.begin(), year.stretches.end());
       repeated.factors.insert(repeated.factors.end(), year.factors.begin(), year.factors.end());

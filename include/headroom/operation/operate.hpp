@@ -3,13 +3,14 @@
 #include <algorithm>
 #include <concepts>
 #include <cstddef>
+#include <optional>
 #include <string_view>
 #include <type_traits>
 #include <vector>
 
 #include "headroom/core/progress.hpp"
 #include "headroom/evidence/season_weights.hpp"
-#include "headroom/operation/detail/simulator.hpp"
+#include "headroom/operation/detail/site_simulator.hpp"
 #include "headroom/operation/site.hpp"
 #include "headroom/series/parse.hpp"
 
@@ -20,6 +21,7 @@ struct Options {
   Steps steps{};        ///< The whole record by default. The learned policy may study the steps before them.
   bool trace = false;   ///< Whether to keep every step in Run::trace.
   Progress progress{};  ///< May cancel the call.
+  bool bill = false;    ///< Whether to fill Run::bill for a site without a tariff too.
 };
 
 /// A site run through its record.
@@ -30,6 +32,9 @@ struct Run {
   /// The totals for a year of hours_per_year, in which each season counts once; see evidence::season_weights.
   Totals<T> year{};
   T final_soc = 0;  ///< After the last step.
+  /// For the steps operated, if the site has a tariff or Options::bill asks. A month that they cover in part
+  /// is billed in full, here and in `totals`. In `year` it is prorated, and the year follows itself.
+  std::optional<tariff::Bill> bill{};
 };
 
 /// A policy of your own: called once for each step, in order, with what is known then.
@@ -55,6 +60,12 @@ void check_state(std::string_view function, const Plant<T>& plant, const State<T
   check_between(function, "state.load_kw", state.load_kw, -max_amount, max_amount);
   check_between(function, "state.must_run", state.must_run, 0, state.running);
   check_between(function, "state.must_run_hours", state.must_run_hours, 0, 2 * equipment::max_min_run_hours);
+  check_amount(function, "state.max_export_kw", state.max_export_kw);
+  check_between(function, "state.sell_price", state.sell_price, -max_amount, max_amount);
+  check_between(function, "state.price_premium", state.price_premium, -2 * max_amount, 2 * max_amount);
+  check_amount(function, "state.month_peak_kw", state.month_peak_kw);
+  check_amount(function, "state.cap_kw", state.cap_kw.value_or(0));
+  check_between(function, "state.peak_soc", state.peak_soc, 0, 1);
 }
 
 template <std::floating_point T>
@@ -65,42 +76,45 @@ void check_moment(std::string_view function, const Plant<T>& plant, double step_
   check_state(function, plant, state);
 }
 
-template <std::floating_point T>
-Conditions<T> conditions_at(const Site<T>& site, std::size_t step, series::Time time) {
-  return {site.net_load_kw(step), site.demand_kw(step), site.plant.max_import_kw,
-          price_at(site.prices, step, time)};
-}
-
-// Runs `decide(state, step)` through a site that has been checked.
-template <std::floating_point T, std::invocable<const State<T>&, std::size_t> Decide>
-Run<T> run(const Site<T>& site, const Options& options, Decide&& decide) {
+// Runs `decide(state, step)` through a site that has been checked. It may give the state a cap.
+template <std::floating_point T, std::invocable<State<T>&, std::size_t> Decide>
+Run<T> run(SiteSimulator<T>& simulator, const Options& options, Decide&& decide) {
+  const Site<T>& site = simulator.grid().site();
   constexpr std::size_t steps_between_reports = 1024;
   const std::size_t first = options.steps.first;
   const std::size_t count = options.steps.end.value_or(site.steps()) - first;
-  Simulator<T> simulator(site.plant, site.load_kw.step_hours);
   Run<T> result;
   if (options.trace) result.trace.reserve(count);
   const auto run_step = [&](std::size_t step, series::Time time) {
     if ((step - first) % steps_between_reports == 0) {
       report(options.progress, static_cast<double>(step - first) / static_cast<double>(count));
     }
-    const State<T> state = simulator.observe(time, conditions_at(site, step, time));
-    const Step<T> done = simulator.apply(decide(state, step));
+    State<T> state = simulator.observe(step, time);
+    Step<T> done = simulator.apply(decide(state, step));
+    done.cap_kw = state.cap_kw;
     result.final_soc = done.soc;
     if (options.trace) result.trace.push_back(done);
   };
   Totals<Wide<T>> totals;
   Totals<Wide<T>> weighted;
-  for (const evidence::WeightedSteps& part : evidence::season_weights(site.load_kw, first, first + count)) {
+  for (const evidence::WeightedSteps& part : simulator.seasons()) {
     for_each_step(site.load_kw, {part.first, part.first + part.size}, run_step);
     const Totals<Wide<T>> own = simulator.close_ledger();
     add_totals(totals, own);
     add_totals(weighted, own, part.weight);
   }
+  if (simulator.keeps_bill()) result.bill = simulator.settle(totals, weighted, result.trace);
   report(options.progress, 1);
   add_totals(result.totals, totals);
   add_totals(result.year, per_year(weighted));
   return result;
+}
+
+template <std::floating_point T, std::invocable<State<T>&, std::size_t> Decide>
+Run<T> run(const Site<T>& site, const Options& options, Decide&& decide) {
+  const UtilityModel<T> utility(site, false, options.bill);
+  SiteSimulator<T> simulator(utility, site.plant, options.steps);
+  return run(simulator, options, decide);
 }
 
 // A caller's action, less what rounding put beyond a rating, and less any import that would be spilled.
@@ -121,7 +135,10 @@ Action<T> checked_action(std::string_view function, const Plant<T>& plant, const
   const T diesel_kw = within("diesel_kw", action.diesel_kw, range.min_kw, range.max_kw, model.negligible_kw);
   const T import_kw =
       within("import_kw", action.import_kw, T(0), max_import_kw, rounding_share<T> * max_import_kw);
-  return {running, diesel_kw, std::min(import_kw, situation.most_import_kw(diesel_kw))};
+  const T max_export_kw = import_kw > 0 ? 0 : situation.max_export_kw;
+  const T export_kw =
+      within("export_kw", action.export_kw, T(0), max_export_kw, rounding_share<T> * max_export_kw);
+  return {running, diesel_kw, std::min(import_kw, situation.most_import_kw(diesel_kw)), export_kw};
 }
 
 }  // namespace detail

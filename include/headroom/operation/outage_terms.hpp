@@ -96,7 +96,7 @@ void check_outage(std::string_view function, const Site<T>& site, const Outage<T
   if (outage.genset_hours_to_failure)
     check_positive(function, "outage.genset_hours_to_failure", *outage.genset_hours_to_failure);
   if (outage.cycle_charging) check_rule(function, *outage.cycle_charging);
-  if (outage.tuned) check_tuned(function, *outage.tuned);
+  if (outage.tuned) check_tuned(function, *outage.tuned, site.utility);
   check_between(function, "options.states", options.states, 1, max_outage_states);
   check_between(function, "options.threads", options.threads, 0, max_threads);
 }

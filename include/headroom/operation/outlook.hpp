@@ -6,6 +6,7 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <string_view>
 #include <utility>
@@ -41,9 +42,10 @@ inline Eigen::ArrayXXf starting_at(const Scenarios& scenarios, Eigen::Index lead
 
 }  // namespace detail
 
-/// Runs the policy from `state` through each of its scenarios for 24 hours, the present step included. Empty
-/// if the policy has no past days. Throws InvalidArgument if the state is out of range, or if its time is
-/// before that which the policy was learned for or two hours or more after.
+/// Runs the policy from `state` through each of its scenarios for 24 hours, the present step included, with
+/// blackouts drawn as often as the site has had them. Empty if the policy has no past days. Throws
+/// InvalidArgument if the state is out of range, or if its time is before that which the policy was learned
+/// for or two hours or more after.
 template <std::floating_point T>
 std::optional<Risk<T>> unserved_risk(const Policy<T>& policy, const State<T>& state) {
   constexpr std::string_view function = "operation::unserved_risk";
@@ -65,13 +67,19 @@ std::optional<Risk<T>> unserved_risk(const Policy<T>& policy, const State<T>& st
     simulator.resume(state);
     if (simulator.apply(plan.decide(state)).unserved_kw > 0) return true;
     Eigen::Index before = first;
+    bool is_up = state.grid_up;
+    math::RandomStream random(default_seed, static_cast<std::uint64_t>(scenario));
     for (int step = 1; step < steps; ++step) {
       const series::Time time = series::add_hours(state.time, step * clock.step_hours());
       const Eigen::Index lead = clock.period_of(time) - scenarios.first;
+      if (lead != before && !scenarios.down.empty()) {
+        const detail::DownChances& down = scenarios.down[static_cast<std::size_t>(lead)];
+        is_up = random.uniform() >= (is_up ? down.if_up : down.if_down);
+      }
       // The first step of each period takes the peak that the past day had within it.
       const float peak = std::exchange(before, lead) == lead ? 0 : policy.peaks()(lead, scenario);
       const State<T> next =
-          simulator.observe(time, scenarios.conditions<T>(lead, paths(lead - first, scenario) + peak));
+          simulator.observe(time, scenarios.conditions<T>(lead, paths(lead - first, scenario) + peak, is_up));
       if (simulator.apply(plan.decide(next)).unserved_kw > 0) return true;
     }
     return false;

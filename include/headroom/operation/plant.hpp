@@ -23,6 +23,10 @@ struct Battery {
   T soc_max = 1;                     ///< It takes nothing above this SOC; at most 1.
   T initial_soc = T(0.5);            ///< At the first step operated; from `soc_min` to `soc_max`.
   T wear_per_kwh = 0;                ///< Money for each kWh that it gives.
+  bool grid_charging = true;         ///< If false, it never charges in a step in which the site imports.
+  bool may_export = false;           ///< If false, it never discharges in a step in which the site exports.
+  /// The share of its charge that it loses in a day, from 0 to 1. That takes it no lower than `soc_min`.
+  T self_discharge_per_day = 0;
 
   /// The most power each way, in kW, from `power_kw` or else from `c_rate`.
   T max_kw() const { return power_kw.value_or(c_rate * energy_kwh); }
@@ -33,7 +37,7 @@ template <std::floating_point T = double>
 struct Plant {
   Battery<T> battery{};  ///< None by default.
   Gensets<T> diesel{};   ///< None by default. All are off before the first step.
-  T max_import_kw = 0;   ///< The limit of the utility connection; zero without one. Nothing is exported.
+  T max_import_kw = 0;   ///< The limit of the utility connection; zero without one. See also Utility.
   /// The operating reserve, for peaks within a step, as a share of the load from 0 to 1. Where they can, the
   /// running gensets, the battery and the connection cover the net load and this much more.
   T reserve_share = 0;
@@ -59,6 +63,7 @@ void check_plant(std::string_view function, const operation::Plant<T>& plant) {
   check_between(function, "battery.soc_min", battery.soc_min, 0, battery.soc_max);
   check_between(function, "battery.initial_soc", battery.initial_soc, battery.soc_min, battery.soc_max);
   check_amount(function, "battery.wear_per_kwh", battery.wear_per_kwh);
+  check_between(function, "battery.self_discharge_per_day", battery.self_discharge_per_day, 0, 1);
   check_gensets(function, plant.diesel);
   check_amount(function, "max_import_kw", plant.max_import_kw);
   check_between(function, "reserve_share", plant.reserve_share, 0, 1);

@@ -48,7 +48,8 @@ class Policy {
 namespace detail {
 
 template <std::floating_point T>
-State<T> state_at(const Site<T>& site, std::size_t step) {
+State<T> state_at(const Grid<T>& grid, std::size_t step) {
+  const Site<T>& site = grid.site();
   const series::Series<T>& load = site.load_kw;
   State<T> state{.soc = site.plant.battery.initial_soc};
   for_each_step(load, {step - 1, step + 1}, [&](std::size_t visited, series::Time time) {
@@ -56,7 +57,9 @@ State<T> state_at(const Site<T>& site, std::size_t step) {
   });
   const auto day = static_cast<std::size_t>(steps_in(24, load.step_hours));
   const std::size_t like = step - (step >= day ? day : 1);
-  state.price = price_at(site.prices, like, state.time);
+  const std::size_t priced = site.utility.price_issued_hour && step < site.steps() ? step : like;
+  grid.describe(priced, state.time, grid.offer(priced, state.time), state);
+  state.grid_up = true;
   state.load_kw = site.demand_kw(like);
   return state;
 }
@@ -64,11 +67,12 @@ State<T> state_at(const Site<T>& site, std::size_t step) {
 }  // namespace detail
 
 /// The state of the step that follows those before `end`, or the record's last, for the caller to complete
-/// with `soc`, `net_load_kw` and `running`. Its load, and a price that changes from step to step, are those
-/// of a day earlier. Throws InvalidArgument if an argument is out of range.
+/// with `soc`, `net_load_kw` and `running`. Its load, and a price by the step that has not been issued, are
+/// those of a day earlier. The grid is taken to be up. Throws InvalidArgument if an argument is out of range.
 template <std::floating_point T>
 State<T> next_state(const Site<T>& site, std::optional<std::size_t> end = {}) {
-  return detail::state_at(site, detail::check_run("operation::next_state", site, {.steps = {0, end}}));
+  const std::size_t step = detail::check_run("operation::next_state", site, {.steps = {0, end}});
+  return detail::state_at(detail::Grid<T>(site), step);
 }
 
 /// The policy for the time that follows the steps before `end`, or all of the record, learned from those
@@ -76,8 +80,11 @@ State<T> next_state(const Site<T>& site, std::optional<std::size_t> end = {}) {
 template <std::floating_point T>
 Policy<T> learn(const Site<T>& site, Learned settings = {}, std::optional<std::size_t> end = {}) {
   const std::size_t steps = detail::check_run("operation::learn", site, {.steps = {0, end}});
-  detail::Learner<T> learner = detail::learner_before(site, settings, steps);
-  const detail::Plan<T>& plan = learner.plan_for(detail::state_at(site, steps).time);
+  const detail::UtilityModel<T> utility(site, true);
+  // Only its caps are used, which come from the days before the last step.
+  detail::SiteSimulator<T> simulator(utility, site.plant, {steps - 1, steps}, peak_shaving_for(site.utility));
+  detail::Learner<T> learner = detail::learner_of(simulator, settings, steps);
+  const detail::Plan<T>& plan = learner.plan_for(detail::state_at(utility.grid, steps).time);
   const detail::Scenarios& scenarios = plan.scenarios;
   const auto peak = [&](Eigen::Index lead, Eigen::Index scenario) {
     return learner.history().peak(scenarios.origins[static_cast<std::size_t>(scenario)] + lead);

@@ -56,8 +56,8 @@ Decision<T> by_rule(const PlantModel<T>& model, R rule, const Situation<T>& situ
 
 template <std::floating_point T, Rule R>
 Action<T> by_rule(const Plant<T>& plant, const PlantModel<T>& model, R rule, const State<T>& state) {
-  return action_of(
-      by_rule(model, rule, situation_of(plant, model, state), state.soc, static_cast<T>(state.running)));
+  const Situation<T> situation = situation_of(plant, model, state);
+  return action_of(situation, by_rule(model, rule, situation, state.soc, static_cast<T>(state.running)));
 }
 
 }  // namespace detail

@@ -1,12 +1,15 @@
 #pragma once
 
 #include <algorithm>
+#include <concepts>
 #include <cstddef>
 #include <functional>
+#include <optional>
 #include <string_view>
 #include <vector>
 
 #include "headroom/equipment/gensets.hpp"
+#include "headroom/operation/utility.hpp"
 #include "headroom/series/time.hpp"
 
 // The settings of the tuned controller, which are those that hybrid inverters take.
@@ -15,7 +18,8 @@ namespace headroom::operation {
 /// The most edges between a Timetable's price bands.
 inline constexpr std::size_t max_price_edges = 31;
 
-/// Four states of charge, each from 0 to 1. One at or below the battery's floor is switched off.
+/// States of charge, each from 0 to 1. Of the first four, one at or below the battery's floor is switched
+/// off.
 struct Setpoints {
   double charge_soc = 0;  ///< The grid fills the battery up to this.
   double hold_soc = 0;    ///< The battery gives nothing below this, unless the load would go unserved.
@@ -24,10 +28,26 @@ struct Setpoints {
   /// Running gensets also charge the battery, and one goes on until this is reached. Switched off, they
   /// follow the load.
   double stop_soc = 0;
+  /// Above this, spare power is exported and not stored, and a battery that may export gives down to it. At
+  /// or above the battery's top it is switched off.
+  double export_soc = 1;
 
   /// Whether all fields agree.
   bool operator==(const Setpoints&) const = default;
 };
+
+/// The price that a Timetable's bands are of.
+enum class Bands {
+  price,       ///< State::price.
+  sell_price,  ///< State::sell_price.
+  premium,     ///< State::price_premium.
+};
+
+/// The enumerator's name.
+constexpr std::string_view to_string(Bands bands) {
+  if (bands == Bands::premium) return "premium";
+  return bands == Bands::price ? "price" : "sell_price";
+}
 
 /// Cuts time into seasons, blocks of the day and bands of price. Each combination is a row of settings.
 struct Timetable {
@@ -37,6 +57,13 @@ struct Timetable {
   std::vector<int> hours{0};
   /// Money for a kWh at which each band but the first starts, rising. None makes one band of all prices.
   std::vector<double> prices{};
+  Bands bands = Bands::price;  ///< Which price that is.
+
+  /// That one of the three.
+  double banded(double price, double sell_price, double premium) const {
+    if (bands == Bands::premium) return premium;
+    return bands == Bands::price ? price : sell_price;
+  }
 
   /// The number of rows.
   std::size_t rows() const { return months.size() * hours.size() * (prices.size() + 1); }
@@ -52,7 +79,8 @@ struct Timetable {
     return (cyclic(months, month) * hours.size() + cyclic(hours, hour)) * (prices.size() + 1) + band;
   }
 
-  /// The row of a step that starts at `time`. A record without dates starts on 1 January.
+  /// The row of a step that starts at `time` on the meter's clock. A record without dates starts on 1
+  /// January.
   std::size_t row(series::Time time, double price) const {
     return row(series::month_of(time), static_cast<int>(series::hour_of_day(time)), price);
   }
@@ -61,14 +89,54 @@ struct Timetable {
   bool operator==(const Timetable&) const = default;
 };
 
-/// A rule with settings by season, time of day and price. It sees only the present step. `tune` and
-/// design::solve find the settings, and docs/operation.md gives the rule in full.
+/// The largest depth of PeakShaving.
+inline constexpr double max_shaving_depth = 2;
+
+/// How imports are held under a cap where a tariff charges for peaks. The cap is the peak that the month has
+/// already paid for, or the usual daily peak of the net load less a depth if that is higher. It gives way
+/// when a forecast from the site's past says that the battery will not last.
+struct PeakShaving {
+  /// For the month's peak, as a share of the power that shaves; from 0 to max_shaving_depth.
+  double depth = 0.8;
+  /// The same for each of the tariff's demand periods, where 0 leaves that period's own peak alone. Empty
+  /// leaves them all.
+  std::vector<double> period_depths{};
+  double source_share = 0.6;  ///< The share of the sources' forecast that is counted on, from 0 to 1.
+  double genset_share = 0;  ///< The share of the gensets' rating that shaves beside the battery, from 0 to 1.
+  double load_scale = 1;    ///< What the load's forecast is multiplied by, from 0 to 2.
+
+  /// Whether all fields agree.
+  bool operator==(const PeakShaving&) const = default;
+};
+
+/// Settings that suit a connection without tuning; empty if it does not charge for peaks. A demand period is
+/// left alone if its rate is under a third of the highest.
+template <std::floating_point T>
+std::optional<PeakShaving> peak_shaving_for(const Utility<T>& utility) {
+  if (!utility.charges_peaks()) return std::nullopt;
+  const tariff::Tariff& rates = *utility.tariff;
+  double highest = 0;
+  for (const auto* const charges : {&rates.flat_demand, &rates.demand}) {
+    for (const tariff::DemandRate& rate : *charges) highest = std::max(highest, tariff::highest_rate(rate));
+  }
+  PeakShaving shaving;
+  for (const tariff::DemandRate& rate : rates.demand)
+    shaving.period_depths.push_back(3 * tariff::highest_rate(rate) > highest ? shaving.depth : 0);
+  return shaving;
+}
+
+/// A rule with settings by season, time of day and price. It sees no later step. `tune` and
+/// design::solve find the settings, and docs/controller.md gives the rule in full.
 struct Tuned {
   Timetable timetable{};            ///< One row for all time, by default.
   std::vector<Setpoints> rows{{}};  ///< One for each of the timetable's.
   /// Gensets take the grid's place where they are cheaper by more than this for each kWh, counting fuel and
   /// upkeep. It is money, not negative, and stands for their starts and their wear.
   double genset_margin = 0;
+  /// A reserve for backup, from 0 to 1. While the grid is up it fills the battery to this, and the battery
+  /// gives nothing below it unless the load would go unserved.
+  double reserve_soc = 0;
+  std::optional<PeakShaving> shaving{};  ///< If empty, demand charges are left as they fall.
 
   /// Whether all fields agree.
   bool operator==(const Tuned&) const = default;
@@ -78,8 +146,17 @@ struct Tuned {
 
 namespace headroom::detail {
 
+inline void check_shaving(std::string_view function, const operation::PeakShaving& shaving) {
+  check_between(function, "controller.shaving.depth", shaving.depth, 0, operation::max_shaving_depth);
+  check_between(function, "controller.shaving.period_depths", shaving.period_depths, 0,
+                operation::max_shaving_depth);
+  check_between(function, "controller.shaving.source_share", shaving.source_share, 0, 1);
+  check_between(function, "controller.shaving.genset_share", shaving.genset_share, 0, 1);
+  check_between(function, "controller.shaving.load_scale", shaving.load_scale, 0, 2);
+}
+
 inline void check_tuned(std::string_view function, const operation::Tuned& tuned) {
-  const auto& [months, hours, prices] = tuned.timetable;
+  const auto& [months, hours, prices, bands] = tuned.timetable;
   const auto check_rising = [&](std::string_view name, const auto& values, double least, double most) {
     for (const auto value : values) check_between(function, name, value, least, most);
     if (std::ranges::adjacent_find(values, std::greater_equal<>()) != values.end())
@@ -97,8 +174,21 @@ inline void check_tuned(std::string_view function, const operation::Tuned& tuned
     check_between(function, "controller.hold_soc", row.hold_soc, 0, 1);
     check_between(function, "controller.start_soc", row.start_soc, 0, 1);
     check_between(function, "controller.stop_soc", row.stop_soc, 0, 1);
+    check_between(function, "controller.export_soc", row.export_soc, 0, 1);
   }
   check_amount(function, "controller.genset_margin", tuned.genset_margin);
+  check_between(function, "controller.reserve_soc", tuned.reserve_soc, 0, 1);
+  if (tuned.shaving) check_shaving(function, *tuned.shaving);
+}
+
+// The same for settings that are to run under a connection's tariff.
+template <std::floating_point T>
+void check_tuned(std::string_view function, const operation::Tuned& tuned,
+                 const operation::Utility<T>& utility) {
+  check_tuned(function, tuned);
+  if (!tuned.shaving || tuned.shaving->period_depths.empty() || !utility.charges_peaks()) return;
+  check_size(function, "controller.shaving.period_depths", tuned.shaving->period_depths.size(),
+             utility.tariff->demand.size());
 }
 
 }  // namespace headroom::detail

@@ -17,7 +17,7 @@ namespace headroom::operation {
 struct TableLine {
   int from_month = 1;                   ///< The first month of its season, from 1 to 12.
   int to_month = 12;                    ///< The last; before `from_month` if the season runs over New Year.
-  int hour = 0;                         ///< Of the day, from 0 to 23.
+  int hour = 0;                         ///< Of the meter's clock, from 0 to 23.
   std::optional<double> from_price{};   ///< The lowest price of its band; empty for no bound.
   std::optional<double> to_price{};     ///< The price at which the next band starts; empty for none.
   std::optional<double> net_load_kw{};  ///< The record's median at that hour and season, if it has any.
@@ -25,6 +25,7 @@ struct TableLine {
   std::optional<double> hold_soc{};     ///< As Setpoints::hold_soc.
   std::optional<double> start_soc{};    ///< As Setpoints::start_soc.
   std::optional<double> stop_soc{};     ///< As Setpoints::stop_soc.
+  std::optional<double> export_soc{};   ///< As Setpoints::export_soc.
 };
 
 /// `settings` written out for each season, hour of the day and band of price, within the window of the site's
@@ -39,7 +40,8 @@ std::vector<TableLine> settings_table(const Site<T>& site, const Tuned& settings
                                             12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23}};
   std::vector<std::vector<double>> net_kw(hourly.rows());
   for_each_step(site.load_kw, steps, [&](std::size_t step, series::Time time) {
-    net_kw[hourly.row(time, 0)].push_back(static_cast<double>(site.net_load_kw(step)));
+    net_kw[hourly.row(series::clock_time(time, site.utility.clock), 0)].push_back(
+        static_cast<double>(site.net_load_kw(step)));
   });
   const Battery<T>& battery = site.plant.battery;
   const auto level = [&](double soc) {
@@ -57,10 +59,13 @@ std::vector<TableLine> settings_table(const Site<T>& site, const Tuned& settings
       line.to_price = band < timetable.prices.size() ? std::optional(timetable.prices[band]) : std::nullopt;
       const Setpoints& row = settings.rows[timetable.row(line.from_month, line.hour,
                                                          line.from_price.value_or(-2 * detail::max_amount))];
-      line.charge_soc = level(row.charge_soc);
-      line.hold_soc = level(std::max(row.hold_soc, row.charge_soc));
+      line.charge_soc = level(std::max(row.charge_soc, settings.reserve_soc));
+      line.hold_soc = level(std::max({row.hold_soc, row.charge_soc, settings.reserve_soc}));
       line.start_soc = level(row.start_soc);
       line.stop_soc = level(row.stop_soc);
+      const double export_soc =
+          std::max(row.export_soc, line.hold_soc.value_or(static_cast<double>(battery.soc_min)));
+      line.export_soc = export_soc < battery.soc_max ? std::optional(export_soc) : std::nullopt;
       table.push_back(line);
     }
   }

@@ -10,6 +10,7 @@
 
 #include "headroom/core/steps.hpp"
 #include "headroom/operation/plant.hpp"
+#include "headroom/operation/utility.hpp"
 #include "headroom/series/series.hpp"
 
 namespace headroom::operation {
@@ -45,13 +46,6 @@ struct Source {
   std::optional<Forecast<T>> forecast{};  ///< Of `per_kw`.
 };
 
-/// The money for a kWh from the utility, which may be negative. With neither list it is free.
-template <std::floating_point T = double>
-struct Prices {
-  std::vector<T> by_hour{};  ///< One price, or 24 by the hour of the day. A policy knows these in advance.
-  std::vector<T> by_step{};  ///< Or one for each step of the load. A policy sees each when its step comes.
-};
-
 /// A plant and the record that it is run on.
 template <std::floating_point T = double>
 struct Site {
@@ -62,6 +56,7 @@ struct Site {
   Plant<T> plant{};                            ///< What is operated.
   Prices<T> prices{};                          ///< Of imports.
   std::optional<Forecast<T>> load_forecast{};  ///< Of `load_kw`.
+  Utility<T> utility{};                        ///< Export, a tariff and blackouts. None by default.
 
   /// The number of steps in the record.
   std::size_t steps() const { return load_kw.values.size(); }
@@ -100,28 +95,9 @@ void for_each_step(const series::Series<T>& record, const Steps& steps, Visit&& 
   }
 }
 
-/// The price of a kWh at `time` by `prices.by_hour`; zero if that is empty.
-template <std::floating_point T>
-T price_by_hour(const Prices<T>& prices, series::Time time) {
-  if (prices.by_hour.size() < 2) return prices.by_hour.empty() ? 0 : prices.by_hour.front();
-  return prices.by_hour[static_cast<std::size_t>(series::hour_of_day(time))];
-}
-
-/// The price of a kWh at a step of the record, which starts at `time`.
-template <std::floating_point T>
-T price_at(const Prices<T>& prices, std::size_t step, series::Time time) {
-  return prices.by_step.empty() ? price_by_hour(prices, time) : prices.by_step[step];
-}
-
 }  // namespace headroom::operation
 
 namespace headroom::detail {
-
-template <std::floating_point T>
-void check_signed_amounts(std::string_view function, std::string_view argument,
-                          const std::vector<T>& values) {
-  check_between(function, argument, values, -max_amount, max_amount);
-}
 
 inline void check_step_hours(std::string_view function, std::string_view argument, double step_hours) {
   if (!is_finite(step_hours) || step_hours <= 0 || step_hours > operation::max_step_hours ||
@@ -167,14 +143,8 @@ void check_site(std::string_view function, const operation::Site<T>& site) {
     check_between(function, name + "per_kw", source.per_kw, -most, most);
     check_forecast(function, name + "forecast", source.forecast);
   }
-  const auto& [by_hour, by_step] = site.prices;
-  if (by_hour.size() > 1) check_size(function, "prices.by_hour", by_hour.size(), 24);
-  if (!by_step.empty()) {
-    check_size(function, "prices.by_step", by_step.size(), site.steps());
-    if (!by_hour.empty()) reject(function, "prices.by_hour", "given beside prices.by_step", "empty then");
-  }
-  check_signed_amounts(function, "prices.by_hour", by_hour);
-  check_signed_amounts(function, "prices.by_step", by_step);
+  check_prices(function, "prices", site.prices, site.steps());
+  check_utility(function, site.utility, site.steps(), site.load_kw.step_hours);
 }
 
 // Returns the end of `steps` in a record of `size` steps.

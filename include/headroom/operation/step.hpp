@@ -1,7 +1,9 @@
 #pragma once
 
 #include <algorithm>
+#include <chrono>
 #include <concepts>
+#include <optional>
 
 #include "headroom/core/check.hpp"
 #include "headroom/series/time.hpp"
@@ -19,6 +21,17 @@ struct State {
   T load_kw = 0;         ///< The step's load; it sets the operating reserve.
   int must_run = 0;      ///< Those of `running` that have yet to finish their least running time.
   T must_run_hours = 0;  ///< How long the last of those has yet to run.
+  bool grid_up = true;   ///< False in a blackout. A controller is not told when that will change.
+  T max_export_kw = 0;   ///< The limit on exports in this step; zero in a blackout or at a negative price.
+  T sell_price = 0;      ///< Money for a kWh exported in this step.
+  /// How far a price that is issued a day ahead lies above its mean over the next twelve hours, as far as
+  /// they are known. It is the buying price if that goes by the step, or else the selling price.
+  T price_premium = 0;
+  std::chrono::minutes clock_lead{};  ///< How far the meter's clock is ahead of `time`.
+  T month_peak_kw = 0;  ///< Under a tariff, the highest import that the month has been billed for so far.
+  /// Under a demand charge, the import that the tuned and the learned policy keep to; see with_import_cap.
+  std::optional<T> cap_kw{};
+  T peak_soc = 0;  ///< With `cap_kw`, the state of charge that the coming peak is expected to need.
 };
 
 /// What a controller decides for a step. The battery gives or takes the rest, as far as it can.
@@ -27,9 +40,14 @@ struct Action {
   int running = 0;  ///< Gensets that run, from State::must_run to their count.
   T diesel_kw = 0;  ///< Their total power, from their minimum load to their rating.
   T import_kw = 0;  ///< From 0 to the connection's limit. No more is drawn than load and battery can take.
+  /// Power to export ahead of charging the battery, up to State::max_export_kw; zero if there is an import.
+  /// No more goes out than the sources have to spare, and the battery if it may. What would be spilled is
+  /// exported too.
+  T export_kw = 0;
 };
 
-/// What happened in a step. Its powers balance: diesel + import + unserved = net load + battery + spilled.
+/// What happened in a step. Its powers balance:
+/// diesel + import + unserved = net load + battery + spilled + export.
 template <std::floating_point T = double>
 struct Step {
   series::Time time{};  ///< When it started.
@@ -38,11 +56,13 @@ struct Step {
   T diesel_kw = 0;      ///< Their total power.
   T import_kw = 0;      ///< From the utility.
   T battery_kw = 0;     ///< At the site's side of the inverter; positive when charging.
-  T spilled_kw = 0;     ///< Power that neither the load nor the battery could take.
+  T spilled_kw = 0;     ///< Power that neither the load, the battery nor the utility could take.
   T unserved_kw = 0;    ///< Load that was not served.
   T soc = 0;            ///< After the step.
   T fuel = 0;           ///< Litres burned.
-  T cost = 0;           ///< Money, counted as in Totals::cost.
+  T cost = 0;  ///< Money, as in Totals::cost. A month's further charges are spread evenly over its steps.
+  T export_kw = 0;            ///< To the utility.
+  std::optional<T> cap_kw{};  ///< As State::cap_kw.
 };
 
 /// The hours of the year to which totals are scaled.
@@ -52,12 +72,12 @@ inline constexpr double hours_per_year = 8760;
 template <std::floating_point T = double>
 struct Totals {
   T hours = 0;           ///< The length of those steps; gaps do not count.
-  T cost = 0;            ///< Money for fuel, starts, genset upkeep, imports, battery wear and lost load.
+  T cost = 0;            ///< Money for fuel, starts, genset upkeep, the bill, battery wear and lost load.
   T fuel = 0;            ///< Litres.
   T load_kwh = 0;        ///< The load, served or not, with what the sources drew.
   T diesel_kwh = 0;      ///< Made by the gensets.
   T import_kwh = 0;      ///< Bought from the utility.
-  T import_cost = 0;     ///< The money for that.
+  T import_cost = 0;     ///< The money for that: the energy part of the bill.
   T spilled_kwh = 0;     ///< Energy that neither the load nor the battery could take.
   T unserved_kwh = 0;    ///< Load that was not served.
   T given_kwh = 0;       ///< Delivered by the battery.
@@ -68,12 +88,17 @@ struct Totals {
   T hours_without_reserve =
       0;                 ///< The length of those that lacked the operating reserve, if one is asked for.
   T peak_import_kw = 0;  ///< The highest import of any step. It is never summed or scaled.
+  T export_kwh = 0;      ///< Given to the utility.
+  T export_credit = 0;   ///< The money earned by that; under net metering, the true-up.
+  T demand_cost = 0;     ///< A tariff's demand charges.
+  T fixed_cost = 0;      ///< Its fixed charges.
+  T minimum_cost = 0;    ///< What it adds to reach its minimum charges.
 };
 
 /// Calls `visit(a.field, b.field)` for every field of Totals that is a sum.
 template <std::floating_point A, std::floating_point B, std::invocable<A&, const B&> Visit>
 void for_each_total(Totals<A>& a, const Totals<B>& b, Visit visit) {
-  static_assert(sizeof(Totals<A>) == 16 * sizeof(A), "list every field of Totals");
+  static_assert(sizeof(Totals<A>) == 21 * sizeof(A), "list every field of Totals");
   visit(a.hours, b.hours);
   visit(a.cost, b.cost);
   visit(a.fuel, b.fuel);
@@ -89,6 +114,11 @@ void for_each_total(Totals<A>& a, const Totals<B>& b, Visit visit) {
   visit(a.cycles, b.cycles);
   visit(a.unserved_hours, b.unserved_hours);
   visit(a.hours_without_reserve, b.hours_without_reserve);
+  visit(a.export_kwh, b.export_kwh);
+  visit(a.export_credit, b.export_credit);
+  visit(a.demand_cost, b.demand_cost);
+  visit(a.fixed_cost, b.fixed_cost);
+  visit(a.minimum_cost, b.minimum_cost);
 }
 
 /// Adds `weight` times the sums of `part` to those of `whole`, whose peak becomes the higher of the two.

@@ -44,7 +44,9 @@ std::vector<Thresholds<T>> thresholds(const Policy<T>& policy) {
         .time = clock.splits_periods() ? midnight + std::chrono::hours(hour) : clock.start_of(period),
         .net_load_kw = plan.repeating.typical_net_kw(period),
         .price = plan.scenarios.price(lead),
-        .load_kw = plan.scenarios.load_kw(lead)};
+        .load_kw = plan.scenarios.load_kw(lead),
+        .max_export_kw = static_cast<T>(plan.scenarios.max_export_kw),
+        .sell_price = plan.scenarios.sell_price(lead)};
     Thresholds<T>& row = table.emplace_back(Thresholds<T>{.hour = hour, .net_load_kw = state.net_load_kw});
     const auto runs = [&](int were_running) {
       state.running = were_running;

@@ -42,7 +42,8 @@ Tuned tune(const Site<T>& site, const TuneOptions& options = {}) {
   detail::check_run(function, site, {.steps = options.steps});
   detail::check_seasons(function, options.seasons);
   const Sizes sizes = sizes_of(site);
-  detail::SettingSpace space(site, options.steps, options.seasons, sizes.energy_kwh > 0, sizes.has_gensets());
+  detail::SettingSpace space(site, options.steps, options.seasons,
+                             {sizes.energy_kwh > 0, sizes.has_gensets()});
   if (space.variables().empty()) return space.like_rule({});
 
   using Score = std::pair<double, double>;  // What goes unserved, if all must be served, and the cost.
@@ -63,6 +64,7 @@ Tuned tune(const Site<T>& site, const TuneOptions& options = {}) {
   std::vector<math::Scored<Score>> starts{{space.point_of(space.like_rule({}))}};
   for (int i = 0; i <= setpoints; ++i)
     starts.push_back({space.point_of(space.like_rule(static_cast<double>(i) / setpoints))});
+  if (site.plant.is_connected()) starts.push_back({space.point_of(space.standby())});
   const math::EvolutionOptions shared{.members = default_lanes,
                                       .exploring_generations = 6,
                                       .idle_generations = 6,

@@ -65,11 +65,12 @@ namespace headroom::operation {
 
 namespace detail {
 
-inline void check_variant(std::string_view function, const Variant& variant, std::size_t sources) {
-  check_sizes(function, variant.sizes, sources);
+template <std::floating_point T>
+void check_variant(std::string_view function, const Variant& variant, const Site<T>& site) {
+  check_sizes(function, variant.sizes, site.sources.size());
   check_amount(function, "load_scale", variant.load_scale);
   if (variant.setpoint) check_between(function, "setpoint", *variant.setpoint, 0, 1);
-  if (variant.tuned) check_tuned(function, *variant.tuned);
+  if (variant.tuned) check_tuned(function, *variant.tuned, site.utility);
 }
 
 }  // namespace detail
@@ -88,7 +89,7 @@ Plant<T> resized(Plant<T> plant, const Sizes& sizes) {
 /// the variant is out of range.
 template <std::floating_point T>
 Site<T> resized(Site<T> site, const Variant& variant) {
-  detail::check_variant("operation::resized", variant, site.sources.size());
+  detail::check_variant("operation::resized", variant, site);
   site.plant = resized(site.plant, variant.sizes);
   for (std::size_t s = 0; s < site.sources.size(); ++s) {
     site.sources[s].size_kw = static_cast<T>(variant.sizes.source_kw[s]);

@@ -14,8 +14,8 @@
 namespace headroom::operation {
 
 /// A plausible year of a site as a site of its own, to run under a policy that a batch cannot take. Its
-/// stretches follow each other from the record's first date, each at its own time of day, with their prices
-/// and forecasts. Throws InvalidArgument if the site is invalid or the year does not fit it.
+/// stretches follow each other from the record's first date, each at its own time of day, with their prices,
+/// blackouts and forecasts. Throws InvalidArgument if the site is invalid or the year does not fit it.
 template <std::floating_point T>
 Site<T> written_out(const Site<T>& site, const evidence::Year& year) {
   constexpr std::string_view function = "operation::written_out";
@@ -33,9 +33,19 @@ Site<T> written_out(const Site<T>& site, const evidence::Year& year) {
   };
   Site<T> result{.load_kw = site.load_kw,
                  .plant = site.plant,
-                 .prices = {site.prices.by_hour, gathered(site.prices.by_step)}};
+                 .prices = {site.prices.by_hour, gathered(site.prices.by_step)},
+                 .utility = site.utility};
+  const detail::Grid<T> grid(site);
+  result.utility.sell_prices.by_step = gathered(site.utility.sell_prices.by_step);
+  result.utility.blackouts.reset();
+  result.utility.available = grid.draw_for(year);
+  for (const detail::Leg& leg : legs) {
+    for (std::size_t i = 0; i < leg.size && !site.utility.available.empty(); ++i)
+      result.utility.available.push_back(grid.is_up(leg.first + i));
+  }
   series::Series<T>& load = result.load_kw;
   load.values = gathered(site.load_kw.values);
+  for (T& kw : load.values) kw *= static_cast<T>(year.load_factor);
   load.segments.clear();
   series::Time next = std::chrono::floor<std::chrono::days>(site.load_kw.segments.front().start);
   std::size_t offset = 0;
@@ -55,6 +65,7 @@ Site<T> written_out(const Site<T>& site, const evidence::Year& year) {
     const std::vector<T> by_step = series::on_steps_of(forecast->values, site.load_kw).values;
     forecast->values = load;
     forecast->values.values = gathered(by_step, source);
+    for (T& kw : forecast->values.values) kw *= source ? 1 : static_cast<T>(year.load_factor);
     return forecast;
   };
   result.load_forecast = forecast_of(site.load_forecast, {});

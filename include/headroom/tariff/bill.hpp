@@ -120,6 +120,16 @@ inline Bill bill_months(const Tariff& tariff, std::span<const Usage> months, con
 
 }  // namespace detail
 
+/// The tier of `rate` in which a month of `days` ends that takes `kwh` and is billed for `billed_kw`. It is
+/// free if the rate has no tiers.
+inline Tier tier_reached(const EnergyRate& rate, double kwh, double days, double billed_kw) {
+  const double scale = detail::TierScale{.days = days, .billed_kw = billed_kw}.of(rate.unit);
+  for (const Tier& tier : rate.tiers) {
+    if (&tier == &rate.tiers.back() || !is_finite(tier.up_to) || kwh <= tier.up_to * scale) return tier;
+  }
+  return {};
+}
+
 /// The bill for 1 to max_months `months`, which are in order of time and may have gaps. Throws
 /// InvalidArgument if the tariff fails `check`, or a month's fields are out of range or do not match its
 /// periods.

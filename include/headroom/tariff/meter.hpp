@@ -174,9 +174,7 @@ Bill bill(const Tariff& tariff, const series::Series<T>& grid_kw, const BillOpti
   const std::vector<Usage> months = detail::record_usage("tariff::bill", tariff, grid_kw, meter);
   Bill result = detail::bill_months(tariff, months, options);
   result.warnings = step_warnings(tariff, grid_kw.step_hours);
-  const auto partial =
-      std::ranges::count_if(months, [](const Usage& usage) { return detail::share_covered(usage) < 1; });
-  if (partial > 0) {
+  if (const auto partial = partial_months(months); partial > 0) {
     result.warnings.push_back(concat("The record covers ", partial, partial == 1 ? " month" : " months",
                                      " only in part, and may miss a peak. Monthly charges are ",
                                      options.prorate ? "prorated." : "billed in full."));

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <chrono>
 #include <cstddef>
 #include <limits>
 #include <string>
@@ -92,6 +93,35 @@ struct Periods {
 /// The periods of `tariff` at `time`, a reading of the meter's clock. A step has those of its start.
 inline Periods periods_at(const Tariff& tariff, series::Time time) {
   return {period_at(tariff.energy_schedule, time), period_at(tariff.demand_schedule, time)};
+}
+
+/// The highest rate of any tier, for a kW and a month of mean length; zero without tiers.
+inline double highest_rate(const DemandRate& rate) {
+  const double most = rate.tiers.empty() ? 0 : std::ranges::max(rate.tiers, {}, &Tier::rate).rate;
+  return rate.daily ? most * 365 / 12 : most;
+}
+
+/// Whether a bill may depend on the month's peak: by a flat demand charge, or by tiers for each kW of it.
+inline bool charges_monthly_peak(const Tariff& tariff) {
+  return std::ranges::any_of(tariff.flat_demand,
+                             [](const DemandRate& rate) { return highest_rate(rate) > 0; }) ||
+         std::ranges::any_of(tariff.energy, [](const EnergyRate& rate) {
+           return rate.unit == TierUnit::kwh_per_kw || rate.unit == TierUnit::kwh_per_kw_daily;
+         });
+}
+
+/// Whether it may depend on that, or on the peak in a demand period.
+inline bool charges_peaks(const Tariff& tariff) {
+  return charges_monthly_peak(tariff) ||
+         std::ranges::any_of(tariff.demand, [](const DemandRate& rate) { return highest_rate(rate) > 0; });
+}
+
+/// Whether the peak of the month `earlier` counts towards the floor that `ratchet` sets in `now`.
+inline bool sets_floor(const Ratchet& ratchet, std::chrono::year_month earlier, std::chrono::year_month now) {
+  const auto ago = (now - earlier).count();
+  const auto month = static_cast<int>(static_cast<unsigned>(earlier.month()));
+  return ago >= 1 && ago <= ratchet.lookback_months &&
+         (ratchet.months.empty() || std::ranges::count(ratchet.months, month) > 0);
 }
 
 namespace detail {

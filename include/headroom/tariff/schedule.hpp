@@ -28,12 +28,16 @@ struct Schedule {
   bool operator==(const Schedule&) const = default;
 };
 
+/// Whether `time` is on a Saturday or a Sunday.
+inline bool is_weekend(series::Time time) {
+  return std::chrono::weekday(std::chrono::floor<std::chrono::days>(time)).iso_encoding() > 5;
+}
+
 /// The period of `schedule` at `time`, a reading of the meter's clock.
 inline std::size_t period_at(const Schedule& schedule, series::Time time) {
-  const bool weekend = std::chrono::weekday(std::chrono::floor<std::chrono::days>(time)).iso_encoding() > 5;
   const auto month = static_cast<std::size_t>(series::month_of(time) - 1);
   const auto hour = static_cast<std::size_t>(series::hour_of_day(time));
-  return static_cast<std::size_t>((weekend ? schedule.weekend : schedule.weekday)[month][hour]);
+  return static_cast<std::size_t>((is_weekend(time) ? schedule.weekend : schedule.weekday)[month][hour]);
 }
 
 /// Days of the week.

@@ -47,17 +47,22 @@ inline Usage no_usage(const Tariff& tariff, std::chrono::year_month month) {
           .demand_kw = std::vector<double>(tariff.demand.size())};
 }
 
-namespace detail {
-
-// From 0 for January.
-inline std::size_t month_index(const Usage& usage) { return static_cast<unsigned>(usage.month.month()) - 1; }
-
-// The share of its month that `usage` covers. A change of the clock makes a whole month an hour short or
-// long.
+/// The share of its month that `usage` covers. A change of the clock makes a whole month an hour short or
+/// long.
 inline double share_covered(const Usage& usage) {
   const double days = days_in(usage.month);
   return usage.days > days - 1.001 / 24 ? 1 : usage.days / days;
 }
+
+/// How many of `months` are covered only in part.
+inline std::ptrdiff_t partial_months(std::span<const Usage> months) {
+  return std::ranges::count_if(months, [](const Usage& usage) { return share_covered(usage) < 1; });
+}
+
+namespace detail {
+
+// From 0 for January.
+inline std::size_t month_index(const Usage& usage) { return static_cast<unsigned>(usage.month.month()) - 1; }
 
 inline void check_usage(std::string_view function, const Tariff& tariff, std::span<const Usage> months) {
   check_size_between(function, "months", months.size(), 1, max_months);

@@ -8,6 +8,7 @@
 #include <string_view>
 
 #include "headroom/design/project.hpp"
+#include "headroom/evidence/years.hpp"
 #include "headroom/math/search_space.hpp"
 
 namespace headroom::design::detail {
@@ -131,6 +132,10 @@ void check_project(std::string_view function, const operation::Site<T>& site, co
   check_amount(function, "the factor by which the load grows",
                std::pow(1 + project.growth_per_year, project.costs.years));
   check_limits(function, project);
+  check_between(function, "load.spread", project.load_spread, 0, evidence::max_load_spread);
+  if (!project.backup) return;
+  check_positive(function, "probability.outage", project.backup->probability);
+  check_between(function, "probability.outage", project.backup->probability, 0, max_probability);
 }
 
 }  // namespace headroom::design::detail

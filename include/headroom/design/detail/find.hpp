@@ -4,6 +4,7 @@
 #include <concepts>
 #include <cstddef>
 #include <optional>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -31,7 +32,8 @@ struct Found {
 template <std::floating_point T>
 Found find_design(ProjectSimulator<T>& simulator, const Space& sizes, Options options,
                   const Progress& progress) {
-  const std::optional<Policy> policy = options.policy;
+  const bool has_backup = simulator.project().backup.has_value();
+  const std::optional<Policy> policy = has_backup ? options.policy.value_or(Policy::tuned) : options.policy;
   const bool is_rule = policy == Policy::load_following || policy == Policy::cycle_charging;
   if (is_rule) return {search(simulator, subspaces_of(sizes, policy, options.setpoint), options, progress)};
   if (options.tuned && policy != Policy::learned) {
@@ -41,7 +43,8 @@ Found find_design(ProjectSimulator<T>& simulator, const Space& sizes, Options op
   }
 
   const double share = policy == Policy::learned ? 0.3 : 1;  // Of the progress.
-  const std::vector<Space> tuned = tuned_subspaces(simulator.site(), sizes, options, policy == Policy::tuned);
+  const std::vector<Space> tuned =
+      tuned_subspaces(simulator.site(), sizes, options, has_backup, policy == Policy::tuned);
   const double rules_share = tuned.empty() ? share : share / 3;
   SearchOutcome found =
       search(simulator, subspaces_of(sizes, {}, options.setpoint), options, stage(progress, 0, rules_share),
@@ -53,6 +56,9 @@ Found find_design(ProjectSimulator<T>& simulator, const Space& sizes, Options op
   };
   if (!tuned.empty()) {
     options.starts.push_back(found.best.design);
+    if (has_backup || simulator.site().utility.charges_peaks())
+      options.starts.push_back(
+          {.sizes = sizes.corner(true).sizes, .tuned = tuned.back().settings->standby()});
     const SearchOutcome own = search_tuned(simulator, tuned, options, stage(progress, rules_share, share));
     take_over(own, policy == Policy::tuned || own.best.score < clearly_better_than(found.best.score));
     if (found.best.design.sizes != answers.front().sizes) answers.push_back(found.best.design);
@@ -63,6 +69,31 @@ Found find_design(ProjectSimulator<T>& simulator, const Space& sizes, Options op
     take_over(search_learned(simulator, sizes, answers, stage(progress, share, 1)), true);
   found.best.design.learned = true;
   return {found, by_default};
+}
+
+// A search keeps its backup on a sample of outages. This moves the sizes and the reserve until it holds on
+// all.
+template <std::floating_point T>
+void settle_backup(ProjectSimulator<T>& simulator, const Space& sizes, const Options& options,
+                   SearchOutcome& found) {
+  Objective<T> objective(simulator, search_periods);
+  objective.follow_all_outages();
+  Candidate& best = found.best;
+  Space space = sizes.with_settings_of(best.design);
+  if (best.design.tuned && !options.tuned && best.design.sizes.energy_kwh > 0)
+    space.axes.push_back({Axis::Field::reserve_soc, 0, "controller.reserve_soc", {0, 1, 0.01}});
+  for (bool changed = true; changed;) {
+    best.score = objective.verify(std::span(&best.design, 1), false).scores.front();
+    best.design = space.design_at(
+        math::pattern_search<Score>(objective.over(space), space.variables(),
+                                    {space.point_of(best.design), best.score},
+                                    {.first_step = 0.064, .last_step = 0.002, .pair_ratios = {-1, 0.5, 2}})
+            .best.point);
+    const auto verified = objective.verify(std::span(&best.design, 1), false);
+    best.score = verified.scores.front();
+    changed = verified.changed && !best.score.meets_limits();
+  }
+  found.evaluations += objective.evaluations();
 }
 
 // A search's answer with its appraisal. `evaluations` are those of all passes.
@@ -79,6 +110,7 @@ Settled settle(ProjectSimulator<T>& simulator, const Space& sizes, Options optio
   for (Settled own;;) {
     const double next = own.done + 0.9 * (1 - own.done);
     own.found = find_design(simulator, sizes, options, stage(options.progress, own.done, next));
+    if (simulator.project().backup) settle_backup(simulator, sizes, options, own.found.outcome);
     report(options.progress, own.done = next);
     Design& best = own.found.outcome.best.design;
     if (best.setpoint)

@@ -15,10 +15,11 @@
 // What a design's limits are on, and by how much it breaks them.
 namespace headroom::design::detail {
 
-// The two shares of a year's load that have limits. Less is better in both.
+// The shares that have limits: two of a year's load, and that of outages which are lost. Less is better.
 struct Shares {
   double unserved = 0;
   double non_renewable = 0;
+  double outages_lost = 0;
 
   auto operator<=>(const Shares&) const = default;
 };
@@ -32,7 +33,8 @@ inline Shares shares_of(const operation::Totals<>& year) {
 inline Service service_of(const Shares& shares) { return {shares.unserved, 1 - shares.non_renewable}; }
 
 inline Shares worse_of(const Shares& a, const Shares& b) {
-  return {std::max(a.unserved, b.unserved), std::max(a.non_renewable, b.non_renewable)};
+  return {std::max(a.unserved, b.unserved), std::max(a.non_renewable, b.non_renewable),
+          std::max(a.outages_lost, b.outages_lost)};
 }
 
 // Plausible years add their own unevenness to the record's, and a poor month costs more fuel than a good one
@@ -67,8 +69,10 @@ struct Limits {
         non_renewable{&Shares::non_renewable, project.limits.renewable_share,
                       project.probability.renewable_share} {
     if (non_renewable.most) non_renewable.most = 1 - *non_renewable.most;
+    if (project.backup) outages_lost.most = 1 - project.backup->probability;
   }
 
+  // Those that may have a probability over the years.
   std::array<Limit, 2> both() const { return {unserved, non_renewable}; }
 
   bool any_probability() const { return unserved.probability || non_renewable.probability; }
@@ -98,11 +102,13 @@ struct Limits {
     const auto over = [&](const Limit& limit) {
       return limit.most ? std::max(shares.*limit.share - *limit.most, 0.0) : 0;
     };
-    return std::ceil((unserved_weight * over(unserved) + over(non_renewable)) / grain) * grain;
+    return std::ceil((unserved_weight * over(unserved) + over(non_renewable) + over(outages_lost)) / grain) *
+           grain;
   }
 
   Limit unserved;
   Limit non_renewable;
+  Limit outages_lost{&Shares::outages_lost, {}, {}};
 };
 
 }  // namespace headroom::design::detail

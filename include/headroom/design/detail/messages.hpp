@@ -67,6 +67,11 @@ inline std::string breaches_of(const Project& project, const Appraisal& result) 
          project.probability.renewable_share, reached.renewable_share.value_or(0),
          result.hardest.renewable_share >= *least, result.hardest.renewable_share);
   }
+  if (project.backup && *result.outage_probability < project.backup->probability) {
+    breaches += concat(breaches.empty() ? "" : ", and ", "survives ", to_percent(*result.outage_probability),
+                       " of outages of ", project.backup->outage.hours, " hours, not ",
+                       to_percent(project.backup->probability));
+  }
   return breaches;
 }
 
@@ -211,6 +216,12 @@ std::vector<std::string> warnings_on(const operation::Site<T>& site, const Proje
   warn_if_unreliable("renewable_share", project.limits.renewable_share.has_value(),
                      project.probability.renewable_share, held.renewable_share);
   warn_of_service(site, project, options, result, warnings);
+  if (site.utility.charges_peaks() && result.design.sizes.energy_kwh > 0 &&
+      (result.design.policy() == Policy::load_following ||
+       result.design.policy() == Policy::cycle_charging) &&
+      options.policy)
+    warnings.emplace_back(
+        "The two rules do not shave peaks. The tuned controller does, and may save much more.");
   warn_of_terms(site, project, result.design.sizes, warnings);
   if (project.battery.ageing) warn_of_ageing(*project.battery.ageing, warnings);
   return warnings;

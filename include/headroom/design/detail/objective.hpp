@@ -60,6 +60,9 @@ class Objective {
   bool uses_years() const { return !all_.empty(); }
   std::size_t evaluations() const { return evaluations_; }
 
+  // From here on, a backup is tried on every outage and not on a sample.
+  void follow_all_outages() { all_outages_ = true; }
+
   // `score` as a math::BatchObjective over the points of `space`.
   auto over(const Space& space) {
     return [this, &space](std::span<const math::Point> points, std::span<const Score> to_beat) {
@@ -86,6 +89,7 @@ class Objective {
       contenders.push_back(designs[d]);
     }
     if (limits_.any_on_record()) simulator_->try_every_year(contenders, runs);
+    simulator_->try_outages(contenders, runs, all_outages_);
     const std::vector<Shares> shares = in_critical_years_.shares(*simulator_, contenders, runs);
     std::vector<Shares> years = assumed_;
     for (std::size_t i = 0; i < open.size(); ++i) {
@@ -110,6 +114,7 @@ class Objective {
   Verified verify(std::span<const Design> designs, bool afresh) {
     std::vector<ProjectRun> runs = simulator_->run_coarsely(designs, periods_);
     simulator_->try_every_year(designs, runs);
+    simulator_->try_outages(designs, runs, all_outages_);
     std::vector<Shares> shares = in_all_years_.shares(*simulator_, designs, runs);
     Verified found;
     for (std::size_t d = 0; d < designs.size(); ++d) {
@@ -192,6 +197,7 @@ class Objective {
   YearCache in_all_years_;
   std::vector<Shares> assumed_;
   double centring_ = 1;  // As at the last `verify`.
+  bool all_outages_ = false;
   std::size_t evaluations_ = 0;
 };
 

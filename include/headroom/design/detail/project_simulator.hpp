@@ -15,6 +15,7 @@
 #include "headroom/evidence/years.hpp"
 #include "headroom/operation/batch.hpp"
 #include "headroom/operation/learned_batch.hpp"
+#include "headroom/operation/outage_batch.hpp"
 
 namespace headroom::design::detail {
 
@@ -42,6 +43,19 @@ inline operation::Totals<> mean_year(std::span<const PeriodTotals> periods) {
   return mean;
 }
 
+template <std::floating_point T>
+operation::Outage<T> outage_in(const operation::Outage<>& given) {
+  const auto real = [](std::optional<double> x) {
+    return x ? std::optional(static_cast<T>(*x)) : std::nullopt;
+  };
+  return {.hours = given.hours,
+          .critical_share = static_cast<T>(given.critical_share),
+          .critical_kw = {given.critical_kw.begin(), given.critical_kw.end()},
+          .fuel_in_tank = real(given.fuel_in_tank),
+          .genset_availability = static_cast<T>(given.genset_availability),
+          .genset_hours_to_failure = real(given.genset_hours_to_failure)};
+}
+
 // Runs designs through the years of a project, with its growth, loss and ageing, on the record's weather or
 // on that of plausible years. The site and the project have been checked, and outlive it. The designs of one
 // call are all learned, or none is.
@@ -58,6 +72,11 @@ class ProjectSimulator {
         extremes_(extremes_of(project)),
         watched_(extremes_) {
     if (project.battery.ageing) ageing_.emplace(*project.battery.ageing);
+    if (project.backup) {
+      outages_.emplace(
+          site, outage_in<T>(project.backup->outage),
+          operation::OutageOptions{.steps = options.steps, .seed = options.seed, .threads = options.threads});
+    }
   }
 
   const operation::Site<T>& site() const { return *site_; }
@@ -131,6 +150,7 @@ class ProjectSimulator {
     for (ProjectRun& run : runs) {
       for (std::size_t p = 0; p < periods.size(); ++p) run.track_hardest(periods[p], run.periods[p].year);
     }
+    try_outages(designs, runs, true);
     return runs;
   }
 
@@ -170,6 +190,28 @@ class ProjectSimulator {
     const std::vector<operation::BatchRun<T>> batch = run_variants(variants, designs.front().learned, false);
     for (std::size_t i = 0; i < batch.size(); ++i)
       runs[i / periods.size()].track_hardest(periods[i % periods.size()], year_of(batch[i]));
+  }
+
+  // Adds the share of outages that are lost in the project's extremes, if it has a backup. A search can
+  // afford only a sample of the starts, and `all` is for its last steps.
+  void try_outages(std::span<const Design> designs, std::span<ProjectRun> runs, bool all) const {
+    constexpr std::size_t at_once = 2 * default_lanes;  // Bounds the memory for states of charge.
+    constexpr double least_starts = 256;
+    constexpr double least_lost = 12;
+    if (!outages_) return;
+    const auto sample =
+        static_cast<std::size_t>(std::max(least_starts, least_lost / (1 - project_->backup->probability)));
+    std::vector<operation::Variant> variants;
+    for (std::size_t d = 0; d < designs.size(); ++d) add_cases(variants, designs[d], runs[d], extremes_);
+    for (std::size_t first = 0; first < variants.size(); first += at_once) {
+      const auto some = std::span(variants).subspan(first, std::min(at_once, variants.size() - first));
+      const std::vector<T> risks =
+          outages_->risks(some, run_variants(some, false, true), all ? std::nullopt : std::optional(sample));
+      for (std::size_t i = 0; i < risks.size(); ++i) {
+        double& lost = runs[(first + i) / extremes_.size()].hardest.outages_lost;
+        lost = std::max(lost, static_cast<double>(risks[i]));
+      }
+    }
   }
 
   // The worst shares of design d over `cases`, with the weather of year y, at d * years + y.
@@ -318,6 +360,8 @@ class ProjectSimulator {
     evidence::YearOptions how{
         .seed = options_->seed, .first = options_->steps.first, .end = options_->steps.end};
     how.as_if_years = as_if_years;
+    how.keep_calendar = site_->utility.tariff.has_value();
+    how.load_spread = project_->load_spread;
     how.count = year_count(how.count, least_failures);
     std::vector<evidence::Yield<T>> yields;
     yields.reserve(site_->sources.size());
@@ -335,6 +379,7 @@ class ProjectSimulator {
   Period whole_;
   std::vector<StressCase> extremes_, watched_;
   std::optional<AgeingModel> ageing_;
+  std::optional<operation::OutageBatch<T>> outages_;
   std::optional<evidence::PlausibleYears> plausible_;
 };
 

@@ -18,14 +18,14 @@ namespace headroom::design::detail {
 
 // One open variable of a design.
 struct Axis {
-  enum class Field { source_kw, energy_kwh, power_kw, diesel_kw, diesel_count, setpoint };
+  enum class Field { source_kw, energy_kwh, power_kw, diesel_kw, diesel_count, setpoint, reserve_soc };
 
   Field field = Field::source_kw;
   std::size_t source = 0;
   std::string key{};
   math::Variable values{};
 
-  bool is_size() const { return field != Field::setpoint; }
+  bool is_size() const { return field != Field::setpoint && field != Field::reserve_soc; }
 
   double get(const Design& design) const {
     const Sizes& sizes = design.sizes;
@@ -33,6 +33,7 @@ struct Axis {
     if (field == Field::energy_kwh) return sizes.energy_kwh;
     if (field == Field::power_kw) return sizes.power_kw;
     if (field == Field::diesel_kw) return sizes.diesel_kw;
+    if (field == Field::reserve_soc) return design.tuned->reserve_soc;
     return field == Field::diesel_count ? sizes.diesel_count : design.setpoint.value_or(0);
   }
 
@@ -44,6 +45,7 @@ struct Axis {
     if (field == Field::diesel_kw) sizes.diesel_kw = value;
     if (field == Field::diesel_count) sizes.diesel_count = static_cast<int>(value);
     if (field == Field::setpoint) design.setpoint = value;
+    if (field == Field::reserve_soc) design.tuned->reserve_soc = value;
   }
 };
 

@@ -26,11 +26,12 @@ inline Score clearly_better_than(const Score& score) {
 // The subspaces of `sizes` under the tuned controller; with `all` false, only those in which it has a choice.
 template <std::floating_point T>
 std::vector<Space> tuned_subspaces(const operation::Site<T>& site, const Space& sizes, const Options& options,
-                                   bool all) {
+                                   bool has_backup, bool all) {
   std::vector<Space> subspaces = subspaces_of(sizes, Policy::load_following, {});
   for (Space& space : subspaces) {
     const Sizes most = space.corner(true).sizes;
-    space.settings.emplace(site, options.steps, options.seasons, most.energy_kwh > 0, most.has_gensets());
+    space.settings.emplace(site, options.steps, options.seasons,
+                           MayHave{most.energy_kwh > 0, most.has_gensets(), has_backup});
   }
   if (!all) std::erase_if(subspaces, [](const Space& space) { return space.settings->variables().empty(); });
   return subspaces;
@@ -83,7 +84,7 @@ SearchOutcome tune_rows(ProjectSimulator<T>& simulator, const Space& space, Cand
       if (!price) return objective.over(rows)(points, to_beat);
       std::vector<Score> scores = objective.over(rows)(points, {});
       for (Score& score : scores)
-        score = {limits.violation({0, score.shares.non_renewable}),
+        score = {limits.violation({0, score.shares.non_renewable, score.shares.outages_lost}),
                  score.cost + *price * score.shares.unserved};
       return scores;
     };

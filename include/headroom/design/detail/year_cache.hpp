@@ -3,6 +3,7 @@
 #include <concepts>
 #include <cstddef>
 #include <map>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -53,9 +54,14 @@ class YearCache {
     key.insert(key.end(), {sizes.energy_kwh, sizes.power_kw, sizes.diesel_kw,
                            static_cast<double>(sizes.diesel_count), design.setpoint.value_or(-1)});
     if (!design.tuned) return key;
-    key.push_back(design.tuned->genset_margin);
+    key.insert(key.end(), {design.tuned->genset_margin, design.tuned->reserve_soc});
+    if (const std::optional<operation::PeakShaving>& shaving = design.tuned->shaving) {
+      key.insert(key.end(),
+                 {shaving->depth, shaving->source_share, shaving->genset_share, shaving->load_scale});
+      key.insert(key.end(), shaving->period_depths.begin(), shaving->period_depths.end());
+    }
     for (const operation::Setpoints& row : design.tuned->rows)
-      key.insert(key.end(), {row.charge_soc, row.hold_soc, row.start_soc, row.stop_soc});
+      key.insert(key.end(), {row.charge_soc, row.hold_soc, row.start_soc, row.stop_soc, row.export_soc});
     return key;
   }
 

@@ -44,19 +44,19 @@ class Bellman {
   // The number of floats in one array of values.
   Eigen::Index size() const { return chosen_.size(); }
 
-  // Writes the least cost from the start of a step, given that from its end.
-  void back(const Conditions<T>& now, const float* later, float* values) {
+  // Writes the least cost from the start of a step, given that from its end. Imports stay within `cap_kw`.
+  void back(const Conditions<T>& now, T cap_kw, const float* later, float* values) {
     continue_past_ends(later, static_cast<float>(stage_.cost_above_full(now.price)));
     // The battery gives as when full, and takes as when empty.
     const Storage<T>& battery = stage_.model().battery;
-    Situation<T> situation = situation_of(stage_.model(), battery.soc_max, T(0), now);
+    Situation<T> situation = situation_of(stage_.model(), battery.soc_max, T(0), now).capped(cap_kw);
     situation.demand.take_kw = battery.take_kw(battery.soc_min, battery.soc_max);
     for (int running = 0; running <= modes_.gensets(); ++running) {
       const Corners<T> corners = stage_.corners(running, situation);
       const int barred = running < modes_.gensets() ? points_without_reserve(situation, running) : 0;
       for (int mode = modes_.first(running); mode < modes_.first(running + 1); ++mode) {
         try_moves(corners, mode);
-        if (now.price < 0) try_filling(running, situation, mode);
+        if (now.price < 0 && battery.from_grid > 0) try_filling(running, situation, mode);
         if (barred > 0) chosen_.col(mode).head(barred) = forbidden;
       }
     }

@@ -61,7 +61,7 @@ class FailureTree {
  public:
   FailureTree(const Island<T>& island, const OutageOptions& options)
       : island_(&island), most_(static_cast<std::size_t>(options.states)), seed_(options.seed) {
-    const Outage<T>& terms = *island.record().terms;
+    const Outage<T>& terms = island.record().terms;
     absent_ = loss_chances(island.gensets(), static_cast<double>(1 - terms.genset_availability)).back();
     const std::optional<T>& life = terms.genset_hours_to_failure;
     if (life)

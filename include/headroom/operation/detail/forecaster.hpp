@@ -22,22 +22,18 @@ template <std::floating_point T>
 class Forecaster {
  public:
   // Draws the scenarios from the present period on; without `informed`, those of any day of this season.
-  // `days` is 0 if the past is too short.
+  // `days` is 0 if the past is too short. Of the utility's terms, it gives only prices that go by the step.
   void draw(const History<T>& history, bool informed, Scenarios& scenarios) {
     const DayClock& clock = history.clock();
     scenarios.first = history.now();
     scenarios.periods = horizon_periods(clock);
-    scenarios.max_import_kw = static_cast<double>(history.site().plant.max_import_kw);
     choose_days(history, scenarios);
     if (scenarios.days == 0) return;
     const int rows = (scenarios.periods + default_lanes - 1) / default_lanes * default_lanes;
     scenarios.net_kw.setZero(rows, scenario_count);
     scenarios.load_kw.resize(rows);
     scenarios.price.resize(rows);
-    for (int lead = 0; lead < rows; ++lead) {
-      scenarios.price(lead) =
-          static_cast<float>(price_by_hour(history.site().prices, clock.start_of(history.now() + lead)));
-    }
+    scenarios.sell_price.resize(rows);
     for (int lead = 0; lead < rows; lead += default_lanes) {
       for (const auto& part : history.parts()) {
         draw_part(history, part, scenarios, informed, lead);
@@ -45,6 +41,8 @@ class Forecaster {
           scenarios.load_kw.segment<default_lanes>(lead) = values_.rowwise().mean();
         if (part.values == &history.site().prices.by_step)
           scenarios.price.segment<default_lanes>(lead) = values_.rowwise().mean();
+        if (part.values == &history.site().utility.sell_prices.by_step)
+          scenarios.sell_price.segment<default_lanes>(lead) = values_.rowwise().mean();
         scenarios.net_kw.middleRows<default_lanes>(lead) += part.weight * values_;
       }
     }

@@ -17,9 +17,11 @@
 
 namespace headroom::operation::detail {
 
-// The mean of the values whose steps overlap the `hours` from `from`; empty if there are none.
+// The mean of those of `values`, at the steps of `record`, that overlap the `hours` from `from`; empty if
+// there are none.
 template <std::floating_point T>
-std::optional<float> mean_over(const series::Series<T>& record, series::Time from, double hours) {
+std::optional<float> mean_over(const series::Series<T>& record, const std::vector<T>& values,
+                               series::Time from, double hours) {
   const series::Time middle = series::add_hours(from, hours / 2);
   const auto after =
       std::upper_bound(record.segments.begin(), record.segments.end(), middle,
@@ -32,8 +34,8 @@ std::optional<float> mean_over(const series::Series<T>& record, series::Time fro
   const double end =
       std::min(std::ceil(begins + hours / record.step_hours - rounding), static_cast<double>(segment.size));
   if (first >= end) return std::nullopt;
-  const T* const values = record.values.data() + segment.offset + static_cast<std::size_t>(first);
-  return static_cast<float>(math::mean(std::span(values, static_cast<std::size_t>(end - first))));
+  const T* const own = values.data() + segment.offset + static_cast<std::size_t>(first);
+  return static_cast<float>(math::mean(std::span(own, static_cast<std::size_t>(end - first))));
 }
 
 // All that the learned policy may know of a site: it is shown one step at a time, and reads no other. Days
@@ -61,13 +63,15 @@ class History {
       if (source.size_kw > 0)
         add(SeasonalSeries::Kind::source, source.per_kw, -source.size_kw, source.forecast);
     }
-    if (!site.prices.by_step.empty()) add(SeasonalSeries::Kind::load, site.prices.by_step, 0, std::nullopt);
+    for (const Prices<T>* const prices : {&site.prices, &site.utility.sell_prices}) {
+      if (!prices->by_step.empty()) add(SeasonalSeries::Kind::load, prices->by_step, 0, std::nullopt);
+    }
   }
 
   const Site<T>& site() const { return *site_; }
   const DayClock& clock() const { return clock_; }
 
-  // The load, then the sources, then the price if it changes from step to step.
+  // The load, then the sources, then the prices that change from step to step.
   const std::vector<Part>& parts() const { return parts_; }
 
   // The clock's number of each day held, today's last.
@@ -136,8 +140,8 @@ class History {
                            ? series::Time::duration::zero()
                            : values.segments.front().start - site_->load_kw.segments.front().start;
     for (int period = 0; period < clock_.per_day(); ++period) {
-      const std::optional<float> mean =
-          mean_over(values, clock_.start_of(day * clock_.per_day() + period) + shift, clock_.hours());
+      const std::optional<float> mean = mean_over(
+          values, values.values, clock_.start_of(day * clock_.per_day() + period) + shift, clock_.hours());
       part.signal[SeasonalSeries::forecast][first + period] = mean.value_or(0);
       part.signal[SeasonalSeries::has_forecast][first + period] = mean ? 1 : 0;
     }

@@ -4,6 +4,7 @@
 #include <array>
 #include <concepts>
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
@@ -22,21 +23,26 @@ namespace headroom::operation::detail {
 template <std::floating_point T>
 class LaneSimulator {
  public:
-  LaneSimulator(const Site<T>& site, std::span<const SharedStep<T>> shared,
-                std::span<const Variant* const> variants)
-      : site_(&site),
+  // The arguments are those of PlantLanes.
+  LaneSimulator(const SharedSite<T>& shared, std::span<const Variant* const> variants, std::vector<bool> up)
+      : site_(&shared.utility.site()),
+        billing_(shared.utility.billing ? &*shared.utility.billing : nullptr),
         variants_(variants),
-        lanes_(site, shared, variants),
+        lanes_(shared, variants, std::move(up)),
         books_(lanes_.packs().size()),
         years_(variants.size()) {}
 
   // The SOC of variant i after each step goes to soc[i], if `soc` is not empty.
   void run(std::span<const Leg> legs, bool as_year, std::span<T* const> soc) {
-    cut_into_sections(legs, as_year);
+    as_year_ = as_year;
+    if (billing_ != nullptr) months_ = billing_->months_of(legs);
+    cut_into_sections(legs);
+    // A ratchet remembers how the year started.
+    const bool forgets = billing_ == nullptr || billing_->rates().ratchet.share == 0;
     const std::size_t passes = as_year ? passes_in_a_year(steps_ * site_->load_kw.step_hours) : 1;
     for (Year& year : years_) year.start = site_->plant.battery.initial_soc;
     for (int attempt = 0; attempt == 0 || (as_year && attempt < 3 && lower_starts(attempt > 1)); ++attempt)
-      run_year(passes, attempt > 0 && passes == 1, {soc.begin(), soc.end()});
+      run_year(passes, attempt > 0 && passes == 1 && forgets, {soc.begin(), soc.end()});
   }
 
   const Totals<Wide<T>>& totals(std::size_t variant) const { return years_[variant].totals; }
@@ -55,7 +61,8 @@ class LaneSimulator {
   struct Section {
     std::size_t end_leg = 0;
     double weight = 1;
-    std::size_t place = 0;  // Of its first step within the pass.
+    std::size_t place = 0;                      // Of its first step within the pass.
+    std::optional<std::size_t> closed_month{};  // The billing month that ends with it.
   };
 
   // A section's ledger, and the state at its end.
@@ -64,10 +71,11 @@ class LaneSimulator {
     V soc;
     V running;
     V steps_held;
+    V meter;
 
     bool has_state_of(const Checkpoint& other) const {
       return ((soc - other.soc).abs() + (running - other.running).abs() +
-              (steps_held - other.steps_held).abs())
+              (steps_held - other.steps_held).abs() + (meter - other.meter).abs())
                  .largest() == 0;
     }
   };
@@ -99,24 +107,30 @@ class LaneSimulator {
     }
   }
 
-  void cut_into_sections(std::span<const Leg> legs, bool as_year) {
+  void cut_into_sections(std::span<const Leg> legs) {
     constexpr double checkpoint_hours = 14 * 24;
     constexpr std::size_t narrow_steps = 128;  // A sum in a type narrower than W loses digits after these.
     std::size_t longest =
-        as_year ? static_cast<std::size_t>(checkpoint_hours / site_->load_kw.step_hours) : steps_of(legs);
+        as_year_ ? static_cast<std::size_t>(checkpoint_hours / site_->load_kw.step_hours) : steps_of(legs);
     if (!std::same_as<T, W>) longest = narrow_steps;
     std::size_t place = 0;
+    std::size_t month = 0;
+    std::size_t month_end = months_.empty() ? steps_of(legs) + 1 : months_.front().steps;
     for (Leg rest : legs) {
       steps_ += rest.weight * static_cast<double>(rest.size);
       while (rest.size > 0) {
-        if (place == 0 || place - sections_.back().place == longest || sections_.back().weight != rest.weight)
+        if (place == 0 || place - sections_.back().place == longest ||
+            sections_.back().weight != rest.weight || sections_.back().closed_month)
           sections_.push_back({0, rest.weight, place});
         Leg& leg = legs_.emplace_back(rest);
-        leg.size = std::min(rest.size, longest - (place - sections_.back().place));
+        leg.size = std::min({rest.size, longest - (place - sections_.back().place), month_end - place});
         sections_.back().end_leg = legs_.size();
         rest.first += leg.size;
         rest.size -= leg.size;
         place += leg.size;
+        if (place < month_end) continue;
+        sections_.back().closed_month = month++;
+        if (month < months_.size()) month_end += months_[month].steps;
       }
     }
     for (Books& books : books_) books.checkpoints.resize(std::min(sections_.size(), most_checkpoints));
@@ -155,8 +169,15 @@ class LaneSimulator {
     W load = load_.load_kw * pack.load_scale[lane];
     for (std::size_t s = 0; s < pack.source_kw.size(); ++s)
       load += load_.drawn_per_kw[s] * pack.source_kw[s][lane];
-    const Totals<W> own =
-        totals_of<T, W>(plant, static_cast<T>(site_->load_kw.step_hours), ledger, steps_, load);
+    Totals<W> own = totals_of<T, W>(plant, static_cast<T>(site_->load_kw.step_hours), ledger, steps_, load);
+    if (billing_ != nullptr) {
+      pack.meter.read(*billing_, [lane](const V& lanes) { return lanes[lane]; }, usage_);
+      if (as_year_) {
+        billing_->charge_as_year(plant, usage_, months_, own);
+      } else {
+        billing_->charge(plant, usage_, own);
+      }
+    }
 
     Year& year = years_[variant];
     year.pass_start = std::exchange(year.end, books.end_soc[lane]);
@@ -172,15 +193,17 @@ class LaneSimulator {
   void run_pass(bool may_catch_up, std::span<T* const> soc) {
     const auto packs = lanes_.packs();
     typename PlantLanes<T>::LoadSums load;
+    lanes_.begin_pass(months_, legs_.front().month ? 0 : legs_.front().first);
     for (std::size_t s = 0, leg = 0; s < sections_.size(); ++s) {
       const Section& section = sections_[s];
       for (std::size_t place = section.place; leg < section.end_leg; place += legs_[leg++].size)
         lanes_.run(legs_[leg], load, soc, place);
       bool has_caught_up = may_catch_up && s < most_checkpoints;
       for (std::size_t p = 0; p < packs.size(); ++p) {
+        if (section.closed_month) packs[p].meter.close_month(*section.closed_month);
         const Carried<V>& state = packs[p].carried;
         const Checkpoint reached{std::exchange(packs[p].ledger, {}), state.soc, state.running,
-                                 state.timers.steps_left_in_all()};
+                                 state.timers.steps_left_in_all(), packs[p].meter.fingerprint()};
         if (s == most_checkpoints) books_[p].later = {};
         if (s >= most_checkpoints) {
           add(books_[p].later, reached.ledger, section.weight);
@@ -209,6 +232,7 @@ class LaneSimulator {
   }
 
   const Site<T>* site_;
+  const Billing<T>* billing_;  // Null without a tariff.
   std::span<const Variant* const> variants_;
   PlantLanes<T> lanes_;
   std::vector<Books> books_;
@@ -216,6 +240,9 @@ class LaneSimulator {
   std::vector<Leg> legs_;
   std::vector<Section> sections_;
   typename PlantLanes<T>::LoadSums load_;
+  std::vector<BillingMonth> months_;
+  std::vector<tariff::Usage> usage_;  // Kept only to reuse its memory.
+  bool as_year_ = false;
   double steps_ = 0;  // Of a pass, with their weights.
 };
 

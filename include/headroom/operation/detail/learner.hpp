@@ -5,10 +5,15 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
+#include <optional>
+#include <utility>
 
+#include "headroom/operation/detail/blackout_history.hpp"
 #include "headroom/operation/detail/forecaster.hpp"
 #include "headroom/operation/detail/value_table.hpp"
 #include "headroom/operation/rules.hpp"
+#include "headroom/operation/tuned.hpp"
 
 namespace headroom::operation::detail {
 
@@ -22,15 +27,19 @@ struct Plan {
   ValueTable repeating{};  // For any day of this season. Empty while the past is too short.
   ValueTable coming{};     // For the next hours, given what was known when they began.
   Scenarios scenarios{};   // Of those hours.
+  // While the past is too short, a site with blackouts or demand charges keeps its battery full.
+  std::optional<Tuned> standby{};
 
   Action<T> decide(const State<T>& state) const {
-    return coming.empty() ? by_rule(plant, stage.model(), first_rule(), state)
-                          : decide_by(coming.holds(clock.period_of(state.time)) ? coming : repeating, state);
+    if (!coming.empty())
+      return decide_by(coming.holds(clock.period_of(state.time)) ? coming : repeating, state);
+    return standby ? by_settings(plant, stage.model(), *standby, state)
+                   : by_rule(plant, stage.model(), first_rule(), state);
   }
 
   Action<T> decide_by(const ValueTable& table, const State<T>& state) const {
     const std::int64_t period = clock.period_of(state.time);
-    const ValueTable::Place place = table.find(period, static_cast<float>(state.net_load_kw));
+    const ValueTable::Place place = table.find(period, static_cast<float>(state.net_load_kw), state.grid_up);
     const float done = clock.splits_periods() ? clock.share_done(state.time, period) : 1;
     // Where buying now or later is all one to the model, waiting is safer: the need may not come.
     constexpr float discount = 0.999F;
@@ -52,11 +61,22 @@ struct Plan {
 template <std::floating_point T>
 class Learner {
  public:
-  Learner(const Site<T>& site, bool use_forecasts, bool serve_all)
-      : history_(site, use_forecasts),
-        bellman_(site.plant, history_.clock().hours(), grid_block, serve_all),
-        plan_{site.plant, history_.clock(),
-              StageProblem<T>(site.plant, site.load_kw.step_hours, grid_block, serve_all), bellman_.modes()} {
+  // The cap on imports that is expected at a time; empty for none.
+  using CapAt = std::function<std::optional<T>(series::Time)>;
+
+  // `grid` must outlive it.
+  Learner(const Grid<T>& grid, bool use_forecasts, bool serve_all, CapAt cap_at)
+      : grid_(&grid),
+        cap_at_(std::move(cap_at)),
+        history_(grid.site(), use_forecasts),
+        blackouts_(grid.site().load_kw.step_hours),
+        bellman_(grid.site().plant, history_.clock().hours(), grid_block, serve_all),
+        plan_{grid.site().plant, history_.clock(),
+              StageProblem<T>(grid.site().plant, grid.site().load_kw.step_hours, grid_block, serve_all),
+              bellman_.modes()} {
+    const Utility<T>& utility = grid.site().utility;
+    if (utility.has_blackouts() || utility.charges_peaks())
+      plan_.standby = Tuned{.rows = {{.charge_soc = 1}}};
   }
 
   const History<T>& history() const { return history_; }
@@ -64,6 +84,8 @@ class Learner {
   void study(std::size_t step, series::Time time) {
     history_.move_to(plan_.clock.period_of(time));
     history_.observe(step);
+    if (grid_->site().utility.has_blackouts())
+      blackouts_.observe(series::hour_of_day(grid_->clock_time(time)), grid_->is_up(step));
   }
 
   // The plan for the step that starts at `time`, made anew when one is due.
@@ -80,10 +102,12 @@ class Learner {
     if (plan_.repeating.empty() || days - refitted_ >= std::min(refit_days, refitted_ / 4)) {
       forecaster_.draw(history_, false, plan_.scenarios);
       if (plan_.scenarios.days == 0) return plan_;
+      add_terms(time);
       plan_.repeating.solve_repeating(plan_.scenarios, clock, bellman_);
       refitted_ = days;
     }
     forecaster_.draw(history_, true, plan_.scenarios);
+    add_terms(grid_->known_until(time));
     plan_.coming.solve(plan_.scenarios, clock, bellman_, plan_.repeating);
     return plan_;
   }
@@ -92,7 +116,38 @@ class Learner {
   static constexpr double replan_hours = 6;  // Planning more often gained nothing on real records.
   static constexpr double refit_days = 7;
 
+  // Completes the scenarios with the utility's terms. Prices by the step are known until `known`.
+  void add_terms(series::Time known) {
+    const Site<T>& site = grid_->site();
+    const DayClock& clock = plan_.clock;
+    Scenarios& scenarios = plan_.scenarios;
+    scenarios.max_import_kw = static_cast<double>(site.plant.max_import_kw);
+    scenarios.max_export_kw = static_cast<double>(site.utility.max_export_kw);
+    scenarios.cap_kw.resize(scenarios.price.size());
+    scenarios.down.clear();
+    for (int lead = 0; lead < scenarios.periods; ++lead) {
+      const series::Time time = clock.start_of(scenarios.first + lead);
+      const auto set = [&](float& price, const Prices<T>& given, T by_time) {
+        if (given.by_step.empty()) {
+          price = static_cast<float>(by_time);
+        } else if (site.utility.price_issued_hour && series::add_hours(time, clock.hours()) <= known) {
+          price = mean_over(site.load_kw, given.by_step, time, clock.hours()).value_or(price);
+        }
+      };
+      set(scenarios.price(lead), site.prices, grid_->price(0, time));
+      set(scenarios.sell_price(lead), site.utility.sell_prices, grid_->sell_price(0, time));
+      if (site.utility.is_net_metered()) scenarios.sell_price(lead) = scenarios.price(lead);
+      scenarios.cap_kw(lead) = static_cast<float>(cap_at_(time).value_or(T(max_amount)));
+      if (site.utility.has_blackouts())
+        scenarios.down.push_back(
+            blackouts_.chances(series::hour_of_day(grid_->clock_time(time)), clock.hours()));
+    }
+  }
+
+  const Grid<T>* grid_;
+  CapAt cap_at_;
   History<T> history_;
+  BlackoutHistory blackouts_;
   Forecaster<T> forecaster_;
   Bellman<T> bellman_;
   Plan<T> plan_;

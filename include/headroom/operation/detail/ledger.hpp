@@ -10,7 +10,7 @@ namespace headroom::operation::detail {
 // Calls `visit(a.field, b.field)` for each of the flows that a site with `parts` has.
 template <Parts parts = Parts::all, Elementwise A, Elementwise B, std::invocable<A&, const B&> Visit>
 HEADROOM_IN_LANES void for_each_flow(Flows<A>& a, const Flows<B>& b, Visit visit) {
-  static_assert(sizeof(Flows<B>) == 12 * sizeof(B), "list every field of Flows");
+  static_assert(sizeof(Flows<B>) == 14 * sizeof(B), "list every field of Flows");
   visit(a.charge_kw, b.charge_kw);
   visit(a.discharge_kw, b.discharge_kw);
   visit(a.spilled_kw, b.spilled_kw);
@@ -25,6 +25,9 @@ HEADROOM_IN_LANES void for_each_flow(Flows<A>& a, const Flows<B>& b, Visit visit
   visit(a.import_kw, b.import_kw);
   visit(a.import_cost_per_hour, b.import_cost_per_hour);
   visit(a.lacks_reserve, b.lacks_reserve);
+  if constexpr (parts == Parts::imports) return;
+  visit(a.export_kw, b.export_kw);
+  visit(a.export_credit_per_hour, b.export_credit_per_hour);
 }
 
 // The flows of many steps: their sums, and the peak, which is no sum.
@@ -36,7 +39,7 @@ struct Ledger {
   template <Parts parts = Parts::all, Elementwise From>
   HEADROOM_IN_LANES void post(const Flows<From>& flows) {
     for_each_flow<parts>(sums, flows, [](V& sum, const From& flow) { sum = sum + flow; });
-    if constexpr (parts == Parts::all) peak_import_kw = greater<V>(peak_import_kw, flows.import_kw);
+    if constexpr (parts >= Parts::imports) peak_import_kw = greater<V>(peak_import_kw, flows.import_kw);
   }
 };
 
@@ -61,7 +64,9 @@ Totals<Sum> totals_of(const Plant<T>& plant, Sum step_hours, const Ledger<Sum>& 
       .cycles = energy > 0 ? step_hours * (sums.charge_kw + sums.discharge_kw) / (2 * energy) : 0,
       .unserved_hours = step_hours * sums.falls_short,
       .hours_without_reserve = step_hours * sums.lacks_reserve,
-      .peak_import_kw = ledger.peak_import_kw};
+      .peak_import_kw = ledger.peak_import_kw,
+      .export_kwh = step_hours * sums.export_kw,
+      .export_credit = step_hours * sums.export_credit_per_hour};
   totals.cost = cost_parts(plant, totals).total();
   return totals;
 }

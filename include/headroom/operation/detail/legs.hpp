@@ -1,8 +1,10 @@
 #pragma once
 
 #include <algorithm>
+#include <chrono>
 #include <cmath>
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -18,7 +20,9 @@ struct Leg {
   std::size_t first = 0;
   std::size_t size = 0;
   double weight = 1;
-  std::span<const double> factors{};  // On each source; empty leaves them as they are.
+  std::span<const double> factors{};          // On each source; empty leaves them as they are.
+  std::optional<std::chrono::month> month{};  // In which a plausible year has them.
+  double load_factor = 1;
 };
 
 inline std::size_t steps_of(std::span<const Leg> legs) {
@@ -38,9 +42,12 @@ inline std::vector<Leg> legs_of(const evidence::Year& year) {
   const std::size_t sources = year.factors.size() / year.stretches.size();
   std::vector<Leg> legs;
   legs.reserve(year.stretches.size());
-  for (const evidence::Stretch& stretch : year.stretches)
-    legs.push_back(
-        {stretch.first, stretch.size, 1, std::span(year.factors).subspan(legs.size() * sources, sources)});
+  for (std::size_t i = 0; i < year.stretches.size(); ++i) {
+    legs.push_back({year.stretches[i].first, year.stretches[i].size, 1,
+                    std::span(year.factors).subspan(i * sources, sources)});
+    legs.back().load_factor = year.load_factor;
+    if (!year.months.empty()) legs.back().month = std::chrono::month(year.months[i] + 1U);
+  }
   return legs;
 }
 

@@ -3,12 +3,15 @@
 #include <algorithm>
 #include <concepts>
 #include <cstddef>
+#include <memory>
 #include <optional>
 #include <string_view>
+#include <utility>
 #include <vector>
 
-#include "headroom/operation/detail/tuned_rule.hpp"
 #include "headroom/operation/outage_terms.hpp"
+#include "headroom/operation/tuned.hpp"
+#include "headroom/operation/variant.hpp"
 
 // A site without its utility, one step at a time.
 namespace headroom::operation::detail {
@@ -24,9 +27,10 @@ struct OutageRecord {
 
   OutageRecord(std::string_view function, const Site<T>& whole, const Outage<T>& outage, const Steps& steps)
       : site(&whole),
-        terms(&outage),
+        terms(outage),
+        utility(std::make_shared<UtilityModel<T>>(whole, outage.tuned && outage.soc_from_operation)),
+        end(steps.end.value_or(whole.steps())),
         length(whole_steps(function, "outage.hours", outage.hours, step_hours())) {
-    const std::size_t end = steps.end.value_or(whole.steps());
     std::size_t longest = 0;
     for (const series::Segment& segment : whole.load_kw.segments) {
       const std::size_t first = std::max(steps.first, segment.offset);
@@ -50,24 +54,46 @@ struct OutageRecord {
       for (; start != starts.end() && start->step < part.first + part.size; ++start)
         start->weight = part.weight;
     }
-    for (std::size_t step = 0; step < end; ++step) {
-      const T load = whole.load_kw.values[step];
-      const T shed =
-          load - outage.critical_share * (outage.critical_kw.empty() ? load : outage.critical_kw[step]);
-      net_kw.push_back(whole.net_load_kw(step) - shed);
-      load_kw.push_back(whole.demand_kw(step) - shed);
+    set_loads({sizes_of(whole)});
+    if (outage.tuned) find_rows();
+  }
+
+  void set_loads(const Variant& variant) {
+    const std::vector<T>& critical_kw = terms.critical_kw.empty() ? site->load_kw.values : terms.critical_kw;
+    load_kw.resize(end);
+    for (std::size_t step = 0; step < end; ++step)
+      load_kw[step] = terms.critical_share * static_cast<T>(variant.load_scale) * critical_kw[step];
+    net_kw = load_kw;
+    for (std::size_t s = 0; s < site->sources.size(); ++s) {
+      for (std::size_t step = 0; step < end; ++step) {
+        const T kw = static_cast<T>(variant.sizes.source_kw[s]) * site->sources[s].per_kw[step];
+        net_kw[step] -= kw;
+        load_kw[step] -= std::min<T>(kw, 0);
+      }
     }
-    if (!outage.tuned) return;
-    for_each_step(whole.load_kw, {0, end}, [&](std::size_t step, series::Time time) {
-      rows.push_back(
-          outage.tuned->timetable.row(time, static_cast<double>(price_at(whole.prices, step, time))));
+  }
+
+  void set_controller(const Variant& variant) {
+    const bool same_rows = terms.tuned && variant.tuned && terms.tuned->timetable == variant.tuned->timetable;
+    terms.tuned = variant.tuned;
+    terms.cycle_charging.reset();
+    if (variant.setpoint) terms.cycle_charging = {*variant.setpoint};
+    if (terms.tuned && !same_rows) find_rows();
+  }
+
+  void find_rows() {
+    rows.clear();
+    for_each_step(site->load_kw, {0, end}, [&](std::size_t step, series::Time time) {
+      rows.push_back(utility->grid.row(terms.tuned->timetable, step, time));
     });
   }
 
   double step_hours() const { return site->load_kw.step_hours; }
 
   const Site<T>* site;
-  const Outage<T>* terms;
+  Outage<T> terms;
+  std::shared_ptr<const UtilityModel<T>> utility;
+  std::size_t end;     // Of the steps that outages may reach.
   std::size_t length;  // Of an outage, in steps.
   std::vector<Start> starts{};
   std::vector<T> net_kw{};  // With the critical load alone, at each step of the record.
@@ -96,17 +122,22 @@ struct IslandState {
 template <std::floating_point T>
 class Island {
  public:
-  // Outages may start before the step `end`.
-  Island(const OutageRecord<T>& record, const Battery<T>& battery, std::size_t end)
+  // `normal_soc` is that before each step, if outages start where operation has left it.
+  Island(const OutageRecord<T>& record, const Plant<T>& plant, std::vector<T> normal_soc)
       : record_(&record),
-        plant_(record.site->plant),
-        held_steps_(held_steps(plant_.diesel, record.step_hours())) {
-    plant_.battery = battery;
+        plant_(plant),
+        held_steps_(held_steps(plant_.diesel, record.step_hours())),
+        normal_soc_(std::move(normal_soc)) {
     for (int available = 0; available <= gensets(); ++available) {
       models_.push_back(model_of(plant_, record.step_hours()));
       models_.back().fleet.count = static_cast<T>(available);
     }
-    if (record.terms->soc_from_operation) operate_normally(end);
+  }
+
+  // The site with another battery. Outages may start before the step `end`.
+  Island(const OutageRecord<T>& record, const Battery<T>& battery, std::size_t end)
+      : Island(record, with_battery(record.site->plant, battery), {}) {
+    if (record.terms.soc_from_operation) operate_normally(end);
   }
 
   const OutageRecord<T>& record() const { return *record_; }
@@ -115,11 +146,11 @@ class Island {
 
   // Whether the rule looks at which gensets ran in the step before.
   bool remembers_running() const {
-    return held_steps_ > 0 || record_->terms->cycle_charging || record_->terms->tuned;
+    return held_steps_ > 0 || record_->terms.cycle_charging || record_->terms.tuned;
   }
 
   IslandState<T> initial(std::size_t start, int available) const {
-    const Outage<T>& terms = *record_->terms;
+    const Outage<T>& terms = record_->terms;
     const T soc =
         terms.soc_from_operation ? normal_soc_[start] : terms.initial_soc.value_or(plant_.battery.soc_max);
     return {{.soc = soc, .timers = {gensets(), held_steps_}}, terms.fuel_in_tank.value_or(0), available};
@@ -127,12 +158,12 @@ class Island {
 
   // Takes `state` through a step of the record, or says why it cannot be.
   [[gnu::flatten]] std::optional<Lack> run_step(IslandState<T>& state, std::size_t step) const {
-    const std::optional<T>& tank = record_->terms->fuel_in_tank;
+    const std::optional<T>& tank = record_->terms.fuel_in_tank;
     const PlantModel<T>& model = models_[static_cast<std::size_t>(state.available)];
     Carried<T>& carried = state.plant;
     Situation<T> situation = situation_of(model, carried.soc, carried.timers.must_run(),
                                           {record_->net_kw[step], record_->load_kw[step]});
-    Decision<T> decision = decide(model, situation, carried, step);
+    Decision<T> decision = decide(model, situation, carried.soc, carried.running, step);
     if (tank && decision.running > 0) {
       const auto fuel = [&] {
         return static_cast<T>(record_->step_hours()) *
@@ -147,19 +178,20 @@ class Island {
       }
       state.fuel = std::max<T>(state.fuel - fuel(), 0);
     }
-    const T unserved_kw = advance(model, carried, situation, decision).unserved_kw;
+    const T unserved_kw = advance<Parts::imports>(model, carried, situation, decision).unserved_kw;
+    carried.soc = model.battery.after_self_discharge(carried.soc, model.battery.soc_min);
     if (unserved_kw > 0) return lack_of(model.fleet, situation.demand.net_kw, unserved_kw);
     return std::nullopt;
   }
 
  private:
-  Decision<T> decide(const PlantModel<T>& model, const Situation<T>& situation, const Carried<T>& carried,
-                     std::size_t step) const {
-    if (const std::optional<Tuned>& tuned = record_->terms->tuned)
-      return by_settings(plant_, model, *tuned, record_->rows[step], situation, carried.soc, carried.running);
-    const std::optional<CycleCharging>& charging = record_->terms->cycle_charging;
-    return charging ? by_rule(model, *charging, situation, carried.soc, carried.running)
-                    : by_rule(model, LoadFollowing{}, situation, carried.soc, carried.running);
+  Decision<T> decide(const PlantModel<T>& model, const Situation<T>& situation, T soc, T were_running,
+                     std::size_t step, const Cap<T>& cap = {}) const {
+    if (const std::optional<Tuned>& tuned = record_->terms.tuned)
+      return by_settings(plant_, model, *tuned, record_->rows[step], situation, soc, were_running, cap);
+    const std::optional<CycleCharging>& charging = record_->terms.cycle_charging;
+    return charging ? by_rule(model, *charging, situation, soc, were_running)
+                    : by_rule(model, LoadFollowing{}, situation, soc, were_running);
   }
 
   Lack lack_of(const Fleet<T>& available, T net_kw, T unserved_kw) const {
@@ -169,16 +201,22 @@ class Island {
     return too_weak && plant_.battery.energy_kwh > 0 ? Lack::inverter : Lack::energy;
   }
 
+  static Plant<T> with_battery(Plant<T> plant, const Battery<T>& battery) {
+    plant.battery = battery;
+    return plant;
+  }
+
   void operate_normally(std::size_t end) {
-    const Site<T>& site = *record_->site;
-    const PlantModel<T>& model = models_.back();
-    Carried<T> carried{.soc = plant_.battery.initial_soc, .timers = {gensets(), held_steps_}};
+    const Outage<T>& terms = record_->terms;
+    const Tuned settings = terms.tuned.value_or(Tuned());
+    SiteSimulator<T> simulator(*record_->utility, plant_, {0, end}, settings.shaving, settings.reserve_soc);
     normal_soc_.reserve(end);
-    for_each_step(site.load_kw, {0, end}, [&](std::size_t step, series::Time time) {
-      normal_soc_.push_back(carried.soc);
-      const Situation<T> situation =
-          situation_of(model, carried.soc, carried.timers.must_run(), conditions_at(site, step, time));
-      advance(model, carried, situation, decide(model, situation, carried, step));
+    for_each_step(record_->site->load_kw, {0, end}, [&](std::size_t step, series::Time time) {
+      const State<T> state = simulator.observe(step, time);
+      const Situation<T> situation = situation_of(plant_, models_.back(), state);
+      normal_soc_.push_back(state.soc);
+      simulator.apply(action_of(situation, decide(models_.back(), situation, state.soc,
+                                                  static_cast<T>(state.running), step, cap_of(state))));
     });
   }
 

@@ -39,8 +39,8 @@ T ample_energy(const OutageRecord<T>& record) {
   for (const auto& start : record.starts)
     most = std::max(most, drawn[start.step + record.length] - drawn[start.step]);
   const Battery<T>& battery = record.site->plant.battery;
-  T usable = record.terms->initial_soc.value_or(battery.soc_max) - battery.soc_min;
-  if (record.terms->soc_from_operation || usable <= 0)
+  T usable = record.terms.initial_soc.value_or(battery.soc_max) - battery.soc_min;
+  if (record.terms.soc_from_operation || usable <= 0)
     usable = T(least_share) * (battery.soc_max - battery.soc_min);
   if (usable <= 0) return 0;
   const double energy =
@@ -52,7 +52,7 @@ T ample_energy(const OutageRecord<T>& record) {
 // battery.
 template <std::floating_point T>
 bool survives_draw(const Island<T>& island, std::size_t start, std::uint64_t seed) {
-  const Outage<T>& terms = *island.record().terms;
+  const Outage<T>& terms = island.record().terms;
   math::RandomStream random(seed, start);
   std::array<double, equipment::max_gensets> life{};  // The running hours left to each available genset.
   auto end = life.begin();
@@ -84,7 +84,7 @@ class LeastEnergySearch {
 
   // In the order of the starts. A start that the ample energy does not serve gets a little more than that.
   std::vector<T> run(int threads, const Progress& progress) && {
-    const std::size_t tasks = record_->terms->soc_from_operation ? 4 : 64;
+    const std::size_t tasks = record_->terms.soc_from_operation ? 4 : 64;
     std::vector<std::size_t> order(needs_.size());
     std::iota(order.begin(), order.end(), std::size_t{0});
     const auto search = [&](std::size_t task, std::size_t) {

@@ -11,6 +11,7 @@
 #include <utility>
 #include <vector>
 
+#include "headroom/operation/detail/blackouts.hpp"
 #include "headroom/operation/detail/history.hpp"
 #include "headroom/operation/detail/step_model.hpp"
 
@@ -31,11 +32,20 @@ struct Scenarios {
   Eigen::ArrayXf price;    // Likewise.
   std::array<Eigen::Index, scenario_count> origins{};  // Where in the History each one starts.
   double max_import_kw = 0;
+  double max_export_kw = 0;
+  Eigen::ArrayXf sell_price;        // For each period.
+  Eigen::ArrayXf cap_kw;            // Likewise; max_amount without demand charges.
+  std::vector<DownChances> down{};  // Likewise, of a blackout; empty if the site has none.
 
   // Those of a period in which the net load is `net_load_kw`.
   template <std::floating_point T>
-  Conditions<T> conditions(Eigen::Index period, T net_load_kw) const {
-    return {net_load_kw, load_kw(period), static_cast<T>(max_import_kw), price(period)};
+  Conditions<T> conditions(Eigen::Index period, T net_load_kw, bool is_up) const {
+    return {net_load_kw,
+            load_kw(period),
+            static_cast<T>(is_up ? max_import_kw : 0),
+            price(period),
+            static_cast<T>(is_up && sell_price(period) >= 0 ? max_export_kw : 0),
+            sell_price(period)};
   }
 };
 

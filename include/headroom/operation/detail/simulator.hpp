@@ -11,7 +11,12 @@ namespace headroom::operation::detail {
 
 template <std::floating_point T>
 Conditions<T> conditions_of(const Plant<T>& plant, const State<T>& state) {
-  return {state.net_load_kw, state.load_kw, plant.max_import_kw, state.price};
+  return {state.net_load_kw,
+          state.load_kw,
+          state.grid_up ? plant.max_import_kw : 0,
+          state.price,
+          state.grid_up && state.sell_price >= 0 ? state.max_export_kw : 0,
+          state.sell_price};
 }
 
 template <std::floating_point T>
@@ -20,8 +25,10 @@ Situation<T> situation_of(const Plant<T>& plant, const PlantModel<T>& model, con
 }
 
 template <std::floating_point T>
-Action<T> action_of(const Decision<T>& decision) {
-  return {static_cast<int>(decision.running), decision.diesel_kw, decision.import_kw};
+Action<T> action_of(const Situation<T>& situation, const Decision<T>& decision) {
+  return {static_cast<int>(decision.running), decision.diesel_kw,
+          clamped<T>(decision.import_kw, 0, situation.allowed_import_kw(decision.diesel_kw)),
+          clamped<T>(0 - decision.import_kw, 0, situation.most_export_kw())};
 }
 
 // One plant taken from step to step, in the public terms of State, Action and Step. It keeps the totals, and
@@ -35,6 +42,9 @@ class Simulator {
         hours_(static_cast<T>(step_hours)),
         carried_{.soc = plant.battery.initial_soc,
                  .timers = {plant.diesel.usable(), held_steps(plant.diesel, step_hours)}} {}
+
+  const PlantModel<T>& model() const { return model_; }
+  const Conditions<T>& now() const { return now_; }
 
   // Takes over a plant in mid-run. All that must run are taken to have started together.
   void resume(const State<T>& state) {
@@ -57,14 +67,17 @@ class Simulator {
             .price = now.price,
             .load_kw = now.load_kw,
             .must_run = static_cast<int>(carried_.timers.must_run()),
-            .must_run_hours = hours_ * carried_.timers.most_steps_left()};
+            .must_run_hours = hours_ * carried_.timers.most_steps_left(),
+            .grid_up = now.max_import_kw > 0 || !plant_->is_connected(),
+            .max_export_kw = now.max_export_kw,
+            .sell_price = now.sell_price};
   }
 
   // Ends it, with an action that is within the ratings.
   Step<T> apply(const Action<T>& action) {
     const Flows<T> flows =
         advance(model_, carried_, situation_of(model_, carried_.soc, carried_.timers.must_run(), now_),
-                {static_cast<T>(action.running), action.diesel_kw, action.import_kw});
+                {static_cast<T>(action.running), action.diesel_kw, action.import_kw - action.export_kw});
     ledger_.post(flows);
     load_kw_ += now_.load_kw;
     ++steps_;
@@ -72,13 +85,14 @@ class Simulator {
             .net_load_kw = now_.net_kw,
             .running = action.running,
             .diesel_kw = action.diesel_kw,
-            .import_kw = action.import_kw,
+            .import_kw = flows.import_kw,
             .battery_kw = flows.charge_kw - flows.discharge_kw,
             .spilled_kw = flows.spilled_kw,
             .unserved_kw = flows.unserved_kw,
             .soc = carried_.soc,
             .fuel = hours_ * flows.fuel_per_hour,
-            .cost = cost_of(*plant_, hours_, flows)};
+            .cost = cost_of(*plant_, hours_, flows),
+            .export_kw = flows.export_kw};
   }
 
   // The totals since the last call.

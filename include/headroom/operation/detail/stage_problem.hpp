@@ -17,7 +17,7 @@
 // cost or where the battery ends on a point. Only those are tried, and the least is exact.
 namespace headroom::operation::detail {
 
-// One choice of the power from gensets and utility.
+// One choice of the power from gensets and utility. Below the gensets' least, the rest is exported.
 template <std::floating_point T>
 struct Move {
   T supply_kw;
@@ -28,7 +28,7 @@ struct Move {
 // The corners of a step's cost. Between the first `joined` of them, cost and points are linear in the supply.
 template <std::floating_point T>
 struct Corners {
-  std::array<Move<T>, 7> moves;
+  std::array<Move<T>, 8> moves;
   std::size_t joined = 0;
   std::size_t size = 0;
 };
@@ -74,12 +74,14 @@ class StageProblem {
                      points_per_soc_ * model_.battery.soc_after(0, flows.charge_kw, flows.discharge_kw),
                      cost_of(plant_, hours_, flows)};
     };
-    const T first = clamped(demand.net_kw - demand.give_kw, order.low, order.high);
-    const T last = clamped(demand.net_kw + demand.take_kw, order.low, order.high);
+    const T lowest = order.low - situation.most_export_kw();
+    const T first = clamped(demand.net_kw - demand.give_kw, lowest, order.high);
+    const T last = clamped(demand.net_kw + demand.take_kw, lowest, order.high);
     Corners<T> result;
     result.moves[result.size++] = move(first);
     for (const T corner :
-         {std::min(order.middle, demand.net_kw), std::max(order.middle, demand.net_kw), last}) {
+         {std::min(order.low, demand.net_kw), clamped(demand.net_kw, order.low, order.middle),
+          std::max(order.middle, demand.net_kw), last}) {
       const T supply = std::min(corner, last);
       if (supply > result.moves[result.size - 1].supply_kw) result.moves[result.size++] = move(supply);
     }
@@ -90,7 +92,7 @@ class StageProblem {
       result.moves[result.size++] = move(std::min(order.middle, first));
     }
     // At a negative price it pays to import all that can be used, and to curtail the sources.
-    if (situation.price < 0)
+    if (situation.price < 0 && situation.from_grid > 0)
       result.moves[result.size++] = move(order.low + situation.most_import_kw(order.low));
     return result;
   }
@@ -98,7 +100,9 @@ class StageProblem {
   // At a negative price, what is lost by asking the battery to take one point more than it has room for.
   T cost_above_full(T price) const {
     const T points_per_take = points_per_soc_ * model_.battery.soc_per_take;
-    return price < 0 && points_per_take > 0 ? -hours_ * price / points_per_take : 0;
+    return price < 0 && model_.battery.from_grid > 0 && points_per_take > 0
+               ? -hours_ * price / points_per_take
+               : 0;
   }
 
   // The cost of ending a step full from `point`, with all imported that can be. Empty if full is out of
@@ -115,10 +119,11 @@ class StageProblem {
   }
 
   // The action with the least cost now and later. `later(mode)` points to the cost that follows from each
-  // point of the grid. Of equal actions it takes the fewest gensets.
+  // point of the grid. Of equal actions it takes the fewest gensets. It keeps to the state's cap.
   template <std::invocable<int> Later>
   Action<T> best(const State<T>& state, const GensetStates& modes, Later later) const {
-    const Situation<T> situation = situation_of(plant_, model_, state);
+    const Situation<T> situation =
+        situation_of(plant_, model_, state).capped(state.cap_kw.value_or(T(max_amount)));
     const Storage<T>& battery = model_.battery;
     const T at = points_per_soc_ * (clamped(state.soc, battery.soc_min, battery.soc_max) - battery.soc_min);
     Move<T> best{.supply_kw = 0, .points = 0, .cost = std::numeric_limits<T>::max()};
@@ -132,7 +137,12 @@ class StageProblem {
         running = count;
       }
     }
-    return action_of(split(running, best.supply_kw, situation));
+    if (state.cap_kw && state.grid_up) {
+      const T keeps_kw = state.net_load_kw + battery.take_kw(state.soc, state.peak_soc) -
+                         battery.give_kw(state.soc, state.peak_soc);
+      best.supply_kw = std::max(best.supply_kw, std::min(keeps_kw, merit_order(running, situation).high));
+    }
+    return action_of(situation, split(running, best.supply_kw, situation));
   }
 
  private:
@@ -146,13 +156,17 @@ class StageProblem {
   MeritOrder merit_order(int running, const Situation<T>& situation) const {
     const auto [low, rated] = model_.fleet.range(static_cast<T>(running));
     const T most = situation.supply.max_import_kw;
-    return {low, situation.price < diesel_price_ ? low + most : rated, rated + most};
+    const T high =
+        situation.from_grid > 0 ? rated + most : clamped(situation.demand.net_kw, rated, rated + most);
+    return {low, situation.price < diesel_price_ ? std::min(low + most, high) : rated, high};
   }
 
   Decision<T> split(int running, T supply, const Situation<T>& situation) const {
     const auto [low, rated] = model_.fleet.range(static_cast<T>(running));
+    if (supply < low) return {static_cast<T>(running), low, supply - low};
+    const bool may_import = situation.from_grid > 0 || supply <= situation.demand.net_kw;
     const T imported = clamped<T>(supply - (situation.price < diesel_price_ ? low : rated), 0,
-                                  situation.supply.max_import_kw);
+                                  may_import ? situation.supply.max_import_kw : 0);
     return {static_cast<T>(running), clamped(supply - imported, low, rated), imported};
   }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <concepts>
 #include <limits>
 
@@ -11,13 +12,14 @@
 // value, or divides. A run, a batch and an outage are loops over `advance`, and dynamic programming takes its
 // choices from `flows_of`. With b the battery's power, positive when charging,
 //
-//   diesel + import + unserved = net load + b + spilled
+//   diesel + import + unserved = net load + b + spilled + export
 //   stored energy += step * (charge_efficiency * b  if b > 0, else  b / discharge_efficiency)
 namespace headroom::operation::detail {
 
-// What a site has: a battery alone, gensets too, or also imports, a reserve and a least running time. The
-// rest is compiled out of its step, which saves a half or a fifth of the time.
-enum class Parts { battery, gensets, all };
+// What a site has: a battery alone; gensets too; also imports, a reserve and a least running time; or also
+// exports, a tariff and self-discharge. The rest is compiled out of its step, which saves up to half the
+// time.
+enum class Parts { battery, gensets, imports, all };
 
 // What the world does in a step.
 template <Elementwise V>
@@ -26,6 +28,8 @@ struct Conditions {
   V load_kw{};
   V max_import_kw{};  // Zero in an outage.
   V price{};
+  V max_export_kw{};
+  V sell_price{};
 };
 
 // What a step leaves for the next.
@@ -36,7 +40,8 @@ struct Carried {
   RunTimers<V> timers{};
 };
 
-// What a controller chooses. The battery gives or takes the rest, as far as it can.
+// What a controller chooses. The battery gives or takes the rest, as far as it can. A negative import
+// asks for an export.
 template <Elementwise V>
 using Decision = equipment::Output<V>;
 
@@ -55,6 +60,8 @@ struct Flows {
   V import_kw{};
   V import_cost_per_hour{};
   V lacks_reserve{};  // 1 or 0.
+  V export_kw{};
+  V export_credit_per_hour{};
 };
 
 // A battery at one length of step.
@@ -67,6 +74,9 @@ struct Storage {
   V take_per_soc;  // The kW that raise it by 1.
   V soc_per_give;  // Their reciprocals, or 0 without a battery.
   V soc_per_take;
+  V from_grid;  // 1 if it may take from the grid, else 0.
+  V to_grid;    // Likewise if it may give to it.
+  V kept;       // The share of its charge that self-discharge leaves after a step.
 
   // The most that it can give throughout a step and stay above `floor`, or take and stay below `ceiling`.
   HEADROOM_IN_LANES V give_kw(const V& soc, const V& floor) const {
@@ -74,6 +84,10 @@ struct Storage {
   }
   HEADROOM_IN_LANES V take_kw(const V& soc, const V& ceiling) const {
     return lesser<V>(positive_part<V>((ceiling - soc) * take_per_soc), max_kw);
+  }
+
+  HEADROOM_IN_LANES V after_self_discharge(const V& soc, const V& floor) const {
+    return greater<V>(soc * kept, floor);
   }
 
   HEADROOM_IN_LANES V soc_after(const V& soc, const V& charge_kw, const V& discharge_kw) const {
@@ -93,7 +107,7 @@ struct PlantModel {
 // Calls `visit(a.field, b.field)` for every number in a PlantModel, to put a plant into a lane.
 template <Elementwise A, Elementwise B, std::invocable<A&, const B&> Visit>
 void for_each_constant(PlantModel<A>& a, const PlantModel<B>& b, Visit visit) {
-  static_assert(sizeof(PlantModel<B>) == 15 * sizeof(B), "list every field of PlantModel");
+  static_assert(sizeof(PlantModel<B>) == 18 * sizeof(B), "list every field of PlantModel");
   visit(a.battery.max_kw, b.battery.max_kw);
   visit(a.battery.soc_min, b.battery.soc_min);
   visit(a.battery.soc_max, b.battery.soc_max);
@@ -101,6 +115,9 @@ void for_each_constant(PlantModel<A>& a, const PlantModel<B>& b, Visit visit) {
   visit(a.battery.take_per_soc, b.battery.take_per_soc);
   visit(a.battery.soc_per_give, b.battery.soc_per_give);
   visit(a.battery.soc_per_take, b.battery.soc_per_take);
+  visit(a.battery.from_grid, b.battery.from_grid);
+  visit(a.battery.to_grid, b.battery.to_grid);
+  visit(a.battery.kept, b.battery.kept);
   visit(a.fleet.count, b.fleet.count);
   visit(a.fleet.min_kw, b.fleet.min_kw);
   visit(a.fleet.max_kw, b.fleet.max_kw);
@@ -115,6 +132,11 @@ void for_each_constant(PlantModel<A>& a, const PlantModel<B>& b, Visit visit) {
 template <std::floating_point T>
 inline constexpr T rounding_share = 256 * std::numeric_limits<T>::epsilon();
 
+template <Elementwise V>
+HEADROOM_IN_LANES V rounding_of(const V& kw) {
+  return kw * filled<V>(rounding_share<decltype(largest(kw))>);
+}
+
 template <std::floating_point T>
 PlantModel<T> model_of(const Plant<T>& plant, double step_hours) {
   const auto inverse = [](T x) { return x * static_cast<T>(max_amount) > 1 ? 1 / x : 0; };
@@ -124,7 +146,10 @@ PlantModel<T> model_of(const Plant<T>& plant, double step_hours) {
   const T per_soc = battery.energy_kwh / static_cast<T>(step_hours);
   const T give = per_soc * battery.discharge_efficiency;
   const T take = per_soc / battery.charge_efficiency;
-  return {{battery.max_kw(), battery.soc_min, battery.soc_max, give, take, inverse(give), inverse(take)},
+  const T loss = battery.self_discharge_per_day;
+  const T kept = loss > 0 ? std::pow(1 - loss, static_cast<T>(step_hours / 24)) : 1;
+  return {{battery.max_kw(), battery.soc_min, battery.soc_max, give, take, inverse(give), inverse(take),
+           T(battery.grid_charging ? 1 : 0), T(battery.may_export ? 1 : 0), kept},
           {count, diesel.min_load * diesel.max_kw, diesel.max_kw, inverse(diesel.max_kw),
            diesel.idle_fuel_per_kw_hour, diesel.fuel_per_kwh},
           plant.reserve_share,
@@ -138,6 +163,31 @@ struct Situation {
   equipment::Demand<V> demand;
   V price;
   V load_kw;
+  V max_export_kw;
+  V sell_price;
+  V from_grid;
+  V to_grid;
+
+  // The limit on imports, for a battery that the grid may not charge.
+  HEADROOM_IN_LANES V allowed_import_kw(const V& diesel_kw) const {
+    return positive_part<V>(demand.net_kw - diesel_kw) + from_grid * supply.max_import_kw;
+  }
+
+  // Gensets never run to export.
+  HEADROOM_IN_LANES V most_export_kw() const {
+    return lesser<V>(max_export_kw, positive_part<V>(to_grid * demand.give_kw - demand.net_kw));
+  }
+
+  // The same with imports held to `cap_kw`. The rest of the connection still counts as reserve.
+  HEADROOM_IN_LANES Situation capped(const V& cap_kw) const {
+    Situation own = *this;
+    own.supply.max_import_kw = lesser<V>(supply.max_import_kw, cap_kw);
+    own.demand.reserve_kw =
+        positive_part<V>(demand.reserve_kw - (supply.max_import_kw - own.supply.max_import_kw));
+    own.supply.negligible_kw =
+        supply.negligible_kw + where_above<V>(rounding_of<V>(cap_kw), supply.max_import_kw, cap_kw);
+    return own;
+  }
 
   // Nothing is imported to be spilled, so the load and the battery must take all of it beside the gensets'
   // power.
@@ -157,14 +207,18 @@ struct Situation {
 template <Parts parts = Parts::all, Elementwise V>
 HEADROOM_IN_LANES Situation<V> situation_of(const PlantModel<V>& model, const V& soc, const V& must_run,
                                             const Conditions<V>& now) {
-  constexpr bool all = parts == Parts::all;
+  constexpr bool imports = parts >= Parts::imports;
   const auto& [battery, fleet, reserve_share, negligible_kw] = model;
-  return {{fleet.count, fleet.min_kw, fleet.max_kw, fleet.per_max_kw, all ? now.max_import_kw : V(),
+  return {{fleet.count, fleet.min_kw, fleet.max_kw, fleet.per_max_kw, imports ? now.max_import_kw : V(),
            negligible_kw},
           {now.net_kw, battery.give_kw(soc, battery.soc_min), battery.take_kw(soc, battery.soc_max),
-           all ? V(reserve_share * now.load_kw) : filled<V>(-0.0), all ? must_run : V()},
+           imports ? V(reserve_share * now.load_kw) : filled<V>(-0.0), imports ? must_run : V()},
           now.price,
-          greater<V>(now.load_kw, now.net_kw)};
+          greater<V>(now.load_kw, now.net_kw),
+          now.max_export_kw,
+          now.sell_price,
+          battery.from_grid,
+          battery.to_grid};
 }
 
 // All that follows from a decision but the starts, which depend on the step before.
@@ -172,18 +226,32 @@ template <Parts parts = Parts::all, Elementwise V>
 HEADROOM_IN_LANES Flows<V> flows_of(const PlantModel<V>& model, const Situation<V>& situation,
                                     const Decision<V>& decision) {
   const V diesel = parts == Parts::battery ? filled<V>(-0.0) : decision.diesel_kw;
-  const V imported = parts == Parts::all ? decision.import_kw : filled<V>(-0.0);
-  const V surplus = diesel + imported - situation.demand.net_kw;
+  V imported = parts >= Parts::imports ? decision.import_kw : filled<V>(-0.0);
+  V exported{};
+  if constexpr (parts == Parts::all) {
+    exported = lesser<V>(positive_part<V>(V() - imported), situation.most_export_kw());
+    imported = lesser<V>(positive_part<V>(imported), situation.allowed_import_kw(diesel));
+  }
+  const V surplus = diesel + imported - exported - situation.demand.net_kw;
   const V spare = positive_part<V>(surplus);
   const V lacking = spare - surplus;
   const V charge = lesser<V>(spare, situation.demand.take_kw);
   const V discharge = lesser<V>(lacking, situation.demand.give_kw);
   const V unserved = lacking - discharge;
-  const V rounding = model.negligible_kw + model.negligible_kw;
+  V rounding = model.negligible_kw + model.negligible_kw;
+  V spilled = spare - charge;
+  if constexpr (parts == Parts::all) {
+    // The meter's power may be far larger than the battery's.
+    rounding = rounding + rounding_of<V>(imported + exported);
+    const V room = situation.max_export_kw - exported;
+    const V overflow = lesser<V>(spilled, room - where_above<V>(room, imported, V()));
+    exported = exported + overflow;
+    spilled = spilled - overflow;
+  }
   const V reserve_lacking = situation.reserve_lacking(model.fleet.range(decision.running).max_kw);
   return {.charge_kw = charge,
           .discharge_kw = discharge,
-          .spilled_kw = spare - charge,
+          .spilled_kw = spilled,
           .unserved_kw = where_above<V>(unserved, unserved, rounding),
           .falls_short = where_above<V>(filled<V>(1.0), unserved, rounding),
           .running = decision.running,
@@ -191,7 +259,9 @@ HEADROOM_IN_LANES Flows<V> flows_of(const PlantModel<V>& model, const Situation<
           .fuel_per_hour = model.fleet.fuel_per_hour(decision.running, diesel),
           .import_kw = imported,
           .import_cost_per_hour = imported * situation.price,
-          .lacks_reserve = where_positive<V>(lesser<V>(reserve_lacking, model.reserve_share))};
+          .lacks_reserve = where_positive<V>(lesser<V>(reserve_lacking, model.reserve_share)),
+          .export_kw = exported,
+          .export_credit_per_hour = exported * situation.sell_price};
 }
 
 // Takes a plant through a step, under a decision that is within its ratings.
@@ -207,11 +277,12 @@ HEADROOM_IN_LANES Flows<V> advance(const PlantModel<V>& model, Carried<V>& carri
   }
   carried.soc =
       clamped<V>(model.battery.soc_after(carried.soc, flows.charge_kw, flows.discharge_kw), low, high);
+  if constexpr (parts == Parts::all) carried.soc = model.battery.after_self_discharge(carried.soc, low);
   if constexpr (parts != Parts::battery) {
     flows.starts = model.fleet.starts(carried.running, decision.running);
     carried.running = decision.running;
   }
-  if constexpr (parts == Parts::all) carried.timers.count_down(flows.starts);
+  if constexpr (parts >= Parts::imports) carried.timers.count_down(flows.starts);
   return flows;
 }
 

@@ -18,6 +18,8 @@ struct Levels {
   V start;
   V stop;
   V charges;  // Whether running gensets charge the battery.
+  V sell;     // At least `hold`.
+  V reserve;
 };
 
 // What the grid's price is compared with, in money.
@@ -30,15 +32,22 @@ struct GensetPrices {
 
 // An SOC that is at a level but for rounding has reached it.
 template <std::floating_point T>
-Levels<T> levels_of(const Setpoints& row, const Battery<T>& battery) {
+Levels<T> levels_of(const Setpoints& row, double reserve_soc, const Battery<T>& battery) {
   const auto within = [&](double soc) {
     return std::clamp(static_cast<T>(soc), battery.soc_min, battery.soc_max);
   };
   const auto edge = [&](double soc) {
     return battery.energy_kwh > 0 ? within(soc) - rounding_share<T> : T(-1);
   };
-  return {within(row.charge_soc), within(std::max(row.hold_soc, row.charge_soc)), edge(row.start_soc),
-          edge(row.stop_soc), edge(row.stop_soc) > battery.soc_min ? T(1) : T(0)};
+  const double charge = std::max(row.charge_soc, reserve_soc);
+  const double hold = std::max(row.hold_soc, charge);
+  return {within(charge),
+          within(hold),
+          edge(row.start_soc),
+          edge(row.stop_soc),
+          edge(row.stop_soc) > battery.soc_min ? T(1) : T(0),
+          within(std::max(row.export_soc, hold)),
+          within(reserve_soc)};
 }
 
 template <std::floating_point T>
@@ -117,15 +126,45 @@ HEADROOM_IN_LANES Decision<V> tuned_on_grid(const Storage<V>& battery, const Sit
           lesser<V>(greater<V>(greater<V>(first_kw, bought_kw - diesel_kw), paid_kw), supply.max_import_kw)};
 }
 
+// What a policy must keep to under a demand charge; see State::cap_kw and State::peak_soc.
+template <Elementwise V>
+struct Cap {
+  V kw = filled<V>(max_amount);
+  V soc{};
+};
+
+// The same with a cap and with exports.
+template <Elementwise V>
+HEADROOM_IN_LANES Decision<V> tuned_at_meter(const Storage<V>& battery, const Situation<V>& situation,
+                                             Levels<V> levels, const GensetPrices<V>& costs, const V& soc,
+                                             const V& were_running, const Cap<V>& cap) {
+  levels.charge = greater<V>(levels.charge, cap.soc);
+  levels.hold = greater<V>(levels.hold, cap.soc);
+  Situation<V> capped = situation.capped(cap.kw);
+  // The reserve is not spent on a cap.
+  V& give_kw = capped.demand.give_kw;
+  give_kw = give_kw - where_above<V>(give_kw - battery.give_kw(soc, levels.reserve),
+                                     situation.supply.max_import_kw, cap.kw);
+  Decision<V> decision = tuned_on_grid(battery, capped, levels, costs, soc, were_running);
+  const V sell = greater<V>(levels.sell, cap.soc);
+  const V spare_kw =
+      battery.to_grid * battery.give_kw(soc, sell) - battery.take_kw(soc, sell) - situation.demand.net_kw;
+  decision.import_kw =
+      decision.import_kw - where_above<V>(positive_part<V>(spare_kw), filled<V>(1.0),
+                                          decision.running + where_positive<V>(decision.import_kw));
+  return decision;
+}
+
 // The rule for one plant, in the row of `settings` that applies.
 template <std::floating_point T>
 Decision<T> by_settings(const Plant<T>& plant, const PlantModel<T>& model, const Tuned& settings,
-                        std::size_t row, const Situation<T>& situation, T soc, T were_running) {
-  const Levels<T> levels = levels_of(settings.rows[row], plant.battery);
+                        std::size_t row, const Situation<T>& situation, T soc, T were_running,
+                        const Cap<T>& cap = {}) {
+  const Levels<T> levels = levels_of(settings.rows[row], settings.reserve_soc, plant.battery);
   soc = std::max(soc, plant.battery.soc_min);  // A real battery may be found lower, which starts no genset.
   if (situation.supply.max_import_kw <= 0) return tuned_off_grid(situation, levels, soc, were_running);
-  return tuned_on_grid(model.battery, situation, levels,
-                       genset_prices(plant, model.fleet, settings.genset_margin), soc, were_running);
+  return tuned_at_meter(model.battery, situation, levels,
+                        genset_prices(plant, model.fleet, settings.genset_margin), soc, were_running, cap);
 }
 
 }  // namespace headroom::operation::detail

@@ -80,14 +80,12 @@ inline double billed_demand(const Ratchet& ratchet, std::span<const Usage> month
   if (ratchet.share == 0) return kw;
   const auto since_start = [&](const Usage& usage) { return (usage.month - months.front().month).count(); };
   const auto cycle = 12 * std::max<std::chrono::months::rep>((since_start(months.back()) + 1) / 12, 1);
-  const auto reaches = [&](auto ago) { return ago >= 1 && ago <= ratchet.lookback_months; };
   for (const Usage& other : months) {
-    const auto ago = since_start(months[now]) - since_start(other);
-    if (!reaches(ago) && !(repeats && since_start(other) < cycle && reaches(ago + cycle))) continue;
-    const auto month = static_cast<int>(month_index(other) + 1);
-    if (ratchet.months.empty() || std::ranges::count(ratchet.months, month) > 0) {
+    const auto counts = [&](std::chrono::months::rep back) {
+      return sets_floor(ratchet, other.month - std::chrono::months(back), months[now].month);
+    };
+    if (counts(0) || (repeats && since_start(other) < cycle && counts(cycle)))
       kw = std::max(kw, ratchet.share * other.peak_kw);
-    }
   }
   return kw;
 }

@@ -45,6 +45,7 @@ inline void read_battery(SiteKeys& keys, const TomlTable& table) {
                        {"charge_efficiency", own.charge_efficiency, a_kept_share},
                        {"discharge_efficiency", own.discharge_efficiency, a_kept_share},
                        {"initial_soc", own.initial_soc, a_share},
+                       {"self_discharge_per_day", own.self_discharge_per_day, a_share},
                        {"wear_per_kwh", own.wear_per_kwh, an_amount},
                        {"unit_kwh", unit_kwh, a_unit},
                        {"unit_kw", unit_kw, a_unit},

@@ -16,7 +16,7 @@
 namespace headroom::io::detail {
 
 // What a column holds. A power is converted to kW; the others are only scaled.
-enum class Quantity { power, price, other };
+enum class Quantity { power, price, availability, other };
 
 struct WindKeys {
   std::optional<double> hub_height_m{}, measured_height_m{};
@@ -124,8 +124,10 @@ inline SiteColumn locate_column(const ColumnKey& column, const std::optional<Tom
     options.reading = for_another_file(options.reading);
   options.reading.selection = {};
   options = read_column_keys(table, options);
-  if (column.quantity == Quantity::price) options.reading.read.repair.prices = true;
-  const std::optional<double> scale = table.find<double>("scale");
+  // Both hold from one row to the next. The section's scale is that of its prices.
+  const bool is_availability = column.quantity == Quantity::availability;
+  if (column.quantity == Quantity::price || is_availability) options.reading.read.repair.prices = true;
+  const std::optional<double> scale = is_availability ? std::nullopt : table.find<double>("scale");
   if (scale && (*scale == 0 || std::abs(*scale) > max_site_value))
     table.reject("scale", "other than 0, and at most 1e12 in size");
   // A file of forecasts may name its columns alike.

@@ -33,7 +33,8 @@ struct SiteKeys {
   std::deque<LoadKeys> loads{};      // That of [load] comes first.
   WeatherOptions weather{};
   bool has_weather = false;
-  design::Ageing ageing{};  // Of the battery, which may turn out not to age.
+  design::Ageing ageing{};             // Of the battery, which may turn out not to age.
+  std::vector<double> availability{};  // The values of utility.availability_column.
 
   // A column that is put on the site's steps.
   Key column(std::string_view name, std::vector<double>& by_step, Quantity quantity) {

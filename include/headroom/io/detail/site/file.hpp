@@ -31,6 +31,8 @@ inline SiteFile site_from(const TomlTable& top, const std::string& path, const S
   if (!columns || columns->all.size() != keys.columns.size())
     columns = std::make_shared<SiteColumns>(read_site_columns(top, keys.columns, keys.weather, options));
   SiteSeries(top, keys, *columns, file).fill();
+  if (const auto utility = top.find<TomlTable>("utility")) finish_utility(keys, *utility, *columns);
+  finish_outage(keys, top);
   std::vector<std::string> paths(columns->all.size());
   std::ranges::transform(columns->all, paths.begin(),
                          [](const SiteColumn& one) { return one.record.source; });
@@ -60,7 +62,7 @@ inline void redirect_paths(const TomlTable& table, const std::filesystem::path& 
     if (table.is_table(key)) {
       if (key != "where" || table.dotted(key) == "sources.where")
         redirect_paths(table.get<TomlTable>(key), folder, name, top);
-    } else if (key == "file" || key.ends_with("_file")) {
+    } else if (key == "file" || key.ends_with("_file") || table.dotted(key) == "utility.tariff") {
       const std::vector<std::string> given = table.file_names(key);
       const auto stays = [](const std::string& one) {
         return one == sample_record || std::filesystem::path(one).is_absolute();
@@ -160,9 +162,11 @@ HEADROOM_IO_INLINE std::string sized_site(const SiteFile& file, const design::Ap
   fill_in("diesel.count", sizes.diesel_count);
   if (sizes.energy_kwh > 0 && appraisal.initial_soc != file.site.plant.battery.initial_soc)
     values.emplace_back("battery.initial_soc", toml_value(appraisal.initial_soc));
-  if (design.policy() == design::Policy::tuned || file.controller) {
-    const auto settings = detail::controller_values(design.tuned.value_or(operation::Tuned{
-        .rows = {{.stop_soc = design.setpoint.value_or(0)}}, .genset_margin = max_site_size}));
+  if (design.policy() == design::Policy::tuned || file.controller || file.project.backup) {
+    const auto settings = detail::controller_values(
+        design.tuned.value_or(operation::Tuned{.rows = {{.stop_soc = design.setpoint.value_or(0)}},
+                                               .genset_margin = max_site_size}),
+        file);
     // A new key goes to the top of its section.
     for (auto entry = settings.rbegin(); entry != settings.rend(); ++entry)
       values.emplace_back("controller." + entry->first, entry->second);

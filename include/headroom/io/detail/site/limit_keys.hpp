@@ -1,7 +1,9 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -32,8 +34,11 @@ inline void read_limits(SiteKeys& keys, const TomlTable& table) {
 }
 
 inline void read_probability(SiteKeys& keys, const TomlTable& table) {
+  std::optional<double> outage;
   read_keys(table, {{"unserved_share", keys.project.probability.unserved_share, a_level},
-                    {"renewable_share", keys.project.probability.renewable_share, a_level}});
+                    {"renewable_share", keys.project.probability.renewable_share, a_level},
+                    {"outage", outage, a_level}});
+  if (outage) keys.project.backup = design::Backup{.probability = *outage};
 }
 
 inline void read_outage(SiteKeys& keys, const TomlTable& table) {
@@ -43,6 +48,7 @@ inline void read_outage(SiteKeys& keys, const TomlTable& table) {
             {keys.column("critical_column", own.critical_kw, Quantity::power),
              own.soc_from_operation ? Key("initial_soc") : Key("initial_soc", own.initial_soc, a_share),
              how_to_read(table.has("critical_column")),
+             gives_length(table) ? Key("hours", own.hours, above_zero) : Key("hours"),
              {"critical_share", own.critical_share, a_share},
              {"genset_availability", own.genset_availability, a_share},
              limit("fuel_in_tank", own.fuel_in_tank),
@@ -51,6 +57,27 @@ inline void read_outage(SiteKeys& keys, const TomlTable& table) {
   if (own.soc_from_operation && table.get<std::string>("initial_soc") != "operation")
     table.reject("initial_soc", "a share from 0 to 1, or \"operation\"");
   if (own.initial_soc) check_within_window(keys, table, *own.initial_soc);
+  if (!keys.project.backup) return;
+  if (own.initial_soc)
+    table.reject(
+        "initial_soc",
+        "left out with probability.outage, where outages start at the charge that the controller has left");
+  own.soc_from_operation = true;
+}
+
+// Once the columns are on the site's steps.
+inline void finish_outage(SiteKeys& keys, const TomlTable& top) {
+  const auto table = top.find<TomlTable>("outage");
+  const double step_hours = keys.file.site.load_kw.step_hours;
+  if (table && gives_length(*table)) {
+    if (const double steps = steps_in(keys.file.outage.hours, step_hours); steps != std::floor(steps))
+      table->reject("hours",
+                    concat("a whole number of the record's steps of ", series::format_duration(step_hours)));
+    if (keys.project.backup) keys.project.backup->outage = keys.file.outage;
+  } else if (keys.project.backup) {
+    throw ReadError(top.get<TomlTable>("probability").where("outage") +
+                    " needs outage.hours, the length of the outage to survive");
+  }
 }
 
 }  // namespace headroom::io::detail

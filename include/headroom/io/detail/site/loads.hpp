@@ -72,7 +72,7 @@ inline void add_up_loads(const std::deque<LoadKeys>& loads, const RecordOptions&
           "give utc_offset or time_zone beside it.");
     }
   }
-  file.load_spread = all_kwh > 0 ? std::min(doubt_kwh / all_kwh, 1.0) : 0;
+  file.project.load_spread = all_kwh > 0 ? std::min(doubt_kwh / all_kwh, 1.0) : 0;
   const LoadKeys& first = loads.front();
   if (first.constant_kw || first.daily) total.name = first.daily ? "daily_kw" : "constant_kw";
   if (first.constant_kw || first.daily || first.yearly_kwh) total.unit = "kW";

@@ -35,6 +35,12 @@ inline void read_record_key(const TomlTable& table, const std::string& name, con
   }
 }
 
+// In [outage], `hours` is the outage's length, unless it is text beside a column, of which it selects hours.
+inline bool gives_length(const TomlTable& table) {
+  return table.dotted("hours") == "outage.hours" && table.has("hours") &&
+         !(table.has("critical_column") && table.is_text("hours"));
+}
+
 // `base` with the reading keys that `table` has. `where` may also be a table such as {site = "North"}.
 inline RecordOptions read_record_keys(const TomlTable& table, RecordOptions base = {}) {
   base.as_flags = false;
@@ -42,7 +48,7 @@ inline RecordOptions read_record_keys(const TomlTable& table, RecordOptions base
   refuse_both(table, "step_hours", "step");
   refuse_both(table, "no_counter", "counter");
   for (const std::string& name : record_keys()) {
-    if (table.has(name))
+    if (table.has(name) && !(name == "hours" && gives_length(table)))
       read_record_key(table, name, reading_key(name == "step_hours" ? "step" : name), base);
   }
   return base;
