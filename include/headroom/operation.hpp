@@ -18,6 +18,7 @@
 #include "headroom/operation/review.hpp"
 #include "headroom/operation/rules.hpp"
 #include "headroom/operation/settings_table.hpp"
+#include "headroom/operation/site_controller.hpp"
 #include "headroom/operation/site_records.hpp"
 #include "headroom/operation/thresholds.hpp"
 #include "headroom/operation/tune.hpp"

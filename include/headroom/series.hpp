@@ -18,6 +18,7 @@
 #include "headroom/series/repair.hpp"
 #include "headroom/series/selection.hpp"
 #include "headroom/series/series.hpp"
+#include "headroom/series/slice.hpp"
 #include "headroom/series/suspects.hpp"
 #include "headroom/series/table.hpp"
 #include "headroom/series/time.hpp"

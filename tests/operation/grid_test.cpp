@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <chrono>
 #include <cmath>
 #include <cstdint>
 #include <span>
@@ -81,7 +82,10 @@ Tuned mixed_settings(const Site<>& site) {
 TEST_CASE("every policy keeps the terms of a connection, and pays the bill of its meter") {
   const auto seed = GENERATE(range<std::uint64_t>(0, 24));
   INFO("seed " << seed);
-  const Site<> site = random_grid_site(seed, 35);
+  // Eight days across the end of a month. Gensets that shave without a battery need longer to show.
+  Site<> site = random_grid_site(seed, seed % 8 == 0 ? 35 : 8);
+  site.load_kw.has_calendar = true;
+  for (series::Segment& segment : site.load_kw.segments) segment.start += std::chrono::days(27);
   const Options options{.trace = true, .bill = true};
   const Run<> hindsight = operate(site, Hindsight{}, options);
   audit_meter(site, hindsight);

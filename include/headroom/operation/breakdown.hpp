@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "headroom/operation/operate.hpp"
+#include "headroom/series/slice.hpp"
 
 // A run seen by month, by week and by hour. Each call throws InvalidArgument if the run has no trace.
 namespace headroom::operation {
@@ -21,18 +22,7 @@ namespace headroom::operation {
 template <std::floating_point T>
 series::Series<T> load_over(const Site<T>& site, const Steps& steps) {
   const std::size_t end = detail::check_run("operation::load_over", site, {.steps = steps});
-  series::Series<T> part = site.load_kw;
-  part.values.resize(end);
-  part.values.erase(part.values.begin(), part.values.begin() + static_cast<std::ptrdiff_t>(steps.first));
-  part.segments.clear();
-  for (const series::Segment& segment : site.load_kw.segments) {
-    const std::size_t first = std::max(steps.first, segment.offset);
-    const std::size_t last = std::min(end, segment.offset + segment.size);
-    if (first >= last) continue;
-    part.segments.push_back(
-        {first - steps.first, last - first, site.load_kw.time_at(segment, first - segment.offset)});
-  }
-  return part;
+  return series::slice(site.load_kw, steps.first, end);
 }
 
 namespace detail {

@@ -53,7 +53,7 @@ std::size_t check_run(std::string_view function, const Site<T>& site, const Opti
 
 template <std::floating_point T>
 void check_state(std::string_view function, const Plant<T>& plant, const State<T>& state) {
-  check_between(function, "state.soc", state.soc, 0, 1);
+  check_between(function, "state.soc", state.soc, -soc_tolerance, 1 + soc_tolerance);
   check_between(function, "state.net_load_kw", state.net_load_kw, -max_amount, max_amount);
   check_between(function, "state.running", state.running, 0, plant.diesel.usable());
   check_between(function, "state.price", state.price, -max_amount, max_amount);

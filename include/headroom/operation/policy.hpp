@@ -20,12 +20,16 @@ template <std::floating_point T = double>
 class Policy {
  public:
   /// Made by operation::learn.
-  Policy(detail::Plan<T> plan, Eigen::ArrayXXf peaks) : plan_(std::move(plan)), peaks_(std::move(peaks)) {}
+  Policy(detail::Plan<T> plan, Eigen::ArrayXXf peaks, bool needs_time = false)
+      : plan_(std::move(plan)), peaks_(std::move(peaks)), needs_time_(needs_time) {}
 
   /// The action for one step of the record's length. It allocates nothing, and takes under a microsecond for
-  /// each genset. Throws InvalidArgument, naming the field, if the state is out of range.
+  /// each genset. Throws InvalidArgument, naming the field, if the state is out of range, or if the record
+  /// had dates and its time was never set.
   Action<T> decide(const State<T>& state) const {
     detail::check_state("operation::Policy::decide", plan_.plant, state);
+    if (needs_time_ && state.time == series::Time())
+      detail::reject("operation::Policy::decide", "state.time", "not set", "the start of the step");
     return plan_.decide(state);
   }
 
@@ -43,6 +47,7 @@ class Policy {
  private:
   detail::Plan<T> plan_;
   Eigen::ArrayXXf peaks_;
+  bool needs_time_;
 };
 
 namespace detail {
@@ -89,8 +94,10 @@ Policy<T> learn(const Site<T>& site, Learned settings = {}, std::optional<std::s
   const auto peak = [&](Eigen::Index lead, Eigen::Index scenario) {
     return learner.history().peak(scenarios.origins[static_cast<std::size_t>(scenario)] + lead);
   };
-  return {plan, Eigen::ArrayXXf::NullaryExpr(scenarios.days > 0 ? scenarios.periods : 0,
-                                             detail::scenario_count, peak)};
+  return {
+      plan,
+      Eigen::ArrayXXf::NullaryExpr(scenarios.days > 0 ? scenarios.periods : 0, detail::scenario_count, peak),
+      site.load_kw.has_calendar && site.load_kw.segments.front().start > series::Time()};
 }
 HEADROOM_COMPILED_CALL(Policy<> learn(const Site<>&, Learned, std::optional<std::size_t>));
 

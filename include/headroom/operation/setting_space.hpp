@@ -120,6 +120,13 @@ class SettingSpace {
     return space;
   }
 
+  // The same with all rows as in `start`, and only the other settings free.
+  SettingSpace beside_rows(operation::Tuned start) const {
+    SettingSpace space = by_row(std::move(start));
+    space.is_reached_.assign(is_reached_.size(), false);
+    return space;
+  }
+
   std::vector<math::Variable> variables() const {
     std::vector<math::Variable> all(rank_count(),
                                     {0, static_cast<double>(1 + std::ranges::max(price_rank_)), 1});

@@ -10,11 +10,14 @@
 
 namespace headroom::operation {
 
+/// How far a sensor's state of charge may lie outside 0 to 1 before it is refused.
+inline constexpr double soc_tolerance = 0.05;
+
 /// What a controller knows at the start of a step.
 template <std::floating_point T = double>
 struct State {
   series::Time time{};   ///< When the step starts, on the record's clock.
-  T soc = 0;             ///< The battery's state of charge, from 0 to 1.
+  T soc = 0;             ///< The battery's state of charge, from 0 to 1 within soc_tolerance.
   T net_load_kw = 0;     ///< The step's load less its sources.
   int running = 0;       ///< Gensets that ran in the step before.
   T price = 0;           ///< Money for a kWh imported in this step.

@@ -120,6 +120,15 @@ SearchOutcome tune_rows(ProjectSimulator<T>& simulator, const Space& space, Cand
         Score{before.score.violation, before.score.cost - priced_gain * std::abs(before.score.cost)})
       break;
   }
+  // The shaver's settings and the sizes act together, so no step along one of them finds their best.
+  if (found.best.design.tuned->shaving) {
+    options.starts = {with_rows_tuned(found.best.design, {})};
+    Space shaving = space.with_settings_of(options.starts.front());
+    shaving.settings = space.settings->beside_rows(*shaving.base.tuned);
+    const SearchOutcome own = search(simulator, {shaving}, options, stage(progress, 0.5, 0.5), Effort::plain);
+    found.evaluations += own.evaluations;
+    if (own.best.score < clearly_better_than(found.best.score)) found.best = own.best;
+  }
   Design design = found.best.design;
   for (int turn = 0; turn < most_turns; ++turn) {
     report(progress, 0.5 + 0.5 * turn / most_turns);

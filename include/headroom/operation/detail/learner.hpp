@@ -17,6 +17,8 @@
 
 namespace headroom::operation::detail {
 
+inline constexpr int replan_hours = 6;  // Planning more often gained nothing on real records.
+
 // The learned policy as it stands between two plannings: all that a decision needs.
 template <std::floating_point T>
 struct Plan {
@@ -113,7 +115,6 @@ class Learner {
   }
 
  private:
-  static constexpr double replan_hours = 6;  // Planning more often gained nothing on real records.
   static constexpr double refit_days = 7;
 
   // Completes the scenarios with the utility's terms. Prices by the step are known until `known`.
