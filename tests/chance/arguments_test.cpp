@@ -36,6 +36,40 @@ TEST_CASE("probabilities names a bad model, point or law") {
   CHECK_REJECTS(chance::probabilities(grouped, one, unit), "event[0]");
 }
 
+TEST_CASE("a function with more rows than its count is refused") {
+  const auto three_rows = [](const Vector& u, const Vector& xi, Vector& g) {
+    // Without Eigen's assertion, as in a build with NDEBUG.
+    for (int i = 0; i < 3; ++i) g.data()[i] = xi(0) + i - u(0);
+  };
+  const chance::Program<> program{.cost = chance::linear_cost(one), .levels = Vector{{0.9}}};
+  using Rows = chance::Inequalities<>;
+  CHECK_REJECTS(chance::solve(Rows{.values = three_rows}, program, unit, one),
+                "count is 1, but must be the number of rows");
+  CHECK_REJECTS(chance::probabilities(Rows{.count = 2, .values = three_rows}, one, unit), "writes g(2)");
+  CHECK_REJECTS(chance::probabilities(Rows{.values = three_rows, .event = {0, 0, 1}}, one, unit),
+                "which is count");
+  const auto assigns = [](const Vector&, const Vector&, Vector& g) { g = Vector::Zero(3); };
+  CHECK_REJECTS(chance::probabilities(Rows{.values = assigns}, one, unit),
+                "the size of g is 3, but must be 1, which is count");
+
+  // The last row binds, at 2 plus the normal quantile of 0.9.
+  const auto solution = chance::solve(Rows{.count = 3, .values = three_rows}, program, unit, one);
+  CHECK(solution.converged());
+  CHECK_THAT(solution.cost, WithinAbs(3.2816, 0.005));
+}
+
+TEST_CASE("a function may replace its vector of rows by another of that size") {
+  for (const int count : {1, 2, 3, 5, 40, 300}) {
+    const auto replaces = [count](const Vector& u, const Vector& xi, Vector& g) {
+      g = Vector(Vector::Constant(count, xi(0)));
+      g = Vector(g.array() - u(0));
+    };
+    const auto found =
+        chance::probabilities(chance::Inequalities<>{.count = count, .values = replaces}, one, unit);
+    CHECK_THAT(found.probability(0), WithinAbs(0.841345, 1e-5));
+  }
+}
+
 TEST_CASE("probabilities names a bad option") {
   for (const double bad : {nan, infinity, 0.0, -1.0}) {
     CHECK_REJECTS(chance::probabilities(line, one, unit, {.standard_error = bad}), "standard_error");

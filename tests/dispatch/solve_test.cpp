@@ -220,4 +220,11 @@ TEST_CASE("progress rises to one, can cancel, and running out is not silent") {
   CHECK_THAT(hurried.message, mentions("max_iterations"));
 }
 
+TEST_CASE("a plan has converged under that status alone, and is usable only then") {
+  dispatch::Plan<> plan;
+  plan.status = GENERATE(Status::converged, Status::not_converged, Status::infeasible);
+  CHECK(plan.converged() == (to_string(plan.status) == "converged"));
+  CHECK(plan.usable() == plan.converged());
+}
+
 }  // namespace headroom::test::solving

@@ -14,7 +14,9 @@ template <std::floating_point T = double>
 struct Inequalities {
   using Vector = math::Vector<T>;  ///< The type of u, xi, g and the derivatives.
 
-  Eigen::Index count = 1;  ///< The number of inequalities, or rows: 1 to max_errors.
+  /// The number of inequalities, or rows, and so the size of g: 1 to max_errors. Set it for more than one
+  /// row. InvalidArgument is thrown if `values` resizes g, or writes g(count) at the first u without errors.
+  Eigen::Index count = 1;
   /// Fills g. It must be finite however large the errors: where the model breaks down, give a positive value.
   std::function<void(const Vector& u, const Vector& xi, Vector& g)> values{};
   /// Fills the derivatives of one row. When empty, finite differences take its place.

@@ -63,6 +63,9 @@ struct Solution {
   int iterations = 0;                     ///< Of the optimiser, over all stages.
   Status status = Status::not_converged;  ///< How the search ended. When infeasible, u is what comes closest.
   std::string message{};                  ///< Why the search stopped.
+
+  /// Whether `status` is Status::converged, as on every result that has one.
+  bool converged() const { return status == Status::converged; }
 };
 
 /// The standard error to seek for each of `levels`: a 25th of its distance from 0 or 1, so that the estimate

@@ -21,6 +21,9 @@ struct Probabilities {
   /// new.
   Status status = Status::not_converged;
   math::Matrix<T> gradient_error{};  ///< The standard error of each entry of `gradient`.
+
+  /// Whether `status` is Status::converged, as on every result that has one.
+  bool converged() const { return status == Status::converged; }
 };
 
 }  // namespace headroom::chance

@@ -158,7 +158,11 @@ struct Result : Appraisal {
   std::optional<BackupCost>
       backup{};  ///< If the design keeps a backup. Options::try_without can leave it out.
 
-  /// Whether the design meets the limits.
+  /// Whether `status` is Status::converged, as on every result that has one.
+  bool converged() const { return status == Status::converged; }
+
+  /// Whether the design meets the limits, even if the search did not end. Unlike a plan's `usable`, this asks
+  /// for less than converged().
   bool usable() const { return status != Status::infeasible; }
 };
 

@@ -24,6 +24,9 @@ struct Replay {
   PerRequirement<T> promised{};  ///< The plan's probabilities under the errors fitted for that day.
   PerRequirement<bool> held{};   ///< Which requirements were met on what happened.
   Usage<T> usage{};              ///< Fuel, cost, starts and hours, as they turned out.
+
+  /// Whether `status` is Status::converged, as on every result that has one.
+  bool converged() const { return status == Status::converged; }
 };
 
 /// The three ways of planning that a backtest compares.

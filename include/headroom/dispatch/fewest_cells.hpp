@@ -46,6 +46,9 @@ struct CellSearch : CellTrial<T> {
   std::vector<Plan<T>> plans{};         ///< With that battery: one a day, up to any failed one.
   std::vector<CellTrial<T>> trials{};   ///< Every battery tried, by rising count.
   std::vector<std::string> warnings{};  ///< Caveats, each a whole sentence.
+
+  /// Whether `status` is Status::converged, as on every result that has one.
+  bool converged() const { return status == Status::converged; }
 };
 
 namespace detail {

@@ -76,8 +76,11 @@ struct Plan : Evaluation<T> {
   /// idle fuel spread over the rated power. No plan that meets the same levels costs less.
   std::optional<T> relaxed_cost{};
 
-  /// Whether the schedule meets the request.
-  bool usable() const { return status == Status::converged; }
+  /// Whether `status` is Status::converged, as on every result that has one.
+  bool converged() const { return status == Status::converged; }
+
+  /// The same as converged(), which has one meaning on every result. A design's `usable` asks for less.
+  bool usable() const { return converged(); }
 };
 
 /// The most that Options::patterns may ask for.

@@ -47,6 +47,9 @@ struct ArmaFit {
   T criterion = 0;       ///< The value of the criterion; lower is better. Sigma counts as a parameter.
   std::size_t observations = 0;       ///< The number of values that were not NaN.
   Status status = Status::converged;  ///< Of the search for the chosen model's coefficients.
+
+  /// Whether `status` is Status::converged, as on every result that has one.
+  bool converged() const { return status == Status::converged; }
 };
 
 namespace detail {

@@ -26,6 +26,9 @@ struct LawFit {
   T log_likelihood = 0;  ///< Of the whole sample; between two laws, higher is better.
   FitTest<T> test{};     ///< Kolmogorov-Smirnov: the statistic is the largest gap between the two cdfs.
   Status status = Status::converged;  ///< Only the fit of a mixture can fail to converge.
+
+  /// Whether `status` is Status::converged, as on every result that has one.
+  bool converged() const { return status == Status::converged; }
 };
 
 namespace detail {

@@ -76,6 +76,9 @@ struct SqpResult {
   /// When infeasible, x is a stationary point of the summed violation. Another start may still do better.
   Status status = Status::not_converged;
   std::string message{};  ///< Why it stopped, with the quantity beside its threshold.
+
+  /// Whether `status` is Status::converged, as on every result that has one.
+  bool converged() const { return status == Status::converged; }
 };
 
 }  // namespace headroom::math

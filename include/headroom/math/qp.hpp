@@ -52,6 +52,9 @@ struct QpResult {
   T violation = 0;                ///< The largest violation of a constraint.
   int iterations = 0;             ///< Changes of the active set that were made.
   Status status = Status::not_converged;  ///< When infeasible, x is where the contradiction showed.
+
+  /// Whether `status` is Status::converged, as on every result that has one.
+  bool converged() const { return status == Status::converged; }
 };
 
 }  // namespace headroom::math

@@ -20,6 +20,9 @@ struct Integral {
   T value = 0;                        ///< The best estimate, also when the tolerance was not met.
   T error = 0;                        ///< Estimate of the absolute error.
   Status status = Status::converged;  ///< Not converged if the panels ran out or grew too narrow.
+
+  /// Whether `status` is Status::converged, as on every result that has one.
+  bool converged() const { return status == Status::converged; }
 };
 
 namespace detail {

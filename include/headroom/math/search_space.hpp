@@ -94,6 +94,9 @@ struct SearchResult {
   Scored<Score> best{};                   ///< An allowed point.
   Status status = Status::not_converged;  ///< Converged means that it found nothing better, and is no proof.
   std::size_t evaluations = 0;            ///< The points that were scored.
+
+  /// Whether `status` is Status::converged, as on every result that has one.
+  bool converged() const { return status == Status::converged; }
 };
 
 namespace detail {

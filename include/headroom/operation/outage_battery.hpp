@@ -40,6 +40,9 @@ struct OutageBattery {
   /// Empty if none does.
   std::optional<T> record_energy_kwh{};
   evidence::Evidence<T> evidence{};  ///< For `energy_kwh`, in kWh. Its warnings are the result's.
+
+  /// Whether `status` is Status::converged, as on every result that has one.
+  bool converged() const { return status == Status::converged; }
 };
 
 namespace detail {

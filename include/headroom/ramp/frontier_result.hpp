@@ -58,6 +58,9 @@ struct Frontier {
   /// How far the record supports it. Its sizes are costs, its interval runs from the cheapest to the
   /// recommended, and its hold-out tunes on one half alone.
   evidence::Evidence<T> evidence{};
+
+  /// Whether `status` is Status::converged, as on every result that has one.
+  bool converged() const { return status == Status::converged; }
 };
 
 }  // namespace headroom::ramp

@@ -94,6 +94,9 @@ class StationaryLaw {
   Status status = Status::converged;    ///< Status::not_converged if the solver gave up.
   std::vector<std::string> warnings{};  ///< Sentences for the user; empty if nothing is amiss.
 
+  /// Whether `status` is Status::converged, as on every result that has one.
+  bool converged() const { return status == Status::converged; }
+
  private:
   T invert_tail(const T& risk) const {
     if (tail(0) <= risk) return 0;

@@ -18,6 +18,9 @@ struct Rebalanced : Portfolio<T> {
   T needed = 0;  ///< The valuation now. What `value` lacks of it is the shortfall built up so far.
   Status status = Status::converged;    ///< That of the valuation behind the units.
   std::vector<std::string> warnings{};  ///< That valuation's warnings.
+
+  /// Whether `status` is Status::converged, as on every result that has one.
+  bool converged() const { return status == Status::converged; }
 };
 
 /// The pool as it stands `hours` after its start, with this generation at its sites. Throws InvalidArgument

@@ -46,6 +46,9 @@ struct Valuation : Portfolio<T> {
   std::size_t points = 0;               ///< Points of the rule that gave the answer, coarser ones included.
   Status status = Status::converged;    ///< Not converged if the points ran out short of the tolerance.
   std::vector<std::string> warnings{};  ///< Sentences on a doubtful input or a tolerance not met.
+
+  /// Whether `status` is Status::converged, as on every result that has one.
+  bool converged() const { return status == Status::converged; }
 };
 
 namespace detail {

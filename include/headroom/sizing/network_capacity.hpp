@@ -47,6 +47,9 @@ struct NetworkCapacity {
   /// Status::not_converged if the paths ran out before the tolerance.
   Status status = Status::converged;
   std::vector<std::string> warnings{};  ///< Sentences for the user; empty if nothing is amiss.
+
+  /// Whether `status` is Status::converged, as on every result that has one.
+  bool converged() const { return status == Status::converged; }
 };
 
 namespace detail {

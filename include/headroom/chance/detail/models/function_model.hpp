@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "headroom/chance/detail/models/finite_differences.hpp"
+#include "headroom/chance/detail/models/overrun.hpp"
 #include "headroom/chance/detail/models/row_model.hpp"
 #include "headroom/chance/inequalities.hpp"
 #include "headroom/math/random.hpp"
@@ -30,7 +31,7 @@ class FunctionModel {
                 const math::Matrix<T>& factor)
       : function_(function),
         g_(g),
-        events_(function, g.event, g.count),
+        events_(events_of(function, g)),
         typical_(g.typical_controls),
         deviation_(factor.rows()),
         units_{Vector::Ones(controls), Vector::Ones(g.count)} {
@@ -90,6 +91,7 @@ class FunctionModel {
 
   void set_units(const Units<T>& units) { units_ = units; }
   Units<T> units_at(const Vector& u, const math::Matrix<T>& factor, Vector largest) const {
+    check_count(u);
     const Rows<T> at_u = user_rows(u);
     check_finite(function_, "g", at_u.value);
     // Where g is flat in a control, its slope says little about how far the control may go.
@@ -102,11 +104,27 @@ class FunctionModel {
 
  private:
   static constexpr int probes = 32;  // Fixed errors at which each row is compared with its tangent.
+  static constexpr std::string_view count_hint = ", which is count, the number of rows";
+
+  static Events events_of(std::string_view function, const Inequalities<T>& g) {
+    if (!g.event.empty() && std::ssize(g.event) != g.count) {
+      reject(function, "the size of event", g.event.size(), concat(g.count, count_hint));
+    }
+    return {function, g.event, g.count};
+  }
+
+  void check_count(const Vector& u) const {
+    const Vector none = Vector::Zero(errors());
+    if (overruns<T>(g_.count, max_errors, [&](Vector& g) { g_.values(u, none, g); })) {
+      reject(function_, "count", g_.count,
+             concat("the number of rows, and values writes g(", g_.count, ") too"));
+    }
+  }
 
   void call(const Vector& u, const Vector& xi, Vector& g) const {
     g.setZero();
     g_.values(u, xi, g);
-    check_size(function_, "g", g.size(), g_.count);
+    if (g.size() != g_.count) reject(function_, "the size of g", g.size(), concat(g_.count, count_hint));
   }
 
   void evaluate_lane(const Vector& u, const Block<T, lanes>& xi, Index lane, Workspace& work) const {
