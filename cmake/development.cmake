@@ -8,11 +8,16 @@ set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 
-# The library as our programs take it: with the compiled calls, if this build has them.
-add_library(headroom_library INTERFACE)
-target_link_libraries(headroom_library INTERFACE headroom::headroom $<TARGET_NAME_IF_EXISTS:headroom_compiled>)
+# The library as the program takes it: with the compiled calls that it makes, if this build has them.
+add_library(headroom_program_library INTERFACE)
+target_link_libraries(headroom_program_library INTERFACE headroom::headroom
+                                                         $<TARGET_NAME_IF_EXISTS:headroom_compiled_for_program>)
 # Parts of Boost 1.74 that the program and the tests use otherwise need std::unary_function, which libc++ has dropped.
-target_compile_definitions(headroom_library INTERFACE BOOST_NO_CXX98_FUNCTION_BASE=)
+target_compile_definitions(headroom_program_library INTERFACE BOOST_NO_CXX98_FUNCTION_BASE=)
+
+# The same with all compiled calls, for the tests, the benchmarks and the short examples.
+add_library(headroom_library INTERFACE)
+target_link_libraries(headroom_library INTERFACE headroom_program_library $<TARGET_NAME_IF_EXISTS:headroom_compiled>)
 
 add_library(headroom_strict INTERFACE)
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
@@ -54,7 +59,7 @@ endfunction()
 if(TARGET headroom_io)
   add_library(headroom_io_compiled STATIC EXCLUDE_FROM_ALL ${CMAKE_CURRENT_LIST_DIR}/io.cpp)
   target_compile_definitions(headroom_io_compiled PUBLIC HEADROOM_IO_COMPILED)
-  target_link_libraries(headroom_io_compiled PUBLIC headroom_library headroom::io PRIVATE headroom_strict)
+  target_link_libraries(headroom_io_compiled PUBLIC headroom_program_library headroom::io PRIVATE headroom_strict)
 endif()
 
 # Stops with the package to install, and the option that would do without it.

@@ -60,8 +60,8 @@ Probabilities<T> probabilities(const LinearInequalities<T>& g, const math::Vecto
   detail::check_point(function, detail::Shape{g.by_controls.cols(), g.by_errors.cols(), events.count()}, u,
                       uncertainty);
   detail::check_options(function, options, events.count());
-  const detail::StandardRows<T> rows(g.offsets + g.by_controls * u, g.by_controls, g.by_errors,
-                                     uncertainty.factor);
+  const detail::StandardRows<T> rows(g.offsets + detail::times<T>(g.by_controls, u), g.by_controls,
+                                     g.by_errors, uncertainty.factor);
   Probabilities<T> found = rows.estimate(events, options, 0);
   // On a circle or a sphere, rays are nearly a quadrature rule, and reach errors that sampling cannot.
   constexpr Eigen::Index few_errors = 3;
@@ -85,5 +85,10 @@ Solution<T> solve(const LinearInequalities<T>& g, const Program<Like<T>>& progra
   model.set_apart_certain_rows(uncertainty.factor);
   return detail::scaled_solve(std::move(model), program, uncertainty, start, options);
 }
+
+HEADROOM_COMPILED_CALL(Probabilities<> probabilities(const LinearInequalities<>&, const math::Vector<>&,
+                                                     const Uncertainty<>&, const ProbabilityOptions<>&));
+HEADROOM_COMPILED_CALL(Solution<> solve(const LinearInequalities<>&, const Program<>&, const Uncertainty<>&,
+                                        const math::Vector<>&, const SolveOptions<>&));
 
 }  // namespace headroom::chance

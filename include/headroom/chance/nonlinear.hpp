@@ -26,4 +26,9 @@ Solution<T> solve(const Inequalities<T>& g, const Program<Like<T>>& program,
   return detail::scaled_solve(model, program, uncertainty, start, options);
 }
 
+HEADROOM_COMPILED_CALL(Probabilities<> probabilities(const Inequalities<>&, const math::Vector<>&,
+                                                     const Uncertainty<>&, const ProbabilityOptions<>&));
+HEADROOM_COMPILED_CALL(Solution<> solve(const Inequalities<>&, const Program<>&, const Uncertainty<>&,
+                                        const math::Vector<>&, const SolveOptions<>&));
+
 }  // namespace headroom::chance

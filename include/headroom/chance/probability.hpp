@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <functional>
@@ -39,7 +40,9 @@ inline constexpr std::size_t replicates = 16;
 template <std::floating_point T>
 Probabilities<T> summarise(const std::vector<RiskSums<T>>& sums, std::size_t directions_each) {
   const Eigen::Index events = sums.front().risk.size();
-  Probabilities<T> result{.risk = math::Vector<T>(events), .standard_error = math::Vector<T>(events)};
+  Probabilities<T> result{.probability = math::Vector<T>(events),
+                          .risk = math::Vector<T>(events),
+                          .standard_error = math::Vector<T>(events)};
   result.directions = directions_each * sums.size();
   std::vector<T> risks(sums.size());
   for (Eigen::Index event = 0; event < events; ++event) {
@@ -48,18 +51,24 @@ Probabilities<T> summarise(const std::vector<RiskSums<T>>& sums, std::size_t dir
     }
     const math::Estimate<T> estimate = math::estimate_mean(risks);
     result.risk(event) = std::clamp(estimate.value, T(0), T(1));
+    result.probability(event) = 1 - result.risk(event);
     result.standard_error(event) = estimate.standard_error;
   }
-  result.probability = 1 - result.risk.array();
   RiskSums<T> total;
   for (const RiskSums<T>& sum : sums) total += sum;
   if (total.gradient.size() == 0) return result;
-  result.gradient = -total.gradient.transpose() / static_cast<T>(result.directions);
-  math::Matrix<T> squares = math::Matrix<T>::Zero(events, result.gradient.cols());
-  for (const RiskSums<T>& sum : sums) {
-    squares += (sum.gradient.transpose() / static_cast<T>(directions_each) + result.gradient).cwiseAbs2();
+  result.gradient.resize(events, total.gradient.rows());
+  result.gradient_error.resize(events, total.gradient.rows());
+  for (Eigen::Index event = 0; event < events; ++event) {
+    for (Eigen::Index j = 0; j < total.gradient.rows(); ++j) {
+      const T mean = total.gradient(j, event) / static_cast<T>(result.directions);
+      T squares = 0;
+      for (const RiskSums<T>& sum : sums)
+        squares += square(sum.gradient(j, event) / static_cast<T>(directions_each) - mean);
+      result.gradient(event, j) = -mean;
+      result.gradient_error(event, j) = std::sqrt(squares / static_cast<T>(sums.size() * (sums.size() - 1)));
+    }
   }
-  result.gradient_error = (squares / static_cast<T>(sums.size() * (sums.size() - 1))).cwiseSqrt();
   return result;
 }
 
@@ -121,16 +130,20 @@ Probabilities<T> estimate(Sampler<Model>& sampler, const math::Vector<T>& u, Pro
   EventSet rare;
   std::size_t thinning = 1;
   const auto should_aim = [&](const Probabilities<T>& found) {
-    const Eigen::ArrayX<T> lacking = found.standard_error.cwiseQuotient(sought).cwiseAbs2();
-    rare = lacking > 1;
-    if (!options.rays.aimed || (rare && found.risk.array() > small_risk).any()) return false;
+    T most_lacking = 0;  // In variance, over that sought.
+    rare.resize(sought.size());
+    for (Eigen::Index event = 0; event < sought.size(); ++event) {
+      const T lacking = square(found.standard_error(event) / sought(event));
+      rare(event) = lacking > 1;
+      if (!options.rays.aimed || (rare(event) && found.risk(event) > small_risk)) return false;
+      most_lacking = std::max(most_lacking, lacking);
+    }
     // Aimed rays start from the fewest directions again.
-    const T times =
-        lacking.maxCoeff() * static_cast<T>(found.directions) / T(replicates * directions_per_task);
-    thinning =
-        lacking.maxCoeff() > 2
-            ? std::bit_ceil(static_cast<std::size_t>(std::clamp(times, T(least_thinning), T(most_thinning))))
-            : 1;
+    const T candidates =
+        most_lacking * static_cast<T>(found.directions) / T(replicates * directions_per_task);
+    thinning = most_lacking > 2 ? std::bit_ceil(static_cast<std::size_t>(
+                                      std::clamp(candidates, T(least_thinning), T(most_thinning))))
+                                : 1;
     return thinning > 1;
   };
   const Progress progress = options.progress;

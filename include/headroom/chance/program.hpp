@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 
+#include <algorithm>
 #include <concepts>
 #include <cstddef>
 #include <functional>
@@ -72,7 +73,9 @@ struct Solution {
 /// resolves the risk to 4%, and no more than `largest`.
 template <std::floating_point T>
 math::Vector<T> standard_errors_for(const math::Vector<T>& levels, Like<T> largest) {
-  return (levels.array().min(1 - levels.array()) / 25).min(largest);
+  math::Vector<T> errors = levels;
+  for (T& error : errors) error = std::min(std::min(error, 1 - error) / 25, largest);
+  return errors;
 }
 
 /// Whether an estimated `probability` is consistent with `level`: it may fall short by three of its standard

@@ -2,7 +2,8 @@
 
 /// HEADROOM_COMPILED_CALL(declaration) follows a function template that is slow to compile, and declares its
 /// instance for double. A program that links headroom::compiled, which defines HEADROOM_COMPILED, then takes
-/// that instance from the library. The library's own files define HEADROOM_INSTANTIATE too.
+/// that instance from the library. The library's own files define HEADROOM_INSTANTIATE too. A function
+/// without a real type is made a template for this by `template <class = void>`.
 #ifndef HEADROOM_COMPILED
 #define HEADROOM_COMPILED_CALL(...) static_assert(true)
 #else

@@ -3,8 +3,10 @@
 #include <Eigen/Core>
 
 #include <array>
+#include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <numeric>
 #include <type_traits>
 #include <utility>
 
@@ -17,7 +19,8 @@ template <std::floating_point T>
 inline constexpr std::size_t register_lanes = Eigen::internal::packet_traits<T>::size;
 
 // Lanes that stay in vector registers, for a long formula of cheap operations. GCC passes an Eigen array
-// through memory between statements, which there costs more than the arithmetic.
+// through memory between statements, which there costs more than the arithmetic. A formula on packs also
+// compiles far faster, since every step of an Eigen expression is a large class of its own.
 //
 // This is the one place that uses Eigen's packet primitives, which are the same from 3.4 to 5.0.
 template <std::floating_point T, std::size_t Size>
@@ -50,6 +53,12 @@ class Pack {
   HEADROOM_IN_LANES void store(T* to) const {
     for_each([&](std::size_t r) { Eigen::internal::pstoreu(to + r * per_register, at_[r]); });
   }
+
+  // The same from lane `first` on of Lanes, or of a column of a Block.
+  HEADROOM_IN_LANES static Pack load(const auto& lanes, std::size_t first) {
+    return load(lanes.data() + first);
+  }
+  HEADROOM_IN_LANES void store(auto&& lanes, std::size_t first) const { store(lanes.data() + first); }
 
   T operator[](std::size_t lane) const { return lanes()[lane]; }
 
@@ -86,6 +95,27 @@ class Pack {
   }
   HEADROOM_IN_LANES Pack sqrt() const {
     return of([&](std::size_t r) { return Eigen::internal::psqrt(at_[r]); });
+  }
+
+  HEADROOM_IN_LANES Pack exp() const {
+    if constexpr (Eigen::internal::packet_traits<T>::HasExp != 0) {
+      return of([&](std::size_t r) { return Eigen::internal::pexp(at_[r]); });
+    } else {
+      return lane_by_lane([](T x) { return std::exp(x); });
+    }
+  }
+  HEADROOM_IN_LANES Pack log() const {
+    if constexpr (Eigen::internal::packet_traits<T>::HasLog != 0) {
+      return of([&](std::size_t r) { return Eigen::internal::plog(at_[r]); });
+    } else {
+      return lane_by_lane([](T x) { return std::log(x); });
+    }
+  }
+
+  HEADROOM_IN_LANES T sum() const {
+    Packet total = at_[0];
+    for_each([&](std::size_t r) { total = r > 0 ? Eigen::internal::padd(total, at_[r]) : total; });
+    return Eigen::internal::predux(total);
   }
 
   HEADROOM_IN_LANES T largest() const {
@@ -125,6 +155,13 @@ class Pack {
     return pack;
   }
 
+  template <std::invocable<T> Function>
+  Pack lane_by_lane(const Function& function) const {
+    std::array<T, Size> all = lanes();
+    for (T& x : all) x = function(x);
+    return load(all.data());
+  }
+
   std::array<T, Size> lanes() const {
     std::array<T, Size> all{};
     store(all.data());
@@ -134,10 +171,25 @@ class Pack {
   Packet at_[registers];  // NOLINT(*-avoid-c-arrays): as a template's argument, a packet loses its attributes
 };
 
+// The part of `Width` lanes to take at once: enough registers to hide the latency of divisions and roots.
+template <std::floating_point T, int Width>
+using PackOf = Pack<T, std::gcd(std::size_t{Width}, 4 * register_lanes<T>)>;
+
 template <class V>
 inline constexpr bool is_pack = false;
 
 template <std::floating_point T, std::size_t Size>
 inline constexpr bool is_pack<Pack<T, Size>> = true;
+
+// Lanes of `formula`, which takes a pack of each of `lanes`. Capture reals by value, or each store reloads
+// them.
+template <std::floating_point T, int Width>
+[[gnu::flatten]] HEADROOM_IN_LANES Lanes<T, Width> in_packs(auto formula, const auto&... lanes) {
+  using V = PackOf<T, Width>;
+  Lanes<T, Width> result;
+  for (std::size_t first = 0; first < Width; first += V::size)
+    formula(V::load(lanes, first)...).store(result, first);
+  return result;
+}
 
 }  // namespace headroom::detail

@@ -14,7 +14,7 @@ namespace headroom {
 /// `value` as a double, to `digits` significant digits (1 to 17; more count as 17), without trailing zeros
 /// and with an exponent where printf's %g has one. The same in every locale.
 template <Real T>
-std::string to_text(const T& value, int digits = 6) {
+[[gnu::noinline]] std::string to_text(const T& value, int digits = 6) {
   std::array<char, 32> buffer{};
   const auto written = std::to_chars(buffer.data(), buffer.data() + buffer.size(), static_cast<double>(value),
                                      std::chars_format::general, digits < 17 ? digits : 17);
@@ -33,12 +33,18 @@ concept Printable = std::convertible_to<const T&, std::string_view> || std::inte
 
 namespace detail {
 
+// Out of line like to_text, since a message is written in hundreds of places and seldom built.
+template <std::integral Whole>
+[[gnu::noinline]] std::string whole_text(Whole value) {
+  return std::to_string(value);
+}
+
 template <Printable Part>
 auto as_text(const Part& part) {
   if constexpr (std::same_as<Part, char>) {
     return std::string_view(&part, 1);
   } else if constexpr (std::integral<Part>) {
-    return std::to_string(part);
+    return whole_text(part);
   } else if constexpr (Real<Part>) {
     return to_text(part);
   } else {
@@ -58,7 +64,7 @@ auto as_text(const Part& part) {
 /// The parts written one after the other: text and characters as they are, integers in full, and reals as
 /// to_text writes them, to six digits.
 template <Printable... Parts>
-std::string concat(const Parts&... parts) {
+[[gnu::noinline]] std::string concat(const Parts&... parts) {
   return detail::join_text({detail::as_text(parts)...});
 }
 

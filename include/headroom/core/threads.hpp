@@ -28,13 +28,13 @@ inline std::size_t worker_count(int threads, std::size_t tasks) {
   return std::max<std::size_t>(1, std::min(asked, tasks));
 }
 
-/// Calls body(task, worker) for each task in [0, tasks), with worker < worker_count(threads, tasks).
-///
-/// Which worker takes which task varies. For equal bits on any thread count, let a task's work depend on
-/// its index alone, store results by task, and reduce them in order afterwards. If tasks throw, the
-/// exception of the lowest one reaches the caller. Worker 0 is the caller's thread.
-template <std::invocable<std::size_t, std::size_t> Body>
-void parallel_for(std::size_t tasks, int threads, Body&& body, const Progress& progress = {}) {
+namespace detail {
+
+using TaskCall = void (*)(const void* body, std::size_t task, std::size_t worker);
+
+// Not a template, so that it is compiled once for all bodies.
+inline void run_tasks(std::size_t tasks, int threads, TaskCall call, const void* body,
+                      const Progress& progress) {
   const std::size_t workers = worker_count(threads, tasks);
   std::atomic<std::size_t> next = 0;
   std::mutex failure_mutex;
@@ -44,8 +44,8 @@ void parallel_for(std::size_t tasks, int threads, Body&& body, const Progress& p
   const auto work = [&](std::size_t worker) {
     for (std::size_t task = next++; task < tasks; task = next++) {
       try {
-        if (worker == 0) detail::report(progress, static_cast<double>(task) / static_cast<double>(tasks));
-        body(task, worker);
+        if (worker == 0) report(progress, static_cast<double>(task) / static_cast<double>(tasks));
+        call(body, task, worker);
       } catch (...) {
         next = tasks;
         const std::scoped_lock lock(failure_mutex);
@@ -66,7 +66,23 @@ void parallel_for(std::size_t tasks, int threads, Body&& body, const Progress& p
   work(0);
   for (std::thread& helper : helpers) helper.join();
   if (failure) std::rethrow_exception(failure);
-  detail::report(progress, 1);
+  report(progress, 1);
+}
+
+}  // namespace detail
+
+/// Calls body(task, worker) for each task in [0, tasks), with worker < worker_count(threads, tasks).
+///
+/// Which worker takes which task varies. For equal bits on any thread count, let a task's work depend on
+/// its index alone, store results by task, and reduce them in order afterwards. If tasks throw, the
+/// exception of the lowest one reaches the caller. Worker 0 is the caller's thread.
+template <std::invocable<std::size_t, std::size_t> Body>
+void parallel_for(std::size_t tasks, int threads, Body&& body, const Progress& progress = {}) {
+  const auto run = [&](std::size_t task, std::size_t worker) { body(task, worker); };
+  const detail::TaskCall call = [](const void* erased, std::size_t task, std::size_t worker) {
+    (*static_cast<decltype(&run)>(erased))(task, worker);
+  };
+  detail::run_tasks(tasks, threads, call, &run, progress);
 }
 
 }  // namespace headroom

@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "headroom/core/check.hpp"
-#include "headroom/math/matrix.hpp"
+#include "headroom/math/products.hpp"
 
 namespace headroom::math {
 
@@ -107,15 +107,16 @@ struct ArmaStateSpace {
     transition.setZero(size, size);
     for (Eigen::Index i = 1; i < size; ++i) transition(i - 1, i) = 1;
     std::copy(process.ar.begin(), process.ar.end(), transition.data());
-    loading = Vector<T>::Unit(size, 0);
+    loading.setZero(size);
+    loading(0) = 1;
     std::copy(process.ma.begin(), process.ma.end(), loading.data() + 1);
-    first_covariance = loading * loading.transpose();
+    first_covariance = product<T>(loading, {loading.data(), 1, size});
     if (process.start == ArmaStart::zero) return;
     // Each pass doubles the length of the past that is summed.
     Matrix<T> power = transition;
     for (int pass = 0; pass < 64 && power.squaredNorm() > epsilon<T>(); ++pass) {
-      first_covariance += power * first_covariance * power.transpose();
-      power = power * power;
+      add_product<T>(first_covariance, product<T>(power, first_covariance), transposed(power));
+      power = product<T>(power, power);
     }
   }
 };

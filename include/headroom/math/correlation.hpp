@@ -2,6 +2,7 @@
 
 #include <Eigen/Cholesky>
 
+#include <algorithm>
 #include <cmath>
 #include <concepts>
 
@@ -23,15 +24,25 @@ void check_correlation(std::string_view function, std::string_view argument, con
       }
     }
   }
-  // Entries in range are enough for two rows, and a Cholesky factor, which is cheap, for more.
-  if (size <= 2 || matrix.llt().info() == Eigen::Success) return;
-  const math::Vector<T> values =
-      Eigen::SelfAdjointEigenSolver<math::Matrix<T>>(matrix, Eigen::EigenvaluesOnly).eigenvalues();
-  if (values(0) < -rounding * values(size - 1)) {
-    reject(function, concat("the least eigenvalue of ", argument), to_text(values(0)),
-           "zero or more, as in every correlation matrix; math::nearest_correlation gives the closest valid "
-           "one");
+  if (size <= 2) return;  // Entries in range are enough.
+  // Whether no eigenvalue is below -shift. An eigensolver would tell too, but takes far longer to compile.
+  const auto is_definite = [&](T shift) {
+    math::Matrix<T> raised = matrix;
+    for (Eigen::Index i = 0; i < size; ++i) raised(i, i) += shift;
+    const Eigen::LDLT<math::Matrix<T>> factors(raised);
+    return factors.info() == Eigen::Success && factors.isPositive();
+  };
+  T enough = 0;  // At first Gershgorin's bound on the eigenvalues.
+  for (Eigen::Index j = 0; j < size; ++j) enough = std::max(enough, matrix.col(j).cwiseAbs().sum());
+  T too_little = rounding * enough;
+  if (is_definite(too_little)) return;
+  while (enough > T(1.00001) * too_little) {
+    const T middle = std::sqrt(enough * too_little);
+    (is_definite(middle) ? enough : too_little) = middle;
   }
+  reject(
+      function, concat("the least eigenvalue of ", argument), to_text(-enough, 4),
+      "zero or more, as in every correlation matrix; math::nearest_correlation gives the closest valid one");
 }
 
 }  // namespace headroom::detail
@@ -45,7 +56,7 @@ Matrix<T> uniform_correlation(Eigen::Index size, T rho) {
   detail::check_between("math::uniform_correlation", "size", size, 1, max_covariance_size);
   detail::check_between("math::uniform_correlation", "rho", rho, -1, 1);
   Matrix<T> matrix = Matrix<T>::Constant(size, size, rho);
-  matrix.diagonal().setOnes();
+  for (Eigen::Index i = 0; i < size; ++i) matrix(i, i) = 1;
   return matrix;
 }
 

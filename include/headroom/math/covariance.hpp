@@ -4,7 +4,7 @@
 #include <cmath>
 #include <concepts>
 
-#include "headroom/math/matrix.hpp"
+#include "headroom/math/products.hpp"
 
 namespace headroom::math {
 
@@ -25,8 +25,8 @@ T rounding_in_matrix(Eigen::Index n) {
 template <std::floating_point T>
 math::Matrix<T> covariance_of(const math::Matrix<T>& factor) {
   math::Matrix<T> covariance = math::Matrix<T>::Zero(factor.rows(), factor.rows());
-  covariance.template selfadjointView<Eigen::Lower>().rankUpdate(factor);
-  covariance.template triangularView<Eigen::StrictlyUpper>() = covariance.transpose();
+  add_to_lower(covariance, factor);
+  mirror_lower(covariance);
   return covariance;
 }
 
@@ -75,8 +75,9 @@ Matrix<T> covariance_factor(const Matrix<T>& covariance) {
       }
     }
     if (pivot < 0) break;
-    factor.col(rank) = residual.col(pivot) / std::sqrt(residual(pivot, pivot));
-    residual.noalias() -= factor.col(rank) * factor.col(rank).transpose();
+    const T deviation = std::sqrt(residual(pivot, pivot));
+    for (Eigen::Index i = 0; i < n; ++i) factor(i, rank) = residual(i, pivot) / deviation;
+    detail::subtract_outer<T>(residual, {factor, rank, 1}, {factor, rank, 1});
   }
   // Rounding in a nearly singular matrix grows on its way into the residual.
   for (Eigen::Index j = 0; j < n; ++j) {

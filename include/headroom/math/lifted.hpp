@@ -50,7 +50,12 @@ struct Lifted {
   Vector<T> lift(const Vector<T>& x) const {
     Vector<T> all = Vector<T>::Zero(states.cols());
     all.head(x.size()) = x;
-    for (Eigen::Index i = 0; i < states.rows(); ++i) all(x.size() + i) = states.row(i).dot(all);
+    for (Eigen::Index i = 0; i < states.rows(); ++i) {
+      T state = 0;
+      for (typename SparseMatrix<T>::InnerIterator it(states, i); it; ++it)
+        state += it.value() * all(it.col());
+      all(x.size() + i) = state;
+    }
     return all;
   }
 
@@ -60,7 +65,11 @@ struct Lifted {
   /// The gradient in the variables of the outputs' sum under `weights`.
   Vector<T> pull_back(const Vector<T>& weights) const {
     Vector<T> all = outputs.transpose() * weights;
-    for (Eigen::Index i = states.rows(); i-- > 0;) all += T(all(variables() + i)) * states.row(i).transpose();
+    for (Eigen::Index i = states.rows(); i-- > 0;) {
+      const T by_state = all(variables() + i);
+      for (typename SparseMatrix<T>::InnerIterator it(states, i); it; ++it)
+        all(it.col()) += by_state * it.value();
+    }
     return all.head(variables());
   }
 };

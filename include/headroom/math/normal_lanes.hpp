@@ -2,9 +2,10 @@
 
 #include <array>
 #include <concepts>
+#include <cstddef>
 #include <tuple>
 
-#include "headroom/core/lanes.hpp"
+#include "headroom/core/elementwise.hpp"
 
 // The normal law in vector lanes, which neither Eigen nor Boost has. Each function is its asymptote,
 // corrected by a polynomial in (x - 4) / (x + 4) that interpolates 40-digit values at Chebyshev's nodes.
@@ -42,10 +43,11 @@ inline constexpr std::array long_quantile_terms{
     -0.1698289024405194,   0.2606778962088792,  -0.34268774534575697,  0.7471696380886028,
     -0.5988073438553847};
 
-template <LaneReal T, int Width, class Short, class Long>
-Lanes<T, Width> polynomial(const Short& for_float, const Long& for_double, const Lanes<T, Width>& y) {
+template <class V, class Short, class Long>
+HEADROOM_IN_LANES V polynomial(const Short& for_float, const Long& for_double, const V& y) {
+  using T = typename V::Scalar;
   const auto horner = [&](double highest, auto... others) {
-    Lanes<T, Width> sum = Lanes<T, Width>::Constant(static_cast<T>(highest));
+    V sum = static_cast<T>(highest);
     ((sum = sum * y + static_cast<T>(others)), ...);
     return sum;
   };
@@ -61,31 +63,42 @@ Lanes<T, Width> polynomial(const Short& for_float, const Long& for_double, const
 /// P(Z > x) in each lane, for a standard normal Z and any x but NaN. The relative error is below
 /// (16 + x^2) epsilon until the tail is under 1e-36 in float or 1e-300 in double; it falls no further.
 template <LaneReal T, int Width>
-[[gnu::flatten]] Lanes<T, Width> normal_tail_in_lanes(const Lanes<T, Width>& x) {
+[[gnu::flatten, gnu::noinline]] Lanes<T, Width> normal_tail_in_lanes(const Lanes<T, Width>& x) {
+  using V = detail::PackOf<T, Width>;
   constexpr T reach = std::same_as<T, float> ? T(12.7) : T(37.2);  // Beyond it come slow subnormal numbers.
   constexpr T centre = detail::polynomial_centre;
-  const Lanes<T, Width> size = x.abs().min(reach);
-  const Lanes<T, Width> inverse = (size + centre).inverse();
-  const Lanes<T, Width> outer =
-      (T(-0.5) * size.square()).exp() * inverse *
-      detail::polynomial<T, Width>(detail::short_tail_terms, detail::long_tail_terms,
-                                   (size - centre) * inverse);
-  return outer + unit_step<T, Width>(-x) * (1 - 2 * outer);
+  Lanes<T, Width> tail;
+  for (std::size_t first = 0; first < Width; first += V::size) {
+    const V some = V::load(x, first);
+    const V size = some.abs().min(reach);
+    const V inverse = 1 / (size + centre);
+    const V outer =
+        (T(-0.5) * (size * size)).exp() * inverse *
+        detail::polynomial<V>(detail::short_tail_terms, detail::long_tail_terms, (size - centre) * inverse);
+    (outer + (1 - 2 * outer).where_above(0, some)).store(tail, first);
+  }
+  return tail;
 }
 
 /// The x with P(Z <= x) = `below` and P(Z > x) = `above` in each lane. The two must sum to 1; giving both
 /// keeps the digits of either tail. One under 2e-38 counts as that. The absolute error is below 4e-6 in float
 /// and 1e-12 in double.
 template <LaneReal T, int Width>
-[[gnu::flatten]] Lanes<T, Width> normal_quantile_in_lanes(const Lanes<T, Width>& below,
-                                                          const Lanes<T, Width>& above) {
+[[gnu::flatten, gnu::noinline]] Lanes<T, Width> normal_quantile_in_lanes(const Lanes<T, Width>& below,
+                                                                         const Lanes<T, Width>& above) {
+  using V = detail::PackOf<T, Width>;
   constexpr T least = T(2e-38);
   constexpr T centre = detail::polynomial_centre;
-  const Lanes<T, Width> depth = (-2 * below.min(above).max(least).log()).sqrt();
-  const Lanes<T, Width> size =
-      depth + detail::polynomial<T, Width>(detail::short_quantile_terms, detail::long_quantile_terms,
-                                           (depth - centre) / (depth + centre));
-  return size * (2 * unit_step<T, Width>(below - above) - 1);
+  Lanes<T, Width> quantile;
+  for (std::size_t first = 0; first < Width; first += V::size) {
+    const V lower = V::load(below, first);
+    const V upper = V::load(above, first);
+    const V depth = (-2 * lower.min(upper).max(least).log()).sqrt();
+    const V size = depth + detail::polynomial<V>(detail::short_quantile_terms, detail::long_quantile_terms,
+                                                 (depth - centre) / (depth + centre));
+    (size * (V(2).where_above(lower, upper) - 1)).store(quantile, first);
+  }
+  return quantile;
 }
 
 }  // namespace headroom::math

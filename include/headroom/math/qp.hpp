@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 
+#include <algorithm>
 #include <cmath>
 #include <concepts>
 #include <optional>
@@ -98,16 +99,20 @@ void check_hessian(std::string_view function, std::string_view argument, const M
                    Eigen::Index n) {
   check_matrix(function, argument, hessian, n, n);
   const T allowed = std::sqrt(epsilon<T>()) * hessian.cwiseAbs().maxCoeff();
-  if ((hessian - hessian.transpose()).cwiseAbs().maxCoeff() > allowed) {
-    reject(function, argument, "not symmetric", "symmetric and positive definite");
+  for (Eigen::Index j = 0; j < n; ++j) {
+    for (Eigen::Index i = 0; i < j; ++i) {
+      if (std::abs(hessian(i, j) - hessian(j, i)) > allowed)
+        reject(function, argument, "not symmetric", "symmetric and positive definite");
+    }
   }
 }
 
 // By how much each constraint is violated.
 template <std::floating_point T>
 Vector<T> violations(const Vector<T>& values, Eigen::Index equalities) {
-  Vector<T> result = (-values).cwiseMax(T(0));
-  result.head(equalities) = values.head(equalities).cwiseAbs();
+  Vector<T> result(values.size());
+  for (Eigen::Index i = 0; i < values.size(); ++i)
+    result(i) = i < equalities ? std::abs(values(i)) : std::max(-values(i), T(0));
   return result;
 }
 
@@ -147,12 +152,13 @@ QpResult<T> solve_qp(const QuadraticProgram<T>& program, const QpOptions<T>& opt
   QpResult<T> result;
   result.status = solver.solve(program.offsets, penalty, options.max_iterations);
   result.x = detail::within_bounds(solver.x(), program.lower, program.upper);
-  result.objective = result.x.dot(program.gradient + program.hessian * result.x / 2);
+  result.objective = result.x.dot(program.gradient + detail::times<T>(program.hessian, result.x) / 2);
   result.multipliers = solver.row_multipliers();
   result.bound_multipliers = solver.bound_multipliers();
   if (m > 0) {
     result.violation =
-        detail::violations<T>(program.constraints * result.x + program.offsets, program.equalities)
+        detail::violations<T>(detail::times<T>(program.constraints, result.x) + program.offsets,
+                              program.equalities)
             .maxCoeff();
   }
   result.iterations = static_cast<int>(solver.pivots());

@@ -52,14 +52,18 @@ class ShiftedSobol {
       }
       out += replicates;
     }
-    return (values + T(0.5)) * cell;
+    return detail::in_packs<T, width>([](const auto& cells) { return (cells + T(0.5)) * T{cell}; }, values);
   }
 
   /// The sum of `values` over the points of a group, for each shift.
   template <LaneReal T>
-  static Lanes<T, replicates> by_replicate(const Lanes<T, width>& values) {
-    const auto point = [&](int k) { return values.template segment<replicates>(k * replicates); };
-    return point(0) + point(1) + point(2) + point(3);
+  [[gnu::flatten]] static Lanes<T, replicates> by_replicate(const Lanes<T, width>& values) {
+    const auto point = [&](std::size_t k) {
+      return detail::Pack<T, replicates>::load(values, k * replicates);
+    };
+    Lanes<T, replicates> sums;
+    (point(0) + point(1) + point(2) + point(3)).store(sums, 0);
+    return sums;
   }
 
  private:

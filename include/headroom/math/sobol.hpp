@@ -2,11 +2,9 @@
 
 #include <boost/version.hpp>
 
-#include <version>
-
-// Before Boost 1.81 the public engine brings in code that libc++ cannot compile. Those releases all keep the
-// table in the same place.
-#if defined(_LIBCPP_VERSION) && BOOST_VERSION < 108100
+// Before Boost 1.81 the public engine brings in code that is slow to parse, and that libc++ cannot compile.
+// Those releases all keep the table in the same place.
+#if BOOST_VERSION < 108100
 #include <boost/random/detail/sobol_table.hpp>
 namespace headroom::math::detail {
 using SobolTable = boost::random::detail::qrng_tables::sobol;

@@ -51,7 +51,7 @@ SqpResult<T> solve_sqp(const NonlinearProgram<T>& program, const Vector<Like<T>>
     detail::check_hessian(function, "options.hessian", options.hessian, start.size());
     // The estimate of an earlier run may be singular to rounding.
     Matrix<T> lifted = options.hessian;
-    lifted.diagonal() *= 1 + std::sqrt(epsilon<T>());
+    for (Eigen::Index j = 0; j < start.size(); ++j) lifted(j, j) *= 1 + std::sqrt(epsilon<T>());
     if (Eigen::LLT<Matrix<T>>(lifted).info() != Eigen::Success) {
       detail::reject(function, "options.hessian", "singular or indefinite", "positive definite");
     }

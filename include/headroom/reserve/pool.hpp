@@ -111,13 +111,11 @@ math::Matrix<Wide<T>> hourly_loadings(const Pool<T>& pool) {
   math::Matrix<T> correlation = pool.correlation;
   if (correlation.size() == 0) correlation.setIdentity(n, n);
   for (Eigen::Index i = 0; i < n; ++i) {
-    if (sigma(i) > 0) continue;
-    correlation.row(i).setZero();
-    correlation.col(i).setZero();
+    for (Eigen::Index j = 0; j < n && sigma(i) == 0; ++j) correlation(i, j) = correlation(j, i) = 0;
   }
   math::Matrix<Wide<T>> loadings = math::covariance_factor(correlation).template cast<Wide<T>>();
   for (Eigen::Index i = 0; i < n; ++i) {
-    if (sigma(i) > 0) loadings.row(i) *= sigma(i) / loadings.row(i).norm();
+    if (sigma(i) > 0) loadings.row(i) *= sigma(i) / row_length(loadings, i);
   }
   return loadings;
 }

@@ -69,7 +69,8 @@ inline bool divide_uneven_rows(Table& table, const RepairOptions& options, const
 }
 
 // The only column of `table` as power with the file's own prefix, scaled.
-inline Record column_as_power(Table table, const RepairOptions& repair, const PowerOptions& options) {
+template <class = void>
+Record column_as_power(Table table, const RepairOptions& repair, const PowerOptions& options) {
   const bool reversed = put_oldest_first(table);
   read_on_zone_clock(table, repair);
   Messages messages{table.source, std::move(table.warnings), std::move(table.notes)};
@@ -114,6 +115,8 @@ inline Record column_as_power(Table table, const RepairOptions& repair, const Po
   messages.move_into(record);
   return record;
 }
+
+HEADROOM_COMPILED_CALL(Record column_as_power(Table, const RepairOptions&, const PowerOptions&));
 
 }  // namespace detail
 

@@ -52,9 +52,10 @@ void for_each_line(AllLines& lines, const LineReader& reader, std::size_t size, 
 }
 
 // With `one_table`, columns of tables side by side all take the stamps of the first.
-inline std::vector<Table> read_stream(std::istream& input, const std::string& source, std::size_t size,
-                                      const std::vector<std::string>& columns, const TableOptions& options,
-                                      bool one_table) {
+template <class = void>
+std::vector<Table> read_stream(std::istream& input, const std::string& source, std::size_t size,
+                               const std::vector<std::string>& columns, const TableOptions& options,
+                               bool one_table) {
   check_options("series::read_table", options);
   check_size_between("series::read_table", "columns", columns.size(), 0, max_columns);
   Messages messages{.source = source};
@@ -100,6 +101,10 @@ inline std::vector<Table> read_stream(std::istream& input, const std::string& so
   for (Table& table : tables) table.layout.encoding = reader.encoding();
   return tables;
 }
+
+HEADROOM_COMPILED_CALL(std::vector<Table> read_stream(std::istream&, const std::string&, std::size_t,
+                                                      const std::vector<std::string>&, const TableOptions&,
+                                                      bool));
 
 inline std::ifstream open_file(const std::filesystem::path& path) {
   std::error_code error;

@@ -166,7 +166,8 @@ inline std::vector<Table> columns_read_alike(Table table, const RepairOptions& o
 }
 
 // The rows, oldest first, as series. A running total is read at an instant, which starts or ends no step.
-inline std::vector<Record> repair_rows(Table table, const RepairOptions& options, Quantity quantity) {
+template <class = void>
+std::vector<Record> repair_rows(Table table, const RepairOptions& options, Quantity quantity) {
   Messages shared{table.source, table.warnings, table.notes};
   if (std::ranges::any_of(table.columns, &Column::ends_at_stamp)) table.layout.stamps_are_ends = true;
   if (quantity == Quantity::total) table.layout.stamps_are_ends = false;
@@ -210,6 +211,8 @@ inline std::vector<Record> repair_rows(Table table, const RepairOptions& options
   }
   return records;
 }
+
+HEADROOM_COMPILED_CALL(std::vector<Record> repair_rows(Table, const RepairOptions&, Quantity));
 
 }  // namespace detail
 

@@ -10,7 +10,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "headroom/math/matrix.hpp"
+#include "headroom/math/products.hpp"
 
 namespace headroom::math::detail {
 
@@ -57,7 +57,7 @@ class ActiveBasis {
     }
     size_ = 0;
     for (const Eigen::Index j : fixed) {
-      r_.col(size_).head(size_ + 1) = j_.row(j).head(size_ + 1).transpose();
+      for (Eigen::Index i = 0; i <= size_; ++i) r_(i, size_) = j_(j, i);
       ++size_;
     }
     return is_finite(j_.sum());
@@ -67,12 +67,14 @@ class ActiveBasis {
   Eigen::Index nullity() const { return j_.cols() - size_; }
 
   // J'v, and the same for a unit vector.
-  Vector<T> coordinates(const Vector<T>& v) const { return j_.transpose() * v; }
+  Vector<T> coordinates(const Vector<T>& v) const { return transposed_times<T>(j_, v); }
   Vector<T> unit_coordinates(Eigen::Index j) const { return j_.row(j).transpose(); }
 
   // J d, and the part of it that leaves the active constraints unchanged.
-  Vector<T> direction(const Vector<T>& d) const { return j_ * d; }
-  Vector<T> free_direction(const Vector<T>& d) const { return j_.rightCols(nullity()) * d.tail(nullity()); }
+  Vector<T> direction(const Vector<T>& d) const { return times<T>(j_, d); }
+  Vector<T> free_direction(const Vector<T>& d) const {
+    return times<T>({j_, size_, nullity()}, {d.data() + size_, nullity(), 1});
+  }
 
   // Whether the normal with coordinates d is a combination of the active ones.
   bool spans(const Vector<T>& d) const {
@@ -84,7 +86,7 @@ class ActiveBasis {
     Vector<T> y = d.head(size_);
     for (Eigen::Index k = size_; k-- > 0;) {
       y(k) /= r_(k, k);
-      y.head(k) -= y(k) * r_.col(k).head(k);
+      add_scaled<T>({y.data(), k, 1}, -y(k), {&r_(0, k), k, 1});
     }
     return y;
   }
@@ -101,8 +103,8 @@ class ActiveBasis {
     const T diagonal = -std::copysign(d.tail(nullity()).norm(), d(size_));
     v(size_) -= diagonal;
     const Vector<T> image = free_direction(v) / (diagonal * v(size_));
-    for (Eigen::Index k = size_; k < j_.cols(); ++k) j_.col(k) += v(k) * image;
-    r_.col(size_).head(size_) = d.head(size_);
+    for (Eigen::Index k = size_; k < j_.cols(); ++k) add_scaled<T>({j_, k, 1}, v(k), image);
+    std::copy_n(d.data(), size_, &r_(0, size_));
     r_(size_, size_) = diagonal;
     ++size_;
   }
@@ -113,7 +115,7 @@ class ActiveBasis {
     std::vector<Eigen::JacobiRotation<T>> rotations;
     for (Eigen::Index k = position; k < size_; ++k) {
       auto column = r_.col(k);
-      column.head(k + 2) = r_.col(k + 1).head(k + 2);
+      std::copy_n(&r_(0, k + 1), k + 2, column.data());
       Eigen::Index i = position;
       for (const Eigen::JacobiRotation<T>& rotation : rotations) {
         const T upper = column(i);

@@ -111,7 +111,7 @@ class DualActiveSet {
 
   Vector<T> values() const {
     Vector<T> all = offsets_;
-    if (m() > 0) all.head(m()) += rows_ * x_;
+    add_product<T>({all.data(), m(), 1}, rows_, x_);
     all.segment(m(), n()) += x_;
     all.tail(n()) += x_;
     return all;
@@ -142,9 +142,9 @@ class DualActiveSet {
 
   // One Newton step, which is exact, to the minimum on the active constraints.
   void minimise_on_active() {
-    Vector<T> residual = hessian_ * x_;
-    residual += gradient_ - bound_multipliers();
-    if (m() > 0) residual -= rows_.transpose() * row_multipliers();
+    Vector<T> residual = times<T>(hessian_, x_);
+    residual += Vector<T>(gradient_ - bound_multipliers());
+    if (m() > 0) residual -= transposed_times<T>(rows_, row_multipliers());
     const Vector<T> all = values();
     const Index q = basis_.size();
     Vector<T> residuals(q);
@@ -238,7 +238,7 @@ class DualActiveSet {
       }
       if (step == unlimited) return Outcome::impossible;
 
-      if (!dependent) x_ += sign * step * basis_.free_direction(d);
+      if (!dependent) add_scaled<T>(x_, sign * step, basis_.free_direction(d));
       multipliers_(i) += sign * step;
       for (Index k = 0; k < shares.size(); ++k) multipliers_(active(k)) -= sign * step * shares(k);
       if (blocking < 0) {

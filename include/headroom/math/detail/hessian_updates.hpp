@@ -7,7 +7,7 @@
 #include <concepts>
 
 #include "headroom/core/real.hpp"
-#include "headroom/math/matrix.hpp"
+#include "headroom/math/products.hpp"
 
 namespace headroom::math::detail {
 
@@ -19,7 +19,7 @@ inline constexpr double least_curvature_share = 0.2;
 // `least_scale`, since BFGS is slow to correct curvature that is too large.
 template <std::floating_point T>
 void update_bfgs(Matrix<T>& hessian, const Vector<T>& step, Vector<T> change, T least_scale) {
-  Vector<T> image = hessian * step;
+  Vector<T> image = times<T>(hessian, step);
   T expected = step.dot(image);
   T found = step.dot(change);
   if (!is_finite(found) || !is_finite(expected) || expected <= 0) return;
@@ -29,14 +29,17 @@ void update_bfgs(Matrix<T>& hessian, const Vector<T>& step, Vector<T> change, T 
   const T least = T(least_curvature_share) * expected;
   if (found < least) {
     const T share = (expected - least) / (expected - found);
-    change = share * change + (1 - share) * image;
+    change *= share;
+    add_scaled<T>(change, 1 - share, image);
     found = least;
   }
   change /= std::sqrt(found);
   image /= std::sqrt(expected);
   if (!is_finite(change.squaredNorm() + image.squaredNorm())) return;
   for (Eigen::Index j = 0; j < step.size(); ++j) {
-    hessian.col(j) = scale * hessian.col(j) + change(j) * change - image(j) * image;
+    hessian.col(j) *= scale;
+    add_scaled<T>({hessian, j, 1}, change(j), change);
+    add_scaled<T>({hessian, j, 1}, -image(j), image);
   }
 }
 

@@ -10,6 +10,7 @@
 #include "headroom/core/status.hpp"
 #include "headroom/math/detail/reordered_ldlt.hpp"
 #include "headroom/math/lifted.hpp"
+#include "headroom/math/products.hpp"
 
 namespace headroom::math::detail {
 
@@ -26,8 +27,6 @@ namespace headroom::math::detail {
 // order (Vanderbei, 1995). Only its diagonal changes between iterations. Keeps a reference to the Jacobian.
 template <std::floating_point T>
 class InteriorPoint {
-  using Array = Eigen::ArrayX<T>;
-
  public:
   InteriorPoint(const SparseMatrix<T>& hessian, const Vector<T>& gradient, const Lifted<T>& jacobian,
                 const Vector<T>& lower, const Vector<T>& upper)
@@ -36,9 +35,14 @@ class InteriorPoint {
         m_(jacobian.outputs.rows()),
         unknowns_(hessian.rows()),
         gradient_(gradient),
-        lower_(lower.cwiseMax(-unlimited)),
-        upper_(upper.cwiseMin(unlimited)),
-        movable_((upper_ - lower_ > std::sqrt(epsilon<T>()) / 100).template cast<T>()) {
+        lower_(n_),
+        upper_(n_),
+        movable_(n_) {
+    for (Index j = 0; j < n_; ++j) {
+      lower_(j) = std::max(lower(j), -unlimited);
+      upper_(j) = std::min(upper(j), unlimited);
+      movable_(j) = upper_(j) - lower_(j) > std::sqrt(epsilon<T>()) / 100 ? 1 : 0;
+    }
     std::vector<Eigen::Triplet<T, Index>> entries;
     const auto add = [&](const SparseMatrix<T>& block, Index first_row) {
       for (Index i = 0; i < block.rows(); ++i) {
@@ -57,7 +61,8 @@ class InteriorPoint {
     linear_.resize(size, size);
     linear_.setFromTriplets(entries.begin(), entries.end());
     factor_.analyse(linear_);
-    fixed_diagonal_ = linear_.diagonal();
+    fixed_diagonal_.resize(size);
+    for (Index i = 0; i < size; ++i) fixed_diagonal_(i) = linear_.coeff(i, i);
   }
 
   Status solve(const Vector<T>& offsets, T penalty) {
@@ -66,19 +71,25 @@ class InteriorPoint {
     const T pairs = static_cast<T>(slack_.size());
     T gap = 0;
     for (int iteration = 0; iteration < max_iterations; ++iteration) {
-      gap = (slack_ * dual_).sum() / pairs;
+      gap = slack_.dot(dual_) / pairs;
       if (gap <= least_gap() || !factorise()) break;
       const Vector<T> residual = residual_of(offsets);
-      const Step affine = newton(residual, Array::Zero(slack_.size()), false);
+      Vector<T> products = Vector<T>::Zero(slack_.size());
+      const Step affine = newton(residual, products, false);
       const T reach = std::min(T(1), step_to_boundary(affine));
-      const T reached = ((slack_ + reach * affine.slack) * (dual_ + reach * affine.dual)).sum() / pairs;
+      T reached = 0;
+      for (Index k = 0; k < slack_.size(); ++k)
+        reached += (slack_(k) + reach * affine.slack(k)) * (dual_(k) + reach * affine.dual(k));
+      reached /= pairs;
       const T centre = std::max(gap * square(reached / gap) * (reached / gap), least_gap() / 10);
-      const Step step = newton(residual, centre - reach * affine.slack * affine.dual, true);
+      for (Index k = 0; k < slack_.size(); ++k)
+        products(k) = centre - reach * affine.slack(k) * affine.dual(k);
+      const Step step = newton(residual, products, true);
       const T length = std::min(T(1), to_boundary * step_to_boundary(step));
       if (!is_finite(step.point.sum() + length)) break;
-      point_ += length * step.point;
-      slack_ += length * step.slack;
-      dual_ += length * step.dual;
+      add_scaled<T>(point_, length, step.point);
+      add_scaled<T>(slack_, length, step.slack);
+      add_scaled<T>(dual_, length, step.dual);
     }
     round_to_active_set(penalty);
     return gap <= std::sqrt(epsilon<T>()) ? Status::converged : Status::not_converged;
@@ -95,45 +106,54 @@ class InteriorPoint {
 
   // `point` is w, then minus the multipliers of the rows and of the states.
   struct Step {
-    Vector<T> point;
-    Array slack, dual;
+    Vector<T> point, slack, dual;
   };
 
-  auto surplus(auto& pairs) const { return pairs.head(m_); }
-  auto violation(auto& pairs) const { return pairs.segment(m_, m_); }
-  auto above(auto& pairs) const { return pairs.segment(2 * m_, n_); }
-  auto below(auto& pairs) const { return pairs.tail(n_); }
+  // The place of each kind of slack, and of its dual, for row i or variable j.
+  static Index surplus(Index i) { return i; }
+  Index violation(Index i) const { return m_ + i; }
+  Index above(Index j) const { return 2 * m_ + j; }
+  Index below(Index j) const { return 2 * m_ + n_ + j; }
 
   // A point near x = 0 at which every product of slack and dual is the same.
   void start(const Vector<T>& offsets, T penalty) {
-    const Array width = (upper_ - lower_).min(T(0.04)) / 4;
-    const Array x = (lower_ + width).max(T(0)).min(upper_ - width);
-    point_.setZero(linear_.rows());
-    point_.head(jacobian_.states.cols()) = jacobian_.lift(x.matrix());
-    const Array value = offsets + jacobian_ * Vector<T>(x);
-    const T product = T(0.01) * (1 + gradient_.cwiseAbs().maxCoeff()) +
-                      penalty * (-value).max(T(0)).sum() / static_cast<T>(m_ + n_);
-    const Array both =
-        product / penalty + square(product / penalty) /
-                                (value.abs() / 2 + (value.square() / 4 + square(product / penalty)).sqrt());
+    Vector<T> x(n_);
     slack_.resize(2 * (m_ + n_));
-    slack_ << both + value.max(T(0)), both - value.min(T(0)), movable_ * (x - lower_ - 1) + 1,
-        movable_ * (upper_ - x - 1) + 1;
-    dual_ = product / slack_;
-    point_.segment(unknowns_, m_) = -surplus(dual_);
+    for (Index j = 0; j < n_; ++j) {
+      const T width = std::min(upper_(j) - lower_(j), T(0.04)) / 4;
+      x(j) = std::min(std::max(lower_(j) + width, T(0)), upper_(j) - width);
+      slack_(above(j)) = movable_(j) * (x(j) - lower_(j) - 1) + 1;
+      slack_(below(j)) = movable_(j) * (upper_(j) - x(j) - 1) + 1;
+    }
+    point_.setZero(linear_.rows());
+    point_.head(jacobian_.states.cols()) = jacobian_.lift(x);
+    const Vector<T> value = offsets + jacobian_ * x;
+    T violated = 0;
+    for (Index i = 0; i < m_; ++i) violated += std::max(-value(i), T(0));
+    const T product =
+        T(0.01) * (1 + gradient_.cwiseAbs().maxCoeff()) + penalty * violated / static_cast<T>(m_ + n_);
+    const T share = product / penalty;
+    for (Index i = 0; i < m_; ++i) {
+      const T both =
+          share + square(share) / (std::abs(value(i)) / 2 + std::sqrt(square(value(i)) / 4 + square(share)));
+      slack_(surplus(i)) = both + std::max(value(i), T(0));
+      slack_(violation(i)) = both - std::min(value(i), T(0));
+    }
+    dual_.resize(slack_.size());
+    for (Index k = 0; k < slack_.size(); ++k) dual_(k) = product / slack_(k);
+    for (Index i = 0; i < m_; ++i) point_(unknowns_ + i) = -dual_(surplus(i));
   }
 
   bool factorise() {
-    const Array ratio = slack_ / dual_;
+    ratio_ = slack_.cwiseQuotient(dual_);
     diagonal_.setZero(linear_.rows());
-    diagonal_.head(n_) =
-        above(ratio).inverse() + below(ratio).inverse() + (1 - movable_) / square(epsilon<T>());
-    diagonal_.segment(unknowns_, m_) = -surplus(ratio) - violation(ratio);
+    for (Index j = 0; j < n_; ++j)
+      diagonal_(j) = 1 / ratio_(above(j)) + 1 / ratio_(below(j)) + (1 - movable_(j)) / square(epsilon<T>());
+    for (Index i = 0; i < m_; ++i) diagonal_(unknowns_ + i) = -ratio_(surplus(i)) - ratio_(violation(i));
     // Rounding can spoil the factors, which shows in the signs of D.
     for (; ridge_ < T(0.01); ridge_ *= 30) {
       Vector<T> whole = fixed_diagonal_ + diagonal_;
-      whole.head(unknowns_).array() += ridge_;
-      whole.tail(whole.size() - unknowns_).array() -= ridge_;
+      for (Index k = 0; k < whole.size(); ++k) whole(k) += k < unknowns_ ? ridge_ : -ridge_;
       if (factor_.factorise(whole) && factor_.positive_pivots() == unknowns_) return true;
     }
     return false;
@@ -146,35 +166,47 @@ class InteriorPoint {
   // The residual of the linear KKT conditions.
   Vector<T> residual_of(const Vector<T>& offsets) const {
     Vector<T> residual = times(point_);
-    residual.head(n_).array() += gradient_.array() - above(dual_) + below(dual_);
-    residual.segment(unknowns_, m_).array() += offsets.array() + violation(slack_) - surplus(slack_);
+    for (Index j = 0; j < n_; ++j) residual(j) += gradient_(j) - dual_(above(j)) + dual_(below(j));
+    for (Index i = 0; i < m_; ++i)
+      residual(unknowns_ + i) += offsets(i) + slack_(violation(i)) - slack_(surplus(i));
     return residual;
   }
 
   // The Newton step towards slack * dual = `products`. If `refined`, with one round of iterative refinement.
-  Step newton(const Vector<T>& residual, const Array& products, bool refined) const {
-    const Array of_slack = products / dual_ - slack_;
-    const Array of_dual = products / slack_ - dual_;
+  Step newton(const Vector<T>& residual, const Vector<T>& products, bool refined) const {
+    // The change of each row's slack, and of each bound's dual, if the point stayed.
+    Step step{{}, products.cwiseQuotient(dual_), products.cwiseQuotient(slack_)};
+    step.slack -= slack_;
+    step.dual -= dual_;
     Vector<T> right_side = -residual;
-    right_side.head(n_).array() = movable_ * (right_side.head(n_).array() + above(of_dual) - below(of_dual));
-    right_side.segment(unknowns_, m_).array() += surplus(of_slack) - violation(of_slack);
-    Step step{factor_.solve(right_side), Array(slack_.size()), Array(slack_.size())};
-    if (refined)
-      step.point += factor_.solve(right_side - times(step.point) - diagonal_.cwiseProduct(step.point));
+    for (Index j = 0; j < n_; ++j)
+      right_side(j) = movable_(j) * (right_side(j) + step.dual(above(j)) - step.dual(below(j)));
+    for (Index i = 0; i < m_; ++i)
+      right_side(unknowns_ + i) += step.slack(surplus(i)) - step.slack(violation(i));
+    step.point = factor_.solve(right_side);
+    if (refined) {
+      right_side -= times(step.point);
+      right_side -= diagonal_.cwiseProduct(step.point);
+      step.point += factor_.solve(right_side);
+    }
 
-    const auto rise = step.point.segment(unknowns_, m_).array();
-    const Array move = movable_ * step.point.head(n_).array();
-    step.dual.head(2 * m_) << -rise, rise;
-    step.slack.tail(2 * n_) << move, -move;
-    const Array ratio = slack_ / dual_;
-    step.slack.head(2 * m_) = (of_slack - ratio * step.dual).head(2 * m_);
-    step.dual.tail(2 * n_) = (of_dual - step.slack / ratio).tail(2 * n_);
+    const auto set_dual = [&](Index k, T change) { step.slack(k) -= ratio_(k) * (step.dual(k) = change); };
+    const auto set_slack = [&](Index k, T change) { step.dual(k) -= (step.slack(k) = change) / ratio_(k); };
+    for (Index i = 0; i < m_; ++i) {
+      set_dual(surplus(i), -step.point(unknowns_ + i));
+      set_dual(violation(i), step.point(unknowns_ + i));
+    }
+    for (Index j = 0; j < n_; ++j) {
+      set_slack(above(j), movable_(j) * step.point(j));
+      set_slack(below(j), -movable_(j) * step.point(j));
+    }
     return step;
   }
 
   // The length at which a slack or a dual reaches zero.
   T step_to_boundary(const Step& step) const {
-    return 1 / std::max({(-step.slack / slack_).maxCoeff(), (-step.dual / dual_).maxCoeff(), epsilon<T>()});
+    return 1 / std::max({-step.slack.cwiseQuotient(slack_).minCoeff(),
+                         -step.dual.cwiseQuotient(dual_).minCoeff(), epsilon<T>()});
   }
 
   // Makes complementarity exact: of each slack and its dual, the smaller becomes zero.
@@ -182,27 +214,27 @@ class InteriorPoint {
     x_ = point_.head(n_);
     bound_multipliers_.setZero(n_);
     for (Index j = 0; j < n_; ++j) {
-      const bool at_lower = above(slack_)(j) < above(dual_)(j);
-      if (!at_lower && below(slack_)(j) >= below(dual_)(j)) continue;
+      const bool at_lower = slack_(above(j)) < dual_(above(j));
+      if (!at_lower && slack_(below(j)) >= dual_(below(j))) continue;
       x_(j) = at_lower ? lower_(j) : upper_(j);
-      bound_multipliers_(j) = above(dual_)(j) - below(dual_)(j);
+      bound_multipliers_(j) = dual_(above(j)) - dual_(below(j));
     }
-    row_multipliers_ = surplus(dual_);
+    row_multipliers_.resize(m_);
     for (Index i = 0; i < m_; ++i) {
-      if (surplus(dual_)(i) < surplus(slack_)(i)) row_multipliers_(i) = 0;
-      if (violation(dual_)(i) < violation(slack_)(i)) row_multipliers_(i) = penalty;
+      row_multipliers_(i) = dual_(surplus(i)) < slack_(surplus(i)) ? 0 : dual_(surplus(i));
+      if (dual_(violation(i)) < slack_(violation(i))) row_multipliers_(i) = penalty;
     }
   }
 
   const Lifted<T>& jacobian_;
   Index n_, m_, unknowns_;
   Vector<T> gradient_;
-  Array lower_, upper_, movable_;  // A variable whose bounds meet has slacks of one, which never change.
-  Eigen::SparseMatrix<T> linear_;  // The system's lower triangle, without `diagonal_`.
+  Vector<T> lower_, upper_, movable_;  // A variable whose bounds meet has slacks of one, which never change.
+  Eigen::SparseMatrix<T> linear_;      // The system's lower triangle, without `diagonal_`.
   ReorderedLdlt<T> factor_;
   Vector<T> fixed_diagonal_, diagonal_, point_, x_, row_multipliers_, bound_multipliers_;
-  Array slack_, dual_;
-  T ridge_ = 0;  // Regularises the factorisation. Iterative refinement removes its effect.
+  Vector<T> slack_, dual_, ratio_;  // The last is the first over the second.
+  T ridge_ = 0;                     // Regularises the factorisation. Iterative refinement removes its effect.
 };
 
 }  // namespace headroom::math::detail

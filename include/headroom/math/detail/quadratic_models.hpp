@@ -46,8 +46,12 @@ class DenseModel {
     return is_finite(at.jacobian.sum());
   }
 
+  static Vector<T> push_forward(const Values& at, const Vector<T>& step) {
+    return times<T>(at.jacobian, step);
+  }
+
   static Vector<T> pull_back(const Values& at, const Vector<T>& weights) {
-    return at.jacobian.transpose() * weights;
+    return transposed_times<T>(at.jacobian, weights);
   }
 
   static Vector<T> squared_row_norms(const Values& at) {
@@ -61,7 +65,7 @@ class DenseModel {
       hessian_.setZero(x.size(), x.size());
       program_.hessian(x, at, multipliers, hessian_);
       check_matrix(sqp_function, "the evaluated hessian", hessian_, x.size(), x.size());
-      hessian_.diagonal().array() += damping;
+      for (Eigen::Index j = 0; j < x.size(); ++j) hessian_(j, j) += damping;
       return;
     }
     hessian_ = options_.hessian;
@@ -76,7 +80,7 @@ class DenseModel {
     } else if (rejected_pair.step.size() > 0) {
       // A step that stops short of high curvature misses it, so use the rejected point beyond it instead.
       const auto share = [&](const Secant<T>& s) {
-        return s.step.dot(s.change) / s.step.dot(hessian_ * s.step);
+        return s.step.dot(s.change) / s.step.dot(times<T>(hessian_, s.step));
       };
       if (const T ratio = share(rejected_pair); share(taken) < T(least_curvature_share) && ratio > 1)
         taken = {rejected_pair.step, rejected_pair.change * std::min(T(1), 4 / (length * ratio))};
@@ -126,6 +130,8 @@ class LiftedModel {
     return is_finite((at.jacobian * Vector<T>::Ones(x.size())).sum());
   }
 
+  static Vector<T> push_forward(const Values& at, const Vector<T>& step) { return at.jacobian * step; }
+
   static Vector<T> pull_back(const Values& at, const Vector<T>& weights) {
     return at.jacobian.pull_back(weights);
   }
@@ -138,7 +144,8 @@ class LiftedModel {
     Vector<T> signs(at.gradient.size());
     for (int probe = 0; probe < probes; ++probe) {
       for (T& sign : signs) sign = random.uniform() < 0.5 ? -1 : 1;
-      squares += (at.jacobian * signs).cwiseAbs2() / probes;
+      const Vector<T> change = at.jacobian * signs;
+      for (Eigen::Index i = 0; i < change.size(); ++i) squares(i) += square(change(i)) / probes;
     }
     return squares;
   }
@@ -150,9 +157,11 @@ class LiftedModel {
              concat("square, and of order ", at.jacobian.states.cols(), " or more"));
     }
     SparseMatrix<T> diagonal(hessian_.rows(), hessian_.rows());
-    diagonal.setIdentity();
-    diagonal.coeffs().head(x.size()) *= damping;
-    diagonal.coeffs().tail(hessian_.rows() - x.size()).setZero();
+    for (Eigen::Index j = 0; j < diagonal.rows(); ++j) {
+      diagonal.startVec(j);
+      diagonal.insertBack(j, j) = j < x.size() ? damping : 0;
+    }
+    diagonal.finalize();
     hessian_ += diagonal;
   }
 

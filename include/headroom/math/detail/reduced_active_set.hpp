@@ -2,11 +2,10 @@
 
 #include <Eigen/Core>
 
+#include <algorithm>
 #include <concepts>
-#include <iterator>
 #include <optional>
 #include <utility>
-#include <vector>
 
 #include "headroom/math/detail/dual_active_set.hpp"
 
@@ -48,18 +47,24 @@ class ReducedActiveSet {
   Status solve(const Vector<T>& offsets, T penalty, Index max_pivots) {
     for (;;) {
       const Status status = inner_->solve(offsets + fixed_values_, penalty, max_pivots);
-      x_(free_) = inner_->x();
+      for (Index k = 0; k < free_.size(); ++k) x_(free_(k)) = inner_->x()(k);
       bound_multipliers_.setZero(x_.size());
-      if (side_.any()) {
-        bound_multipliers_ = gradient_ + hessian_ * x_;
-        if (rows_.rows() > 0) bound_multipliers_ -= rows_.transpose() * row_multipliers();
+      if (free_.size() < x_.size()) {
+        bound_multipliers_ = gradient_ + times<T>(hessian_, x_);
+        if (rows_.rows() > 0) bound_multipliers_ -= transposed_times<T>(rows_, row_multipliers());
       }
-      bound_multipliers_(free_) = inner_->bound_multipliers();
-      const Eigen::ArrayX<bool> wrong_sign =
-          side_ * bound_multipliers_.array() < 0 && lower_.array() < upper_.array();
-      if (status != Status::converged || !wrong_sign.any()) return status;
-      const Vector<T> guess = wrong_sign.select(side_, bound_multipliers_.array());
-      side_ = wrong_sign.select(T(0), side_);
+      const Vector<T> of_free = inner_->bound_multipliers();
+      for (Index k = 0; k < free_.size(); ++k) bound_multipliers_(free_(k)) = of_free(k);
+      if (status != Status::converged) return status;
+      Vector<T> guess = bound_multipliers_;
+      bool freed = false;
+      for (Index j = 0; j < x_.size(); ++j) {
+        if (side_(j) * bound_multipliers_(j) < 0 && lower_(j) < upper_(j)) {
+          guess(j) = std::exchange(side_(j), T(0));
+          freed = true;
+        }
+      }
+      if (!freed) return status;
       if (!restart(row_multipliers(), guess, penalty)) return Status::not_converged;
     }
   }
@@ -76,31 +81,41 @@ class ReducedActiveSet {
   bool restart(const Vector<T>& row_guess, const Vector<T>& bound_guess, T penalty) {
     for (T ridge = 100 * epsilon<T>(); ridge < 1; ridge *= 100) {
       reduce();
-      if (inner_->start(row_guess, bound_guess(free_), penalty)) return true;
-      hessian_.diagonal().array() += ridge * hessian_.diagonal().maxCoeff();
+      if (inner_->start(row_guess, free_part(bound_guess), penalty)) return true;
+      T largest = hessian_(0, 0);
+      for (Index j = 0; j < x_.size(); ++j) largest = std::max(largest, hessian_(j, j));
+      for (Index j = 0; j < x_.size(); ++j) hessian_(j, j) += ridge * largest;
     }
     return false;
   }
 
+  Vector<T> free_part(const Vector<T>& all) const {
+    Vector<T> part(free_.size());
+    for (Index k = 0; k < free_.size(); ++k) part(k) = all(free_(k));
+    return part;
+  }
+
   void reduce() {
-    std::vector<Index> kept;
-    for (Index j = 0; j < x_.size(); ++j) {
-      if (side_(j) == 0) kept.push_back(j);
+    free_.resize(std::count(side_.data(), side_.data() + side_.size(), T(0)));
+    for (Index j = 0, k = 0; j < x_.size(); ++j) {
+      if (side_(j) == 0) free_(k++) = j;
     }
-    free_ = Eigen::Map<const Eigen::ArrayX<Index>>(kept.data(), std::ssize(kept));
-    x_(free_).setZero();
-    free_hessian_ = hessian_(free_, free_);
+    free_hessian_.resize(free_.size(), free_.size());
     free_rows_.resize(rows_.rows(), free_.size());
-    for (Index k = 0; k < free_.size(); ++k) free_rows_.col(k) = rows_.col(free_(k));
-    free_gradient_ = gradient_(free_);
+    for (Index k = 0; k < free_.size(); ++k) {
+      x_(free_(k)) = 0;
+      for (Index i = 0; i < free_.size(); ++i) free_hessian_(i, k) = hessian_(free_(i), free_(k));
+      free_rows_.col(k) = rows_.col(free_(k));
+    }
+    free_gradient_ = free_part(gradient_);
     fixed_values_.setZero(rows_.rows());
     for (Index j = 0; j < x_.size(); ++j) {
       if (x_(j) == 0) continue;
-      free_gradient_ += x_(j) * hessian_(free_, j);
-      fixed_values_ += x_(j) * rows_.col(j);
+      for (Index k = 0; k < free_.size(); ++k) free_gradient_(k) += x_(j) * hessian_(free_(k), j);
+      add_scaled<T>(fixed_values_, x_(j), {rows_, j, 1});
     }
-    inner_.emplace(free_hessian_, free_gradient_, free_rows_, equalities_, lower_(free_), upper_(free_),
-                   slack_);
+    inner_.emplace(free_hessian_, free_gradient_, free_rows_, equalities_, free_part(lower_),
+                   free_part(upper_), slack_);
   }
 
   Matrix<T>& hessian_;
@@ -109,7 +124,7 @@ class ReducedActiveSet {
   Index equalities_;
   Vector<T> lower_, upper_;
   T slack_;
-  Eigen::ArrayX<T> side_;  // 1 if held at the lower bound, -1 at the upper, and 0 if free.
+  Vector<T> side_;  // 1 if held at the lower bound, -1 at the upper, and 0 if free.
   Eigen::ArrayX<Index> free_;
   Matrix<T> free_hessian_, free_rows_;
   Vector<T> free_gradient_, fixed_values_, x_, bound_multipliers_;

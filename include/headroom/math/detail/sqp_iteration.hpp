@@ -134,8 +134,10 @@ class SqpIteration {
                                                                     : std::numeric_limits<T>::infinity();
     Vector<T> lower = Vector<T>::Constant(n, -reach);
     Vector<T> upper = Vector<T>::Constant(n, reach);
-    if (program_.lower.size() > 0) lower = lower.cwiseMax(program_.lower - current_.x);
-    if (program_.upper.size() > 0) upper = upper.cwiseMin(program_.upper - current_.x);
+    for (Index j = 0; j < program_.lower.size(); ++j)
+      lower(j) = std::max(lower(j), program_.lower(j) - current_.x(j));
+    for (Index j = 0; j < program_.upper.size(); ++j)
+      upper(j) = std::min(upper(j), program_.upper(j) - current_.x(j));
     return model_.start(at, lower, upper, multipliers_, bound_multipliers_, penalty_);
   }
 
@@ -154,7 +156,7 @@ class SqpIteration {
       step_ = model_.solution().x();
       multipliers_ = model_.solution().row_multipliers();
       bound_multipliers_ = model_.solution().bound_multipliers();
-      const Vector<T> after = violated(current_.constraints + current_.jacobian * step_);
+      const Vector<T> after = violated(current_.constraints + model_.push_forward(current_, step_));
       update_weights();
       predicted_ = weights_.dot(before - after) - current_.gradient.dot(step_);
       const bool less_feasible = after.sum() > T(1.1) * before.sum() + options_.feasibility_tolerance;
@@ -167,10 +169,12 @@ class SqpIteration {
   // constraint would have if it alone were active, and stops a step from grossly violating an inactive one.
   void update_weights() {
     const Vector<T> squares = model_.squared_row_norms(current_);
-    const Vector<T> floor =
-        T(0.1) * current_.gradient.norm() * squares.cwiseMax(T(1)).cwiseSqrt().cwiseInverse();
-    const Vector<T> needed = (T(1.5) * multipliers_.cwiseAbs()).cwiseMax(floor);
-    weights_ = needed.cwiseMax((weights_ + needed) / 2).cwiseMin(penalty_);
+    const T slope = T(0.1) * current_.gradient.norm();
+    for (Index i = 0; i < weights_.size(); ++i) {
+      const T floor = slope / std::sqrt(std::max(squares(i), T(1)));
+      const T needed = std::max(T(1.5) * std::abs(multipliers_(i)), floor);
+      weights_(i) = std::min(std::max(needed, (weights_(i) + needed) / 2), penalty_);
+    }
   }
 
   bool is_acceptable(const Point& point, T length) const {
@@ -180,12 +184,12 @@ class SqpIteration {
 
   // The second-order correction, for a full step that failed only through the constraints' curvature.
   bool correct_second_order() {
-    const Vector<T> curved = trial_.constraints - current_.jacobian * step_;
+    const Vector<T> curved = trial_.constraints - model_.push_forward(current_, step_);
     const T curvature = trial_.objective - current_.objective - current_.gradient.dot(step_) -
-                        multipliers_.dot(curved - current_.constraints);
+                        multipliers_.dot(Vector<T>(curved - current_.constraints));
     if (curvature >= predicted_) return false;
     if (model_.solve(curved, penalty_) != Status::converged) return false;
-    if ((model_.solution().x() - step_).norm() > step_.norm() / 2) return false;
+    if (Vector<T>(model_.solution().x() - step_).norm() > step_.norm() / 2) return false;
     return evaluate(current_.x + model_.solution().x(), scratch_) && is_acceptable(scratch_, 1);
   }
 
@@ -228,20 +232,25 @@ class SqpIteration {
   // When one constraint cannot be met, its penalty hides the others' violations. This restores those by steps
   // of least norm, since one that also lowered f could violate a curved one again. False if the point stays.
   bool restore_feasibility() {
-    const Eigen::Array<bool, Eigen::Dynamic, 1> kept = multipliers_.array().abs() < penalty_;
-    const auto missed = [&](const Point& point) -> Vector<T> {
-      return kept.select(violated(point.constraints), T(0));
+    const auto kept_or = [&](Vector<T> values, const Vector<T>& otherwise) {
+      for (Index i = 0; i < values.size(); ++i) {
+        if (std::abs(multipliers_(i)) >= penalty_) values(i) = otherwise(i);
+      }
+      return values;
     };
+    const Vector<T> zeros = Vector<T>::Zero(multipliers_.size());
+    const auto missed = [&](const Point& point) { return kept_or(violated(point.constraints), zeros); };
     // An inequality that cannot be met is made inactive.
-    Vector<T> inactive = current_.constraints.cwiseAbs().array() + 1;
-    inactive.head(model_.equalities()).setZero();
+    Vector<T> inactive = zeros;
+    for (Index i = model_.equalities(); i < inactive.size(); ++i)
+      inactive(i) = std::abs(current_.constraints(i)) + 1;
     int steps = 0;
     for (; steps < max_restoration_steps; ++steps) {
       if (largest_magnitude(missed(current_)) <= options_.feasibility_tolerance) break;
       scratch_ = current_;
       scratch_.gradient.setZero();
       if (!start_subproblem(scratch_)) break;
-      if (model_.solve(kept.select(current_.constraints, inactive), penalty_) != Status::converged) break;
+      if (model_.solve(kept_or(current_.constraints, inactive), penalty_) != Status::converged) break;
       const auto helps = [&](T length) {
         return evaluate(current_.x + length * model_.solution().x(), trial_) &&
                missed(trial_).sum() < missed(current_).sum();

@@ -30,7 +30,7 @@ struct HalfSpace {
   static constexpr T out_of_reach = 39;  // The normal tail underflows there.
 
   HalfSpace(const math::Vector<T>& level, const math::Matrix<T>& loadings, math::Vector<T> g)
-      : weights(std::move(g)), normal(loadings.transpose() * weights) {
+      : weights(std::move(g)), normal(transposed_times<T>(loadings, weights)) {
     T offset = 0;
     for (Eigen::Index i = 0; i < level.size(); ++i) {
       if (weights(i) > 0) offset += weights(i) * (level(i) - std::log(weights(i)));
@@ -54,7 +54,8 @@ HalfSpace<T> deepest_half_space(const math::Vector<T>& level, const math::Matrix
   T step = 1;
   for (int trial = 0; trial < 400 && best.depth > 0 && best.depth < HalfSpace<T>::out_of_reach; ++trial) {
     const T scale = best.depth / best.normal.norm();
-    shares.noalias() = level - scale * loadings * best.normal;
+    shares = level;
+    add_scaled<T>(shares, -scale, times<T>(loadings, best.normal));
     // Generation at that point exceeds demand by this much; the true depth is about excess / |normal| more.
     const T excess = to_weights(shares);
     if (excess * scale < static_cast<T>(1e-3) || step < epsilon<T>()) break;
@@ -107,12 +108,13 @@ class Basket {
     if (!direction) return std::nullopt;
 
     // A Householder reflection takes the first factor to that direction and disturbs the others least.
-    math::Vector<T> slope = loadings * *direction;
+    math::Vector<T> slope = times<T>(loadings, *direction);
     const T first = (*direction)(0);
-    const math::Vector<T> reflector =
-        (slope + std::copysign(T{1}, first) * loadings.col(0)) / (1 + std::abs(first));
-    math::Matrix<T> residual =
-        loadings.rightCols(rank() - 1) - reflector * direction->tail(rank() - 1).transpose();
+    math::Vector<T> reflector = slope;
+    add_scaled<T>(reflector, std::copysign(T{1}, first), {loadings, 0, 1});
+    reflector /= 1 + std::abs(first);
+    math::Matrix<T> residual = loadings.rightCols(rank() - 1);
+    subtract_outer<T>(residual, reflector, {direction->data() + 1, rank() - 1, 1});
     return ConditionalPut<T>(std::move(power), demand, std::move(level), std::move(slope),
                              std::move(residual));
   }
@@ -137,10 +139,12 @@ class Basket {
   void order_factors(const math::Vector<T>& weights) {
     const T top = weights.maxCoeff();
     if (top == 0) return;
-    const math::Matrix<T> weighted = (weights / top).cwiseSqrt().asDiagonal() * loadings_ / sigma_.maxCoeff();
-    const math::Matrix<T> falling =
-        math::symmetric_eigen<T>(weighted.transpose() * weighted).vectors.rowwise().reverse();
-    loadings_ = loadings_ * falling;
+    math::Matrix<T> weighted = loadings_;
+    for (Eigen::Index i = 0; i < weights.size(); ++i)
+      weighted.row(i) *= std::sqrt(weights(i) / top) / sigma_.maxCoeff();
+    const math::Matrix<T> rising =
+        product<T>(loadings_, math::symmetric_eigen(product<T>(transposed(weighted), weighted)).vectors);
+    for (Eigen::Index j = 0; j < rank(); ++j) loadings_.col(j) = rising.col(rank() - 1 - j);
   }
 
   // A unit vector, or nothing when a deficit is out of reach.
@@ -156,7 +160,12 @@ class Basket {
 
     // Where the sites' changes cancel to first order, the sum varies most along its greatest curvature.
     Eigen::Index curved = 0;
-    const T curvature = loadings.cwiseAbs2().transpose().lazyProduct(plane.weights).maxCoeff(&curved);
+    T curvature = 0;
+    for (Eigen::Index j = 0; j < loadings.cols(); ++j) {
+      const T own = loadings.col(j).cwiseAbs2().dot(plane.weights);
+      if (own > curvature) curved = j;
+      curvature = std::max(curvature, own);
+    }
     const T length = plane.normal.norm();
     if (length == 0 || (median_is_short && 4 * length < std::min<T>(curvature, std::sqrt(curvature)))) {
       return math::Vector<T>::Unit(loadings.cols(), curved);

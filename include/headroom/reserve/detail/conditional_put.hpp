@@ -74,6 +74,11 @@ class ConditionalPut {
   const math::Matrix<T>& residual() const { return residual_; }
   const math::Vector<T>& spread() const { return spread_; }  // Each site's deviation given x.
 
+  // The covariance given x of each site's level with that of site i.
+  math::Vector<T> covariance_with(Eigen::Index i) const {
+    return times<T>(residual_, math::Vector<T>(residual_.row(i)));
+  }
+
   // `shift` points at residual y.
   void add(const T* shift, T weight, PutSums<T>& sums) const {
     for (Eigen::Index i = 0; i < sites(); ++i) sums.level(i) = level_(i) + shift[i];
@@ -106,11 +111,11 @@ class ConditionalPut {
     constexpr T stride = 3.5;
     constexpr T remote = 9;  // An end beyond it may move unnoticed.
     std::vector<Eigen::Index> nonsmooth;
-    math::Vector<T> step(sites());
+
     math::Vector<T> level(sites());
     for (Eigen::Index i = 0; i < sites(); ++i) {
       if (spread_(i) == 0) continue;
-      step.noalias() = residual_ * residual_.row(i).transpose() * (stride / spread_(i));
+      const math::Vector<T> step = covariance_with(i) * (stride / spread_(i));
       level = level_;
       DeficitInterval<T> before = centre_;
       bool moves = heavy_tailed(i);
@@ -190,15 +195,27 @@ template <std::floating_point T>
 math::Vector<T> total_moments(const ConditionalPut<T>& put, const math::Vector<T>& w, Eigen::Index highest) {
   // The sum of u[i] u[j] u[k] pairs(i, j) pairs(j, k) pairs(k, i).
   const auto over_triples = [](const math::Matrix<T>& pairs, const math::Vector<T>& u) {
-    const math::Matrix<T> weighted = pairs * u.asDiagonal();
-    return (weighted * weighted).cwiseProduct(weighted.transpose()).sum();
+    math::Matrix<T> weighted = pairs;
+    for (Eigen::Index j = 0; j < u.size(); ++j) weighted.col(j) *= u(j);
+    const math::Matrix<T> twice = product<T>(weighted, weighted);
+    T sum = 0;
+    for (Eigen::Index j = 0; j < u.size(); ++j)
+      sum += math::Vector<T>(twice.row(j)).dot(math::Vector<T>(weighted.col(j)));
+    return sum;
   };
   // The growths are lognormal, so the mean of a product of them is the product of those of its pairs.
-  const math::Matrix<T> pairs = (put.residual() * put.residual().transpose()).array().exp();
-  const math::Matrix<T> covariance = pairs.array() - 1;
-  const math::Vector<T> with_total = covariance * w;
+  math::Matrix<T> pairs = product<T>(put.residual(), transposed(put.residual()));
+  math::Matrix<T> covariance = pairs;
+  for (Eigen::Index i = 0; i < pairs.size(); ++i) {
+    pairs(i) = std::exp(pairs(i));
+    covariance(i) = pairs(i) - 1;
+  }
+  const math::Vector<T> with_total = times<T>(covariance, w);
   math::Vector<T> moments(highest + 1);
-  moments.head(4) << 1, 0, w.dot(with_total), 3 * w.dot(with_total.cwiseAbs2()) + over_triples(covariance, w);
+  moments(0) = 1;
+  moments(1) = 0;
+  moments(2) = w.dot(with_total);
+  moments(3) = 3 * w.dot(math::Vector<T>(with_total.cwiseAbs2())) + over_triples(covariance, w);
   if (highest < 4) return moments;
 
   T about_zero = 0;

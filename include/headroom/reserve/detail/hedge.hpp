@@ -144,7 +144,8 @@ class ModelPath {
   void operator()(std::size_t k, math::Vector<T>& power) {
     const T hours = hedge_->times()[k] - hedge_->times()[k - 1];
     for (T& shock : shocks_) shock = std::sqrt(hours) * static_cast<T>(random_.normal());
-    change_.noalias() = hours * *log_drift_ + hedge_->basket().loadings() * shocks_;
+    change_ = hours * *log_drift_;
+    add_product<T>(change_, hedge_->basket().loadings(), shocks_);
     for (Eigen::Index i = 0; i < power.size(); ++i) power(i) *= std::exp(change_(i));
   }
 

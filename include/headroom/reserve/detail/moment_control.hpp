@@ -21,7 +21,7 @@ namespace headroom::reserve::detail {
 // total has a known mean, from total_moments, so only the residual of the fit is sampled.
 template <std::floating_point T>
 class MomentControl {
-  using Values = typename PutLanes<T>::Values;
+  using V = typename PutLanes<T>::V;
   using Sites = typename PutLanes<T>::Sites;
   using Outcome = typename PutLanes<T>::Outcome;
 
@@ -36,17 +36,18 @@ class MomentControl {
         lanes_(lanes),
         weight_sum_(lanes.weights().sum()),
         unit_(put.demand() * math::normal_tail(-lanes.root())),
-        tangent_(put.leading().slope().unaryExpr(
-            [&](T slope) { return math::normal_tail(slope - lanes.root()); })),
-        sums_(replicates, Sums::Zero()) {}
+        tangent_(put.leading().slope()),
+        sums_(replicates, Sums::Zero()) {
+    for (T& slope : tangent_) slope = math::normal_tail(slope - lanes.root());
+  }
 
   // Several threads may add at once, each to a replicate of its own.
-  void add(std::size_t replicate, const Sites& growth, const Outcome& outcome) {
-    const Values change = change_in_total(outcome);
-    const Values value = beyond_tangent(growth, outcome);
+  [[gnu::flatten]] void add(std::size_t replicate, const Sites& growth, const Outcome& outcome) {
+    const V change = change_in_total(outcome);
+    const V value = beyond_tangent(growth, outcome);
     Sums& sums = sums_[replicate];
-    Values power = Values::Ones();
-    for (Index k = 0; k < sums.rows(); ++k, power *= change) {
+    V power = 1;
+    for (Index k = 0; k < sums.rows(); ++k, power = power * change) {
       sums(k, 0) += power.sum();
       if (k <= highest_degree) sums(k, 1) += (power * value).sum();
     }
@@ -62,9 +63,10 @@ class MomentControl {
       moments_ = total_moments<T>(put_, lanes_.weights() / weight_sum_, std::max<Index>(degree, 3));
     std::vector<T> values;
     for (const Sums& own : sums_) {
-      const Sums mean = own / own(0, 0);
-      const math::Vector<T> missed = moments_.head(degree + 1) - mean.col(0).head(degree + 1).matrix();
-      values.push_back(mean(0, 1) + fit(all - own, degree).dot(missed));
+      const math::Vector<T> polynomial = fit(all - own, degree);
+      T correction = 0;
+      for (Index k = 0; k <= degree; ++k) correction += polynomial(k) * (moments_(k) - own(k, 0) / own(0, 0));
+      values.push_back(own(0, 1) / own(0, 0) + correction);
     }
     const T tail_error = worst_outlier(fit(all, degree), all(0, 0)) / all(0, 0);
     if (!is_finite(std::accumulate(values.begin(), values.end(), tail_error))) return std::nullopt;
@@ -78,21 +80,26 @@ class MomentControl {
   // Row k sums the k-th power of the change in total growth, and beside it that times the value.
   using Sums = Eigen::Array<T, 2 * highest_degree + 1, 2>;
 
-  Values change_in_total(const Outcome& outcome) const { return outcome.total / weight_sum_ - 1; }
+  V change_in_total(const Outcome& outcome) const { return V::load(outcome.total.data()) / weight_sum_ - 1; }
 
   // The value less a linear function of mean zero, in `unit_`.
-  Values beyond_tangent(const Sites& growth, const Outcome& outcome) const {
-    Values value = put_.demand() * outcome.chance;
+  V beyond_tangent(const Sites& growth, const Outcome& outcome) const {
+    V value = put_.demand() * V::load(outcome.chance.data());
     for (Index i = 0; i < put_.sites(); ++i)
-      value -= put_.power()(i) * (outcome.committed.col(i) - tangent_(i) * (growth.col(i) - 1));
+      value = value - put_.power()(i) *
+                          (V::load(&outcome.committed(0, i)) - tangent_(i) * (V::load(&growth(0, i)) - 1));
     return value / unit_;
   }
 
   // The coefficients by least squares, from the constant up.
   static math::Vector<T> fit(const Sums& sums, Index degree) {
     math::Matrix<T> gram(degree + 1, degree + 1);
-    for (Index k = 0; k <= degree; ++k) gram.col(k) = sums.col(0).segment(k, degree + 1);
-    return gram.ldlt().solve(math::Vector<T>(sums.col(1).head(degree + 1)));
+    math::Vector<T> right_side(degree + 1);
+    for (Index k = 0; k <= degree; ++k) {
+      right_side(k) = sums(k, 1);
+      for (Index i = 0; i <= degree; ++i) gram(i, k) = sums(i + k, 0);
+    }
+    return gram.ldlt().solve(right_side);
   }
 
   // The highest usable degree. The mean of a growth's k-th power comes from k spreads out, which the points
@@ -121,15 +128,14 @@ class MomentControl {
       Sites growth = Sites::Ones(put_width, put_.sites());
       for (Index i = first; i < std::min(first + put_width, put_.sites()); ++i) {
         if (put_.spread()(i) == 0) continue;
-        const Eigen::ArrayX<T> along =
-            put_.residual() * put_.residual().row(i).transpose() / put_.spread()(i);
-        growth.row(i - first) = (along * (rise - along / 2)).exp();
+        const math::Vector<T> along = put_.covariance_with(i) / put_.spread()(i);
+        for (Index j = 0; j < along.size(); ++j)
+          growth(i - first, j) = std::exp(along(j) * (rise - along(j) / 2));
       }
       lanes_.run(growth, outcome);
-      Values fitted = Values::Zero();
-      for (const T coefficient : polynomial.reverse())
-        fitted = fitted * change_in_total(outcome) + coefficient;
-      worst = std::max(worst, (beyond_tangent(growth, outcome) - fitted).abs().maxCoeff());
+      V fitted;
+      for (Index k = polynomial.size(); k-- > 0;) fitted = fitted * change_in_total(outcome) + polynomial(k);
+      worst = std::max(worst, (beyond_tangent(growth, outcome) - fitted).abs().largest());
     }
     return worst;
   }

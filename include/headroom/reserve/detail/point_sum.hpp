@@ -48,16 +48,18 @@ class PointSum {
 
  private:
   [[gnu::flatten]] void flush() {
+    using V = Pack<T, put_width>;
     for (Eigen::Index i = 0; i < put_.sites(); ++i)
-      growth_.col(i) = (growth_.col(i) - square(put_.spread()(i)) / 2).exp();
+      (V::load(&growth_(0, i)) - square(put_.spread()(i)) / 2).exp().store(&growth_(0, i));
     lanes_->run(growth_, outcome_);
     if (control_ != nullptr) control_->add(replicate_, growth_, outcome_);
     sums_.points += static_cast<std::size_t>(std::exchange(waiting_, 0));
-    sums_.weight += weights_.sum();
-    sums_.chance += (weights_ * outcome_.chance).sum();
+    const V weights = V::load(weights_.data());
+    sums_.weight += weights.sum();
+    sums_.chance += (weights * V::load(outcome_.chance.data())).sum();
     for (Eigen::Index i = 0; i < put_.sites(); ++i) {
-      sums_.growth(i) += (weights_ * growth_.col(i)).sum();
-      sums_.committed(i) += (weights_ * outcome_.committed.col(i)).sum();
+      sums_.growth(i) += (weights * V::load(&growth_(0, i))).sum();
+      sums_.committed(i) += (weights * V::load(&outcome_.committed(0, i))).sum();
     }
     growth_.setZero();
     weights_.setZero();

@@ -18,6 +18,7 @@ inline constexpr int put_width = 16;
 template <std::floating_point T>
 class PutLanes {
  public:
+  using V = Pack<T, put_width>;
   using Values = Lanes<T, put_width>;
   using Sites = Block<T, put_width>;  // A column a site.
 
@@ -51,54 +52,72 @@ class PutLanes {
       : leading_(&put.leading()),
         level_(put.level() + put.spread().cwiseAbs2() / 2),
         root_(leading_->interval(level_, {}).high),
-        weights_((level_ + root_ * leading_->slope()).array().exp()),
+        weights_(generation_at(root_)),
         precision_(precision) {
     constexpr T remote = 9;  // A lower end this far out holds no mass.
     if (leading_->slope().minCoeff() >= 0) return;
-    remote_weights_ = (level_ + (std::min(root_, 0.0) - remote) * leading_->slope()).array().exp();
+    remote_weights_ = generation_at(std::min(root_, 0.0) - remote);
+  }
+
+  // Of each site at the mean growth, over the demand, where the leading factor is x.
+  math::Vector<T> generation_at(T x) const {
+    math::Vector<T> generation(level_.size());
+    for (Index i = 0; i < level_.size(); ++i) generation(i) = std::exp(level_(i) + x * leading_->slope()(i));
+    return generation;
   }
 
   // Halley's method on ln(generation / demand). It starts at the mean growth's root, which needs no exp.
-  [[gnu::flatten]] bool run_in_lanes(const Sites& growth, Outcome& out) const {
+  [[gnu::flatten, gnu::noinline]] bool run_in_lanes(const Sites& growth, Outcome& out) const {
     constexpr int max_steps = 8;
     const math::Vector<T>& slope = leading_->slope();
-    Values at_remote = Values::Zero();
-    for (Index i = 0; i < remote_weights_.size(); ++i) at_remote += remote_weights_(i) * growth.col(i);
-    if (at_remote.maxCoeff() >= 1) return false;
+    const auto growth_of = [&](Index i) { return V::load(&growth(0, i)); };
+    V at_remote;
+    for (Index i = 0; i < remote_weights_.size(); ++i)
+      at_remote = at_remote + remote_weights_(i) * growth_of(i);
+    if (at_remote.largest() >= 1) return false;
 
     const T range = slope.maxCoeff() - slope.minCoeff();
-    Values shift = Values::Zero();
+    V shift;
     for (int step = 0;; ++step) {
-      Values sum = Values::Zero();
-      Values first = Values::Zero();
-      Values second = Values::Zero();
+      V sum;
+      V first;
+      V second;
       for (Index i = 0; i < slope.size(); ++i) {
-        Values term = weights_(i) * growth.col(i);
-        if (step > 0) term *= (slope(i) * shift).exp();
-        sum += term;
-        first += slope(i) * term;
-        second += square(slope(i)) * term;
+        V term = weights_(i) * growth_of(i);
+        if (step > 0) term = term * (slope(i) * shift).exp();
+        sum = sum + term;
+        first = first + slope(i) * term;
+        second = second + square(slope(i)) * term;
       }
-      if (step == 0) out.total = sum;
-      const Values rise = first / sum;
-      const Values curvature = second / first - rise;
-      const Values newton = sum.log() / rise;
-      if (step == max_steps || !is_finite(newton.abs().sum()) || rise.minCoeff() <= 0) return false;
-      shift -= newton * (1 + (curvature * newton / 2).min(0.5).max(-0.5));
-      if (((curvature.max(range) * newton).square() * newton.abs()).maxCoeff() <= precision_) break;
+      if (step == 0) sum.store(out.total.data());
+      const V rise = first / sum;
+      const V curvature = second / first - rise;
+      const V newton = sum.log() / rise;
+      if (step == max_steps || !is_finite(newton.abs().sum()) || (0 - rise).largest() >= 0) return false;
+      shift = shift - newton * (1 + (curvature * newton / 2).min(0.5).max(-0.5));
+      if ((square(curvature.max(range) * newton) * newton.abs()).largest() <= precision_) break;
     }
-    const Values root = root_ + shift;
-    out.chance = math::normal_tail_in_lanes<T, put_width>(-root);
-    for (Index i = 0; i < slope.size(); ++i) {
-      out.committed.col(i) = growth.col(i) * math::normal_tail_in_lanes<T, put_width>(slope(i) - root);
-    }
+    const V root = root_ + shift;
+    const auto tail = [](const V& x) {
+      Values lanes;
+      x.store(lanes.data());
+      return V::load(math::normal_tail_in_lanes<T, put_width>(lanes), 0);
+    };
+    tail(0 - root).store(out.chance.data());
+    for (Index i = 0; i < slope.size(); ++i)
+      (growth_of(i) * tail(slope(i) - root)).store(&out.committed(0, i));
     return true;
   }
 
   void run_one_by_one(const Sites& growth, Outcome& out) const {
+    math::Vector<T> own(level_.size());
+    math::Vector<T> level(level_.size());
     for (Index lane = 0; lane < put_width; ++lane) {
-      const math::Vector<T> own = growth.row(lane).transpose();
-      const auto interval = leading_->interval(level_ + own.array().log().matrix(), {root_, root_});
+      for (Index i = 0; i < own.size(); ++i) {
+        own(i) = growth(lane, i);
+        level(i) = level_(i) + std::log(own(i));
+      }
+      const auto interval = leading_->interval(level, {root_, root_});
       out.total(lane) = weights_.dot(own);
       out.chance(lane) = leading_->chance(interval, 0);
       for (Index i = 0; i < own.size(); ++i) {

@@ -30,8 +30,11 @@ math::Matrix<T> normal_batch(const math::ScrambledSobol& sequence, std::size_t f
   sequence.points(first, coordinates);
   if constexpr (math::LaneReal<T>) {
     for (std::size_t i = 0; i < coordinates.size(); i += put_width) {
-      Eigen::Map<Lanes<T, put_width>> some(&coordinates[i]);
-      some = math::normal_quantile_in_lanes<T, put_width>(1 - some, some);
+      Lanes<T, put_width> above;
+      std::copy_n(&coordinates[i], put_width, above.data());
+      const Lanes<T, put_width> below =
+          in_packs<T, put_width>([](const auto& some) { return 1 - some; }, above);
+      std::copy_n(math::normal_quantile_in_lanes(below, above).data(), put_width, &coordinates[i]);
     }
   } else {
     for (T& coordinate : coordinates) coordinate = math::normal_tail_quantile(coordinate);
@@ -41,7 +44,7 @@ math::Matrix<T> normal_batch(const math::ScrambledSobol& sequence, std::size_t f
 
 template <std::floating_point T>
 void add_batch(const ConditionalPut<T>& put, const math::Matrix<T>& points, PointSum<T>& sum) {
-  const math::Matrix<T> shifts = put.residual() * points;
+  const math::Matrix<T> shifts = product<T>(put.residual(), points);
   for (Eigen::Index k = 0; k < shifts.cols(); ++k) sum.add(shifts.col(k).data(), 1);
 }
 

@@ -27,11 +27,11 @@ math::Vector<T> least_squares(math::Matrix<T> columns, const math::Vector<T>& ta
     scale(j) = length > 0 ? 1 / length : 0;
     columns.col(j) *= scale(j);
   }
-  const auto [values, vectors] = math::symmetric_eigen<T>(columns.transpose() * columns);
-  const math::Vector<T> along = vectors.transpose() * (columns.transpose() * target);
-  const math::Vector<T> kept =
-      (values.array() > std::sqrt(epsilon<T>())).select(along.cwiseQuotient(values), T(0));
-  return scale.cwiseProduct(vectors * kept);
+  const auto [values, vectors] = math::symmetric_eigen(product<T>(transposed(columns), columns));
+  math::Vector<T> along = transposed_times<T>(vectors, transposed_times<T>(columns, target));
+  for (Eigen::Index j = 0; j < n; ++j)
+    along(j) = values(j) > std::sqrt(epsilon<T>()) ? along(j) / values(j) : 0;
+  return scale.cwiseProduct(times<T>(vectors, along));
 }
 
 // P[i] in one of the root's children over P[i] at the root, less 1.
@@ -69,7 +69,8 @@ void fit_children(const TreeStep<T>& step, const std::vector<T>& values, const m
   for (std::size_t k = 0; k < values.size(); ++k) {
     for (Eigen::Index j = 0; j < step.factors(); ++j) signs(j) = weight * branch_sign<T>(k, j);
     target += misfit(static_cast<Eigen::Index>(k)) * signs;
-    for (Eigen::Index i = 0; i < power.size(); ++i) exposure.col(i) += relative_change(step, k, i) * signs;
+    for (Eigen::Index i = 0; i < power.size(); ++i)
+      add_scaled<T>({exposure, i, 1}, relative_change(step, k, i), signs);
   }
   const math::Vector<T> amounts = least_squares(exposure, target);
   for (Eigen::Index i = 0; i < power.size(); ++i) units(i) += power(i) > 0 ? amounts(i) / power(i) : 0;
@@ -77,9 +78,9 @@ void fit_children(const TreeStep<T>& step, const std::vector<T>& values, const m
   find_misfit();
   const T mean = misfit.mean();
   fit.holdings.battery = mean - units.dot(power);
-  misfit.array() -= mean;
+  for (T& left : misfit) left -= mean;
   const T largest = misfit.cwiseAbs().maxCoeff();
-  if (largest > 0) fit.residual = largest * std::sqrt(weight) * (misfit / largest).norm();
+  if (largest > 0) fit.residual = largest * std::sqrt(weight) * (misfit /= largest).norm();
 }
 
 // With fewer factors than sites the children cannot tell the sites apart, so the fit starts from the

@@ -17,6 +17,7 @@ namespace headroom::chance::detail {
 template <math::LaneReal S>
 class SeparationSampler {
   using Sobol = math::ShiftedSobol;
+  using V = SamplePack<S>;
 
  public:
   SeparationSampler(const Slabs& slabs, math::RandomStream& random)
@@ -27,7 +28,7 @@ class SeparationSampler {
       const Index last = triangle.last[static_cast<std::size_t>(i)];
       const double own = triangle.factor(i, last);
       const auto [low, high] = std::minmax({slabs.low(i) / own, slabs.high(i) / own});
-      weights_.col(i) = (triangle.factor.row(i) / own).template cast<S>();
+      for (Index j = 0; j <= last; ++j) weights_(j, i) = static_cast<S>(triangle.factor(i, j) / own);
       limits_.push_back({last, i, static_cast<S>(low), static_cast<S>(high), std::abs(own)});
     }
     std::ranges::sort(limits_, {}, [](const Limit& limit) { return std::pair(limit.variable, limit.slab); });
@@ -76,7 +77,9 @@ class SeparationSampler {
       const double low = (slabs_.low(pivot) - mean(pivot)) / column(pivot);
       const double high = (slabs_.high(pivot) - mean(pivot)) / column(pivot);
       const double mass = std::max(math::normal_tail(low) - math::normal_tail(high), epsilon<double>());
-      mean += std::min(std::max((math::normal_pdf(low) - math::normal_pdf(high)) / mass, low), high) * column;
+      add_scaled<double>(
+          mean, std::min(std::max((math::normal_pdf(low) - math::normal_pdf(high)) / mass, low), high),
+          column);
     });
   }
 
@@ -100,26 +103,45 @@ class SeparationSampler {
     for (std::size_t group = from; group < to; ++group) {
       Samples<S> held = Samples<S>::Ones();
       Samples<S> risk = Samples<S>::Zero();
-      auto limit = limits_.begin();
+      auto begin = limits_.begin();
       for (Index j = 0; j < z.cols(); ++j) {
-        Samples<S> low = Samples<S>::Constant(-S(open_side));
-        Samples<S> high = -low;
-        for (; limit != limits_.end() && limit->variable == j; ++limit) {
-          const Samples<S> earlier = weighted_sum(z, &weights_(0, limit->slab), j);
-          low = low.max(limit->low - earlier);
-          high = high.min(limit->high - earlier);
+        auto end = begin;
+        while (end != limits_.end() && end->variable == j) ++end;
+        Samples<S> depth;  // Of the lower end, below zero.
+        Samples<S> height;
+        for (std::size_t first = 0; first < Sobol::width; first += V::size) {
+          V low = -S(open_side);
+          V high = S(open_side);
+          for (auto limit = begin; limit != end; ++limit) {
+            const V earlier = weighted_sum(z, &weights_(0, limit->slab), j, first);
+            low = low.max(limit->low - earlier);
+            high = high.min(limit->high - earlier);
+          }
+          (0 - low).store(depth, first);
+          high.store(height, first);
         }
-        const Samples<S> below = math::normal_tail_in_lanes<S, Sobol::width>(-low);
-        const Samples<S> above = math::normal_tail_in_lanes<S, Sobol::width>(high);
-        const Samples<S> outside = (below + above).min(S(1)).max(negligible);
-        risk += held * outside;
-        held = (held * (1 - outside)).max(negligible);
+        begin = end;
+        const Samples<S> below = math::normal_tail_in_lanes<S, Sobol::width>(depth);
+        const Samples<S> above = math::normal_tail_in_lanes<S, Sobol::width>(height);
+        const Samples<S> outside = each_sample<S>(
+            [](const V& a, const V& b) { return (a + b).min(1).max(negligible); }, below, above);
+        risk =
+            each_sample<S>([](const V& r, const V& h, const V& o) { return r + h * o; }, risk, held, outside);
+        held = each_sample<S>([](const V& h, const V& o) { return (h * (1 - o)).max(negligible); }, held,
+                              outside);
         if (j + 1 == z.cols()) break;
         const Samples<S> u = sobol_.template uniform<S>(group, static_cast<std::size_t>(j));
-        z.col(j) = math::normal_quantile_in_lanes<S, Sobol::width>(below + u * (1 - outside),
-                                                                   above + (1 - u) * (1 - outside));
+        Samples<S> lower;
+        Samples<S> upper;
+        for (std::size_t first = 0; first < Sobol::width; first += V::size) {
+          const V inside = 1 - V::load(outside, first);
+          (V::load(below, first) + V::load(u, first) * inside).store(lower, first);
+          (V::load(above, first) + (1 - V::load(u, first)) * inside).store(upper, first);
+        }
+        z.col(j) = math::normal_quantile_in_lanes<S, Sobol::width>(lower, upper);
       }
-      sums += Sobol::by_replicate<S>(risk).template cast<double>();
+      const Lanes<S, Sobol::replicates> by_replicate = Sobol::by_replicate<S>(risk);
+      for (Index r = 0; r < Sobol::replicates; ++r) sums(r) += static_cast<double>(by_replicate(r));
     }
     return sums;
   }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <concepts>
 #include <cstddef>
 #include <tuple>
 #include <utility>
@@ -43,11 +44,13 @@ struct Slabs {
 
 // `normals` has a unit column for each row. Those within `tolerance` of each other or their opposite count as
 // parallel, and are found as neighbours when sorted by their length along an arbitrary unit vector.
-inline Slabs to_slabs(const math::Matrix<>& normals, std::vector<Face> faces, double tolerance) {
+template <std::same_as<double> T>  // So that only its callers compile it.
+Slabs to_slabs(const math::Matrix<T>& normals, std::vector<Face> faces, double tolerance) {
   math::RandomStream random(0);
-  math::Vector<> probe(normals.rows());
+  math::Vector<T> probe(normals.rows());
   for (double& entry : probe) entry = random.uniform() - 0.5;
-  const math::Vector<> along = normals.transpose() * probe.normalized();
+  probe /= probe.norm();
+  const math::Vector<T> along = transposed_times<T>(normals, probe);
   const auto key = [&](const Face& face) { return std::abs(along(face.row)); };
   std::ranges::sort(faces, {}, [&](const Face& face) { return std::pair(key(face), face.index); });
 
@@ -58,7 +61,9 @@ inline Slabs to_slabs(const math::Matrix<>& normals, std::vector<Face> faces, do
       const Eigen::Index leader = leaders[static_cast<std::size_t>(slab)];
       if (key(face) - std::abs(along(leader)) > tolerance) break;
       const double sign = std::copysign(1.0, normals.col(face.row).dot(normals.col(leader)));
-      if ((normals.col(face.row) - sign * normals.col(leader)).norm() > tolerance) continue;
+      math::Vector<T> gap = normals.col(face.row);
+      add_scaled<T>(gap, -sign, {normals, leader, 1});
+      if (gap.norm() > tolerance) continue;
       face.slab = slab;
       face.sign = sign;
       break;
@@ -78,7 +83,7 @@ inline Slabs to_slabs(const math::Matrix<>& normals, std::vector<Face> faces, do
     slabs.risk(face.slab) += face.risk;
     slabs.faces.push_back(face);
   }
-  math::Matrix<> kept(count, normals.rows());
+  math::Matrix<T> kept(count, normals.rows());
   for (Eigen::Index i = 0; i < count; ++i) kept.row(i) = normals.col(leaders[static_cast<std::size_t>(i)]);
   slabs.correlation = covariance_of(kept);
   return slabs;
@@ -100,6 +105,8 @@ TriangularFactor pivoted_cholesky(const math::Matrix<>& correlation, Urgency pri
   const double rounding = rounding_in_matrix<double>(n);
   TriangularFactor result{math::Matrix<>(n, n), std::vector<Eigen::Index>(static_cast<std::size_t>(n))};
   math::Vector<> variance = math::Vector<>::Ones(n);
+  math::Vector<> column(n);
+  math::Vector<> earlier(n);
   Eigen::Index rank = 0;
   for (double largest = 1; largest > 0; largest = variance.maxCoeff(), ++rank) {
     Eigen::Index pivot = -1;
@@ -109,9 +116,9 @@ TriangularFactor pivoted_cholesky(const math::Matrix<>& correlation, Urgency pri
       const double own = priority(i, variance(i));
       if (pivot < 0 || own > most) std::tie(pivot, most) = std::pair(i, own);
     }
-    auto column = result.factor.col(rank);
     column = correlation.col(pivot);
-    column.noalias() -= result.factor.leftCols(rank) * result.factor.row(pivot).head(rank).transpose();
+    for (Eigen::Index k = 0; k < rank; ++k) earlier(k) = -result.factor(pivot, k);
+    add_product<double>(column, {result.factor, 0, rank}, {earlier.data(), rank, 1});
     column /= std::sqrt(variance(pivot));
     for (Eigen::Index i = 0; i < n; ++i) {
       if (variance(i) == 0) {
@@ -122,9 +129,10 @@ TriangularFactor pivoted_cholesky(const math::Matrix<>& correlation, Urgency pri
       if (i == pivot || variance(i) <= rounding) variance(i) = 0;
       result.last[static_cast<std::size_t>(i)] = rank;
     }
+    result.factor.col(rank) = column;
     taken(pivot, column);
   }
-  result.factor.conservativeResize(n, rank);
+  result.factor = math::Matrix<>(result.factor.leftCols(rank));
   return result;
 }
 
@@ -137,18 +145,31 @@ using SampleBlock = Block<S, math::ShiftedSobol::width>;
 // One value for each replicate.
 using Replicates = Lanes<double, math::ShiftedSobol::replicates>;
 
-// The sum of weights[j] z[j] over the first `count` variables.
+// Samples of `formula`, which takes a pack of each of `samples`.
 template <math::LaneReal S>
-Samples<S> weighted_sum(const SampleBlock<S>& z, const S* weights, Eigen::Index count) {
-  Samples<S> sum = Samples<S>::Zero();
-  for (Eigen::Index j = 0; j < count; ++j) sum += weights[j] * z.col(j);
+HEADROOM_IN_LANES Samples<S> each_sample(auto formula, const auto&... samples) {
+  return in_packs<S, math::ShiftedSobol::width>(formula, samples...);
+}
+
+template <math::LaneReal S>
+using SamplePack = PackOf<S, math::ShiftedSobol::width>;
+
+// The sum of weights[j] z[j] over the first `count` variables, in the samples from `first` on.
+template <math::LaneReal S>
+HEADROOM_IN_LANES SamplePack<S> weighted_sum(const SampleBlock<S>& z, const S* weights, Eigen::Index count,
+                                             std::size_t first) {
+  SamplePack<S> sum;
+  for (Eigen::Index j = 0; j < count; ++j) sum = sum + weights[j] * SamplePack<S>::load(&z(0, j) + first);
   return sum;
 }
 
 // The variance of the mean of the replicates.
 inline double variance_of_mean(const Replicates& values) {
   constexpr double count = math::ShiftedSobol::replicates;
-  return (values - values.mean()).square().sum() / (count * (count - 1));
+  const double mean = values.mean();
+  double squares = 0;
+  for (Eigen::Index r = 0; r < values.size(); ++r) squares += square(values(r) - mean);
+  return squares / (count * (count - 1));
 }
 
 // The bias that rounding and the spacing of the points may leave in a risk, relative to Boole's bound.

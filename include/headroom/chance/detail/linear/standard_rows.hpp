@@ -25,7 +25,8 @@ class StandardRows {
         by_controls_(by_controls),
         normals_(math::Matrix<>::Zero(std::max<Index>(factor.cols(), 1), value.size())),
         deviation_(value.size()) {
-    if (factor.cols() > 0) multiply(by_errors, factor.transpose().template cast<double>());
+    if (factor.cols() > 0)
+      multiply(by_errors.template cast<double>(), transposed<double>(factor.template cast<double>()));
     for (Index i = 0; i < value.size(); ++i) {
       deviation_(i) = normals_.col(i).norm();
       if (deviation_(i) > 0) normals_.col(i) *= 1 / deviation_(i);
@@ -38,7 +39,8 @@ class StandardRows {
   Probabilities<T> estimate(const Events& events, const ProbabilityOptions<T>& options,
                             std::uint64_t stream) const {
     const Index count = events.count();
-    Probabilities<T> result{.risk = math::Vector<T>(count),
+    Probabilities<T> result{.probability = math::Vector<T>(count),
+                            .risk = math::Vector<T>(count),
                             .standard_error = math::Vector<T>(count),
                             .status = Status::converged};
     if (options.gradients) result.gradient = result.gradient_error.setZero(count, by_controls_.cols());
@@ -60,26 +62,28 @@ class StandardRows {
           estimate_event(events.members(event), request, static_cast<double>(options.rays.neglected_mass),
                          random, event, result);
       result.risk(event) = static_cast<T>(std::clamp(found.risk, 0.0, 1.0));
+      result.probability(event) = 1 - result.risk(event);
       result.standard_error(event) = static_cast<T>(found.standard_error);
       result.directions = std::max(result.directions, found.directions);
       if (found.standard_error > request.standard_error) result.status = Status::not_converged;
     }
-    result.probability = 1 - result.risk.array();
     report(options.progress, 1);
     return result;
   }
 
  private:
   // A row often names one error or a few, and then the full product would take longer than the sampling.
-  void multiply(const math::Matrix<T>& by_errors, const math::Matrix<>& transposed) {
+  void multiply(const math::Matrix<>& by_errors, const math::Matrix<>& turned_factor) {
     constexpr Index sparse_share = 8;
-    if (sparse_share * by_errors.count() > by_errors.size()) {
-      normals_.noalias() = transposed * by_errors.transpose().template cast<double>();
+    const Index zeros = std::count(by_errors.data(), by_errors.data() + by_errors.size(), 0.0);
+    if (sparse_share * (by_errors.size() - zeros) > by_errors.size()) {
+      add_product<double>(normals_, turned_factor, transposed(by_errors));
       return;
     }
     for (Index j = 0; j < by_errors.cols(); ++j) {
       for (Index i = 0; i < by_errors.rows(); ++i) {
-        if (by_errors(i, j) != 0) normals_.col(i) += static_cast<double>(by_errors(i, j)) * transposed.col(j);
+        if (by_errors(i, j) != 0)
+          add_scaled<double>({normals_, i, 1}, by_errors(i, j), {turned_factor, j, 1});
       }
     }
   }
@@ -106,7 +110,9 @@ class StandardRows {
     std::erase_if(faces, [&](const Face& face) { return face.risk < least; });
     if (faces.empty()) return {.standard_error = 0};
     const Slabs slabs = to_slabs(normals_, std::move(faces), precision);
-    if ((slabs.low.array() >= slabs.high.array()).any()) return always_fails;
+    for (Index i = 0; i < slabs.size(); ++i) {
+      if (slabs.low(i) >= slabs.high(i)) return always_fails;
+    }
 
     std::vector<bool> moved;
     if (request.gradient_tolerance && by_controls_.cols() > 0) {
@@ -125,7 +131,8 @@ class StandardRows {
   static EventEstimate as_product(const Slabs& slabs) {
     EventEstimate result{{.standard_error = 0}};
     for (const double own : slabs.risk) result.state.risk += (1 - result.state.risk) * own;
-    const math::Vector<> holds = 1 - slabs.risk.array();
+    math::Vector<> holds = slabs.risk;
+    for (double& chance : holds) chance = 1 - chance;
     result.slopes.resize(Eigen::NoChange, std::ssize(slabs.faces));
     for (Index k = 0; const Face& face : slabs.faces) {
       const double others = holds.head(face.slab).prod() * holds.tail(slabs.size() - face.slab - 1).prod();

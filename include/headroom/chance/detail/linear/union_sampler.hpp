@@ -21,6 +21,7 @@ namespace headroom::chance::detail {
 template <math::LaneReal S>
 class UnionSampler {
   using Sobol = math::ShiftedSobol;
+  using V = SamplePack<S>;
 
  public:
   UnionSampler(const Slabs& slabs, bool gradients, math::RandomStream& random)
@@ -29,16 +30,19 @@ class UnionSampler {
         bound_(slabs.risk.sum()),
         sampled_bound_(bound_),
         correlation_(slabs.correlation.template cast<S>()),
-        centre_(((slabs.high + slabs.low) / 2).template cast<S>()),
-        half_width_(((slabs.high - slabs.low) / 2).template cast<S>()),
+
         sobol_(static_cast<std::size_t>(slabs.size()) + 1, random),
         visits_(slabs.faces.size()),
-        sums_(Sums<double>::Zero(Sobol::replicates, std::ssize(slabs.faces) * (gradients ? 2 : 1))) {
+        sums_(math::Matrix<>::Zero(Sobol::replicates, std::ssize(slabs.faces) * (gradients ? 2 : 1))) {
     // The first coordinates, where Sobol points are best, then explain most of the slabs that matter.
     TriangularFactor triangle = pivoted_cholesky(
         slabs.correlation, [&](Index i, double variance) { return square(variance) * slabs.risk(i); },
         [](Index, const auto&) {});
-    weights_ = triangle.factor.transpose().template cast<S>();
+    weights_ = transposed(triangle.factor).template cast<S>();
+    for (Index i = 0; i < slabs.size(); ++i) {
+      extents_.push_back({static_cast<S>((slabs.high(i) + slabs.low(i)) / 2),
+                          static_cast<S>((slabs.high(i) - slabs.low(i)) / 2)});
+    }
     last_ = std::move(triangle.last);
   }
 
@@ -73,11 +77,14 @@ class UnionSampler {
     }
     const double work = Sobol::group * (static_cast<double>(count) * rank * (quantile_work + size / 2) +
                                         static_cast<double>(planned) * (quantile_work + 5 * size));
-    std::vector<Sums<S>> parts(task_count(count, work), Sums<S>::Zero(Sobol::replicates, sums_.cols()));
+    const Sums none(static_cast<std::size_t>(sums_.size()));
+    std::vector<Sums> parts(task_count(count, work), none);
     split_groups(
         first, count, parts.size(), threads,
         [&](std::size_t from, std::size_t to, std::size_t task) { run(from, to, plan, parts[task]); });
-    for (const Sums<S>& part : parts) sums_ += part.template cast<double>();
+    for (const Sums& part : parts) {
+      for (Index i = 0; const S sum : part) sums_(i++) += static_cast<double>(sum);
+    }
     state_.work += work;
     state_.directions += planned * Sobol::width;
     if (samples_risk()) summarise();
@@ -89,19 +96,25 @@ class UnionSampler {
   }
 
  private:
-  // A column a face of the sums of its shares, and then one of the times that it alone was reached.
-  template <class Value>
-  using Sums = Block<Value, Sobol::replicates>;
+  // The replicates' sums of the shares of each face, and then of the times that each alone was reached.
+  using Sums = std::vector<S>;
+
+  struct Extent {
+    S centre, half_width;
+  };
 
   struct Visit {
     Index face;
     std::size_t from, to;  // Groups.
   };
 
+  const Extent& extent(Index slab) const { return extents_[static_cast<std::size_t>(slab)]; }
   bool samples_risk() const { return only_slopes_.empty(); }
 
   Replicates mean(std::size_t k, Index offset) const {
-    return sums_.col(offset + static_cast<Index>(k)) / static_cast<double>(visits_[k] * Sobol::group);
+    Replicates sums;
+    std::copy_n(&sums_(0, offset + static_cast<Index>(k)), Sobol::replicates, sums.data());
+    return sums / static_cast<double>(visits_[k] * Sobol::group);
   }
 
   void summarise() {
@@ -117,16 +130,18 @@ class UnionSampler {
   }
 
   [[gnu::flatten]] void run(std::size_t from, std::size_t to, const std::vector<Visit>& plan,
-                            Sums<S>& sums) const {
+                            Sums& sums) const {
     SampleBlock<S> z(Sobol::width, weights_.rows());
     SampleBlock<S> x(Sobol::width, slabs_.size());  // From each slab's centre.
     for (std::size_t group = from; group < to; ++group) {
       for (Index j = 0; j < z.cols(); ++j) {
         const Samples<S> u = sobol_.template uniform<S>(group, static_cast<std::size_t>(j) + 1);
-        z.col(j) = math::normal_quantile_in_lanes<S, Sobol::width>(u, 1 - u);
+        z.col(j) = math::normal_quantile_in_lanes<S, Sobol::width>(u, complement(u));
       }
       for (Index i = 0; i < x.cols(); ++i) {
-        x.col(i) = weighted_sum(z, &weights_(0, i), last_[static_cast<std::size_t>(i)] + 1) - centre_(i);
+        const Index count = last_[static_cast<std::size_t>(i)] + 1;
+        for (std::size_t first = 0; first < Sobol::width; first += V::size)
+          (weighted_sum(z, &weights_(0, i), count, first) - extent(i).centre).store(&x(0, i) + first);
       }
       for (const Visit& visit : plan) {
         if (group < visit.from || group >= visit.to) continue;
@@ -136,30 +151,49 @@ class UnionSampler {
     }
   }
 
-  void add_share(Index k, std::size_t group, const SampleBlock<S>& x, Sums<S>& sums) const {
+  static Samples<S> complement(const Samples<S>& u) {
+    return each_sample<S>([](const V& some) { return 1 - some; }, u);
+  }
+
+  static void add(const Samples<S>& values, Index column, Sums& sums) {
+    using ByReplicate = Pack<S, Sobol::replicates>;
+    S* const sum = sums.data() + column * Sobol::replicates;
+    (ByReplicate::load(sum) + ByReplicate::load(Sobol::by_replicate<S>(values), 0)).store(sum);
+  }
+
+  void add_share(Index k, std::size_t group, const SampleBlock<S>& x, Sums& sums) const {
     constexpr std::uint32_t golden_ratio = 0x9e37'79b9;  // Decorrelates the faces that share a point.
     const Face& face = slabs_.faces[static_cast<std::size_t>(k)];
     const auto index = static_cast<S>(face.index);
     const Samples<S> u = sobol_.template uniform<S>(group, 0, static_cast<std::uint32_t>(k) * golden_ratio);
-    const Samples<S> beyond = static_cast<S>(face.risk) * u;
-    const Samples<S> depth = math::normal_quantile_in_lanes<S, Sobol::width>(1 - beyond, beyond);
-    const Samples<S> own = (depth - index).max(epsilon<S>());
-    sums.col(k) += Sobol::by_replicate<S>(own / (own + other_excesses(face, depth, x)));
+    const Samples<S> beyond =
+        each_sample<S>([risk = static_cast<S>(face.risk)](const V& some) { return risk * some; }, u);
+    const Samples<S> depth = math::normal_quantile_in_lanes<S, Sobol::width>(complement(beyond), beyond);
+    Samples<S> shares;
+    for (std::size_t first = 0; first < Sobol::width; first += V::size) {
+      const V own = (V::load(depth, first) - index).max(epsilon<S>());
+      (own / (own + other_excesses(face, V::load(depth, first), x, first))).store(shares, first);
+    }
+    add(shares, k, sums);
   }
 
-  void add_slope(Index k, const SampleBlock<S>& x, Sums<S>& sums) const {
+  void add_slope(Index k, const SampleBlock<S>& x, Sums& sums) const {
     const Face& face = slabs_.faces[static_cast<std::size_t>(k)];
-    const Samples<S> others = other_excesses(face, Samples<S>::Constant(static_cast<S>(face.index)), x);
-    sums.col(std::ssize(visits_) + k) += Sobol::by_replicate<S>(1 - unit_step(others));
+    Samples<S> alone;
+    for (std::size_t first = 0; first < Sobol::width; first += V::size)
+      (1 - where_positive<V>(other_excesses(face, static_cast<S>(face.index), x, first))).store(alone, first);
+    add(alone, std::ssize(visits_) + k, sums);
   }
 
-  // By how much the other slabs fail in all, when x is moved along the face's normal to this depth.
-  Samples<S> other_excesses(const Face& face, const Samples<S>& depth, const SampleBlock<S>& x) const {
-    const Samples<S> move = static_cast<S>(face.sign) * depth - centre_(face.slab) - x.col(face.slab);
+  // By how much the other slabs fail in all, when the samples of x from `first` on are moved along the face's
+  // normal to this depth.
+  V other_excesses(const Face& face, const V& depth, const SampleBlock<S>& x, std::size_t first) const {
+    const auto of = [&](Index slab) { return V::load(&x(0, slab) + first); };
+    const V move = static_cast<S>(face.sign) * depth - extent(face.slab).centre - of(face.slab);
     const S* const correlation = &correlation_(0, face.slab);
-    Samples<S> sum = Samples<S>::Zero();
+    V sum;
     for (Index i = 0; i < x.cols(); ++i) {
-      if (i != face.slab) sum += ((x.col(i) + correlation[i] * move).abs() - half_width_(i)).max(S(0));
+      if (i != face.slab) sum = sum + ((of(i) + correlation[i] * move).abs() - extent(i).half_width).max(0);
     }
     return sum;
   }
@@ -168,14 +202,13 @@ class UnionSampler {
   bool gradients_;
   double bound_, sampled_bound_;  // Boole's bound on the risk, and on that of the faces still sampled.
   math::Matrix<S> correlation_;
-  math::Vector<S> centre_;
-  math::Vector<S> half_width_;
+  std::vector<Extent> extents_;
   math::Matrix<S> weights_;  // Of z, a column a slab.
   std::vector<Index> last_;
   Sobol sobol_;
   std::vector<std::size_t> visits_;  // The groups in which each face was sampled.
   std::vector<bool> only_slopes_;
-  Sums<double> sums_;
+  math::Matrix<> sums_;  // A row a replicate.
   SamplerState state_;
 };
 

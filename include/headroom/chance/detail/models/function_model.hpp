@@ -44,7 +44,8 @@ class FunctionModel {
     Vector z(factor.cols());
     for (int n = 0; n < probes / 2; ++n) {
       for (T& entry : z) entry = static_cast<T>(random.normal());
-      probes_.insert(probes_.end(), {Vector(factor * z), Vector(-factor * z)});
+      const Vector xi = times<T>(factor, z);
+      probes_.insert(probes_.end(), {xi, Vector(-xi)});
     }
   }
 
@@ -179,7 +180,7 @@ class FunctionModel {
     for (const Vector& xi : probes_) {
       call(u, xi, work.g);
       check_finite(function_, "g", work.g);
-      result.residual += (work.g - result.value - result.by_errors * xi).cwiseAbs2();
+      result.residual += (work.g - result.value - times<T>(result.by_errors, xi)).cwiseAbs2();
     }
     result.residual = (result.residual / probes).cwiseSqrt();
     return result;

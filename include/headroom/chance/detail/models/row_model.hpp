@@ -81,7 +81,7 @@ Units<T> natural_units(const Rows<T>& rows, const math::Matrix<T>& factor, const
     if (steepest > 0) units.controls(j) = 1 / steepest;
     if (largest(j) > 0) units.controls(j) = std::min(units.controls(j), largest(j));
   }
-  const math::Vector<T> reach = floor + rows.by_controls.cwiseAbs() * units.controls;
+  const math::Vector<T> reach = floor + times<T>(rows.by_controls.cwiseAbs().eval(), units.controls);
   for (Eigen::Index i = 0; i < floor.size(); ++i) {
     if (units.rows(i) <= floor(i)) units.rows(i) = reach(i) > 0 ? reach(i) : 1;
   }

@@ -33,10 +33,13 @@ class Linearised {
     sigma_.setZero(rows.value.size());
     if (rows.residual.size() > 0) sigma_ = rows.residual.cwiseAbs2();
     for (Index j = 0; j < normals.cols(); ++j) sigma_ += normals.col(j).cwiseAbs2();
-    sigma_ = sigma_.cwiseSqrt();
-    // A row may vary only in the second order.
-    scale_ = sigma_.cwiseMax(rows.value.cwiseAbs() / 10'000).cwiseMax(square(epsilon<T>()));
-    normals.array().colwise() /= scale_.array();
+    scale_.resize(sigma_.size());
+    for (Index i = 0; i < sigma_.size(); ++i) {
+      sigma_(i) = std::sqrt(sigma_(i));
+      // A row may vary only in the second order.
+      scale_(i) = std::max({sigma_(i), std::abs(rows.value(i)) / 10'000, square(epsilon<T>())});
+    }
+    for (Index j = 0; j < normals.cols(); ++j) normals.col(j) = normals.col(j).cwiseQuotient(scale_);
     normals_ = std::make_shared<const math::Matrix<T>>(std::move(normals));
     move_to(rows.value);
     for (Index i = 0; i < sigma_.size(); ++i) {
@@ -48,7 +51,8 @@ class Linearised {
   // Gives the rows other values, and keeps their normals.
   void move_to(const math::Vector<T>& value) {
     value_ = value;
-    index_ = -value.cwiseQuotient(scale_);
+    index_ = value.cwiseQuotient(scale_);
+    index_ *= -1;
   }
 
   // Each row's value, its standard deviation, and how many of those it is from failing.

@@ -10,6 +10,7 @@
 #include "headroom/chance/detail/rays/linearised.hpp"
 #include "headroom/chance/detail/rays/radial_law.hpp"
 #include "headroom/chance/model.hpp"
+#include "headroom/core/pack.hpp"
 
 namespace headroom::chance::detail {
 
@@ -52,6 +53,7 @@ template <RunsInLanes Model>
 class RaySearch {
   using T = typename Model::Value;
   static constexpr int width = Model::lanes;
+  using V = PackOf<T, width>;
   static_assert(rays_per_task % width == 0, "the lanes must be a power of two, at most 256");
 
   struct Crossing {
@@ -110,12 +112,20 @@ class RaySearch {
     if (!is_finite(after_.sum())) reject("chance", "a value of the model", after_.sum(), "finite");
   }
 
+  // Sets the errors to those of the rays from `first` on, at this radius.
+  [[gnu::flatten]] void place(const Rays<T>& rays, Index first, T radius) {
+    for (Index j = 0; j < xi_.cols(); ++j) {
+      const T* const from = &rays.errors(first, j);
+      T* const to = &xi_(0, j);
+      for (std::size_t lane = 0; lane < width; lane += V::size)
+        (radius * V::load(from + lane)).store(to + lane);
+    }
+  }
+
   void bracket(const math::Vector<T>& u, const Rays<T>& rays, Index first, T sense,
                const std::vector<T>& knots, RiskSums<T>& totals) {
     for (std::size_t k = 0; k < knots.size(); ++k) {
-      for (Index j = 0; j < xi_.cols(); ++j) {
-        xi_.col(j) = sense * knots[k] * rays.errors.col(j).template segment<width>(first).array();
-      }
+      place(rays, first, sense * knots[k]);
       before_.swap(after_);
       probe(u);
       for (Index event = 0; event < model_.events(); ++event) {

@@ -47,7 +47,10 @@ class MarginRules {
 
   // By how much the rows that have a margin fail even without errors.
   T failure_at_mean(const Margins<T>& margins) const {
-    return (margins.margin.array() > 0).select(value_.cwiseMax(T(0)), T(0)).sum();
+    T failure = 0;
+    for (Index i = 0; i < value_.size(); ++i)
+      failure += margins.margin(i) > 0 ? std::max(value_(i), T(0)) : 0;
+    return failure;
   }
 
   // If the margins of a lower and an upper limit overlap, their penalties cancel and leave the mean free.

@@ -35,7 +35,7 @@ math::SparseMatrix<T> take_nonzeros(math::Matrix<T>& dense) {
     sparse.startVec(j);
     for (Eigen::Index first = 0; first < dense.rows(); first += run) {
       const Eigen::Index end = std::min(first + run, dense.rows());
-      if (dense.col(j).segment(first, end - first).cwiseAbs().sum() == 0) continue;
+      if (Eigen::Map<const math::Vector<T>>(&dense(first, j), end - first).cwiseAbs().sum() == 0) continue;
       for (Eigen::Index i = first; i < end; ++i) {
         if (dense(i, j) != 0) sparse.insertBack(j, i) = std::exchange(dense(i, j), T(0));
       }
@@ -43,6 +43,20 @@ math::SparseMatrix<T> take_nonzeros(math::Matrix<T>& dense) {
   }
   sparse.finalize();
   return sparse;
+}
+
+template <std::floating_point T>
+math::SparseMatrix<T> to_sparse(const math::Matrix<T>& dense) {
+  return dense.sparseView();
+}
+
+// Multiplies each entry by factor(row, column).
+template <std::floating_point T, std::invocable<Index, Index> Factor>
+void scale_entries(math::SparseMatrix<T>& matrix, Factor factor) {
+  for (Index i = 0; i < matrix.rows(); ++i) {
+    for (typename math::SparseMatrix<T>::InnerIterator it(matrix, i); it; ++it)
+      it.valueRef() *= factor(i, it.col());
+  }
 }
 
 // One nonlinear program of a JointSolver, for math::solve_sqp. Its constraints are, in order:
@@ -103,30 +117,42 @@ struct Subproblem {
   math::SqpResult<T> run_dense(const math::Vector<T>& start, const math::SqpOptions<T>& options) const {
     math::NonlinearProgram<T> dense{
         .constraints = constraints(), .lower = program.lower, .upper = program.upper};
+    const math::Vector<T> minus_weight = -rows.weight;
     dense.evaluate = [&](const math::Vector<T>& u, math::Evaluation<T>& out) {
       if (has_diverged(u)) return false;
       const Rows<T> at = model.rows(u);
       if (!is_finite(at.value.sum() + at.by_errors.sum())) return false;
       const math::Matrix<T> of_events = evaluate(u, at.value, out);
-      if (of_events.size() > 0) out.jacobian.topRows(targets.size()) = of_events;
+      const Index first_linear = targets.size() + rows.weight.size();
+      for (Index j = 0; j < u.size(); ++j) {
+        for (Index i = 0; i < targets.size(); ++i) out.jacobian(i, j) = of_events(i, j);
+        for (Index i = 0; i < program.offsets.size(); ++i)
+          out.jacobian(first_linear + i, j) = linear_weight * program.linear(i, j);
+      }
       out.jacobian.middleRows(targets.size(), rows.weight.size()) =
-          (-rows.weight).asDiagonal() * at.by_controls;
-      if (program.offsets.size() > 0)
-        out.jacobian.bottomRows(program.offsets.size()) = linear_weight * program.linear;
+          minus_weight.asDiagonal() * at.by_controls;
       return true;
     };
     if (!program.curvature) return math::solve_sqp(dense, start, options);
     dense.hessian = [&](const math::Vector<T>& u, const math::Evaluation<T>& at,
                         const math::Vector<T>& multipliers, math::Matrix<T>& hessian) {
-      program.curvature(u, at.jacobian.transpose() * multipliers, hessian);
+      program.curvature(u, transposed_times<T>(at.jacobian, multipliers), hessian);
       if (directions == nullptr) return;
-      for_each_curvature(
-          sampler->linearised(u), multipliers, [&](const auto& differences, const auto& on_mean) {
-            math::Matrix<T> root = differences * at.jacobian.middleRows(targets.size(), rows.weight.size());
-            root -= on_mean * (on_mean.transpose() * root / on_mean.squaredNorm());
-            hessian.template selfadjointView<Eigen::Lower>().rankUpdate(root.transpose());
-          });
-      hessian.template triangularView<Eigen::StrictlyUpper>() = hessian.transpose();
+      const auto add = [&](const math::SparseMatrix<T>& differences, const math::Vector<T>& on_mean) {
+        math::Matrix<T> root = math::Matrix<T>::Zero(u.size(), differences.rows());
+        for (Index k = 0; k < differences.rows(); ++k) {
+          for (typename math::SparseMatrix<T>::InnerIterator it(differences, k); it; ++it) {
+            for (Index j = 0; j < u.size(); ++j)
+              root(j, k) += it.value() * at.jacobian(targets.size() + it.col(), j);
+          }
+        }
+        math::Vector<T> mean = times<T>(root, on_mean);
+        mean /= on_mean.squaredNorm();
+        subtract_outer<T>(root, mean, on_mean);
+        add_to_lower(hessian, root);
+      };
+      for_each_curvature(sampler->linearised(u), multipliers, add);
+      mirror_lower(hessian);
     };
     return math::solve_sqp(dense, start, options);
   }
@@ -134,7 +160,8 @@ struct Subproblem {
   // The rows' normals take time as the square of their number, so those of the start serve throughout.
   math::SqpResult<T> run_lifted(const math::Vector<T>& start, const math::SqpOptions<T>& options) const {
     using Sparse = math::SparseMatrix<T>;
-    const Sparse linear = (linear_weight * program.linear).sparseView();
+    Sparse linear = to_sparse(program.linear);
+    scale_entries(linear, [](Index, Index) { return linear_weight; });
     std::optional<Linearised<T>> tangents;
     if (directions != nullptr) tangents = sampler->linearised(start);
     math::Matrix<T> own = math::Matrix<T>::Zero(start.size(), start.size());
@@ -145,8 +172,9 @@ struct Subproblem {
       if (has_diverged(u)) return false;
       LiftedRows<T> at = model.lifted(u);
       if (!is_finite(at.value.sum())) return false;
-      const Sparse of_events = evaluate(u, at.value, out).sparseView();
-      const Sparse of_rows = (-rows.weight).asDiagonal() * at.by_controls.outputs;
+      const Sparse of_events = to_sparse(evaluate(u, at.value, out));
+      Sparse& of_rows = at.by_controls.outputs;
+      scale_entries(of_rows, [&](Index i, Index) { return -rows.weight(i); });
       out.jacobian = {math::stacked<T>({&of_events, &of_rows, &linear}), std::move(at.by_controls.states)};
       return true;
     };
@@ -157,9 +185,10 @@ struct Subproblem {
       Sparse hessian = take_nonzeros(own);
       hessian.conservativeResize(known, known);
       if (!tangents) return hessian;
-      tangents->move_to(
-          -at.constraints.segment(targets.size(), rows.weight.size()).cwiseQuotient(rows.weight) -
-          rows.margin);
+      math::Vector<T> value(rows.weight.size());
+      for (Index i = 0; i < value.size(); ++i)
+        value(i) = -at.constraints(targets.size() + i) / rows.weight(i) - rows.margin(i);
+      tangents->move_to(value);
       const Sparse of_rows = at.jacobian.outputs.middleRows(targets.size(), rows.weight.size());
       for_each_curvature(*tangents, multipliers,
                          [&](const Sparse& differences, const math::Vector<T>& on_mean) {
@@ -167,7 +196,7 @@ struct Subproblem {
                            const Index size = hessian.rows() + 1;
                            Sparse slopes = Sparse(differences * of_rows).transpose();
                            slopes.conservativeResize(size - 1, slopes.cols());
-                           const Sparse mean = math::Matrix<T>(on_mean.transpose()).sparseView();
+                           const Sparse mean = to_sparse(transposed<T>(on_mean));
                            const Sparse root = math::stacked<T>({&slopes, &mean});
                            hessian.conservativeResize(size, size);
                            hessian += Sparse(root * Sparse(root.transpose()));
@@ -183,9 +212,12 @@ struct Subproblem {
   // Fills in all but the Jacobian, from the rows' `value`. Returns the events' rows of it.
   math::Matrix<T> evaluate(const math::Vector<T>& u, const math::Vector<T>& value, auto& out) const {
     out.objective = program.cost(u, out.gradient);
-    out.constraints.segment(targets.size(), value.size()) = -rows.weight.cwiseProduct(value + rows.margin);
-    if (program.offsets.size() > 0)
-      out.constraints.tail(program.offsets.size()) = linear_weight * (program.linear * u + program.offsets);
+    for (Index i = 0; i < value.size(); ++i)
+      out.constraints(targets.size() + i) = -rows.weight(i) * (value(i) + rows.margin(i));
+    if (program.offsets.size() > 0) {
+      math::Vector<T> linear = times<T>(program.linear, u) + program.offsets;
+      out.constraints.tail(linear.size()) = (linear *= linear_weight);
+    }
     math::Matrix<T> gradients = math::Matrix<T>::Zero(targets.size(), u.size());
     if (directions == nullptr) return gradients;
 
@@ -196,12 +228,15 @@ struct Subproblem {
       if (sought(event) == 0) {
         index = last + 1;
       } else if (std::abs(index) < last - T(0.01)) {
-        gradients.row(event) = totals.gradient.col(event) / -math::normal_pdf(index);
+        const T density = math::normal_pdf(index);
+        for (Index j = 0; j < u.size(); ++j) gradients(event, j) = totals.gradient(j, event) / -density;
       } else if (index < 0) {
         const Linearised<T>& linear = sampler->linearised(u);
         if (const Index row = linear.weakest(event); row >= 0) {
           index += std::min(linear.index()(row) + last, T(0));
-          gradients.row(event) = model.rows(u).by_controls.row(row) / -linear.scale(row);
+          const Rows<T> at = model.rows(u);
+          for (Index j = 0; j < u.size(); ++j)
+            gradients(event, j) = at.by_controls(row, j) / -linear.scale(row);
         }
       }
       out.constraints(event) = priority(event) * (index - targets(event));
@@ -216,11 +251,11 @@ struct Subproblem {
   void for_each_curvature(const Linearised<T>& linear, const math::Vector<T>& multipliers, Use use) const {
     for (Index event = 0; event < targets.size(); ++event) {
       if (multipliers(event) <= 0) continue;
-      const auto curvature = linear.curvature(event);
+      auto curvature = linear.curvature(event);
       if (curvature.on_mean.size() == 0) continue;
       const T root = std::sqrt(priority(event) * multipliers(event));
-      const math::Vector<T> per_constraint = root * rows.weight.cwiseInverse();
-      use(math::SparseMatrix<T>(curvature.differences * per_constraint.asDiagonal()), curvature.on_mean);
+      scale_entries(curvature.differences, [&](Index, Index i) { return root / rows.weight(i); });
+      use(curvature.differences, curvature.on_mean);
     }
   }
 };

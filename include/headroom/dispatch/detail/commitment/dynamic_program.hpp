@@ -20,8 +20,8 @@ namespace headroom::dispatch::detail {
 // stays on its node and no rounding accumulates. Limits are penalties, so every pattern has a finite cost.
 template <std::floating_point T>
 class CommitmentDp {
-  using Costs = Eigen::Array<T, Eigen::Dynamic, 1>;  // One a node.
-  using Moves = std::vector<std::pair<Index, T>>;    // A step's change of node, and its cost.
+  using Costs = math::Vector<T>;                   // One a node.
+  using Moves = std::vector<std::pair<Index, T>>;  // A step's change of node, and its cost.
 
  public:
   CommitmentDp(const Day<T>& day, Reservoir<T> reservoir)
@@ -39,15 +39,20 @@ class CommitmentDp {
       idle_kwh += reservoir_.stored_kwh(reservoir_.steps[k].surplus_kw);
       origins_.push_back(idle_kwh -
                          std::ceil((idle_kwh - reservoir_.lowest_kwh) / spacing_kwh_) * spacing_kwh_);
-      const Costs kwh = energies(k + 1);
-      const Costs outside = (reservoir_.steps[k].low_kwh - kwh).max(kwh - reservoir_.steps[k].high_kwh);
-      penalties_.push_back(violation_price_ * (outside - spacing_kwh_ / 2).max(T(0)));
+      Costs& penalties = penalties_.emplace_back(nodes);
+      for (Index node = 0; node < nodes; ++node) {
+        const T kwh = energy(k + 1, node);
+        const T outside = std::max(reservoir_.steps[k].low_kwh - kwh, kwh - reservoir_.steps[k].high_kwh);
+        penalties(node) = violation_price_ * std::max(outside - spacing_kwh_ / 2, T(0));
+      }
       moves_.push_back({moves_of(k, 0), moves_of(k, reservoir_.most_kw)});
     }
     // The node nearest the final limit is costed as if it lay on it.
-    penalties_.back() +=
-        price_per_kwh_ *
-        (reservoir_.steps.back().low_kwh - energies(steps_)).max(-spacing_kwh_ / 2).min(spacing_kwh_ / 2);
+    for (Index node = 0; node < nodes; ++node) {
+      const T lacking = reservoir_.steps.back().low_kwh - energy(steps_, node);
+      penalties_.back()(node) +=
+          price_per_kwh_ * std::min(std::max(lacking, -spacing_kwh_ / 2), spacing_kwh_ / 2);
+    }
   }
 
   // About the error in a cost that the grid's spacing causes.
@@ -59,13 +64,12 @@ class CommitmentDp {
   std::vector<T> path(const Pattern& pattern) const {
     const std::vector<Costs> reached = forward_pass(pattern);
     std::vector<T> kwh(steps_);
-    Index node = 0;
-    reached.back().minCoeff(&node);
+    Index node = cheapest_node(reached.back());
     for (std::size_t k = steps_; k-- > 0;) {
-      kwh[k] = energies(k + 1)(node);
+      kwh[k] = energy(k + 1, node);
       Costs here = Costs::Constant(nodes, unreachable);
       here(node) = 0;
-      (reached[k] + min_plus(here, moves_in(pattern, k), -1)).minCoeff(&node);
+      node = cheapest_node(reached[k] + min_plus(here, moves_in(pattern, k), -1));
     }
     return kwh;
   }
@@ -78,7 +82,7 @@ class CommitmentDp {
     for (std::size_t k = steps_; k-- > 0;) {
       const Costs off = min_plus(to_go[k + 1][0] + penalties_[k], moves_[k][0], -1);
       const Costs on = min_plus(to_go[k + 1][1] + penalties_[k], moves_[k][1], -1);
-      to_go[k] = {off.min(on + day_.plant.diesel.start_cost), off.min(on)};
+      to_go[k] = {off.cwiseMin(plus(on, day_.plant.diesel.start_cost)), off.cwiseMin(on)};
     }
     using Prefix = std::pair<Pattern, Costs>;
     const auto extended = [&](Prefix next, bool on) {
@@ -109,9 +113,13 @@ class CommitmentDp {
   // A kWh beyond a limit costs this many kWh of diesel. A whole spacing also costs two minimal runs.
   static constexpr T violation_factor = 50;
 
-  Costs energies(std::size_t k) const {
-    return origins_[k] + spacing_kwh_ * Costs::LinSpaced(nodes, 0, T(nodes - 1));
+  T energy(std::size_t k, Index node) const { return origins_[k] + spacing_kwh_ * static_cast<T>(node); }
+
+  static Index cheapest_node(const Costs& costs) {
+    return std::min_element(costs.data(), costs.data() + nodes) - costs.data();
   }
+
+  static Costs plus(Costs costs, T amount) { return costs += Costs::Constant(nodes, amount); }
 
   Costs start() const {
     Costs costs = Costs::Constant(nodes, unreachable);
@@ -176,14 +184,15 @@ class CommitmentDp {
     for (const auto& [offset, cost] : moves) {
       const Index count = nodes - std::abs(offset);
       auto target = to.segment(std::max<Index>(sense * offset, 0), count);
-      target = target.min(from.segment(std::max<Index>(-sense * offset, 0), count) + cost);
+      target = target.cwiseMin(from.segment(std::max<Index>(-sense * offset, 0), count) +
+                               Costs::Constant(count, cost));
     }
     return to;
   }
 
   Costs after(std::size_t k, const Costs& before, const Moves& moves, const Pattern& pattern) const {
     const bool starts = pattern[k] && !(k > 0 ? pattern[k - 1] : is_running(day_.initial));
-    return min_plus(before, moves, 1) + penalties_[k] + (starts ? day_.plant.diesel.start_cost : 0);
+    return plus(min_plus(before, moves, 1) + penalties_[k], starts ? day_.plant.diesel.start_cost : 0);
   }
 
   // The least cost of each node at the start and after each step.

@@ -22,8 +22,10 @@ class ErrorSpread {
     const Index steps = steps_of(day);
     const math::Matrix<T> factor = hedge ? merged_errors(day).factor : math::Matrix<T>();
     math::Matrix<T> sums = math::Matrix<T>::Zero(steps + 1, std::max<Index>(factor.cols(), 1));
-    for (Index k = 0; factor.cols() > 0 && k < steps; ++k) sums.row(k + 1) = sums.row(k) + factor.row(k);
-    products_ = sums * sums.transpose();
+    for (Index j = 0; j < factor.cols(); ++j) {
+      for (Index k = 0; k < steps; ++k) sums(k + 1, j) = sums(k, j) + factor(k, j);
+    }
+    products_ = covariance_of(sums);
   }
 
   // The standard deviation of the error in the energy of the steps from `begin` up to `end`.

@@ -77,17 +77,20 @@ class FloorSearch {
     T cost = 0;
     for (const Block<T>& xi : sample_) {
       problem_.exact.worst(u, xi, paths_, worst);
-      held += (worst <= 0).template cast<T>().colwise().sum().matrix().transpose();
+      for (Index event = 0; event < held.size(); ++event) held(event) += count_holding(worst, event);
       cost += UsageAccumulator<T>(day_, problem_.layout).add_day(paths_).totals().col(cost_column).sum();
     }
     const auto days = static_cast<T>(sample_.size() * default_lanes);
     const T unit =
         day_.plant.diesel.fuel_price * cost_unit(day_, problem_.layout) + day_.plant.diesel.start_cost;
-    return cost / days + shortfall_price * unit * (levels_ - held / days).cwiseMax(T(0)).sum();
+    T shortfall = 0;
+    for (Index event = 0; event < held.size(); ++event)
+      shortfall += std::max(levels_(event) - held(event) / days, T(0));
+    return cost / days + shortfall_price * unit * shortfall;
   }
 
   bool keep_if_better(math::Vector<T> u) {
-    u = u.cwiseMax(lowest_).cwiseMin(highest_);
+    u = within_bounds(std::move(u), lowest_, highest_);
     if (best_.size() > 0 && u == best_) return false;
     const T merit = merit_of(u);
     if (best_.size() > 0 && merit >= merit_) return false;
@@ -105,7 +108,9 @@ class FloorSearch {
       return keep_if_better(std::move(u));
     };
     const auto shift = [&](Index length, T by) {
-      return change(first, length, best_.segment(first, length).array() + by);
+      math::Vector<T> shifted = best_.segment(first, length);
+      for (T& floor : shifted) floor += by;
+      return change(first, length, shifted);
     };
     Index run = 0;
     while (first + run < best_.size() && best_(first + run) > lowest_(0)) ++run;
@@ -121,7 +126,8 @@ class FloorSearch {
     math::Vector<T> moved = math::Vector<T>::Constant(run + 1, lowest_(0));
     moved.head(run) = raised;
     if (first > 0 && change(first - 1, run + 1, moved)) return;
-    moved << lowest_(0), raised;
+    moved(0) = lowest_(0);
+    moved.tail(run) = raised;
     if (first + run < best_.size()) change(first, run + 1, moved);
   }
 

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
-#include <numeric>
 
 #include "headroom/core/elementwise.hpp"
 #include "headroom/dispatch/detail/model/layout.hpp"
@@ -12,13 +11,15 @@
 namespace headroom::dispatch::detail {
 
 // max(x, 0) and its slope, with the corner rounded by a parabola over `width` either side.
-template <std::floating_point T, int Width>
+template <Elementwise V>
 struct SoftHinge {
-  EIGEN_ALWAYS_INLINE SoftHinge(const Lanes<T, Width>& x, T width)
+  using T = typename V::Scalar;
+
+  HEADROOM_IN_LANES SoftHinge(const V& x, T width)
       : slope((x * (T(0.5) / width) + T(0.5)).max(T(0)).min(T(1))),
         value(slope * (x + width * (1 - slope))) {}
 
-  Lanes<T, Width> slope, value;
+  V slope, value;
 };
 
 // The battery's equivalent circuit: an open-circuit voltage V(SOC) in series with a resistance R, behind an
@@ -44,11 +45,13 @@ class BatteryModel {
   // A state of charge to end a step at, with its voltage and the slope of that.
   struct Target {
     T soc = 0, volts = 0, slope = 0;
+    T least_amps = 0;  // At the cells' peak power, where the current is half that of a short circuit.
   };
 
   // The power into the battery that reaches a Target, and its derivatives.
+  template <Elementwise Values>
   struct RequiredPower {
-    Lanes kw, by_soc, by_target;
+    Values kw, by_soc, by_target;
   };
 
   BatteryModel(const Day<T>& day, const Layout<T>& layout)
@@ -61,6 +64,9 @@ class BatteryModel {
     const T efficiency = day.plant.battery.efficiency;
     mean_gain_ = 500 * (1 / efficiency + efficiency) / cells;
     kink_gain_ = 500 * (1 / efficiency - efficiency) / cells;
+    amps_per_soc_ = 1 / soc_per_amp_;
+    kw_per_watt_ = 1 / (mean_gain_ + kink_gain_);
+    extra_per_watt_ = 1 / (mean_gain_ - kink_gain_) - kw_per_watt_;
   }
 
   T soc_per_amp() const { return soc_per_amp_; }
@@ -89,6 +95,7 @@ class BatteryModel {
   Target target(T soc) const {
     Target target{soc};
     voltage_.evaluate(soc, target.volts, target.slope);
+    target.least_amps = -target.volts / std::max(2 * resistance_, square(epsilon<T>()));
     return target;
   }
 
@@ -97,27 +104,26 @@ class BatteryModel {
   HEADROOM_IN_LANES Step advance(CellState& charge, const Lanes& kw, T rounding, T tolerance) const {
     Step flow;
     for (std::size_t first = 0; first < Width; first += V::size)
-      advance_pack(first, charge, V::load(kw.data() + first), rounding, tolerance, flow);
+      advance_pack(first, charge, V::load(kw, first), rounding, tolerance, flow);
     return flow;
   }
 
   // The inverse of `advance`, which needs no search. A target too far down to reach gets the cells' peak
-  // power, where the current is half that of a short circuit.
-  EIGEN_ALWAYS_INLINE RequiredPower power_to_reach(const Target& to, const Lanes& from, T rounding) const {
-    const T least = -to.volts / std::max(2 * resistance_, square(epsilon<T>()));
-    const Lanes current = ((to.soc - from) * (1 / soc_per_amp_)).max(least);
-    const Lanes watts = current * (to.volts + resistance_ * current);
-    const SoftHinge<T, Width> charging(watts, mean_gain_ * rounding);
-    const T out = 1 / (mean_gain_ + kink_gain_);
-    const T extra = 1 / (mean_gain_ - kink_gain_) - out;
-    const Lanes by_watts = out + extra * charging.slope;
-    const Lanes by_rise = by_watts * (to.volts + 2 * resistance_ * current) * (1 / soc_per_amp_);
-    return {out * watts + extra * charging.value, -by_rise, by_rise + by_watts * to.slope * current};
+  // power.
+  template <Elementwise Values>
+  HEADROOM_IN_LANES RequiredPower<Values> power_to_reach(const Target& to, const Values& from,
+                                                         T rounding) const {
+    const Values current = ((to.soc - from) * amps_per_soc_).max(to.least_amps);
+    const Values watts = current * (to.volts + resistance_ * current);
+    const SoftHinge<Values> charging(watts, mean_gain_ * rounding);
+    const Values by_watts = kw_per_watt_ + extra_per_watt_ * charging.slope;
+    const Values by_rise = by_watts * (to.volts + 2 * resistance_ * current) * amps_per_soc_;
+    return {kw_per_watt_ * watts + extra_per_watt_ * charging.value, 0 - by_rise,
+            by_rise + by_watts * to.slope * current};
   }
 
  private:
-  // Enough registers at once to hide the latency of the divisions and the root.
-  using V = Pack<T, std::gcd(std::size_t{Width}, 4 * register_lanes<T>)>;
+  using V = PackOf<T, Width>;
 
   static constexpr int newton_rounds = 6;  // Then half steps, which cannot cycle at a kink in the voltage.
   static constexpr int max_rounds = 60;
@@ -125,13 +131,13 @@ class BatteryModel {
 
   HEADROOM_IN_LANES void advance_pack(std::size_t first, CellState& charge, const V& kw, T rounding,
                                       T tolerance, Step& flow) const {
-    const V before = V::load(charge.soc.data() + first);
-    V volts = V::load(charge.volts.data() + first);
-    V slope = V::load(charge.slope.data() + first);
+    const V before = V::load(charge.soc, first);
+    V volts = V::load(charge.volts, first);
+    V slope = V::load(charge.slope, first);
     const V side = (kw * (1 / rounding)).max(-1).min(1);
     const T offset = rounding > min_rounding_ ? rounding / 2 : 0;
     const V watts = mean_gain_ * kw - kink_gain_ * (side * kw + offset * (1 - side * side));
-    (mean_gain_ - kink_gain_ * side).store(flow.by_kw.data() + first);
+    (mean_gain_ - kink_gain_ * side).store(flow.by_kw, first);
 
     // With the voltage linear in SOC about a guess, the step is a quadratic in the current.
     const V conductance = 1 / volts;
@@ -152,21 +158,22 @@ class BatteryModel {
       if (move.abs().largest() <= tolerance) break;
       guess = guess + (round < newton_rounds ? 1 : T(0.5)) * move;
     }
-    (before + soc_per_amp_ * current).store(charge.soc.data() + first);
-    volts.store(charge.volts.data() + first);
-    slope.store(charge.slope.data() + first);
-    current.store(flow.current.data() + first);
-    (-overload_scale_ * discriminant).store(flow.overload.data() + first);
-    (0 - slope * current).store(flow.by_soc.data() + first);
+    (before + soc_per_amp_ * current).store(charge.soc, first);
+    volts.store(charge.volts, first);
+    slope.store(charge.slope, first);
+    current.store(flow.current, first);
+    (-overload_scale_ * discriminant).store(flow.overload, first);
+    (0 - slope * current).store(flow.by_soc, first);
     // At the peak power the derivatives are infinite; beyond it the current is 2 watts / volts.
-    (root.max(T(0.02) * volts) + (T(0.5) * volts).where_above(0, discriminant))
-        .store(flow.root.data() + first);
+    (root.max(T(0.02) * volts) + (T(0.5) * volts).where_above(0, discriminant)).store(flow.root, first);
   }
 
   equipment::VoltageCurve<T> voltage_;
   T resistance_, soc_per_amp_, overload_scale_, min_rounding_;
   T mean_gain_ = 0;  // A cell takes mean_gain_ kW - kink_gain_ |kW| watts.
   T kink_gain_ = 0;
+  T amps_per_soc_ = 0;
+  T kw_per_watt_ = 0, extra_per_watt_ = 0;  // The inverse gain of a discharge, and what a charge adds to it.
 };
 
 }  // namespace headroom::dispatch::detail

@@ -28,6 +28,7 @@ template <std::floating_point T, int Width = default_lanes>
 class ConstraintModel {
   using Lanes = headroom::Lanes<T, Width>;
   using Block = headroom::Block<T, Width>;
+  using V = PackOf<T, Width>;
   using Fidelity = typename Physics<T, Width>::Fidelity;
 
  public:
@@ -153,24 +154,38 @@ class ConstraintModel {
       for (const Row<T>& row : batch) paths.seed(row.quantity, row.step).setZero();
       const Index at = begin + static_cast<Index>(first);
       const auto used = static_cast<Index>(batch.size());
-      if (result.by_controls.cols() > 0)
-        result.by_controls.middleRows(at, used) = by_controls.topRows(used).matrix();
-      result.by_errors.middleRows(at, used) = by_errors.topRows(used).matrix();
+      const auto copy = [&](const Block& from, math::Matrix<T>& to) {
+        for (Index j = 0; j < to.cols(); ++j) std::copy_n(&from(0, j), used, &to(at, j));
+      };
+      copy(by_controls, result.by_controls);
+      copy(by_errors, result.by_errors);
     }
   }
 
   // Overload is near -1 in ordinary use. Scaled by this it hides no row that is about to fail.
   static constexpr T overload_weight = 100;
 
+  // The row's value in the lanes from `first` on.
+  HEADROOM_IN_LANES static V value_of(const Row<T>& row, Workspace& paths, std::size_t first) {
+    return (V::load(paths.state(row.quantity, row.step), first) - row.limit) * row.scale;
+  }
+
   [[gnu::flatten]] Lanes worst_overload(Workspace& paths) const {
-    Lanes largest = paths.state(overload, 0);
-    for (Index k = 1; k < paths.steps; ++k) largest = largest.max(paths.state(overload, k));
-    return overload_weight * largest;
+    Lanes result;
+    for (std::size_t first = 0; first < Width; first += V::size) {
+      V most = V::load(paths.state(overload, 0), first);
+      for (Index k = 1; k < paths.steps; ++k) most = most.max(V::load(paths.state(overload, k), first));
+      (overload_weight * most).store(result, first);
+    }
+    return result;
   }
 
   [[gnu::flatten]] Lanes worst_row(Index event, Workspace& paths, Lanes largest) const {
-    for (const Row<T>& row : event_rows_[static_cast<std::size_t>(event)]) {
-      largest = largest.max((paths.state(row.quantity, row.step) - row.limit) * row.scale);
+    for (std::size_t first = 0; first < Width; first += V::size) {
+      V most = V::load(largest, first);
+      for (const Row<T>& row : event_rows_[static_cast<std::size_t>(event)])
+        most = most.max(value_of(row, paths, first));
+      most.store(largest, first);
     }
     return largest;
   }
@@ -178,19 +193,24 @@ class ConstraintModel {
   // Seeds each lane with the first row that reaches `value`. True if that is overload in some lane.
   [[gnu::flatten]] static bool seed_worst(const std::vector<Row<T>>& rows, const Lanes& value,
                                           Workspace& paths) {
-    const Lanes threshold = value - 8 * epsilon<T>() * (value.abs() + epsilon<T>());
-    Lanes unseeded = Lanes::Ones();
-    const auto seed = [&](const Row<T>& row) {
-      const Lanes here =
-          unseeded *
-          unit_step<T, Width>((paths.state(row.quantity, row.step) - row.limit) * row.scale - threshold);
-      paths.seed(row.quantity, row.step) += row.scale * here;
-      unseeded -= here;
-    };
-    for (const Row<T>& row : rows) seed(row);
-    if (unseeded.maxCoeff() == 0) return false;
-    for (Index k = 0; k < paths.steps; ++k) seed({.quantity = overload, .step = k, .scale = overload_weight});
-    return true;
+    bool overloaded = false;
+    for (std::size_t first = 0; first < Width; first += V::size) {
+      const V reached = V::load(value, first);
+      const V threshold = reached - 8 * epsilon<T>() * (reached.abs() + epsilon<T>());
+      V unseeded = 1;
+      const auto seed = [&](const Row<T>& row) {
+        const V here = unseeded.where_above(value_of(row, paths, first), threshold);
+        auto seeds = paths.seed(row.quantity, row.step);
+        (V::load(seeds, first) + row.scale * here).store(seeds, first);
+        unseeded = unseeded - here;
+      };
+      for (const Row<T>& row : rows) seed(row);
+      if (unseeded.largest() == 0) continue;
+      overloaded = true;
+      for (Index k = 0; k < paths.steps; ++k)
+        seed({.quantity = overload, .step = k, .scale = overload_weight});
+    }
+    return overloaded;
   }
 
   Physics<T, Width> physics_;

@@ -4,8 +4,11 @@
 #include <Eigen/Core>
 
 #include <algorithm>
+#include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <iterator>
+#include <utility>
 #include <vector>
 
 #include "headroom/chance/model.hpp"
@@ -33,11 +36,13 @@ math::Vector<T> or_zero(const std::vector<T>& values, Index steps) {
 template <std::floating_point T>
 math::Vector<T> ramps_of(const Day<T>& day, const std::vector<T>& diesel_kw) {
   const math::Vector<T> kw = or_zero(diesel_kw, steps_of(day));
-  math::Vector<T> before(kw.size());
-  before << day.initial.diesel_kw.value_or(kw(0)), kw.head(kw.size() - 1);
-  const auto exempt =
-      kw.cwiseMin(before).array() == 0 && kw.cwiseMax(before).array() <= day.plant.diesel.min_kw();
-  return exempt.select(T(0), (kw - before).cwiseAbs() / day.step_hours);
+  math::Vector<T> ramps(kw.size());
+  for (Index k = 0; k < kw.size(); ++k) {
+    const T before = k > 0 ? kw(k - 1) : day.initial.diesel_kw.value_or(kw(0));
+    const bool exempt = std::min(kw(k), before) == 0 && std::max(kw(k), before) <= day.plant.diesel.min_kw();
+    ramps(k) = exempt ? 0 : std::abs(kw(k) - before) / day.step_hours;
+  }
+  return ramps;
 }
 
 // `day` with its expected profile as the forecast, and no errors.
@@ -73,9 +78,17 @@ math::Vector<T> merge(const Day<T>& day, const Profile<T>& profile) {
   math::Vector<T> inputs = math::Vector<T>::Zero(merged_size(day));
   for (const Source source : all_sources) {
     const auto [first, weight] = merged_placement(day, source);
-    inputs.segment(first, steps_of(day)) += weight * or_zero(profile[source], steps_of(day));
+    add_scaled<T>({&inputs(first), steps_of(day), 1}, weight, or_zero(profile[source], steps_of(day)));
   }
   return inputs;
+}
+
+// Appends columns of zeros.
+template <std::floating_point T>
+void widen(math::Matrix<T>& matrix, Index columns) {
+  math::Matrix<T> wider = math::Matrix<T>::Zero(matrix.rows(), matrix.cols() + columns);
+  std::copy_n(matrix.data(), matrix.size(), wider.data());
+  matrix = std::move(wider);
 }
 
 // A factor of the errors of `size` stacked series, with `place(source)` for each source's Placement.
@@ -86,18 +99,15 @@ math::Matrix<T> stacked_factor(const Day<T>& day, Index size, Place place) {
   math::Matrix<T> factor(size, 0);
   const auto add = [&](Source source, const math::Matrix<T>& block) {
     const Placement<T> placement = place(source);
-    factor.block(placement.first, factor.cols() - block.cols(), steps, block.cols()) +=
-        placement.weight * block;
-  };
-  const auto widen = [&](Index columns) {
-    factor.conservativeResize(size, factor.cols() + columns);
-    factor.rightCols(columns).setZero();
+    for (Index j = 0; j < block.cols(); ++j)
+      add_scaled<T>({&factor(placement.first, factor.cols() - block.cols() + j), steps, 1}, placement.weight,
+                    {block, j, 1});
   };
 
   const auto counts = [&](Source source) { return place(source).weight != 0; };
   if (std::ranges::any_of(errors.joint_sources, counts)) {
     const math::Matrix<T> joint = math::covariance_factor(errors.covariance);
-    widen(joint.cols());
+    widen(factor, joint.cols());
     for (std::size_t i = 0; i < errors.joint_sources.size() && joint.cols() > 0; ++i) {
       add(errors.joint_sources[i], joint.middleRows(static_cast<Index>(i) * steps, steps));
     }
@@ -108,8 +118,11 @@ math::Matrix<T> stacked_factor(const Day<T>& day, Index size, Place place) {
     const math::ArmaStart start = error.stationary ? math::ArmaStart::stationary : math::ArmaStart::zero;
     math::Matrix<T> block =
         math::arma_factor<T>({error.ar, error.ma, error.sigma, start}, day.forecast.steps());
-    if (error.relative) block.array().colwise() *= or_zero(day.forecast[source], steps).array();
-    widen(steps);
+    const math::Vector<T> forecast = or_zero(day.forecast[source], steps);
+    for (Index j = 0; error.relative && j < steps; ++j) {
+      for (Index i = j; i < steps; ++i) block(i, j) *= forecast(i);
+    }
+    widen(factor, steps);
     add(source, block);
   }
   return factor;
@@ -124,14 +137,22 @@ math::Matrix<T> causal_factor(const math::Matrix<T>& covariance) {
   for (Index i = 0; i < covariance.rows(); ++i) {
     if (covariance(i, i) > 0) varying.push_back(i);
   }
-  const auto kept = covariance(varying, varying);
+  const Index count = std::ssize(varying);
+  const auto place = [&](Index i) { return varying[static_cast<std::size_t>(i)]; };
+  math::Matrix<T> kept(count, count);
+  for (Index j = 0; j < count; ++j) {
+    for (Index i = 0; i < count; ++i) kept(i, j) = covariance(place(i), place(j));
+  }
   const Eigen::LLT<math::Matrix<T>> cholesky(kept);
-  if (varying.empty() || cholesky.info() != Eigen::Success ||
-      !(cholesky.matrixLLT().diagonal().array() > least_unexplained * kept.diagonal().array().sqrt()).all())
-    return math::covariance_factor(covariance);
-  const math::Matrix<T> lower = cholesky.matrixL();
-  math::Matrix<T> factor = math::Matrix<T>::Zero(covariance.rows(), lower.cols());
-  for (Index i = 0; const Index row : varying) factor.row(row) = lower.row(i++);
+  const math::Matrix<T>& lower = cholesky.matrixLLT();
+  bool regular = count > 0 && cholesky.info() == Eigen::Success;
+  for (Index i = 0; regular && i < count; ++i)
+    regular = lower(i, i) > least_unexplained * std::sqrt(kept(i, i));
+  if (!regular) return math::covariance_factor(covariance);
+  math::Matrix<T> factor = math::Matrix<T>::Zero(covariance.rows(), count);
+  for (Index j = 0; j < count; ++j) {
+    for (Index i = j; i < count; ++i) factor(place(i), j) = lower(i, j);
+  }
   return factor;
 }
 
@@ -156,7 +177,7 @@ chance::Uncertainty<T> merged_errors(const Day<T>& day) {
   for (Index first = 0; first < size; first += part) {
     const math::Matrix<T> own = merged_factor(day, first, part);
     if (own.cols() == 0) continue;
-    factor.conservativeResizeLike(math::Matrix<T>::Zero(size, factor.cols() + own.cols()));
+    widen(factor, own.cols());
     factor.block(first, factor.cols() - own.cols(), part, own.cols()) = own;
   }
   if (factor.cols() == 0) return {factor};

@@ -6,6 +6,7 @@
 
 #include "headroom/core/lanes.hpp"
 #include "headroom/dispatch/detail/model/layout.hpp"
+#include "headroom/math/products.hpp"
 
 namespace headroom::dispatch::detail {
 
@@ -49,7 +50,7 @@ struct Paths {
 
   auto state(Quantity quantity, Index step) { return states.col(quantity * steps + step); }
   auto seed(Quantity quantity, Index step) { return seeds.col(quantity * steps + step); }
-  auto all_day(Quantity quantity) { return states.middleCols(quantity * steps, steps); }
+  Columns<const T> all_day(Quantity quantity) const { return {states, quantity * steps, steps}; }
   Slopes& slopes(Index step) { return control[static_cast<std::size_t>(step)]; }
 
   Index steps;

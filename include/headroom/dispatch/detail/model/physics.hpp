@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 #include <concepts>
+#include <cstddef>
 
 #include "headroom/core/lanes.hpp"
 #include "headroom/dispatch/detail/model/floor_controller.hpp"
@@ -19,6 +20,7 @@ template <std::floating_point T, int Width = default_lanes>
 class Physics {
   using Lanes = headroom::Lanes<T, Width>;
   using Block = headroom::Block<T, Width>;
+  using V = PackOf<T, Width>;
 
  public:
   // How closely a run follows the model.
@@ -57,9 +59,9 @@ class Physics {
     for (Index k = 0; k < layout_.steps; ++k) {
       const T rounding =
           std::max(fidelity.rounding.size() > 0 ? fidelity.rounding(k) : 0, cells_.min_rounding());
-      Lanes kw = xi.col(k) + net(u, k);
+      Lanes kw = in_packs<T, Width>([known = net(u, k)](const V& error) { return error + known; }, xi.col(k));
       if (layout_.feedback)
-        kw = controller_.decide(cells_, k, layout_.value(u, diesel, k), charge.soc, kw, rounding, paths);
+        controller_.decide(cells_, k, layout_.value(u, diesel, k), charge.soc, rounding, kw, paths);
       const auto flow = cells_.advance(charge, kw, rounding, fidelity.soc_tolerance);
       paths.state(soc, k) = charge.soc;
       paths.state(net_kw, k) = kw;
@@ -73,18 +75,19 @@ class Physics {
 
   // Fills the temperatures, after run_battery.
   [[gnu::flatten]] void run_heat(const math::Vector<T>& u, const Block& xi, Paths<T, Width>& paths) const {
-    Lanes cell = Lanes::Constant(initial_.cell_c);
-    Lanes enclosure = Lanes::Constant(initial_.enclosure_c);
     for (Index k = 0; thermal_ && k < layout_.steps; ++k) {
       const Index ambient = layout_.steps + k;
       const T known = per_ambient_ * inputs_(ambient) + per_heating_ * layout_.value(u, heating, k) -
                       per_cooling_ * layout_.value(u, cooling, k);
-      const Lanes inner = cell + per_square_amp_ * paths.current.col(k).square();
-      const Lanes outer = enclosure + per_ambient_ * xi.col(ambient) + known;
-      cell = inverse_[0] * inner + inverse_[1] * outer;
-      enclosure = inverse_[2] * inner + inverse_[3] * outer;
-      paths.state(cell_c, k) = cell;
-      paths.enclosure_c.col(k) = enclosure;
+      for (std::size_t first = 0; first < Width; first += V::size) {
+        const V current = V::load(paths.current.col(k), first);
+        const V cell = k == 0 ? V(initial_.cell_c) : V::load(paths.state(cell_c, k - 1), first);
+        const V enclosure = k == 0 ? V(initial_.enclosure_c) : V::load(paths.enclosure_c.col(k - 1), first);
+        const V inner = cell + per_square_amp_ * (current * current);
+        const V outer = enclosure + per_ambient_ * V::load(xi.col(ambient), first) + known;
+        (inverse_[0] * inner + inverse_[1] * outer).store(paths.state(cell_c, k), first);
+        (inverse_[2] * inner + inverse_[3] * outer).store(paths.enclosure_c.col(k), first);
+      }
     }
   }
 
@@ -94,37 +97,52 @@ class Physics {
   };
 
   // The gradients in u and xi of the function that `paths.seeds` describes, by one sweep backwards in time.
-  [[gnu::flatten]] void adjoint_sweep(Paths<T, Width>& paths, Block& by_controls, Block& by_errors) const {
+  void adjoint_sweep(Paths<T, Width>& paths, Block& by_controls, Block& by_errors) const {
     Adjoint adjoint;
     for (Index k = layout_.steps; k-- > 0;) adjoint_step(k, adjoint, paths, by_controls, by_errors);
   }
 
   // Propagates `adjoint` from the end of step k to its start, and fills that step's columns of the gradients.
-  void adjoint_step(Index k, Adjoint& adjoint, Paths<T, Width>& paths, Block& by_controls,
-                    Block& by_errors) const {
-    adjoint.soc += paths.seed(soc, k);
-    const Lanes cell = adjoint.cell + paths.seed(cell_c, k);
-    adjoint.cell = inverse_[0] * cell + inverse_[2] * adjoint.enclosure;
-    adjoint.enclosure = inverse_[1] * cell + inverse_[3] * adjoint.enclosure;
+  [[gnu::flatten, gnu::noinline]] void adjoint_step(Index k, Adjoint& adjoint, Paths<T, Width>& paths,
+                                                    Block& by_controls, Block& by_errors) const {
+    for (std::size_t first = 0; first < Width; first += V::size)
+      adjoint_pack(first, k, adjoint, paths, by_controls, by_errors);
+  }
+
+ private:
+  HEADROOM_IN_LANES void adjoint_pack(std::size_t first, Index k, Adjoint& adjoint, Paths<T, Width>& paths,
+                                      Block& by_controls, Block& by_errors) const {
+    const auto of = [&](Block& path) { return V::load(path.col(k), first); };
+    const auto seed = [&](Quantity quantity) { return V::load(paths.seed(quantity, k), first); };
+    const V later_cell = V::load(adjoint.cell, first) + seed(cell_c);
+    const V later_enclosure = V::load(adjoint.enclosure, first);
+    const V for_cell = inverse_[0] * later_cell + inverse_[2] * later_enclosure;
+    const V for_enclosure = inverse_[1] * later_cell + inverse_[3] * later_enclosure;
+    for_cell.store(adjoint.cell, first);
+    for_enclosure.store(adjoint.enclosure, first);
+
+    V for_soc = V::load(adjoint.soc, first) + seed(soc);
     // Near zero the discriminant moves as 4 R (watts - current volts) does.
-    const Lanes for_watts =
-        (cells_.soc_per_amp() * adjoint.soc + 2 * per_square_amp_ * paths.current.col(k) * adjoint.cell) /
-            paths.root.col(k) +
-        cells_.overload_by_watts() * paths.seed(overload, k);
-    adjoint.soc += for_watts * paths.by_soc.col(k);
-    Lanes for_net = for_watts * paths.by_net.col(k) + paths.seed(net_kw, k);
+    const V for_watts =
+        (cells_.soc_per_amp() * for_soc + 2 * per_square_amp_ * of(paths.current) * for_cell) /
+            of(paths.root) +
+        cells_.overload_by_watts() * seed(overload);
+    for_soc = for_soc + for_watts * of(paths.by_soc);
+    V for_net = for_watts * of(paths.by_net) + seed(net_kw);
     if (layout_.feedback) {
       const auto controlled =
-          FloorController<T, Width>::adjoint_step(k, for_net, adjoint.soc, adjoint.diesel, paths);
+          FloorController<T, Width>::adjoint_pack(first, k, for_net, for_soc, adjoint.diesel, paths);
       for_net = controlled.surplus;
-      by_controls.col(layout_.at(diesel, k)) = layout_.unit(diesel) * controlled.floor;
+      (layout_.unit(diesel) * controlled.floor).store(by_controls.col(layout_.at(diesel, k)), first);
     }
+    for_soc.store(adjoint.soc, first);
 
-    by_errors.col(k) = for_net;
-    if (thermal_) by_errors.col(layout_.steps + k) = per_ambient_ * adjoint.enclosure;
+    for_net.store(by_errors.col(k), first);
+    if (thermal_) (per_ambient_ * for_enclosure).store(by_errors.col(layout_.steps + k), first);
     const auto set = [&](Index control, T on_net, T on_heat) {
       const T unit = layout_.unit(control);
-      by_controls.col(layout_.at(control, k)) = unit * on_net * for_net + unit * on_heat * adjoint.enclosure;
+      (unit * on_net * for_net + unit * on_heat * for_enclosure)
+          .store(by_controls.col(layout_.at(control, k)), first);
     };
     if (!layout_.feedback) {
       set(diesel, 1, 0);
@@ -134,7 +152,6 @@ class Physics {
     if (layout_.kinds > heating) set(heating, -1, per_heating_);
   }
 
- private:
   // Each step solves a 2 by 2 system for the temperatures; inverse_ is its inverse, row by row.
   void set_up_heat(const Thermal<T>& thermal, const Battery<T>& battery, T seconds) {
     const T cells = cell_count(battery);

@@ -22,7 +22,7 @@ inline constexpr double least_control = 1e-9;
 template <std::floating_point T>
 bool enforce_complementarity(const Day<T>& day, const Layout<T>& layout, math::Vector<T>& u, bool everywhere,
                              chance::Program<T>& program) {
-  u = (u.array() < T(least_control)).select(program.lower, u);
+  for (Index j = 0; j < u.size(); ++j) u(j) = u(j) < T(least_control) ? program.lower(j) : u(j);
   const auto overlap = [&](Index control, Index k) {
     return std::min(u(layout.at(control, k)), u(layout.at(control + 1, k)));
   };

@@ -134,7 +134,8 @@ class Planner {
   }
 
   chance::Solution<T> solve_hedged(const math::Vector<T>& start, bool warm, const Progress& progress) {
-    math::Vector<T> in_rows = problem_.hedged.factor.topRows(layout_.steps).rowwise().norm();
+    math::Vector<T> in_rows(layout_.steps);
+    for (Index k = 0; k < layout_.steps; ++k) in_rows(k) = row_length(problem_.hedged.factor, k);
     math::Vector<T> along_rays(layout_.steps);
     const T largest = in_rows.maxCoeff();
     const T least = 2 * T(least_rounding) * layout_.power;

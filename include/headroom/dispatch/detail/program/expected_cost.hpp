@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <concepts>
+#include <cstddef>
 #include <utility>
 #include <vector>
 
@@ -34,20 +35,17 @@ class ExpectedCost {
   }
 
   T operator()(const math::Vector<T>& u, math::Vector<T>& gradient) const {
-    const Index steps = model_.layout().steps;
     Block<T> by_controls(default_lanes, model_.controls());
     Block<T> by_errors(default_lanes, model_.errors());
     Block<T> slopes = Block<T>::Zero(default_lanes, model_.controls());
     T total = 0;
     for_each_batch(u, [&](Paths<T, default_lanes>& paths) {
-      const auto kw = paths.all_day(generated_kw);
-      total += (kw * fuel_.mean_per_kwh(kw) + per_dumped_kw_ * paths.all_day(dumped_kw)).sum();
-      paths.seeds.middleCols(generated_kw * steps, steps) = fuel_.marginal_per_kwh(kw);
-      paths.seeds.middleCols(dumped_kw * steps, steps).setConstant(per_dumped_kw_);
+      total += seed_cost(paths);
       model_.physics().adjoint_sweep(paths, by_controls, by_errors);
-      slopes += by_controls;
+      add_scaled<T>(slopes, 1, by_controls);
     });
-    gradient = price_ + slopes.colwise().sum().matrix().transpose() / days();
+    gradient = price_;
+    for (Index j = 0; j < slopes.cols(); ++j) gradient(j) += slopes.col(j).sum() / days();
     return price_.dot(u) + total / days();
   }
 
@@ -71,7 +69,9 @@ class ExpectedCost {
       hessian(k, k) += (held(k) - both) * curvature(model_.layout().power, 0);
       if (both == 0) continue;
       const T coupling = both * curvature(kw_per_unit_ * (u(k) - u(k - 1)), widths(k));
-      hessian.template block<2, 2>(k - 1, k - 1) += coupling * Eigen::Matrix<T, 2, 2>{{1, -1}, {-1, 1}};
+      for (const Index i : {k - 1, k}) {
+        for (const Index j : {k - 1, k}) hessian(i, j) += i == j ? coupling : -coupling;
+      }
     }
   }
 
@@ -80,6 +80,22 @@ class ExpectedCost {
   static constexpr T sample_rounding = T(0.05);
 
   T days() const { return static_cast<T>(sample_.size() * default_lanes); }
+
+  // The cost of `paths` in all, whose derivatives become their seeds.
+  [[gnu::flatten]] T seed_cost(Paths<T, default_lanes>& paths) const {
+    using V = PackOf<T, default_lanes>;
+    V cost;
+    for (Index k = 0; k < paths.steps; ++k) {
+      for (std::size_t first = 0; first < default_lanes; first += V::size) {
+        const V kw = V::load(paths.state(generated_kw, k), first);
+        cost =
+            cost + (kw * fuel_.mean_per_kwh(kw) + per_dumped_kw_ * V::load(paths.state(dumped_kw, k), first));
+        fuel_.marginal_per_kwh(kw).store(paths.seed(generated_kw, k), first);
+        V(per_dumped_kw_).store(paths.seed(dumped_kw, k), first);
+      }
+    }
+    return cost.sum();
+  }
 
   math::Vector<T> rounding() const {
     if (sample_.size() == 1) return model_.rounding();

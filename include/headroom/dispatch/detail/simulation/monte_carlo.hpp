@@ -32,7 +32,9 @@ Block<T> draw_errors(const math::Matrix<T>& transposed_factor, const std::option
     z.row(lane) *=
         static_cast<T>(std::sqrt((nu - 2) / boost::random::chi_squared_distribution<>(nu)(random)));
   }
-  return (z * transposed_factor).array();
+  Block<T> xi = Block<T>::Zero(default_lanes, transposed_factor.cols());
+  add_product<T>(xi, z, transposed_factor);
+  return xi;
 }
 
 // About `days` scenarios in antithetic pairs for a sample average, or one batch of zeros without errors.
@@ -41,14 +43,22 @@ template <std::floating_point T>
 std::vector<Block<T>> draw_sample(const chance::Uncertainty<T>& errors, std::size_t days,
                                   std::uint64_t seed) {
   if (errors.factor.cols() == 0) return {Block<T>::Zero(default_lanes, errors.factor.rows())};
-  const math::Matrix<T> transposed = errors.factor.transpose();
+  const math::Matrix<T> turned = transposed(errors.factor);
   math::RandomStream random(seed, ~std::uint64_t{0});
   std::vector<Block<T>> sample;
   while (sample.empty() || sample.size() * default_lanes < days) {
-    const Block<T> xi = draw_errors(transposed, errors.degrees_of_freedom, random);
+    const Block<T> xi = draw_errors(turned, errors.degrees_of_freedom, random);
     sample.insert(sample.end(), {xi, Block<T>(-xi)});
   }
   return sample;
+}
+
+// The number of lanes in which `event` holds, given the largest row of each event.
+template <std::floating_point T>
+T count_holding(const Block<T>& worst, Index event) {
+  int count = 0;
+  for (Index lane = 0; lane < default_lanes; ++lane) count += worst(lane, event) <= 0 ? 1 : 0;
+  return static_cast<T>(count);
 }
 
 // Estimates a feedback schedule's expected usage and probabilities from independent antithetic scenarios.
@@ -63,7 +73,7 @@ class MonteCarlo {
         model_(model),
         errors_(errors),
         options_(options),
-        transposed_(errors.factor.transpose()) {}
+        transposed_(transposed(errors.factor)) {}
 
   // Fills the expectations of `result`, and with a minimum load its probabilities too, to `sought` errors.
   void run(const math::Vector<T>& u, const math::Vector<T>& sought, Evaluation<T>& result) {
@@ -73,13 +83,13 @@ class MonteCarlo {
     extend(u, std::max(least_tasks, days / days_per_task));
     result.diesel_kwh_p90 = math::sample_quantile(energies_, T(0.9));
     while (has_min_load && tasks() < most_tasks) {
-      const T excess = (standard_errors().tail(model_.events()).array() / sought.array()).maxCoeff();
+      const T excess = excess_over(sought);
       if (excess <= 1) break;
       extend(u, static_cast<std::size_t>(
                     std::min(oversampling * square(excess) * static_cast<T>(tasks()), T(most_tasks))));
     }
 
-    const math::Vector<T> mean = means_.rowwise().mean();
+    const math::Vector<T> mean = mean_of_tasks();
     const math::Vector<T> error = standard_errors();
     const Index steps = model_.layout().steps;
     set_usage(usage_of(mean), result);
@@ -90,11 +100,11 @@ class MonteCarlo {
       result.probability[model_.requirement(event)] = mean.tail(model_.events())(event);
       result.standard_error[model_.requirement(event)] = error.tail(model_.events())(event);
     }
-    if (has_min_load && (error.tail(model_.events()).array() > sought.array()).any()) {
+    if (has_min_load && excess_over(sought) > 1) {
       result.warnings.push_back(concat("After ", tasks() * days_per_task,
                                        " simulated days the probabilities are less precise than was sought; "
                                        "the largest standard error is ",
-                                       to_text(error.tail(model_.events()).maxCoeff(), 2), '.'));
+                                       to_text(errors_of_events().maxCoeff(), 2), '.'));
     }
   }
 
@@ -109,16 +119,37 @@ class MonteCarlo {
 
   std::size_t tasks() const { return static_cast<std::size_t>(means_.cols()); }
 
+  math::Vector<T> mean_of_tasks() const {
+    math::Vector<T> sum = math::Vector<T>::Zero(means_.rows());
+    for (Index task = 0; task < means_.cols(); ++task) add_scaled<T>(sum, 1, {means_, task, 1});
+    return sum /= static_cast<T>(tasks());
+  }
+
   // From the scatter between tasks.
   math::Vector<T> standard_errors() const {
     const auto count = static_cast<T>(tasks());
-    return (means_.colwise() - means_.rowwise().mean()).rowwise().norm() / std::sqrt(count * (count - 1));
+    const math::Vector<T> mean = mean_of_tasks();
+    math::Vector<T> errors = math::Vector<T>::Zero(mean.size());
+    for (Index task = 0; task < means_.cols(); ++task) {
+      for (Index i = 0; i < mean.size(); ++i) errors(i) += square(means_(i, task) - mean(i));
+    }
+    for (T& error : errors) error = std::sqrt(error / (count * (count - 1)));
+    return errors;
+  }
+
+  math::Vector<T> errors_of_events() const { return standard_errors().tail(model_.events()); }
+
+  // The largest ratio of an event's standard error to that sought.
+  T excess_over(const math::Vector<T>& sought) const {
+    return math::Vector<T>(errors_of_events().cwiseQuotient(sought)).maxCoeff();
   }
 
   void extend(const math::Vector<T>& u, std::size_t goal) {
     const std::size_t first = tasks();
     const Index steps = model_.layout().steps;
-    means_.conservativeResize(usage_columns + 2 * steps + model_.events(), static_cast<Index>(goal));
+    const Index first_event = usage_columns + 2 * steps;
+    if (first == 0) means_.resize(first_event + model_.events(), 0);
+    widen(means_, static_cast<Index>(goal - first));
     if (first == 0) energies_.resize(goal * days_per_task);
     std::vector<Paths<T, default_lanes>> workspaces(worker_count(options_.threads, goal - first),
                                                     model_.workspace());
@@ -132,14 +163,18 @@ class MonteCarlo {
         xi = batch % 2 == 0 ? draw_errors(transposed_, errors_.degrees_of_freedom, random) : Block<T>(-xi);
         model_.worst(u, xi, paths, worst);
         const auto totals = UsageAccumulator<T>(day_, model_.layout()).add_day(paths).totals();
-        sums.leftCols(usage_columns) += totals;
-        sums.middleCols(usage_columns, steps) += paths.all_day(generated_kw);
-        sums.middleCols(usage_columns + steps, steps) += paths.all_day(dumped_kw);
-        sums.rightCols(worst.cols()) += (worst <= 0).template cast<T>();
-        if (first == 0)
-          Lanes<T>::Map(&energies_[task * days_per_task + batch * default_lanes]) = totals.col(diesel_column);
+        add_scaled<T>({sums, 0, usage_columns}, 1, totals);
+        add_scaled<T>({sums, usage_columns, steps}, 1, paths.all_day(generated_kw));
+        add_scaled<T>({sums, usage_columns + steps, steps}, 1, paths.all_day(dumped_kw));
+        for (Index event = 0; event < worst.cols(); ++event)
+          sums(0, first_event + event) += count_holding(worst, event);
+        if (first == 0) {
+          std::copy_n(&totals(0, diesel_column), default_lanes,
+                      &energies_[task * days_per_task + batch * default_lanes]);
+        }
       }
-      means_.col(static_cast<Index>(first + task)) = sums.colwise().sum().transpose() / T(days_per_task);
+      for (Index i = 0; i < sums.cols(); ++i)
+        means_(i, static_cast<Index>(first + task)) = sums.col(i).sum() / T(days_per_task);
     };
     // The number of extensions is not known, so each takes half of the progress that is left.
     const double from = std::exchange(done_, (done_ + 1) / 2);

@@ -104,7 +104,7 @@ class RuleSimulator {
     Values wanted = equipment::cycle_charging(supply, demand, usage_.running(), below_setpoint).diesel_kw;
     wanted(0) = equipment::load_following(supply, demand).diesel_kw(0);
 
-    const DieselRange<T> allowed = controller_.range(k, diesel_kw_);
+    const DieselRange<Values> allowed = controller_.range(k, diesel_kw_);
     diesel_kw_ = unit_step<T, default_lanes>(wanted).max(allowed.must_run) *
                  wanted.max(allowed.least).min(allowed.most);
     const Values dumped = (surplus_kw + diesel_kw_ - demand.take_kw).max(T(0)).min(controller_.dump_kw());

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <concepts>
+#include <cstddef>
 
 #include "headroom/dispatch/detail/model/floor_controller.hpp"
 #include "headroom/dispatch/plan.hpp"
@@ -62,14 +63,20 @@ class UsageAccumulator {
 
   [[gnu::flatten]] void add_step(const Lanes<T>& diesel_kw, const Lanes<T>& dump_kw) {
     const Diesel<T>& generator = plant_.diesel;
-    const Lanes<T> running = unit_step<T, default_lanes>(diesel_kw - negligible_kw_);
-    const Lanes<T> running_kw = running * generator.max_kw.value_or(0);
-    sums_.col(diesel_column) += step_hours_ * diesel_kw;
-    sums_.col(dump_column) += step_hours_ * dump_kw;
-    sums_.col(fuel_column) += step_hours_ * generator.fuel_curve().per_hour(running_kw, diesel_kw);
-    sums_.col(starts_column) += running * (1 - running_);
-    sums_.col(hours_column) += step_hours_ * running;
-    running_ = running;
+    const auto fuel = generator.fuel_curve();
+    for (std::size_t first = 0; first < default_lanes; first += V::size) {
+      const auto add = [&](UsageColumn column, const V& amount) {
+        (sum(column, first) + amount).store(&sums_(0, column) + first);
+      };
+      const V kw = V::load(diesel_kw, first);
+      const V running = where_positive<V>(kw - negligible_kw_);
+      add(diesel_column, step_hours_ * kw);
+      add(dump_column, step_hours_ * V::load(dump_kw, first));
+      add(fuel_column, step_hours_ * fuel.per_hour(running * generator.max_kw.value_or(0), kw));
+      add(starts_column, running * (1 - V::load(running_, first)));
+      add(hours_column, step_hours_ * running);
+      running.store(running_, first);
+    }
   }
 
   // For paths under feedback.
@@ -79,15 +86,23 @@ class UsageAccumulator {
   }
 
   // A row a lane, and a column a UsageColumn.
-  Eigen::Array<T, default_lanes, usage_columns> totals() const {
+  [[gnu::flatten]] Eigen::Array<T, default_lanes, usage_columns> totals() const {
     Eigen::Array<T, default_lanes, usage_columns> sums = sums_;
-    const Lanes<T> litres = sums.col(fuel_column) + plant_.dump.penalty_per_kwh * sums.col(dump_column);
-    sums.col(cost_column) =
-        plant_.diesel.fuel_price * litres + plant_.diesel.start_cost * sums.col(starts_column);
+    for (std::size_t first = 0; first < default_lanes; first += V::size) {
+      const V litres = sum(fuel_column, first) + plant_.dump.penalty_per_kwh * sum(dump_column, first);
+      (plant_.diesel.fuel_price * litres + plant_.diesel.start_cost * sum(starts_column, first))
+          .store(&sums(0, cost_column) + first);
+    }
     return sums;
   }
 
  private:
+  using V = PackOf<T, default_lanes>;
+
+  HEADROOM_IN_LANES V sum(UsageColumn column, std::size_t first) const {
+    return V::load(&sums_(0, column) + first);
+  }
+
   const Plant<T>& plant_;
   T step_hours_, negligible_kw_;
   Lanes<T> running_;

@@ -1,0 +1,1 @@
+#include "headroom/series/read.hpp"
