@@ -40,7 +40,8 @@ bool overruns(Index length, Index spare, const Fill& fill) {
   };
   // A function that replaces the vector twice may get the freed address back, which looks like an overrun.
   // The second time its small blocks are at hand.
-  return once() && once();
+  if (!once()) return false;
+  return once();
 }
 
 }  // namespace headroom::chance::detail
