@@ -21,6 +21,8 @@ std::string shopping_list(const io::SiteFile& file, const design::Project& proje
     (project.sources[s].existing ? bought : kept).source_kw[s] = 0;
   (project.battery.existing ? bought : kept).energy_kwh = 0;
   (project.diesel.existing ? bought : kept).diesel_count = 0;
+  for (std::size_t k = 0; k < sizes.gensets.size(); ++k)
+    (project.gensets[k].existing ? bought : kept).gensets[k].count = 0;
   const std::string list = equipment_text(file, project, bought);
   const std::string there = equipment_text(file, project, kept);
   if (there.empty()) return list.empty() ? "no equipment" : list;
@@ -236,9 +238,11 @@ std::string equipment_text(const io::SiteFile& file, const design::Project& proj
                            in_units(sizes.energy_kwh, project.battery.energy_kwh), " with ",
                            size_text(sizes.power_kw), " kW of inverter"));
   }
-  if (sizes.has_gensets()) {
-    parts.push_back(concat(sizes.diesel_count, sizes.diesel_count == 1 ? " genset of " : " gensets of ",
-                           size_text(sizes.diesel_kw), " kW"));
+  for (std::size_t k = 0; k <= sizes.gensets.size(); ++k) {
+    const operation::GensetSize size = sizes.kind(k);
+    if (size.usable() == 0) continue;
+    parts.push_back(concat(size.count, size.count == 1 ? " genset of " : " gensets of ",
+                           size_text(size.max_kw), " kW", k > 0 ? concat(" (", size.name, ')') : ""));
   }
   return in_words(parts);
 }
@@ -264,6 +268,11 @@ Answer design_answer(const io::SiteFile& file, const design::Project& project, c
                                   figure(*result.costs.battery_life_years, 3),
                                   " years. The limits are checked in every year, and with it at ",
                                   percent(result.least_capacity), " of its capacity."));
+  }
+  if (project.hours_without_reserve) {
+    answer.notes.push_back(concat("On the record, the operating reserve is lacking in at most ",
+                                  amount(result.hours_without_reserve), " hours of a year, where ",
+                                  amount(*project.hours_without_reserve), " are allowed."));
   }
   answer.notes.push_back(years_note(file, result.other_years));
   if (const std::optional<design::LongerRecord>& longer = result.longer_record) {

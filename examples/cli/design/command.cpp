@@ -136,7 +136,7 @@ Answer run_design(const DesignRequest& request, Context& context) {
                                                  {.steps = options.steps,
                                                   .trace = !request.trace.empty() || context.wants_plots,
                                                   .bill = has_bill(file.site)});
-    if (!request.trace.empty()) context.write_file(request.trace, trace_csv(file.site.load_kw, run.trace));
+    if (!request.trace.empty()) context.write_file(request.trace, trace_csv(file.site, run.trace));
     answer.json["year.bill.months"] = bill_months_json(run);
     if (run.bill) add_bill(file, options.steps, run, "this design", answer);
   }

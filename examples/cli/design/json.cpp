@@ -36,8 +36,8 @@ void set_appraisal(const std::vector<std::string>& source_names, const design::A
   set(json,
       {{"design.energy_kwh", sizes.energy_kwh},
        {"design.power_kw", sizes.power_kw},
-       {"design.diesel_kw", sizes.has_gensets() ? sizes.diesel_kw : 0},
-       {"design.diesel_count", sizes.has_gensets() ? sizes.diesel_count : 0},
+       {"design.diesel_kw", sizes.kind(0).usable() > 0 ? sizes.diesel_kw : 0},
+       {"design.diesel_count", sizes.kind(0).usable() > 0 ? sizes.diesel_count : 0},
        {"policy", to_string(result.design.policy())},
        {"setpoint", setpoint_of(result.design)},
        {"settings",
@@ -45,10 +45,14 @@ void set_appraisal(const std::vector<std::string>& source_names, const design::A
        {"net_present_cost", result.costs.net_present_cost},
        {"cost_per_kwh", result.costs.cost_per_kwh},
        {"capital", result.costs.capital},
-       {"year", totals_json(result.year)},
+       {"year", totals_json(result.year, sizes)},
        {"year.unserved_share", result.service.unserved_share},
        {"year.renewable_share", result.service.renewable_share},
        {"co2_tonnes_per_year", result.co2_tonnes_per_year}});
+  for (const operation::GensetSize& size : sizes.gensets) {
+    json["design.gensets." + size.name] =
+        object({{"max_kw", size.usable() > 0 ? size.max_kw : 0}, {"count", size.usable()}});
+  }
 }
 
 void set_breakdown(const design::Costs& costs, Value& json) {
@@ -94,6 +98,7 @@ Value design_json(const std::vector<std::string>& source_names, const design::Re
   set_appraisal(source_names, result, json);
   set(json, {{"hardest_year", service_json(result.hardest)},
              {"hardest_year.year", result.hardest_year},
+             {"hardest_year.hours_without_reserve", result.hours_without_reserve},
              {"percentiles.p50", outcome_json(other.p50)},
              {"percentiles.p90", outcome_json(other.p90)},
              {"probability.unserved_share", other.probability.unserved_share},
@@ -139,13 +144,13 @@ Value full_design_json(const io::SiteFile& file, const design::Result& result) {
   if (const std::optional<design::HindsightBound>& bound = result.hindsight)
     json["hindsight"] = object({{"net_present_cost", bound->net_present_cost},
                                 {"saving", bound->saving},
-                                {"year", totals_json(bound->year)}});
+                                {"year", totals_json(bound->year, result.design.sizes)}});
   if (result.backup) json["backup.net_present_cost"] = result.backup->net_present_cost;
   json["year.bill.months"] = Value::Array{};
   if (result.learned) {
     json["learned"] = object({{"net_present_cost", result.learned->net_present_cost},
                               {"saving", result.learned->saving},
-                              {"year", totals_json(result.learned->year)},
+                              {"year", totals_json(result.learned->year, result.design.sizes)},
                               {"hardest_year", service_json(result.learned->hardest)}});
   }
   return json;

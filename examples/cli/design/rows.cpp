@@ -29,6 +29,28 @@ std::optional<double> source_kw_in(const DesignRow& row, const std::string& name
   return row.result->design.sizes.source_kw[static_cast<std::size_t>(found - row.sources.begin())];
 }
 
+// Such as "2 x 20 + 1 x 45".
+std::string gensets_text(const design::Sizes& sizes) {
+  std::vector<std::string> kinds;
+  for (std::size_t k = 0; k <= sizes.gensets.size(); ++k) {
+    if (const operation::GensetSize size = sizes.kind(k); size.usable() > 0)
+      kinds.push_back(concat(size.count, " x ", size_text(size.max_kw)));
+  }
+  return kinds.empty() ? "0" : join(kinds, " + ");
+}
+
+// The named kinds of genset of all rows, each once.
+std::vector<std::string> kinds_in(const std::vector<DesignRow>& rows) {
+  std::vector<std::string> names;
+  for (const DesignRow& row : rows) {
+    if (!row.result) continue;
+    for (const operation::GensetSize& size : row.result->design.sizes.gensets) {
+      if (std::ranges::count(names, size.name) == 0) names.push_back(size.name);
+    }
+  }
+  return names;
+}
+
 Table rows_table(const std::string& title, const std::vector<std::string>& headings,
                  const std::vector<DesignRow>& rows) {
   const std::vector<std::string> sources = sources_in(rows);
@@ -44,12 +66,10 @@ Table rows_table(const std::string& title, const std::vector<std::string>& headi
         const std::optional<double> size = source_kw_in(row, name);
         cells.emplace_back(size ? size_text(*size) : "");
       }
-      cells.insert(cells.end(),
-                   {size_text(sizes.energy_kwh), size_text(sizes.power_kw),
-                    sizes.has_gensets() ? concat(sizes.diesel_count, " x ", size_text(sizes.diesel_kw)) : "0",
-                    amount(row.result->costs.net_present_cost, row.currency),
-                    figure(row.result->costs.cost_per_kwh, 3),
-                    percent(row.result->other_years.probability.unserved_share.value_or(0), 2)});
+      cells.insert(cells.end(), {size_text(sizes.energy_kwh), size_text(sizes.power_kw), gensets_text(sizes),
+                                 amount(row.result->costs.net_present_cost, row.currency),
+                                 figure(row.result->costs.cost_per_kwh, 3),
+                                 percent(row.result->other_years.probability.unserved_share.value_or(0), 2)});
     }
     cells.resize(table.header.size() - 1);
     cells.emplace_back(row.result ? status_word(*row.result) : "error");
@@ -82,7 +102,9 @@ std::vector<DesignRow> varied_rows(const DesignRequest& request, const io::SiteF
                     design::Options options = side_options(request, varied, context);
                     const double done = share * static_cast<double>(rows.size());
                     options.progress = stage(progress, done, done + share);
-                    if (varied.site.sources.size() == file.site.sources.size()) options.starts = starts;
+                    if (varied.site.sources.size() == file.site.sources.size() &&
+                        varied.project.gensets.size() == file.project.gensets.size())
+                      options.starts = starts;
                     rows.push_back({values, source_names(varied), varied.currency,
                                     solve_site(varied, io::project_of(varied), options)});
                     if (!options.starts.empty()) starts = {own.design, rows.back().result->design};
@@ -206,6 +228,9 @@ std::string design_csv(const std::vector<std::string>& headings, const std::vect
       "warnings"};
   header.insert(header.begin(), headings.begin(), headings.end());
   for (const std::string& name : sources) header.emplace_back(name + "_kw");
+  const std::vector<std::string> kinds = kinds_in(rows);
+  for (const std::string& name : kinds)
+    header.insert(header.end(), {concat("gensets.", name, ".max_kw"), concat("gensets.", name, ".count")});
   std::string text = io::csv_row(header);
   for (const DesignRow& row : rows) {
     std::vector<io::CsvField> fields{"error", row.error};
@@ -223,8 +248,8 @@ std::string design_csv(const std::vector<std::string>& headings, const std::vect
                 row.currency,
                 sizes.energy_kwh,
                 sizes.power_kw,
-                sizes.has_gensets() ? sizes.diesel_kw : 0,
-                sizes.has_gensets() ? sizes.diesel_count : 0,
+                sizes.kind(0).usable() > 0 ? sizes.diesel_kw : 0,
+                sizes.kind(0).usable() > 0 ? sizes.diesel_count : 0,
                 to_string(result.design.policy()),
                 maybe(setpoint_of(result.design)),
                 result.year.fuel,
@@ -233,6 +258,12 @@ std::string design_csv(const std::vector<std::string>& headings, const std::vect
                 maybe(result.other_years.probability.unserved_share),
                 join(result.warnings, " ")};
       for (const std::string& name : sources) fields.push_back(maybe(source_kw_in(row, name)));
+      for (const std::string& name : kinds) {
+        const auto size = std::ranges::find(sizes.gensets, name, &operation::GensetSize::name);
+        const bool is_there = size != sizes.gensets.end() && size->usable() > 0;
+        fields.insert(fields.end(),
+                      {io::CsvField(is_there ? size->max_kw : 0), io::CsvField(is_there ? size->count : 0)});
+      }
     }
     fields.insert(fields.begin(), row.labels.begin(), row.labels.end());
     fields.resize(header.size(), "");

@@ -39,6 +39,9 @@ void declare_operate(Arguments& arguments, OperateRequest& request) {
   arguments.add("--running N", request.running, "Gensets that ran in the step before")
       .non_negative()
       .needs("--now");
+  arguments
+      .add("--kinds A,B", request.running_kinds, "With [gensets.NAME], the name of each of those, or diesel")
+      .needs("--running");
   arguments.duration("--started T", request.started_hours, "How long they have run, for diesel.min_run_hours")
       .needs("--running")
       .default_is("long enough");
@@ -46,6 +49,11 @@ void declare_operate(Arguments& arguments, OperateRequest& request) {
       .between(0, most)
       .needs("--now")
       .default_is("the usual at that hour");
+  arguments
+      .add("--source-reserve KW", request.source_reserve_kw, "The step's reserve for the sources' output")
+      .between(0, most)
+      .needs("--now")
+      .default_is("their reserve_share of the load less the net load");
   arguments.add("--price X", request.price, "The step's price of a kWh imported")
       .between(-most, most)
       .needs("--now")

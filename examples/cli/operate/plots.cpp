@@ -85,7 +85,7 @@ void add_week(const operation::Site<>& site, std::span<const operation::Step<>> 
 void add_months(const io::SiteFile& file, const operation::Run<>& run, Answer& answer) {
   using Month = operation::Month<>;
   const operation::Plant<>& plant = file.site.plant;
-  const bool burns = plant.diesel.usable() > 0;
+  const bool burns = plant.diesel.total_count() > 0;
   const bool imports = plant.is_connected();
   const std::string subject = burns ? "Fuel" : imports ? "Imports" : "Unserved load";
   const auto field = burns ? &Month::fuel : imports ? &Month::import_kwh : &Month::unserved_kwh;
@@ -154,7 +154,7 @@ void add_run_plots(const io::SiteFile& file, const operation::Run<>& run, std::s
     add(weeks.worst, "The worst week", "The dearest week");
   }
   add_months(file, run, answer);
-  if (file.site.plant.diesel.usable() > 0) add_genset_map(file.site, run, answer);
+  if (file.site.plant.diesel.total_count() > 0) add_genset_map(file.site, run, answer);
 }
 
 }  // namespace headroom::cli

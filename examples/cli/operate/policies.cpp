@@ -128,9 +128,9 @@ void add_headline(const io::SiteFile& file, const std::vector<Operated>& all, An
     }
   }
   if (year.hours_without_reserve > 0) {
-    answer.warn({concat(
-        "In ", amount(year.hours_without_reserve),
-        " hours of a year, even all gensets cannot hold the operating reserve of limits.reserve_share.")});
+    answer.warn(
+        {concat("In ", amount(year.hours_without_reserve),
+                " hours of a year, even all gensets cannot hold the operating reserve of reserve_share.")});
   }
   constexpr double noticeable = 0.01;  // Of the load.
   const operation::Battery<>& battery = file.site.plant.battery;
@@ -167,7 +167,7 @@ Table policy_table(const io::SiteFile& file, const std::vector<Operated>& all) {
   add_total(true, with_unit("Cost", file.currency), &Totals::cost);
   if (const double least = all.back().run.year.cost; all.size() > 1 && least > 0)
     add("Above hindsight", [least](const Totals& year) { return percent(year.cost / least - 1); });
-  const bool has_gensets = plant.diesel.usable() > 0;
+  const bool has_gensets = plant.diesel.total_count() > 0;
   add_total(has_gensets, "Fuel (litres)", &Totals::fuel);
   add_total(has_gensets, "From gensets (kWh)", &Totals::diesel_kwh);
   add_total(plant.is_connected(), "Imported (kWh)", &Totals::import_kwh);
@@ -180,9 +180,14 @@ Table policy_table(const io::SiteFile& file, const std::vector<Operated>& all) {
   add_total(true, "Unserved (kWh)", &Totals::unserved_kwh);
   add_total(true, "Spilled (kWh)", &Totals::spilled_kwh);
   add_total(has_gensets, "Genset hours", &Totals::running_hours);
+  for (std::size_t k = 0; !plant.diesel.others.empty() && k < plant.diesel.kinds(); ++k) {
+    if (plant.diesel.kind(k).usable() > 0)
+      add("Of them " + plant.diesel.key(k),
+          [k](const Totals& year) { return amount(year.by_kind[k].running_hours); });
+  }
   add_total(has_gensets, "Genset starts", &Totals::starts);
   add_total(plant.battery.energy_kwh > 0, "Battery cycles", &Totals::cycles);
-  add_total(plant.reserve_share > 0, "Hours without reserve", &Totals::hours_without_reserve);
+  add_total(file.site.holds_reserve(), "Hours without reserve", &Totals::hours_without_reserve);
   return table;
 }
 
@@ -202,7 +207,7 @@ void add_policy_notes(const OperateRequest& request, const io::SiteFile& file,
              amount(file.site.plant.lost_load_per_kwh, file.currency), " for each kWh unserved."));
   answer.warn(evidence::seasons(load).warnings);
   for (const Operated& one : all) {
-    if (one.setpoint && file.site.plant.diesel.usable() > 0) {
+    if (one.setpoint && file.site.plant.diesel.total_count() > 0) {
       const std::string until = *one.setpoint > file.site.plant.battery.soc_min
                                     ? "the state of charge reaches " + percent(*one.setpoint)
                                     : "the battery can carry the load again";
@@ -219,7 +224,7 @@ void add_policy_notes(const OperateRequest& request, const io::SiteFile& file,
     if (one.word == "hindsight")
       answer.notes.emplace_back(
           "Hindsight knows the whole record. No controller can; it shows what is left to gain.");
-    if (one.word == "learned" && request.table_path.empty() && file.site.plant.diesel.usable() > 0) {
+    if (one.word == "learned" && request.table_path.empty() && file.site.plant.diesel.total_count() > 0) {
       answer.notes.emplace_back(
           "The learned policy sees only the past, and --now gives its next decision. For an inverter, "
           "--table OUT.csv "
@@ -246,7 +251,7 @@ Plot cost_plot(const io::SiteFile& file, const std::vector<Operated>& all) {
     rest.push_back(parts.starts + parts.upkeep + parts.wear);
   }
   const std::vector<double> places = evenly_spaced(0, 1, all.size());
-  if (plant.diesel.usable() > 0) plot.stacked_bars("Fuel", places, fuel).colour(Colour::grey);
+  if (plant.diesel.total_count() > 0) plot.stacked_bars("Fuel", places, fuel).colour(Colour::grey);
   if (plant.is_connected()) plot.stacked_bars("The bill", places, imports).colour(Colour::purple);
   plot.stacked_bars("Starts, upkeep and wear", places, rest).colour(Colour::blue);
   plot.stacked_bars("Unserved load", places, unserved).colour(Colour::red);
@@ -258,7 +263,7 @@ Plot cost_plot(const io::SiteFile& file, const std::vector<Operated>& all) {
 std::string yearly_need(const io::SiteFile& file, const operation::Totals<>& year) {
   const operation::Plant<>& plant = file.site.plant;
   std::vector<std::string> supplies;
-  if (plant.diesel.usable() > 0) supplies.push_back(amount(year.fuel, "litres of fuel"));
+  if (plant.diesel.total_count() > 0) supplies.push_back(amount(year.fuel, "litres of fuel"));
   if (plant.is_connected()) supplies.push_back(amount(year.import_kwh, "kWh from the utility"));
   return concat("a year takes ", supplies.empty() ? "no fuel" : join(supplies, " and "),
                 supplies.size() > 1 ? "," : "", " and costs ", amount(year.cost, file.currency));
@@ -270,9 +275,9 @@ Answer compare_policies(const OperateRequest& request, const io::SiteFile& file,
   const std::vector<Operated> all = run_policies(request, file.site, steps, settings, context);
   Answer answer{.tables = {policy_table(file, all)}};
   for (const Operated& one : all) {
-    answer.json["policies." + one.key()] = totals_json(one.run.totals);
+    answer.json["policies." + one.key()] = totals_json(one.run.totals, sizes_of(file.site));
     answer.json["policies." + one.key() + ".bill.months"] = bill_months_json(one.run);
-    answer.json["per_year." + one.key()] = totals_json(one.run.year);
+    answer.json["per_year." + one.key()] = totals_json(one.run.year, sizes_of(file.site));
     if (!one.setpoint) continue;
     answer.json["policies.cycle_charging.setpoint"] = *one.setpoint;
     answer.json["setpoint_from_hindsight"] = !request.setpoint.has_value();
@@ -285,7 +290,7 @@ Answer compare_policies(const OperateRequest& request, const io::SiteFile& file,
       add_bill(file, steps, one.run, one.phrase, answer);
     if (one.run.trace.empty()) continue;
     if (!request.trace_path.empty())
-      context.write_file(request.trace_path, trace_csv(file.site.load_kw, one.run.trace));
+      context.write_file(request.trace_path, trace_csv(file.site, one.run.trace));
     if (context.wants_plots) add_run_plots(file, one.run, steps.first, one.phrase, answer);
   }
   return answer;

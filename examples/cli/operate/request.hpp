@@ -32,6 +32,8 @@ struct OperateRequest {
   std::optional<double> sell_price{};
   std::optional<double> month_peak_kw{};
   bool blackout = false;
+  std::string running_kinds{};
+  std::optional<double> source_reserve_kw{};
 
   /// The learned policy as the flags set it.
   operation::Learned learned() const { return {.use_forecasts = !no_forecasts, .serve_all = serve_all}; }

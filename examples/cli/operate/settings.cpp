@@ -50,8 +50,8 @@ void add_settings_table(const OperateRequest& request, const io::SiteFile& file,
 
   const operation::Run<> run = operation::operate(file.site, settings, {.steps = steps});
   set(answer.json, {{"table.settings", settings_json(settings)},
-                    {"table.totals", totals_json(run.totals)},
-                    {"table.per_year", totals_json(run.year)}});
+                    {"table.totals", totals_json(run.totals, sizes_of(file.site))},
+                    {"table.per_year", totals_json(run.year, sizes_of(file.site))}});
   answer.notes.push_back(
       concat(request.table_path, " has settings for an inverter, by the hour. Under that table alone, ",
              yearly_need(file, run.year), '.',
@@ -63,7 +63,7 @@ void add_settings_table(const OperateRequest& request, const io::SiteFile& file,
   const operation::Plant<>& plant = file.site.plant;
   if (plant.battery.energy_kwh == 0) {
     answer.warn({"The site has no battery, so --table holds no states of charge."});
-  } else if (plant.diesel.usable() == 0 && !plant.is_connected()) {
+  } else if (plant.diesel.total_count() == 0 && !plant.is_connected()) {
     answer.warn({"The site has no genset and no connection, so --table holds no settings."});
   }
 }

@@ -97,7 +97,7 @@ std::string terms_note(const io::SiteFile& file, const operation::Outage<>& outa
   terms.push_back(outage.soc_from_operation
                       ? "the battery where normal operation left it"
                       : "the battery at " + percent(outage.initial_soc.value_or(plant.battery.soc_max)));
-  if (plant.diesel.usable() > 0) {
+  if (plant.diesel.total_count() > 0) {
     terms.push_back(outage.fuel_in_tank ? amount(*outage.fuel_in_tank, "litres in the tank")
                                         : "no limit on fuel");
     terms.push_back(outage.tuned            ? "the settings of [controller]"

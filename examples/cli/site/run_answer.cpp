@@ -19,16 +19,23 @@ std::string band_text(const operation::TableLine& line) {
 
 }  // namespace
 
-std::string trace_csv(const series::Series<>& load, const std::vector<operation::Step<>>& trace) {
-  std::string text = io::csv_row({"time", "net_load_kw", "running", "diesel_kw", "import_kw", "battery_kw",
-                                  "spilled_kw", "unserved_kw", "soc", "fuel", "cost", "export_kw"});
+std::string trace_csv(const operation::Site<>& site, const std::vector<operation::Step<>>& trace) {
+  const series::Series<>& load = site.load_kw;
+  const operation::Gensets<>& diesel = site.plant.diesel;
+  std::vector<io::CsvField> fields{"time",      "net_load_kw", "running",    "diesel_kw",
+                                   "import_kw", "battery_kw",  "spilled_kw", "unserved_kw",
+                                   "soc",       "fuel",        "cost",       "export_kw"};
+  for (const operation::Gensets<>& kind : diesel.others) fields.emplace_back("running_" + kind.name);
+  std::string text = io::csv_row(fields);
   for (const operation::Step<>& step : trace) {
     const io::CsvField time =
         load.has_calendar ? io::CsvField(series::format_time(step.time))
                           : io::CsvField(series::hours_between(load.segments.front().start, step.time));
-    text +=
-        io::csv_row({time, step.net_load_kw, step.running, step.diesel_kw, step.import_kw, step.battery_kw,
-                     step.spilled_kw, step.unserved_kw, step.soc, step.fuel, step.cost, step.export_kw});
+    fields = {time,           step.net_load_kw, step.running,    step.diesel_kw,
+              step.import_kw, step.battery_kw,  step.spilled_kw, step.unserved_kw,
+              step.soc,       step.fuel,        step.cost,       step.export_kw};
+    for (std::size_t k = 1; k < diesel.kinds(); ++k) fields.emplace_back(step.running_by_kind[k]);
+    text += io::csv_row(fields);
   }
   return text;
 }

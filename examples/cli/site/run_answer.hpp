@@ -10,8 +10,9 @@
 // How operate and design show a run and its controller.
 namespace headroom::cli {
 
-/// The file of --trace. Without dates, the time is the hours since the record began.
-std::string trace_csv(const series::Series<>& load, const std::vector<operation::Step<>>& trace);
+/// The file of --trace. Without dates, the time is the hours since the record began. Each
+/// [gensets.NAME] has a column for how many of it run.
+std::string trace_csv(const operation::Site<>& site, const std::vector<operation::Step<>>& trace);
 
 /// The keys of [controller], with a list for each state of charge.
 Value settings_json(const operation::Tuned& settings);

@@ -97,7 +97,7 @@ void warn_of_later_years(const io::SiteFile& file, Answer& answer) {
                       in_words(keys), ". For a later year, give its load.yearly_kwh and its worn sizes.")});
 }
 
-Value totals_json(const operation::Totals<>& totals) {
+Value totals_json(const operation::Totals<>& totals, const operation::Sizes& sizes) {
   Value json;
   json["cost"] = totals.cost;
   json["fuel"] = totals.fuel;
@@ -121,6 +121,14 @@ Value totals_json(const operation::Totals<>& totals) {
   json["bill.demand"] = totals.demand_cost;
   json["bill.fixed"] = totals.fixed_cost;
   json["bill.minimum"] = totals.minimum_cost;
+  for (std::size_t k = 0; k < sizes.gensets.size(); ++k) {
+    const operation::GensetTotals<>& own = totals.by_kind[k + 1];
+    Value& kind = json["gensets." + sizes.gensets[k].name];
+    kind["fuel"] = own.fuel;
+    kind["diesel_kwh"] = own.diesel_kwh;
+    kind["running_hours"] = own.running_hours;
+    kind["starts"] = own.starts;
+  }
   return json;
 }
 

@@ -32,7 +32,8 @@ void describe_site(const io::SiteFile& file, Answer& answer);
 /// Warns if the file gives growth, loss or ageing, for a command that runs the site as it is when new.
 void warn_of_later_years(const io::SiteFile& file, Answer& answer);
 
-/// The keys of a policy: `cost`, `fuel`, `diesel_kwh` and so on.
-Value totals_json(const operation::Totals<>& totals);
+/// The keys of a policy: `cost`, `fuel`, `diesel_kwh` and so on. Where `sizes` name kinds of genset, each has
+/// its part.
+Value totals_json(const operation::Totals<>& totals, const operation::Sizes& sizes = {});
 
 }  // namespace headroom::cli

@@ -24,14 +24,16 @@ struct Verdict {
 /// The CO2 of the fuel and the imports in `totals`, in tonnes. Making the equipment does not count. Nothing
 /// is checked.
 inline double co2_tonnes(const Project& project, const operation::Totals<>& totals) {
-  return (project.diesel.co2_per_litre * totals.fuel + project.utility.co2_per_kwh * totals.import_kwh) /
-         1000;
+  double kg = project.utility.co2_per_kwh * totals.import_kwh;
+  for (std::size_t k = 0; k <= project.gensets.size() && k < totals.by_kind.size(); ++k)
+    kg += project.kind(k).co2_per_litre * (project.gensets.empty() ? totals.fuel : totals.by_kind[k].fuel);
+  return kg / 1000;
 }
 
 namespace detail {
 
-inline void check_design(std::string_view function, const Design& design, std::size_t sources) {
-  check_sizes(function, design.sizes, sources);
+inline void check_design(std::string_view function, const Design& design, const Project& project) {
+  check_sizes(function, design.sizes, project.sources.size(), project.gensets.size());
   if (design.setpoint) check_between(function, "setpoint", *design.setpoint, 0, 1);
   if (design.tuned) check_tuned(function, *design.tuned);
 }
@@ -54,7 +56,7 @@ void check_study(std::string_view function, const operation::Site<T>& site, cons
   check_seasons(function, options.seasons);
   if (options.years)
     check_between(function, "years", *options.years, min_years, evidence::max_plausible_years);
-  for (const Design& start : options.starts) check_design(function, start, site.sources.size());
+  for (const Design& start : options.starts) check_design(function, start, project);
 }
 
 // An appraisal, with PlausibleRuns::harder.
@@ -82,6 +84,7 @@ Appraised appraisal_of(ProjectSimulator<T>& simulator, const Design& design) {
     appraisal.least_capacity = simulator.least_capacity(run);
   }
   if (project.backup) appraisal.outage_probability = 1 - run.hardest.outages_lost;
+  appraisal.hours_without_reserve = run.hardest.without_reserve * operation::hours_per_year;
   appraisal.meets_limits = Limits(project).violation(run.hardest, plausible.hardest) == 0;
   return {appraisal, plausible.harder};
 }
@@ -98,7 +101,7 @@ template <std::floating_point T>
 Appraisal appraise(const operation::Site<T>& site, const Project& project, const Design& design,
                    const Options& options = {}) {
   detail::check_study("design::appraise", site, project, options);
-  detail::check_design("design::appraise", design, site.sources.size());
+  detail::check_design("design::appraise", design, project);
   detail::check_not_learned("design::appraise", project, design.learned);
   detail::ProjectSimulator<T> simulator(site, project, options);
   return detail::appraisal_of(simulator, design).appraisal;
@@ -117,7 +120,7 @@ std::vector<Verdict> survey(const operation::Site<T>& site, const Project& proje
   constexpr std::size_t at_once = 2 * default_lanes;
   detail::check_study(function, site, project, options);
   for (const Design& design : designs) {
-    detail::check_design(function, design, site.sources.size());
+    detail::check_design(function, design, project);
     detail::check_not_learned(function, project, design.learned);
     if (design.learned != designs.front().learned)
       detail::reject(function, "learned", "mixed", "the same in all designs");

@@ -16,7 +16,7 @@ namespace detail {
 
 inline void check_appraisal(std::string_view function, const std::string& name, const Appraisal& appraisal,
                             const Project& project) {
-  check_design(function, appraisal.design, project.sources.size());
+  check_design(function, appraisal.design, project);
   check_size(function, name + ".costs.cash_flow", appraisal.costs.cash_flow.size(), project.costs.years + 1);
   check_size(function, name + ".costs.present_values", appraisal.costs.present_values.size(),
              project.costs.years + 1);

@@ -22,7 +22,11 @@ Costs lifetime_costs(const operation::Site<T>& site, const Project& project, con
                      const operation::Totals<>& totals) {
   constexpr std::string_view function = "design::lifetime_costs";
   detail::check_project(function, site, project);
-  detail::check_sizes(function, sizes, site.sources.size());
+  detail::check_sizes(function, sizes, site);
+  double by_kind = 0;
+  for (const operation::GensetTotals<>& own : totals.by_kind) by_kind += own.running_hours;
+  if (!project.gensets.empty() && totals.running_hours > 0 && by_kind == 0)
+    detail::reject(function, "totals.by_kind", "empty", "given, since the site has several kinds of genset");
   if (project.battery.ageing) detail::reject(function, "battery.ageing", "given", "empty; use appraise");
   if (project.battery.cycle_life)
     detail::reject(function, "battery.life_depths", "given", "empty; use appraise");

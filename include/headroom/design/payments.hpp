@@ -35,8 +35,8 @@ struct Payments {
 
 /// What one part of the plant costs over the project.
 struct Component {
-  /// A source's, or "battery", "inverter", "diesel", "utility" or "fixed". An inverter without a life of its
-  /// own is part of the battery.
+  /// A source's, or "battery", "inverter", "diesel", "gensets.NAME", "utility" or "fixed". An inverter
+  /// without a life of its own is part of the battery.
   std::string name{};
   Payments present{};                  ///< Discounted to the start.
   std::optional<double> life_years{};  ///< Empty if it is not equipment, or is never used and so never wears.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <concepts>
+#include <cstddef>
 #include <optional>
 #include <string_view>
 #include <vector>
@@ -133,11 +134,19 @@ struct Project {
   UtilityTerms utility{};          ///< Steady prices and no CO2, by default.
   std::optional<Backup> backup{};  ///< It needs a rule or the tuned controller, which is then the default.
   double load_spread = 0;  ///< The doubt about the load's level, as evidence::YearOptions::load_spread.
+  std::vector<DieselTerms> gensets{};  ///< One for each of the site's Gensets::others, in its order.
+  /// The most hours of the project's hardest year, on the record, that may lack the operating reserve; not
+  /// negative.
+  std::optional<double> hours_without_reserve{};
+
+  /// The terms for a kind of genset, counted as by Gensets::kind.
+  const DieselTerms& kind(std::size_t index) const { return index == 0 ? diesel : gensets[index - 1]; }
 
   /// Whether any size is left open.
   bool is_open() const {
     bool open = battery.energy_kwh || battery.power_kw || diesel.max_kw || diesel.count;
     for (const SourceTerms& source : sources) open = open || source.size_kw;
+    for (const DieselTerms& terms : gensets) open = open || terms.max_kw || terms.count;
     return open;
   }
 

@@ -92,6 +92,7 @@ struct Appraisal {
   /// With Project::backup, the share of outages that are survived, on the record in the project's hardest
   /// year.
   std::optional<double> outage_probability{};
+  double hours_without_reserve = 0;  ///< On the record, in the project's year that has the most.
 };
 
 /// An open size that ended on a bound of its range.

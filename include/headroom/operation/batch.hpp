@@ -96,7 +96,13 @@ inline constexpr std::string_view batch_name = "operation::operate_batch";
 template <std::floating_point T>
 void check_batch(const Site<T>& site, std::span<const Variant> variants,
                  std::span<const evidence::Year> years, bool keep_soc) {
-  for (const Variant& variant : variants) check_variant(batch_name, variant, site);
+  ByKind<int> most{};  // The variants of a batch number their sets of gensets alike.
+  for (const Variant& variant : variants) {
+    check_variant(batch_name, variant, site);
+    for (std::size_t k = 0; k < site.plant.diesel.kinds(); ++k)
+      most[k] = std::max(most[k], variant.sizes.kind(k).usable());
+  }
+  check_genset_counts(batch_name, most);
   check_between(batch_name, "the number of runs", variants.size() * years.size(), 0, max_batch_runs);
   std::size_t kept = 0;
   for (const evidence::Year& year : years) {

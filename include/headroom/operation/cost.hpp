@@ -1,6 +1,7 @@
 #pragma once
 
 #include <concepts>
+#include <cstddef>
 
 #include "headroom/operation/plant.hpp"
 #include "headroom/operation/step.hpp"
@@ -28,16 +29,45 @@ T bill_total(const Totals<T>& totals) {
          totals.minimum_cost;
 }
 
+/// The part of `totals` that is due to a kind of `diesel`, below its kinds().
+template <std::floating_point T, std::floating_point Sum>
+GensetTotals<Sum> totals_of_kind(const Gensets<T>& diesel, const Totals<Sum>& totals, std::size_t kind) {
+  if (!diesel.others.empty()) return totals.by_kind[kind];
+  return {totals.fuel, totals.diesel_kwh, totals.running_hours, totals.starts};
+}
+
+/// What the gensets of one kind cost for their own `totals`: fuel, starts and upkeep. Nothing is checked.
+template <std::floating_point T, std::floating_point Sum>
+CostParts<Sum> cost_parts(const Gensets<T>& kind, const GensetTotals<Sum>& totals) {
+  return {.fuel = static_cast<Sum>(kind.fuel_price) * totals.fuel,
+          .starts = static_cast<Sum>(kind.start_cost) * totals.starts,
+          .upkeep = static_cast<Sum>(kind.upkeep_per_kw_hour * kind.max_kw) * totals.running_hours};
+}
+
+namespace detail {
+
+// The costs of the gensets, with all others.
+template <std::floating_point T, std::floating_point Sum>
+CostParts<Sum> with_other_costs(CostParts<Sum> parts, const Plant<T>& plant, const Totals<Sum>& totals) {
+  parts.utility = bill_total(totals);
+  parts.wear = static_cast<Sum>(plant.battery.wear_per_kwh) * totals.given_kwh;
+  parts.lost_load = static_cast<Sum>(plant.lost_load_per_kwh) * totals.unserved_kwh;
+  return parts;
+}
+
+}  // namespace detail
+
 /// What `totals` cost at the prices of `plant`. Their own `cost` is not read, and nothing is checked.
 template <std::floating_point T, std::floating_point Sum>
 CostParts<Sum> cost_parts(const Plant<T>& plant, const Totals<Sum>& totals) {
-  const Gensets<T>& diesel = plant.diesel;
-  return {.fuel = static_cast<Sum>(diesel.fuel_price) * totals.fuel,
-          .starts = static_cast<Sum>(diesel.start_cost) * totals.starts,
-          .upkeep = static_cast<Sum>(diesel.upkeep_per_kw_hour * diesel.max_kw) * totals.running_hours,
-          .utility = bill_total(totals),
-          .wear = static_cast<Sum>(plant.battery.wear_per_kwh) * totals.given_kwh,
-          .lost_load = static_cast<Sum>(plant.lost_load_per_kwh) * totals.unserved_kwh};
+  CostParts<Sum> gensets;
+  for (std::size_t k = 0; k < plant.diesel.kinds(); ++k) {
+    const CostParts<Sum> own = cost_parts(plant.diesel.kind(k), totals_of_kind(plant.diesel, totals, k));
+    gensets.fuel += own.fuel;
+    gensets.starts += own.starts;
+    gensets.upkeep += own.upkeep;
+  }
+  return detail::with_other_costs(gensets, plant, totals);
 }
 
 }  // namespace headroom::operation

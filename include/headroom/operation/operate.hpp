@@ -51,11 +51,33 @@ std::size_t check_run(std::string_view function, const Site<T>& site, const Opti
   return check_steps(function, options.steps, site.steps());
 }
 
+// With several kinds, `counts` are each from `least` to `most`, and come to `total`. `name()` is that of the
+// total.
+template <std::floating_point T, std::invocable Name>
+void check_by_kind(std::string_view function, Name name, const Gensets<T>& diesel, int total,
+                   const ByKind<int>& counts, const ByKind<int>& least, const ByKind<int>& most) {
+  if (diesel.others.empty()) return;
+  int sum = 0;
+  for (std::size_t k = 0; k < counts.size(); sum += counts[k++]) {
+    if (counts[k] < least[k] || counts[k] > most[k])
+      reject(function, concat(name(), "_by_kind[", k, ']'), counts[k],
+             concat("between ", least[k], " and ", most[k]));
+  }
+  if (sum != total) reject(function, name(), total, concat(sum, ", the sum of its parts by kind"));
+}
+
+template <std::floating_point T>
+ByKind<int> usable_by_kind(const Gensets<T>& diesel) {
+  ByKind<int> counts{};
+  for (std::size_t k = 0; k < diesel.kinds(); ++k) counts[k] = diesel.kind(k).usable();
+  return counts;
+}
+
 template <std::floating_point T>
 void check_state(std::string_view function, const Plant<T>& plant, const State<T>& state) {
   check_between(function, "state.soc", state.soc, -soc_tolerance, 1 + soc_tolerance);
   check_between(function, "state.net_load_kw", state.net_load_kw, -max_amount, max_amount);
-  check_between(function, "state.running", state.running, 0, plant.diesel.usable());
+  check_between(function, "state.running", state.running, 0, plant.diesel.total_count());
   check_between(function, "state.price", state.price, -max_amount, max_amount);
   check_between(function, "state.load_kw", state.load_kw, -max_amount, max_amount);
   check_between(function, "state.must_run", state.must_run, 0, state.running);
@@ -66,6 +88,13 @@ void check_state(std::string_view function, const Plant<T>& plant, const State<T
   check_amount(function, "state.month_peak_kw", state.month_peak_kw);
   check_amount(function, "state.cap_kw", state.cap_kw.value_or(0));
   check_between(function, "state.peak_soc", state.peak_soc, 0, 1);
+  check_amount(function, "state.source_reserve_kw", state.source_reserve_kw);
+  check_by_kind(
+      function, [] { return "state.running"; }, plant.diesel, state.running, state.running_by_kind, {},
+      usable_by_kind(plant.diesel));
+  check_by_kind(
+      function, [] { return "state.must_run"; }, plant.diesel, state.must_run, state.must_run_by_kind, {},
+      state.running_by_kind);
 }
 
 template <std::floating_point T>
@@ -128,8 +157,13 @@ Action<T> checked_action(std::string_view function, const Plant<T>& plant, const
     }
     return std::clamp(value, low, high);
   };
-  const int running = within("running", action.running, state.must_run, plant.diesel.usable(), 0);
-  const OperatingRange<T> range = model.fleet.range(static_cast<T>(running));
+  const Gensets<T>& diesel = plant.diesel;
+  const int running = within("running", action.running, std::max(state.must_run, diesel.least_running),
+                             diesel.total_count(), 0);
+  const auto name = [&] { return concat("at ", series::format_time(state.time), ", the action's running"); };
+  check_by_kind(function, name, diesel, running, action.running_by_kind, state.must_run_by_kind,
+                usable_by_kind(diesel));
+  const OperatingRange<T> range = model.fleet.range(model.fleet.commitment(running, action.running_by_kind));
   const Situation<T> situation = situation_of(plant, model, state);
   const T max_import_kw = situation.supply.max_import_kw;
   const T diesel_kw = within("diesel_kw", action.diesel_kw, range.min_kw, range.max_kw, model.negligible_kw);
@@ -138,7 +172,8 @@ Action<T> checked_action(std::string_view function, const Plant<T>& plant, const
   const T max_export_kw = import_kw > 0 ? 0 : situation.max_export_kw;
   const T export_kw =
       within("export_kw", action.export_kw, T(0), max_export_kw, rounding_share<T> * max_export_kw);
-  return {running, diesel_kw, std::min(import_kw, situation.most_import_kw(diesel_kw)), export_kw};
+  return {running, diesel_kw, std::min(import_kw, situation.most_import_kw(diesel_kw)), export_kw,
+          action.running_by_kind};
 }
 
 }  // namespace detail

@@ -60,7 +60,7 @@ enum class Lack {
   energy,    ///< The battery was empty, and the site has too little genset power or none.
   inverter,  ///< The inverter could not have carried what the gensets left, however full the battery.
   fuel,      ///< The step needed more than the tank held.
-  genset,    ///< Gensets that were absent or had failed would have served it.
+  genset,    ///< Gensets that were absent or had failed would have served it, or formed the grid.
 };
 
 /// The number of values of Lack.

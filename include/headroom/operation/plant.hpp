@@ -9,6 +9,7 @@
 
 namespace headroom::operation {
 
+using equipment::ByKind;
 using equipment::Gensets;
 
 /// A battery with its inverter. A state of charge (SOC) is the stored energy as a share of `energy_kwh`.

@@ -128,8 +128,7 @@ template <std::floating_point T>
 void review_units(const Site<T>& site, const std::vector<std::string>& open, Review<T>& found) {
   T sources_kwh = 0;
   T fixed_kwh = 0;  // Of the sources whose size is not open.
-  T supply_kw =
-      site.plant.diesel.max_kw * static_cast<T>(site.plant.diesel.usable()) + site.plant.max_import_kw;
+  T supply_kw = site.plant.diesel.total_kw() + site.plant.max_import_kw;
   for (std::size_t s = 0; s < site.sources.size(); ++s) {
     const PowerSummary<T>& source = found.sources[s];
     if (std::ranges::count(open, site.sources[s].name) == 0) fixed_kwh += source.yearly_kwh;

@@ -10,7 +10,8 @@
 namespace headroom::operation {
 
 /// The rule that runs the fewest gensets, at the least power, that the battery and the connection leave need
-/// for. See equipment::load_following.
+/// for. Of unequal gensets, or with a fuel curve, it runs the set with the least fuel and upkeep. See
+/// equipment::load_following.
 struct LoadFollowing {};
 
 /// The rule under which a genset that has to run also charges the battery. See equipment::cycle_charging.
@@ -37,11 +38,12 @@ T setpoint_of(CycleCharging rule) {
 }
 
 // A battery without energy is never below its setpoint.
-template <Elementwise V>
+template <Parts parts = Parts::all, Elementwise V>
 HEADROOM_IN_LANES Decision<V> charge_by_cycles(const PlantModel<V>& model, const Situation<V>& situation,
                                                const V& soc, const V& were_running, const V& setpoint) {
   return equipment::cycle_charging<V>(situation.supply, situation.demand, were_running,
-                                      model.battery.take_per_soc * (setpoint - soc));
+                                      model.battery.take_per_soc * (setpoint - soc),
+                                      Commit<V, parts>{model.fleet, were_running});
 }
 
 template <std::floating_point T, Rule R>
@@ -50,14 +52,15 @@ Decision<T> by_rule(const PlantModel<T>& model, R rule, const Situation<T>& situ
   if constexpr (std::same_as<R, CycleCharging>) {
     return charge_by_cycles(model, situation, soc, were_running, setpoint_of<T>(rule));
   } else {
-    return equipment::load_following(situation.supply, situation.demand);
+    return equipment::load_following(situation.supply, situation.demand,
+                                     Commit<T>{model.fleet, were_running});
   }
 }
 
 template <std::floating_point T, Rule R>
 Action<T> by_rule(const Plant<T>& plant, const PlantModel<T>& model, R rule, const State<T>& state) {
   const Situation<T> situation = situation_of(plant, model, state);
-  return action_of(situation, by_rule(model, rule, situation, state.soc, static_cast<T>(state.running)));
+  return action_of(model.fleet, situation, by_rule(model, rule, situation, state.soc, ran_in(model, state)));
 }
 
 }  // namespace detail

@@ -44,6 +44,7 @@ struct Source {
   std::vector<T> per_kw{};
   T size_kw = 1;                          ///< The size installed; not negative.
   std::optional<Forecast<T>> forecast{};  ///< Of `per_kw`.
+  T reserve_share = 0;  ///< Operating reserve for this share of its output, 0 to 1, on top of the load's.
 };
 
 /// A plant and the record that it is run on.
@@ -73,6 +74,33 @@ struct Site {
     T demand = load_kw.values[step];
     for (const Source<T>& source : sources) demand -= source.size_kw * std::min<T>(source.per_kw[step], 0);
     return demand;
+  }
+
+  /// The operating reserve for the sources at a step below steps(), in kW.
+  T source_reserve_kw(std::size_t step) const {
+    T reserve = 0;
+    for (const Source<T>& source : sources) {
+      if (source.reserve_share > 0)
+        reserve += source.size_kw * (source.reserve_share * std::max<T>(source.per_kw[step], 0));
+    }
+    return reserve;
+  }
+
+  /// The mean `reserve_share` of the sources, weighted by their sizes, for when only their sum is known.
+  T source_reserve_share() const {
+    T size_kw = 0;
+    T reserve_kw = 0;
+    for (const Source<T>& source : sources) {
+      size_kw += source.size_kw;
+      reserve_kw += source.reserve_share * source.size_kw;
+    }
+    return size_kw > 0 ? reserve_kw / size_kw : 0;
+  }
+
+  /// Whether an operating reserve is asked for, for the load or for a source.
+  bool holds_reserve() const {
+    return plant.reserve_share > 0 ||
+           std::ranges::any_of(sources, [](const Source<T>& source) { return source.reserve_share > 0; });
   }
 };
 
@@ -139,6 +167,7 @@ void check_site(std::string_view function, const operation::Site<T>& site) {
     const std::string name = concat("sources[", i, "].");
     check_size(function, name + "per_kw", source.per_kw.size(), site.steps());
     check_amount(function, name + "size_kw", source.size_kw);
+    check_between(function, name + "reserve_share", source.reserve_share, 0, 1);
     const double most = max_amount / std::max<double>(static_cast<double>(source.size_kw), 1);
     check_between(function, name + "per_kw", source.per_kw, -most, most);
     check_forecast(function, name + "forecast", source.forecast);

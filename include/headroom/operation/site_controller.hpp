@@ -210,6 +210,7 @@ void SiteController<T>::observe(State<T> measured, std::span<const T> source_kw)
   grid.describe(step, time, now, measured);
   measured.net_load_kw = now.net_kw;
   measured.load_kw = now.load_kw;
+  measured.source_reserve_kw = now.source_reserve_kw;
   const Tuned* const tuned = std::get_if<Tuned>(&settings_);
   if (step > 0)
     measured = with_import_cap(

@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <chrono>
 #include <concepts>
+#include <cstddef>
 #include <optional>
 
 #include "headroom/core/check.hpp"
+#include "headroom/equipment/gensets.hpp"
 #include "headroom/series/time.hpp"
 
 namespace headroom::operation {
@@ -34,7 +36,10 @@ struct State {
   T month_peak_kw = 0;  ///< Under a tariff, the highest import that the month has been billed for so far.
   /// Under a demand charge, the import that the tuned and the learned policy keep to; see with_import_cap.
   std::optional<T> cap_kw{};
-  T peak_soc = 0;  ///< With `cap_kw`, the state of charge that the coming peak is expected to need.
+  T peak_soc = 0;           ///< With `cap_kw`, the state of charge that the coming peak is expected to need.
+  T source_reserve_kw = 0;  ///< The operating reserve for the step's sources; see Source::reserve_share.
+  equipment::ByKind<int> running_by_kind{};   ///< With several kinds of genset, the parts of `running`.
+  equipment::ByKind<int> must_run_by_kind{};  ///< Likewise of `must_run`.
 };
 
 /// What a controller decides for a step. The battery gives or takes the rest, as far as it can.
@@ -47,6 +52,7 @@ struct Action {
   /// No more goes out than the sources have to spare, and the battery if it may. What would be spilled is
   /// exported too.
   T export_kw = 0;
+  equipment::ByKind<int> running_by_kind{};  ///< With several kinds of genset, the parts of `running`.
 };
 
 /// What happened in a step. Its powers balance:
@@ -64,12 +70,22 @@ struct Step {
   T soc = 0;            ///< After the step.
   T fuel = 0;           ///< Litres burned.
   T cost = 0;  ///< Money, as in Totals::cost. A month's further charges are spread evenly over its steps.
-  T export_kw = 0;            ///< To the utility.
-  std::optional<T> cap_kw{};  ///< As State::cap_kw.
+  T export_kw = 0;                           ///< To the utility.
+  std::optional<T> cap_kw{};                 ///< As State::cap_kw.
+  equipment::ByKind<int> running_by_kind{};  ///< With several kinds of genset, the parts of `running`.
 };
 
 /// The hours of the year to which totals are scaled.
 inline constexpr double hours_per_year = 8760;
+
+/// The part of Totals that is due to one kind of genset.
+template <std::floating_point T = double>
+struct GensetTotals {
+  T fuel = 0;           ///< Litres.
+  T diesel_kwh = 0;     ///< What they made.
+  T running_hours = 0;  ///< Summed over its gensets.
+  T starts = 0;         ///< Likewise.
+};
 
 /// Sums over the steps operated, and their peak.
 template <std::floating_point T = double>
@@ -96,12 +112,15 @@ struct Totals {
   T demand_cost = 0;     ///< A tariff's demand charges.
   T fixed_cost = 0;      ///< Its fixed charges.
   T minimum_cost = 0;    ///< What it adds to reach its minimum charges.
+  equipment::ByKind<GensetTotals<T>>
+      by_kind{};  ///< With several kinds of genset, each one's part; else zero.
 };
 
 /// Calls `visit(a.field, b.field)` for every field of Totals that is a sum.
 template <std::floating_point A, std::floating_point B, std::invocable<A&, const B&> Visit>
 void for_each_total(Totals<A>& a, const Totals<B>& b, Visit visit) {
-  static_assert(sizeof(Totals<A>) == 21 * sizeof(A), "list every field of Totals");
+  static_assert(sizeof(Totals<A>) == (21 + 4 * equipment::max_genset_kinds) * sizeof(A),
+                "list every field of Totals");
   visit(a.hours, b.hours);
   visit(a.cost, b.cost);
   visit(a.fuel, b.fuel);
@@ -122,6 +141,12 @@ void for_each_total(Totals<A>& a, const Totals<B>& b, Visit visit) {
   visit(a.demand_cost, b.demand_cost);
   visit(a.fixed_cost, b.fixed_cost);
   visit(a.minimum_cost, b.minimum_cost);
+  for (std::size_t k = 0; k < equipment::max_genset_kinds; ++k) {
+    visit(a.by_kind[k].fuel, b.by_kind[k].fuel);
+    visit(a.by_kind[k].diesel_kwh, b.by_kind[k].diesel_kwh);
+    visit(a.by_kind[k].running_hours, b.by_kind[k].running_hours);
+    visit(a.by_kind[k].starts, b.by_kind[k].starts);
+  }
 }
 
 /// Adds `weight` times the sums of `part` to those of `whole`, whose peak becomes the higher of the two.

@@ -50,6 +50,7 @@ std::vector<Thresholds<T>> thresholds(const Policy<T>& policy) {
     Thresholds<T>& row = table.emplace_back(Thresholds<T>{.hour = hour, .net_load_kw = state.net_load_kw});
     const auto runs = [&](int were_running) {
       state.running = were_running;
+      state.running_by_kind = plan.stage.model().fleet.by_kind(static_cast<T>(were_running));
       return plan.decide_by(plan.repeating, state).running > 0;
     };
     for (int i = hundredths; i >= 0 && !row.start_soc && plan.modes.gensets() > 0; --i) {

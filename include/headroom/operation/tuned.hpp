@@ -28,9 +28,9 @@ template <std::floating_point T>
 Action<T> by_settings(const Plant<T>& plant, const PlantModel<T>& model, const Tuned& settings,
                       const State<T>& state) {
   const Situation<T> situation = situation_of(plant, model, state);
-  return action_of(
-      situation, by_settings(plant, model, settings, row_of(settings.timetable, state), situation, state.soc,
-                             static_cast<T>(state.running), cap_of(state)));
+  return action_of(model.fleet, situation,
+                   by_settings(plant, model, settings, row_of(settings.timetable, state), situation,
+                               state.soc, ran_in(model, state), cap_of(state)));
 }
 
 }  // namespace detail

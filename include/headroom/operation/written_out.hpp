@@ -71,8 +71,8 @@ Site<T> written_out(const Site<T>& site, const evidence::Year& year) {
   result.load_forecast = forecast_of(site.load_forecast, {});
   for (std::size_t s = 0; s < site.sources.size(); ++s) {
     const Source<T>& source = site.sources[s];
-    result.sources.push_back(
-        {source.name, gathered(source.per_kw, s), source.size_kw, forecast_of(source.forecast, s)});
+    result.sources.push_back({source.name, gathered(source.per_kw, s), source.size_kw,
+                              forecast_of(source.forecast, s), source.reserve_share});
   }
   return result;
 }

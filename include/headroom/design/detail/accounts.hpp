@@ -44,15 +44,15 @@ class Accounts {
            std::span<const PeriodTotals> periods, const BatteryWear& battery)
       : costs_(project.costs), periods_(periods) {
     const operation::Plant<T> bought = operation::resized(site.plant, sizes);
-    parts_.reserve(periods.size());
-    for (const PeriodTotals& period : periods) parts_.push_back(operation::cost_parts(bought, period.year));
-    accounts_.reserve(project.sources.size() + 5);
+
+    accounts_.reserve(project.sources.size() + project.gensets.size() + 5);
     for (std::size_t s = 0; s < project.sources.size(); ++s)
       add_source(source_name(site, s), project.sources[s], sizes.source_kw[s]);
     add_battery(project.battery, sizes, battery);
-    add_gensets(project.diesel, sizes);
+    for (std::size_t k = 0; k < bought.diesel.kinds(); ++k)
+      add_gensets(project.kind(k), sizes.kind(k), bought.diesel, k);
     add({.name = "utility", .price_growth = project.utility.price_growth},
-        [&](std::size_t p) { return Payments{.energy = parts_[p].utility}; });
+        [&](std::size_t p) { return Payments{.energy = operation::bill_total(periods_[p].year)}; });
     add({.name = "fixed", .capital = costs_.fixed_capital}, Upkeep{costs_.fixed_per_year});
   }
 
@@ -149,19 +149,28 @@ class Accounts {
     if (sizes.energy_kwh > 0 && wear > 0) battery_life_years_ = 1 / wear;
   }
 
-  void add_gensets(const DieselTerms& terms, const Sizes& sizes) {
-    const double size_kw = sizes.diesel_kw * sizes.diesel_count;
+  template <std::floating_point T>
+  void add_gensets(const DieselTerms& terms, const operation::GensetSize& size,
+                   const operation::Gensets<T>& diesel, std::size_t kind) {
+    const double size_kw = size.max_kw * size.count;
+    const auto totals_in = [&](const PeriodTotals& period) {
+      return operation::totals_of_kind(diesel, period.year, kind);
+    };
     std::optional<double> by_use;
     if (terms.life_hours) {
-      by_use =
-          mean_of(&operation::Totals<>::running_hours) / std::max(sizes.diesel_count, 1) / *terms.life_hours;
+      double hours = 0;
+      for (const PeriodTotals& period : periods_)
+        hours += totals_in(period).running_hours * period.years / costs_.years;
+      by_use = hours / std::max(size.count, 1) / *terms.life_hours;
     }
-    add({.name = "diesel",
+    add({.name = diesel.key(kind),
          .item = Item{price_of(size_kw, terms), wear_of(terms.life_years, by_use, costs_)},
          .price_growth = terms.fuel_price_growth},
         [&](std::size_t p) {
-          return Payments{.upkeep = parts_[p].upkeep + parts_[p].starts + size_kw * terms.upkeep_per_kw_year,
-                          .energy = parts_[p].fuel};
+          const operation::CostParts<> parts =
+              operation::cost_parts(diesel.kind(kind), totals_in(periods_[p]));
+          return Payments{.upkeep = parts.upkeep + parts.starts + size_kw * terms.upkeep_per_kw_year,
+                          .energy = parts.fuel};
         });
   }
 
@@ -211,7 +220,7 @@ class Accounts {
 
   Finance costs_;
   std::span<const PeriodTotals> periods_;
-  std::vector<operation::CostParts<>> parts_;  // Of a year of each period.
+
   std::vector<Account> accounts_;
   std::optional<double> battery_life_years_;
 };

@@ -90,18 +90,18 @@ inline void check_battery(std::string_view function, const BatteryTerms& battery
   if (battery.cycle_life) check_cycle_life(function, *battery.cycle_life);
 }
 
-inline void check_diesel(std::string_view function, const DieselTerms& diesel) {
-  check_equipment(function, "diesel", diesel, diesel.max_kw || diesel.count);
-  check_price(function, "diesel.capital_per_kw", diesel.capital_per_kw, "diesel.max_kw", diesel.max_kw);
-  check_price(function, "diesel.capital_per_kw", diesel.capital_per_kw, "diesel.count", diesel.count);
-  check_life(function, "diesel.life_hours", diesel.life_hours);
-  check_amount(function, "diesel.upkeep_per_kw_year", diesel.upkeep_per_kw_year);
-  check_growth(function, "diesel.fuel_price_growth", diesel.fuel_price_growth);
-  check_amount(function, "diesel.co2_per_litre", diesel.co2_per_litre);
+inline void check_diesel(std::string_view function, const std::string& key, const DieselTerms& diesel) {
+  check_equipment(function, key, diesel, diesel.max_kw || diesel.count);
+  check_price(function, key + ".capital_per_kw", diesel.capital_per_kw, key + ".max_kw", diesel.max_kw);
+  check_price(function, key + ".capital_per_kw", diesel.capital_per_kw, key + ".count", diesel.count);
+  check_life(function, key + ".life_hours", diesel.life_hours);
+  check_amount(function, key + ".upkeep_per_kw_year", diesel.upkeep_per_kw_year);
+  check_growth(function, key + ".fuel_price_growth", diesel.fuel_price_growth);
+  check_amount(function, key + ".co2_per_litre", diesel.co2_per_litre);
   if (!diesel.count) return;
   for (const double count : {diesel.count->least, diesel.count->most, diesel.count->unit}) {
-    check_between(function, "diesel.count", count, 0, equipment::max_gensets);
-    if (count != std::floor(count)) reject(function, "diesel.count", count, "a whole number");
+    check_between(function, key + ".count", count, 0, equipment::max_gensets);
+    if (count != std::floor(count)) reject(function, key + ".count", count, "a whole number");
   }
 }
 
@@ -120,7 +120,17 @@ void check_project(std::string_view function, const operation::Site<T>& site, co
     check_variability(function, key, source.variability);
   }
   check_battery(function, project.battery, site.steps());
-  check_diesel(function, project.diesel);
+  const operation::Gensets<T>& diesel = site.plant.diesel;
+  check_size(function, "project.gensets", project.gensets.size(), diesel.others.size());
+  operation::ByKind<int> most{};
+  for (std::size_t k = 0; k < diesel.kinds(); ++k) {
+    const DieselTerms& terms = project.kind(k);
+    check_diesel(function, diesel.key(k), terms);
+    if (terms.max_kw || diesel.kind(k).max_kw > 0)
+      most[k] = terms.count ? static_cast<int>(terms.count->most) : diesel.kind(k).count;
+  }
+  check_genset_counts(function, most);
+  check_amount(function, "limits.hours_without_reserve", project.hours_without_reserve.value_or(0));
   check_between(function, "costs.years", project.costs.years, 1, max_project_years);
   check_between(function, "costs.discount_rate", project.costs.discount_rate, -0.2, 1);
   check_amount(function, "costs.fixed_capital", project.costs.fixed_capital);

@@ -15,11 +15,14 @@
 // What a design's limits are on, and by how much it breaks them.
 namespace headroom::design::detail {
 
-// The shares that have limits: two of a year's load, and that of outages which are lost. Less is better.
+// The shares that have limits: two of a year's load, that of outages which are lost, that of the year which
+// lacks the reserve, and that of the gensets that must run which are not there. Less is better.
 struct Shares {
   double unserved = 0;
   double non_renewable = 0;
   double outages_lost = 0;
+  double without_reserve = 0;
+  double gensets_lacking = 0;
 
   auto operator<=>(const Shares&) const = default;
 };
@@ -27,14 +30,16 @@ struct Shares {
 inline Shares shares_of(const operation::Totals<>& year) {
   const double served = Accounts::served_kwh(year);
   return {year.load_kwh > 0 ? year.unserved_kwh / year.load_kwh : 0,
-          served > 0 ? std::min((year.diesel_kwh + year.import_kwh) / served, 1.0) : 0};
+          served > 0 ? std::min((year.diesel_kwh + year.import_kwh) / served, 1.0) : 0, 0,
+          year.hours_without_reserve / operation::hours_per_year};
 }
 
 inline Service service_of(const Shares& shares) { return {shares.unserved, 1 - shares.non_renewable}; }
 
 inline Shares worse_of(const Shares& a, const Shares& b) {
   return {std::max(a.unserved, b.unserved), std::max(a.non_renewable, b.non_renewable),
-          std::max(a.outages_lost, b.outages_lost)};
+          std::max(a.outages_lost, b.outages_lost), std::max(a.without_reserve, b.without_reserve),
+          std::max(a.gensets_lacking, b.gensets_lacking)};
 }
 
 // Plausible years add their own unevenness to the record's, and a poor month costs more fuel than a good one
@@ -70,6 +75,8 @@ struct Limits {
                       project.probability.renewable_share} {
     if (non_renewable.most) non_renewable.most = 1 - *non_renewable.most;
     if (project.backup) outages_lost.most = 1 - project.backup->probability;
+    if (project.hours_without_reserve)
+      without_reserve.most = *project.hours_without_reserve / operation::hours_per_year;
   }
 
   // Those that may have a probability over the years.
@@ -78,7 +85,8 @@ struct Limits {
   bool any_probability() const { return unserved.probability || non_renewable.probability; }
 
   bool any_on_record() const {
-    return std::ranges::any_of(both(), [](const Limit& limit) { return limit.most && !limit.probability; });
+    return without_reserve.most ||
+           std::ranges::any_of(both(), [](const Limit& limit) { return limit.most && !limit.probability; });
   }
 
   // What the limits are on: the quantile over `years` for one with a probability, else the record's share.
@@ -102,13 +110,16 @@ struct Limits {
     const auto over = [&](const Limit& limit) {
       return limit.most ? std::max(shares.*limit.share - *limit.most, 0.0) : 0;
     };
-    return std::ceil((unserved_weight * over(unserved) + over(non_renewable) + over(outages_lost)) / grain) *
+    return std::ceil((unserved_weight * over(unserved) + over(non_renewable) + over(outages_lost) +
+                      over(without_reserve) + shares.gensets_lacking) /
+                     grain) *
            grain;
   }
 
   Limit unserved;
   Limit non_renewable;
   Limit outages_lost{&Shares::outages_lost, {}, {}};
+  Limit without_reserve{&Shares::without_reserve, {}, {}};
 };
 
 }  // namespace headroom::design::detail

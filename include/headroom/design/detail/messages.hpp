@@ -31,7 +31,7 @@ inline std::vector<Bound> bounds_reached(const Space& space, const Design& desig
       continue;
     // Without gensets, whichever of their two sizes is zero says it all.
     const bool of_gensets = axis.field == Axis::Field::diesel_kw || axis.field == Axis::Field::diesel_count;
-    if (of_gensets && !design.sizes.has_gensets() && value > 0) continue;
+    if (of_gensets && design.sizes.kind(axis.source).usable() == 0 && value > 0) continue;
     bounds.push_back({axis.key, value, value >= axis.values.highest()});
   }
   return bounds;
@@ -72,7 +72,13 @@ inline std::string breaches_of(const Project& project, const Appraisal& result) 
                        " of outages of ", project.backup->outage.hours, " hours, not ",
                        to_percent(project.backup->probability));
   }
-  return breaches;
+  if (const std::optional<double> most = project.hours_without_reserve;
+      most && result.hours_without_reserve > *most) {
+    breaches +=
+        concat(breaches.empty() ? "" : ", and ", "lacks the operating reserve in ",
+               to_figure(result.hours_without_reserve), " hours of a year, against a limit of ", *most);
+  }
+  return breaches.empty() ? "has fewer gensets than limits.least_gensets_running" : breaches;
 }
 
 inline std::string why_infeasible(const Project& project, const Result& result) {
@@ -109,9 +115,12 @@ void warn_of_terms(const operation::Site<T>& site, const Project& project, const
   const bool has_life = battery.life_years || battery.life_cycles || battery.cycle_life;
   check("battery", sizes.energy_kwh > 0, battery.existing, "capital_per_kwh", battery.capital_per_kwh,
         battery.replacement_per_kwh, "life_years", has_life || battery.ageing);
-  const DieselTerms& diesel = project.diesel;
-  check("diesel", sizes.has_gensets(), diesel.existing, "capital_per_kw", diesel.capital_per_kw,
-        diesel.replacement_per_kw, "life_hours", diesel.life_hours || diesel.life_years);
+  for (std::size_t k = 0; k < site.plant.diesel.kinds(); ++k) {
+    const DieselTerms& diesel = project.kind(k);
+    check(site.plant.diesel.key(k), sizes.kind(k).usable() > 0, diesel.existing, "capital_per_kw",
+          diesel.capital_per_kw, diesel.replacement_per_kw, "life_hours",
+          diesel.life_hours || diesel.life_years);
+  }
   if (battery.ageing && has_life) {
     warnings.emplace_back(
         "battery.ageing sets the battery's life, so life_years and life_cycles are not used.");
@@ -145,7 +154,7 @@ void warn_of_service(const operation::Site<T>& site, const Project& project, con
   const double growth = std::max(std::pow(1 + project.growth_per_year, project.costs.years - 1), 1.0);
   const double peak_kw =
       growth * static_cast<double>(std::ranges::max(operation::load_over(site, options.steps).values));
-  const double firm_kw = (sizes.energy_kwh > 0 ? sizes.power_kw : 0) + sizes.diesel_kw * sizes.diesel_count +
+  const double firm_kw = (sizes.energy_kwh > 0 ? sizes.power_kw : 0) + sizes.genset_kw() +
                          static_cast<double>(site.plant.max_import_kw);
   if (firm_kw < peak_kw * (1 - 1e-6)) {
     warnings.push_back(concat(site.plant.is_connected() ? "The inverter, the gensets and the connection"
@@ -162,11 +171,11 @@ void warn_of_service(const operation::Site<T>& site, const Project& project, con
                                   ? "that battery.ageing and its temperature fit your cells."
                                   : "battery.life_years and life_cycles."));
   }
-  if (result.year.hours_without_reserve > 0) {
+  if (result.year.hours_without_reserve > 0 && !project.hours_without_reserve) {
     warnings.push_back(
         concat("In ", to_figure(result.year.hours_without_reserve),
-               " hours of a year the design lacks the operating reserve of "
-               "limits.reserve_share. The reserve starts gensets, but is no limit of the design."));
+               " hours of a year the design lacks the operating reserve of reserve_share. The reserve starts "
+               "gensets, but is no limit of the design without limits.hours_without_reserve."));
   }
 }
 

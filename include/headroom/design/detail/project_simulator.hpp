@@ -176,6 +176,8 @@ class ProjectSimulator {
         runs[d].periods.push_back(period_totals(periods[p], batch[d * each + p], runs[d]));
       }
       track_extremes(own(batch, d), runs[d]);
+      if (const int least = site_->plant.diesel.least_running; designs[d].sizes.genset_count() < least)
+        runs[d].hardest.gensets_lacking = 1 - static_cast<double>(designs[d].sizes.genset_count()) / least;
     }
     return runs;
   }

@@ -47,8 +47,7 @@ bool is_rugged(const ProjectSimulator<T>& simulator, const Design& design) {
   const operation::Site<T>& site = simulator.site();
   const Sizes& sizes = design.sizes;
   return !simulator.project().probability.unserved_share && sizes.has_gensets() && sizes.energy_kwh > 0 &&
-         sizes.diesel_kw * sizes.diesel_count + site.plant.max_import_kw <
-             std::ranges::max(site.load_kw.values);
+         sizes.genset_kw() + site.plant.max_import_kw < std::ranges::max(site.load_kw.values);
 }
 
 // Searches the subspaces side by side, so that the dear ones can be given up early. Of equals the first wins.

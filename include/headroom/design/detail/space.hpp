@@ -21,7 +21,7 @@ struct Axis {
   enum class Field { source_kw, energy_kwh, power_kw, diesel_kw, diesel_count, setpoint, reserve_soc };
 
   Field field = Field::source_kw;
-  std::size_t source = 0;
+  std::size_t source = 0;  // Or the kind of genset.
   std::string key{};
   math::Variable values{};
 
@@ -32,9 +32,9 @@ struct Axis {
     if (field == Field::source_kw) return sizes.source_kw[source];
     if (field == Field::energy_kwh) return sizes.energy_kwh;
     if (field == Field::power_kw) return sizes.power_kw;
-    if (field == Field::diesel_kw) return sizes.diesel_kw;
+    if (field == Field::diesel_kw) return sizes.kind(source).max_kw;
     if (field == Field::reserve_soc) return design.tuned->reserve_soc;
-    return field == Field::diesel_count ? sizes.diesel_count : design.setpoint.value_or(0);
+    return field == Field::diesel_count ? sizes.kind(source).count : design.setpoint.value_or(0);
   }
 
   void set(Design& design, double value) const {
@@ -42,8 +42,9 @@ struct Axis {
     if (field == Field::source_kw) sizes.source_kw[source] = value;
     if (field == Field::energy_kwh) sizes.energy_kwh = value;
     if (field == Field::power_kw) sizes.power_kw = value;
-    if (field == Field::diesel_kw) sizes.diesel_kw = value;
-    if (field == Field::diesel_count) sizes.diesel_count = static_cast<int>(value);
+    if (field == Field::diesel_kw) (source == 0 ? sizes.diesel_kw : sizes.gensets[source - 1].max_kw) = value;
+    if (field == Field::diesel_count)
+      (source == 0 ? sizes.diesel_count : sizes.gensets[source - 1].count) = static_cast<int>(value);
     if (field == Field::setpoint) design.setpoint = value;
     if (field == Field::reserve_soc) design.tuned->reserve_soc = value;
   }
@@ -160,9 +161,14 @@ Space sizes_open_in(const operation::Site<T>& site, const Project& project) {
   }
   open(Field::energy_kwh, 0, "battery.energy_kwh", project.battery.energy_kwh);
   open(Field::power_kw, 0, "battery.power_kw", project.battery.power_kw);
-  open(Field::diesel_kw, 0, "diesel.max_kw", project.diesel.max_kw);
-  open(Field::diesel_count, 0, "diesel.count", project.diesel.count);
-  if (project.diesel.count) space.axes.back().values.unit = std::max(project.diesel.count->unit, 1.0);
+  const auto open_kind = [&](std::size_t k) {
+    const DieselTerms& terms = project.kind(k);
+    open(Field::diesel_kw, k, site.plant.diesel.key(k) + ".max_kw", terms.max_kw);
+    open(Field::diesel_count, k, site.plant.diesel.key(k) + ".count", terms.count);
+    if (terms.count) space.axes.back().values.unit = std::max(terms.count->unit, 1.0);
+  };
+  for (std::size_t k = 1; k <= project.gensets.size(); ++k) open_kind(k);
+  open_kind(0);  // Last, where subspaces_of looks for its count.
   return space;
 }
 
@@ -177,17 +183,24 @@ inline std::vector<Space> subspaces_of(const Space& whole, std::optional<Policy>
   const Sizes most = whole.corner(true).sizes;
   std::vector<Space> subspaces;
   if (!least.has_gensets()) {
-    Space none = whole.narrowed(Field::diesel_kw, least.diesel_kw, least.diesel_kw)
-                     .narrowed(Field::diesel_count, least.diesel_count, least.diesel_count);
+    Space none = whole;
+    for (std::size_t k = 0; k <= least.gensets.size(); ++k) {
+      const operation::GensetSize size = least.kind(k);
+      none = none.narrowed(Field::diesel_kw, size.max_kw, size.max_kw, k)
+                 .narrowed(Field::diesel_count, size.count, size.count, k);
+    }
     if (policy == Policy::cycle_charging) none.base.setpoint = setpoint.value_or(0);
     subspaces.push_back(std::move(none));
   }
   if (!most.has_gensets()) return subspaces;
 
-  const int unit = whole.axes.empty() || whole.axes.back().field != Field::diesel_count
-                       ? 1
-                       : static_cast<int>(whole.axes.back().values.unit);
-  const int fewest = least.diesel_count > 0 ? least.diesel_count : std::min(unit, most.diesel_count);
+  const int unit =
+      whole.axes.empty() || whole.axes.back().field != Field::diesel_count || whole.axes.back().source != 0
+          ? 1
+          : static_cast<int>(whole.axes.back().values.unit);
+  const bool has_others = most.genset_count() > most.kind(0).usable();
+  const int fewest =
+      least.diesel_count > 0 || has_others ? least.diesel_count : std::min(unit, most.diesel_count);
   const int counts = (most.diesel_count - fewest) / unit + 1;
   // Of many counts the lowest, which differ most, stand alone.
   for (int i = 0; i < std::min(counts, most_counts); ++i) {

@@ -83,9 +83,11 @@ SearchOutcome tune_rows(ProjectSimulator<T>& simulator, const Space& space, Cand
     const auto priced = [&](std::span<const math::Point> points, std::span<const Score> to_beat) {
       if (!price) return objective.over(rows)(points, to_beat);
       std::vector<Score> scores = objective.over(rows)(points, {});
-      for (Score& score : scores)
-        score = {limits.violation({0, score.shares.non_renewable, score.shares.outages_lost}),
-                 score.cost + *price * score.shares.unserved};
+      for (Score& score : scores) {
+        Shares served = score.shares;
+        served.unserved = 0;
+        score = {limits.violation(served), score.cost + *price * score.shares.unserved};
+      }
       return scores;
     };
     const math::Point from = rows.point_of(design);
@@ -159,7 +161,7 @@ SearchOutcome search_tuned(ProjectSimulator<T>& simulator, const std::vector<Spa
   std::vector<int> counts;
   std::erase_if(found.subspaces, [&](const auto& subspace) {
     const Sizes& sizes = subspace.second.design.sizes;
-    counts.push_back(sizes.has_gensets() ? sizes.diesel_count : 0);
+    counts.push_back(sizes.genset_count());
     return std::ranges::count(counts, counts.back()) > 1;
   });
   const auto count = std::min(found.subspaces.size(), most_refined);

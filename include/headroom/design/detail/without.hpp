@@ -35,7 +35,9 @@ inline Project without_new(Project project, const Appraisal& design) {
 // `own` is the design's project, and `closest` the best without.
 inline std::string why_no_alternative(const Project& own, const Appraisal& closest) {
   const std::string start = "There is no saving to state: without a new source or battery, ";
-  if (!own.unserved_limit() && closest.hardest.renewable_share >= own.limits.renewable_share.value_or(0)) {
+  if (!own.unserved_limit() &&
+      closest.hours_without_reserve <= own.hours_without_reserve.value_or(max_amount) &&
+      closest.hardest.renewable_share >= own.limits.renewable_share.value_or(0)) {
     return concat(start, to_percent(closest.hardest.unserved_share),
                   " of the load goes unserved, which is more than with this design.");
   }

@@ -53,6 +53,8 @@ class YearCache {
     std::vector<double> key = sizes.source_kw;
     key.insert(key.end(), {sizes.energy_kwh, sizes.power_kw, sizes.diesel_kw,
                            static_cast<double>(sizes.diesel_count), design.setpoint.value_or(-1)});
+    for (const operation::GensetSize& size : sizes.gensets)
+      key.insert(key.end(), {size.max_kw, static_cast<double>(size.count)});
     if (!design.tuned) return key;
     key.insert(key.end(), {design.tuned->genset_margin, design.tuned->reserve_soc});
     if (const std::optional<operation::PeakShaving>& shaving = design.tuned->shaving) {

@@ -32,7 +32,7 @@ class Bellman {
   Bellman(const Plant<T>& plant, double step_hours, int points, bool serve_all)
       : stage_(plant, step_hours, points, serve_all),
         modes_(plant.diesel, step_hours),
-        start_cost_(stage_.start_cost()),
+
         below_empty_(static_cast<float>(stage_.cost_below_empty()) *
                      Eigen::ArrayXf::LinSpaced(points, static_cast<float>(points), 1)),
         continued_(3 * points, modes_.size()),
@@ -52,6 +52,7 @@ class Bellman {
     Situation<T> situation = situation_of(stage_.model(), battery.soc_max, T(0), now).capped(cap_kw);
     situation.demand.take_kw = battery.take_kw(battery.soc_min, battery.soc_max);
     for (int running = 0; running <= modes_.gensets(); ++running) {
+      if (!stage_.allows(running, 0)) continue;
       const Corners<T> corners = stage_.corners(running, situation);
       const int barred = running < modes_.gensets() ? points_without_reserve(situation, running) : 0;
       for (int mode = modes_.first(running); mode < modes_.first(running + 1); ++mode) {
@@ -70,7 +71,7 @@ class Bellman {
 
   // How many points of the grid, from the lowest, leave `running` gensets short of the reserve.
   int points_without_reserve(const Situation<T>& when_full, int running) const {
-    if (!stage_.covers()) return 0;
+    if (!stage_.covers(when_full)) return 0;
     const T lacking = when_full.reserve_lacking(stage_.model().fleet.range(static_cast<T>(running)).max_kw);
     if (lacking > 0) return stage_.points();
     const T points = std::ceil((lacking + when_full.demand.give_kw) * stage_.points_per_give());
@@ -132,8 +133,7 @@ class Bellman {
     for (int mode = 0; mode < modes_.size(); ++mode) {
       GridBlock best = GridBlock::Constant(forbidden);
       for (const GensetStates::Choice& choice : modes_.choices(mode)) {
-        const auto starting = static_cast<float>(start_cost_ * static_cast<T>(choice.starts));
-        best = best.min(starting + advance * In(&chosen_(first, choice.next)) +
+        best = best.min(choice.start_cost + advance * In(&chosen_(first, choice.next)) +
                         (1 - advance) * In(&chosen_(first, choice.stayed)));
       }
       Out(values + mode * chosen_.rows() + first) = best;
@@ -142,7 +142,7 @@ class Bellman {
 
   StageProblem<T> stage_;
   GensetStates modes_;
-  T start_cost_;
+
   Eigen::ArrayXf below_empty_;
   Eigen::ArrayXXf continued_;
   Eigen::ArrayXXf chosen_;  // The least cost of this step and all later ones, by the mode that it ends in.

@@ -55,6 +55,27 @@ inline std::vector<std::vector<double>> loss_chances(int count, double lost) {
   return rows;
 }
 
+// The same by commitments: row r holds the chance that each part of r is lost. Each kind loses its own.
+template <std::floating_point T>
+std::vector<std::vector<double>> loss_chances(const Island<T>& island, double lost) {
+  if (!island.fleet().is_mixed()) return loss_chances(island.gensets(), lost);
+  const std::vector<std::vector<double>> of_kind =
+      loss_chances(std::ranges::max(island.counts_in(island.gensets())), lost);
+  std::vector<std::vector<double>> rows;
+  for (int set = 0; set <= island.gensets(); ++set) {
+    const ByKind<int> counts = island.counts_in(set);
+    std::vector<double>& row = rows.emplace_back(static_cast<std::size_t>(set) + 1, 1.0);
+    for (std::size_t part = 0; part < row.size(); ++part) {
+      const ByKind<int> gone = island.counts_in(static_cast<int>(part));
+      for (std::size_t k = 0; k < counts.size(); ++k)
+        row[part] *= gone[k] > counts[k]
+                         ? 0
+                         : of_kind[static_cast<std::size_t>(counts[k])][static_cast<std::size_t>(gone[k])];
+    }
+  }
+  return rows;
+}
+
 // The event tree of one outage after another. A history is a branch of it that is still alive.
 template <std::floating_point T>
 class FailureTree {
@@ -62,11 +83,11 @@ class FailureTree {
   FailureTree(const Island<T>& island, const OutageOptions& options)
       : island_(&island), most_(static_cast<std::size_t>(options.states)), seed_(options.seed) {
     const Outage<T>& terms = island.record().terms;
-    absent_ = loss_chances(island.gensets(), static_cast<double>(1 - terms.genset_availability)).back();
+    absent_ = loss_chances(island, static_cast<double>(1 - terms.genset_availability)).back();
     const std::optional<T>& life = terms.genset_hours_to_failure;
     if (life)
-      failing_ = loss_chances(island.gensets(),
-                              -std::expm1(-island.record().step_hours() / static_cast<double>(*life)));
+      failing_ =
+          loss_chances(island, -std::expm1(-island.record().step_hours() / static_cast<double>(*life)));
     fuel_slack_ = rounding_share<T> * terms.fuel_in_tank.value_or(0);
   }
 
@@ -129,8 +150,9 @@ class FailureTree {
       const std::vector<double>& chances = failing_[static_cast<std::size_t>(history.state.running())];
       for (std::size_t failed = 0; failed < chances.size(); ++failed) {
         History next{history.chance * chances[failed], history.state};
-        next.state.lose(static_cast<int>(failed));
-        if (next.chance > 0) join(next);
+        if (next.chance <= 0) continue;
+        next.state.lose(island_->fleet(), static_cast<int>(failed));
+        join(next);
       }
     }
   }
@@ -141,7 +163,8 @@ class FailureTree {
       const IslandState<T>& b = history.state;
       if (a.available != b.available || std::abs(a.plant.soc - b.plant.soc) > rounding_share<T>) continue;
       if (a.available > 0 && std::abs(a.fuel - b.fuel) > fuel_slack_) continue;
-      if (island_->remembers_running() && (a.running() != b.running() || a.plant.timers != b.plant.timers))
+      if (island_->remembers_running() &&
+          (a.running() != b.running() || !a.plant.timers.is_like(b.plant.timers, island_->fleet())))
         continue;
       history.chance += added.chance;
       return;
@@ -165,7 +188,7 @@ class FailureTree {
   std::size_t most_;
   std::uint64_t seed_;
   std::vector<double> absent_;
-  std::vector<std::vector<double>> failing_;  // In one step, by the number that run; empty if none can fail.
+  std::vector<std::vector<double>> failing_;  // In one step, by the commitment; empty if none can fail.
   T fuel_slack_ = 0;
   std::vector<History> live_;
   std::vector<History> before_;

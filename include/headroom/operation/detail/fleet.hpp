@@ -1,112 +1,131 @@
 #pragma once
 
-#include <boost/container/static_vector.hpp>
-
-#include <algorithm>
-#include <cmath>
 #include <concepts>
-#include <cstddef>
 #include <numeric>
 
-#include "headroom/core/elementwise.hpp"
-#include "headroom/core/steps.hpp"
-#include "headroom/operation/plant.hpp"
+#include "headroom/equipment/rules.hpp"
+#include "headroom/operation/detail/mixed_fleet.hpp"
 
 namespace headroom::operation::detail {
 
-// The power that the running gensets can give together, in kW.
-template <Elementwise V>
-struct OperatingRange {
-  V min_kw;
-  V max_kw;
-};
+// What a site has: a battery alone; gensets too; also imports, a reserve and a least running time; also
+// exports, a tariff, self-discharge and a reserve for sources; or also a mixed fleet. The rest is compiled
+// out of its step, which saves up to half the time.
+enum class Parts { battery, gensets, imports, meter, all };
 
-// A site's gensets. A commitment says which of them run; they are equal, so it is their number. The rest of
-// the model asks here what a commitment can give and what it burns.
+// A site's gensets. A commitment says which of them run: of equal ones their number, and else their set as
+// MixedFleet numbers it. The rest of the model asks here what a commitment can give and what it burns.
 template <Elementwise V>
 struct Fleet {
-  V count;
-  V min_kw;  // This and the next three are of one genset.
+  V count;   // The commitment of all that can run.
+  V min_kw;  // This and the next four are of one genset; of a mixed fleet, its mean_genset.
   V max_kw;
   V per_max_kw;
   V idle_fuel_per_kw_hour;
   V fuel_per_kwh;
+  MixedFleet<V> mixed{};
 
+  template <Parts parts = Parts::all>
+  HEADROOM_IN_LANES bool is_mixed() const {
+    return parts == Parts::all && mixed.kinds() > 0;
+  }
+
+  template <Parts parts = Parts::all>
   HEADROOM_IN_LANES OperatingRange<V> range(const V& running) const {
+    if (is_mixed<parts>()) return mixed.range(running);
     return {running * min_kw, running * max_kw};
   }
 
-  HEADROOM_IN_LANES V fuel_per_hour(const V& running, const V& power_kw) const {
-    return equipment::fuel_per_hour<V>(range(running).max_kw, power_kw, idle_fuel_per_kw_hour, fuel_per_kwh);
+  // Of all kinds together, after the commitment `ran`.
+  template <Parts parts = Parts::all>
+  HEADROOM_IN_LANES KindFlows<V> flows(const V& ran, const V& running, const V& power_kw) const {
+    if (!is_mixed<parts>()) {
+      return {running, starts(ran, running), power_kw,
+              equipment::fuel_per_hour<V>(running * max_kw, power_kw, idle_fuel_per_kw_hour, fuel_per_kwh)};
+    }
+    KindFlows<V> sum{.diesel_kw = power_kw};
+    for (const KindFlows<V>& kind : mixed.flows(ran, running, power_kw)) {
+      sum.running = sum.running + kind.running;
+      sum.starts = sum.starts + kind.starts;
+      sum.fuel_per_hour = sum.fuel_per_hour + kind.fuel_per_hour;
+    }
+    return sum;
   }
 
+  HEADROOM_IN_LANES V fuel_per_hour(const V& running, const V& power_kw) const {
+    return flows(running, running, power_kw).fuel_per_hour;
+  }
+
+  // Of one kind.
   HEADROOM_IN_LANES static V starts(const V& before, const V& running) {
     return positive_part<V>(running - before);
   }
+
+  // The rest is for one plant, in the terms of State and Action.
+
+  V commitment(int number, const ByKind<int>& counts) const {
+    return static_cast<V>(mixed.kinds() > 1 ? mixed.set_of(counts) : number);
+  }
+
+  ByKind<int> by_kind(V commitment) const {
+    return mixed.kinds() > 1 ? mixed.counts_in(static_cast<int>(commitment)) : ByKind<int>{};
+  }
+
+  int number_in(V commitment) const {
+    if (mixed.kinds() <= 1) return static_cast<int>(commitment);
+    const ByKind<int> counts = by_kind(commitment);
+    return std::accumulate(counts.begin(), counts.end(), 0);
+  }
 };
 
-// The steps for which a started genset must run on after its first.
 template <std::floating_point T>
-std::size_t held_steps(const Gensets<T>& diesel, double step_hours) {
-  const double steps = std::ceil(steps_in(static_cast<double>(diesel.min_run_hours), step_hours));
-  return static_cast<std::size_t>(std::max(steps - 1, 0.0));
+Fleet<T> fleet_of(const Gensets<T>& diesel, double step_hours) {
+  const auto equal = [](const Gensets<T>& kind) {
+    return Fleet<T>{static_cast<T>(kind.usable()),
+                    kind.min_load * kind.max_kw,
+                    kind.max_kw,
+                    kind.max_kw * static_cast<T>(max_amount) > 1 ? 1 / kind.max_kw : 0,
+                    kind.idle_fuel_per_kw_hour,
+                    kind.fuel_per_kwh};
+  };
+  if (!is_mixed(diesel)) return equal(diesel);
+  Fleet<T> fleet = equal(mean_genset(diesel));
+  fleet.mixed = {diesel, step_hours};
+  fleet.count = static_cast<T>(fleet.mixed.all());
+  return fleet;
 }
 
-// The least running time: a timer for each genset, which a start sets and each step counts down. A genset may
-// stop once its timer is at zero.
-template <Elementwise V>
-class RunTimers {
- public:
-  RunTimers() = default;
-  RunTimers(int gensets, std::size_t held_steps)
-      : held_steps_(filled<V>(static_cast<double>(held_steps))),
-        left_(held_steps > 0 ? static_cast<std::size_t>(gensets) : 0) {}
+// The equipment::Commitment of a fleet, after the commitment `ran`: the fewest of equal gensets, and else the
+// cheapest set.
+template <Elementwise V, Parts parts = Parts::all>
+struct Commit {
+  const Fleet<V>& fleet;
+  const V& ran;
 
-  // How many gensets may not stop in the coming step.
-  HEADROOM_IN_LANES const V& must_run() const { return must_run_; }
+  HEADROOM_IN_LANES bool is_mixed() const { return fleet.template is_mixed<parts>(); }
 
-  HEADROOM_IN_LANES V steps_left_in_all() const { return std::accumulate(left_.begin(), left_.end(), V()); }
-
-  // Ends a step in which `starts` gensets were started.
-  HEADROOM_IN_LANES void count_down(V starts) {
-    if (left_.empty()) return;
-    const V one = filled<V>(1.0);
-    V held{};
-    for (V& left : left_) {
-      const V remaining = positive_part<V>(left - one);
-      const V set = where_above<V>(lesser<V>(starts, one), one, remaining);
-      starts = starts - set;
-      left = remaining + set * held_steps_;
-      held = held + lesser<V>(left, one);
-    }
-    must_run_ = held;
+  HEADROOM_IN_LANES equipment::Committed<V> operator()(const equipment::Supply<V>& supply,
+                                                       const equipment::Demand<V>& demand) const {
+    return is_mixed() ? cheapest(supply, demand, V(), V(), V()) : equipment::Fewest()(supply, demand);
   }
 
-  // The rest is for one plant, not for lanes.
-
-  V most_steps_left() const { return left_.empty() ? 0 : *std::ranges::max_element(left_); }
-
-  // Holds `gensets` for the next `steps`, and frees the others.
-  void hold(int gensets, V steps) {
-    left_.assign(std::max(left_.size(), static_cast<std::size_t>(gensets)), V(0));
-    std::fill_n(left_.begin(), gensets, steps);
-    must_run_ = steps > 0 ? static_cast<V>(gensets) : 0;
+  HEADROOM_IN_LANES equipment::Committed<V> operator()(const equipment::Supply<V>& supply,
+                                                       const equipment::Demand<V>& demand,
+                                                       const V& at_least) const {
+    return is_mixed() ? cheapest(supply, demand, at_least, V(), V())
+                      : equipment::Fewest()(supply, demand, at_least);
   }
 
-  // Frees those that have run longest, until at most `gensets` are held.
-  void release_to(V gensets) {
-    if (must_run_ <= gensets) return;
-    std::ranges::sort(left_);
-    std::fill(left_.begin(), left_.end() - static_cast<int>(gensets), V(0));
-    must_run_ = gensets;
+  // For a mixed fleet. Up to `sold_kw`, each kWh that it gives saves `price`.
+  HEADROOM_IN_LANES equipment::Committed<V> cheapest(const equipment::Supply<V>& supply,
+                                                     const equipment::Demand<V>& demand, const V& at_least,
+                                                     const V& sold_kw, const V& price) const {
+    const V power_kw = greater<V>(demand.net_kw - supply.max_import_kw - demand.give_kw, sold_kw);
+    const V set = fleet.mixed.cheapest(supply.count, demand.must_run, ran,
+                                       {equipment::rating_needed(supply, demand), power_kw, at_least, price});
+    const OperatingRange<V> range = fleet.mixed.range(set);
+    return {set, range.min_kw, range.max_kw};
   }
-
-  bool operator==(const RunTimers& other) const { return std::ranges::is_permutation(left_, other.left_); }
-
- private:
-  V held_steps_{};
-  V must_run_{};
-  boost::container::static_vector<V, equipment::max_gensets> left_;  // Empty without a least running time.
 };
 
 }  // namespace headroom::operation::detail

@@ -101,8 +101,10 @@ class Grid {
   // As they would be with the grid up.
   Conditions<T> offer(std::size_t step, series::Time time) const {
     const T sell = terms_->max_export_kw > 0 ? sell_price(step, time) : 0;
-    return {site_->net_load_kw(step), site_->demand_kw(step), site_->plant.max_import_kw,
-            price(step, time),        max_export_kw(sell),    sell};
+    return {site_->net_load_kw(step),      site_->demand_kw(step),
+            site_->plant.max_import_kw,    price(step, time),
+            max_export_kw(sell),           sell,
+            site_->source_reserve_kw(step)};
   }
 
   Conditions<T> conditions(std::size_t step, series::Time time) const {

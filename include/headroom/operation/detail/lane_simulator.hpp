@@ -100,9 +100,11 @@ class LaneSimulator {
     Totals<W> totals{};
   };
 
-  static void add(LaneLedgers& to, const Ledger<V>& ledger, double weight) {
+  void add(LaneLedgers& to, const Ledger<V>& ledger, double weight) const {
     for (std::size_t lane = 0; lane < V::size; ++lane) {
-      for_each_flow(to[lane].sums, ledger.sums, [&](W& sum, const V& lanes) { sum += weight * lanes[lane]; });
+      const auto add_lane = [&](W& sum, const V& lanes) { sum += weight * lanes[lane]; };
+      for_each_flow(to[lane].sums, ledger.sums, add_lane);
+      if (!site_->plant.diesel.others.empty()) for_each_flow(to[lane].by_kind, ledger.by_kind, add_lane);
       to[lane].peak_import_kw = std::max<W>(to[lane].peak_import_kw, ledger.peak_import_kw[lane]);
     }
   }

@@ -124,6 +124,7 @@ class Learner {
     Scenarios& scenarios = plan_.scenarios;
     scenarios.max_import_kw = static_cast<double>(site.plant.max_import_kw);
     scenarios.max_export_kw = static_cast<double>(site.utility.max_export_kw);
+    scenarios.source_reserve_share = static_cast<double>(site.source_reserve_share());
     scenarios.cap_kw.resize(scenarios.price.size());
     scenarios.down.clear();
     for (int lead = 0; lead < scenarios.periods; ++lead) {

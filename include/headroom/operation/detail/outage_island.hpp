@@ -64,10 +64,12 @@ struct OutageRecord {
     for (std::size_t step = 0; step < end; ++step)
       load_kw[step] = terms.critical_share * static_cast<T>(variant.load_scale) * critical_kw[step];
     net_kw = load_kw;
+    source_reserve_kw.assign(end, 0);
     for (std::size_t s = 0; s < site->sources.size(); ++s) {
       for (std::size_t step = 0; step < end; ++step) {
         const T kw = static_cast<T>(variant.sizes.source_kw[s]) * site->sources[s].per_kw[step];
         net_kw[step] -= kw;
+        source_reserve_kw[step] += site->sources[s].reserve_share * std::max<T>(kw, 0);
         load_kw[step] -= std::min<T>(kw, 0);
       }
     }
@@ -98,6 +100,7 @@ struct OutageRecord {
   std::vector<Start> starts{};
   std::vector<T> net_kw{};  // With the critical load alone, at each step of the record.
   std::vector<T> load_kw{};
+  std::vector<T> source_reserve_kw{};
   std::vector<std::size_t> rows{};  // Of the tuned controller, if that runs the site.
 };
 
@@ -105,15 +108,15 @@ template <std::floating_point T>
 struct IslandState {
   Carried<T> plant{};
   T fuel = 0;         // Left in the tank; zero throughout if there is no limit.
-  int available = 0;  // Gensets that are there and have not failed.
+  int available = 0;  // The commitment of those gensets that are there and have not failed.
 
   int running() const { return static_cast<int>(plant.running); }
 
   // Gensets that ran have failed: those that had run longest.
-  void lose(int failed) {
+  void lose(const Fleet<T>& fleet, int failed) {
     available -= failed;
     plant.running -= static_cast<T>(failed);
-    plant.timers.release_to(plant.running);
+    plant.timers.release_to(fleet, plant.running);
   }
 };
 
@@ -128,10 +131,10 @@ class Island {
         plant_(plant),
         held_steps_(held_steps(plant_.diesel, record.step_hours())),
         normal_soc_(std::move(normal_soc)) {
-    for (int available = 0; available <= gensets(); ++available) {
-      models_.push_back(model_of(plant_, record.step_hours()));
-      models_.back().fleet.count = static_cast<T>(available);
-    }
+    const PlantModel<T> model = model_of(plant_, record.step_hours());
+    models_.assign(static_cast<std::size_t>(model.fleet.count) + 1, model);
+    for (std::size_t available = 0; available < models_.size(); ++available)
+      models_[available].fleet.count = static_cast<T>(available);
   }
 
   // The site with another battery. Outages may start before the step `end`.
@@ -142,27 +145,51 @@ class Island {
 
   const OutageRecord<T>& record() const { return *record_; }
 
-  int gensets() const { return plant_.diesel.usable(); }
+  const Fleet<T>& fleet() const { return models_.back().fleet; }
+
+  // The commitment of all gensets.
+  int gensets() const { return static_cast<int>(fleet().count); }
+
+  // How many of each kind a commitment holds.
+  ByKind<int> counts_in(int commitment) const {
+    return fleet().is_mixed() ? fleet().mixed.counts_in(commitment) : ByKind<int>{commitment};
+  }
+
+  int commitment_of(const ByKind<int>& counts) const {
+    return fleet().is_mixed() ? fleet().mixed.set_of(counts) : counts.front();
+  }
 
   // Whether the rule looks at which gensets ran in the step before.
   bool remembers_running() const {
-    return held_steps_ > 0 || record_->terms.cycle_charging || record_->terms.tuned;
+    return held_steps_ > 0 || fleet().is_mixed() || record_->terms.cycle_charging || record_->terms.tuned;
   }
 
   IslandState<T> initial(std::size_t start, int available) const {
     const Outage<T>& terms = record_->terms;
     const T soc =
         terms.soc_from_operation ? normal_soc_[start] : terms.initial_soc.value_or(plant_.battery.soc_max);
-    return {{.soc = soc, .timers = {gensets(), held_steps_}}, terms.fuel_in_tank.value_or(0), available};
+    return {
+        {.soc = soc, .timers = timers_of(fleet(), held_steps_)}, terms.fuel_in_tank.value_or(0), available};
   }
 
   // Takes `state` through a step of the record, or says why it cannot be.
+  std::optional<Lack> run_step(IslandState<T>& state, std::size_t step) const {
+    if (plant_.diesel.least_running > 0 &&
+        fleet().number_in(static_cast<T>(state.available)) < plant_.diesel.least_running)
+      return Lack::genset;
+    return fleet().is_mixed() ? run_step<Parts::all>(state, step) : run_step<Parts::imports>(state, step);
+  }
+
+ private:
+  template <Parts parts>
   [[gnu::flatten]] std::optional<Lack> run_step(IslandState<T>& state, std::size_t step) const {
     const std::optional<T>& tank = record_->terms.fuel_in_tank;
     const PlantModel<T>& model = models_[static_cast<std::size_t>(state.available)];
     Carried<T>& carried = state.plant;
     Situation<T> situation = situation_of(model, carried.soc, carried.timers.must_run(),
-                                          {record_->net_kw[step], record_->load_kw[step]});
+                                          {.net_kw = record_->net_kw[step],
+                                           .load_kw = record_->load_kw[step],
+                                           .source_reserve_kw = record_->source_reserve_kw[step]});
     Decision<T> decision = decide(model, situation, carried.soc, carried.running, step);
     if (tank && decision.running > 0) {
       const auto fuel = [&] {
@@ -172,19 +199,20 @@ class Island {
       if (fuel() > state.fuel) {
         // The last of the fuel goes to the load alone: no charging, no reserve and no least running time.
         situation.demand.reserve_kw = situation.demand.must_run = 0;
-        carried.timers.release_to(0);
-        decision = equipment::load_following(situation.supply, situation.demand);
+        carried.timers.release_to(model.fleet, 0);
+        decision = equipment::load_following(situation.supply, situation.demand,
+                                             Commit<T, parts>{model.fleet, carried.running});
         if (fuel() > state.fuel + rounding_share<T> * *tank) return Lack::fuel;
       }
       state.fuel = std::max<T>(state.fuel - fuel(), 0);
     }
-    const T unserved_kw = advance<Parts::imports>(model, carried, situation, decision).unserved_kw;
-    carried.soc = model.battery.after_self_discharge(carried.soc, model.battery.soc_min);
+    const T unserved_kw = advance<parts>(model, carried, situation, decision).unserved_kw;
+    if constexpr (parts < Parts::meter)
+      carried.soc = model.battery.after_self_discharge(carried.soc, model.battery.soc_min);
     if (unserved_kw > 0) return lack_of(model.fleet, situation.demand.net_kw, unserved_kw);
     return std::nullopt;
   }
 
- private:
   Decision<T> decide(const PlantModel<T>& model, const Situation<T>& situation, T soc, T were_running,
                      std::size_t step, const Cap<T>& cap = {}) const {
     if (const std::optional<Tuned>& tuned = record_->terms.tuned)
@@ -215,15 +243,16 @@ class Island {
       const State<T> state = simulator.observe(step, time);
       const Situation<T> situation = situation_of(plant_, models_.back(), state);
       normal_soc_.push_back(state.soc);
-      simulator.apply(action_of(situation, decide(models_.back(), situation, state.soc,
-                                                  static_cast<T>(state.running), step, cap_of(state))));
+      simulator.apply(action_of(
+          fleet(), situation,
+          decide(models_.back(), situation, state.soc, ran_in(models_.back(), state), step, cap_of(state))));
     });
   }
 
   const OutageRecord<T>* record_;
   Plant<T> plant_;
   std::size_t held_steps_;
-  std::vector<PlantModel<T>> models_;  // By the number of available gensets.
+  std::vector<PlantModel<T>> models_;  // By the commitment of the available gensets.
   std::vector<T> normal_soc_;          // Before each step.
 };
 

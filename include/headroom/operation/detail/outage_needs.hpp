@@ -54,22 +54,37 @@ template <std::floating_point T>
 bool survives_draw(const Island<T>& island, std::size_t start, std::uint64_t seed) {
   const Outage<T>& terms = island.record().terms;
   math::RandomStream random(seed, start);
-  std::array<double, equipment::max_gensets> life{};  // The running hours left to each available genset.
-  auto end = life.begin();
-  for (int i = 0; i < island.gensets(); ++i) {
-    if (random.uniform() >= terms.genset_availability) continue;
-    const std::optional<T>& mean = terms.genset_hours_to_failure;
-    *end++ =
-        mean ? -static_cast<double>(*mean) * std::log(random.uniform()) : std::numeric_limits<double>::max();
+  // The running hours left to each available genset. Those of a kind follow one another, in the order of
+  // their use.
+  std::array<double, equipment::max_gensets> life{};
+  const ByKind<int> installed = island.counts_in(island.gensets());
+  ByKind<int> available{};
+  ByKind<double*> first{};
+  double* next = life.data();
+  for (std::size_t k = 0; k < installed.size(); ++k) {
+    first[k] = next;
+    for (int i = 0; i < installed[k]; ++i) {
+      if (random.uniform() >= terms.genset_availability) continue;
+      const std::optional<T>& mean = terms.genset_hours_to_failure;
+      *next++ = mean ? -static_cast<double>(*mean) * std::log(random.uniform())
+                     : std::numeric_limits<double>::max();
+      ++available[k];
+    }
   }
-  IslandState<T> state = island.initial(start, static_cast<int>(end - life.begin()));
+  IslandState<T> state = island.initial(start, island.commitment_of(available));
   for (std::size_t elapsed = 0; elapsed < island.record().length; ++elapsed) {
     if (island.run_step(state, start + elapsed)) return false;
     if (!terms.genset_hours_to_failure || state.running() == 0) continue;
-    for (double& left : std::span(life).first(static_cast<std::size_t>(state.running())))
-      left -= island.record().step_hours();
-    end = std::remove_if(life.begin(), end, [](double left) { return left <= 0; });
-    state.lose(state.available - static_cast<int>(end - life.begin()));
+    const ByKind<int> running = island.counts_in(state.running());
+    for (std::size_t k = 0; k < running.size(); ++k) {
+      if (running[k] == 0) continue;
+      for (double& left : std::span(first[k], static_cast<std::size_t>(running[k])))
+        left -= island.record().step_hours();
+      available[k] = static_cast<int>(
+          std::remove_if(first[k], first[k] + available[k], [](double left) { return left <= 0; }) -
+          first[k]);
+    }
+    state.lose(island.fleet(), state.available - island.commitment_of(available));
   }
   return true;
 }

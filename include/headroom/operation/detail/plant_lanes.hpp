@@ -97,13 +97,17 @@ class PlantLanes {
     const Site<T>& site = *site_;
     const Battery<T>& battery = site.plant.battery;
     for (const Variant* variant : variants) {
-      if (variant->sizes.has_gensets()) gensets_ = std::max(gensets_, variant->sizes.diesel_count);
+      gensets_ = std::max(gensets_, variant->sizes.genset_count());
     }
     if (gensets_ > 0) parts_ = Parts::gensets;
     if (site.plant.is_connected() || site.plant.reserve_share > 0 || held_steps_ > 0) parts_ = Parts::imports;
     if (site.utility.tariff || site.utility.max_export_kw > 0 || !battery.grid_charging ||
         battery.self_discharge_per_day > 0)
-      parts_ = Parts::all;
+      parts_ = Parts::meter;
+    holds_source_reserve_ =
+        std::ranges::any_of(site.sources, [](const Source<T>& source) { return source.reserve_share > 0; });
+    if (holds_source_reserve_) parts_ = Parts::meter;
+    if (is_mixed(site.plant.diesel)) mix_fleets(variants);
     for (std::size_t s = 0; s < sources_.size(); ++s) sources_[s].per_kw = site.sources[s].per_kw.data();
     // Spare lanes repeat the last variant.
     for (std::size_t i = 0; i < packs_.size() * V::size; ++i) {
@@ -115,7 +119,10 @@ class PlantLanes {
   std::span<const Plants> packs() const { return packs_; }
 
   // A plant at this SOC, with all gensets off.
-  Carried<V> at_rest(const V& soc) const { return {.soc = soc, .timers = {gensets_, held_steps_}}; }
+  Carried<V> at_rest(const V& soc) const {
+    if (parts_ == Parts::all) return {.soc = soc, .timers = RunTimers<V>(packs_.front().model.fleet.mixed)};
+    return {.soc = soc, .timers = {gensets_, held_steps_}};
+  }
 
   // Begins a pass that is billed in `months` and starts at the step `first`. The shavers have seen the days
   // before it.
@@ -146,6 +153,7 @@ class PlantLanes {
     if (parts_ == Parts::battery) load_kw = run_with<Parts::battery, Control::load_following>(leg, soc, kept);
     if (parts_ == Parts::gensets) load_kw = run_with<Parts::gensets>(leg, soc, kept);
     if (parts_ == Parts::imports) load_kw = run_with<Parts::imports>(leg, soc, kept);
+    if (parts_ == Parts::meter) load_kw = run_with<Parts::meter>(leg, soc, kept);
     if (parts_ == Parts::all) load_kw = run_with<Parts::all>(leg, soc, kept);
     sums.load_kw += leg.weight * load_kw;
     sums.drawn_per_kw.resize(sources_.size());
@@ -160,11 +168,29 @@ class PlantLanes {
     Wide<T> drawn = 0;  // The sum of its negative values, as a positive number.
   };
 
+  // All lanes number their sets of gensets by the most that any has of each kind.
+  void mix_fleets(std::span<const Variant* const> variants) {
+    Sizes most = sizes_of(*site_);
+    for (std::size_t k = 0; k < site_->plant.diesel.kinds(); ++k) {
+      int count = 0;
+      for (const Variant* variant : variants) count = std::max(count, variant->sizes.kind(k).usable());
+      (k == 0 ? most.diesel_kw : most.gensets[k - 1].max_kw) = 1;
+      (k == 0 ? most.diesel_count : most.gensets[k - 1].count) = count;
+    }
+    const MixedFleet<V> fleet(resized(site_->plant, most).diesel, site_->load_kw.step_hours);
+    for (Plants& pack : packs_) pack.model.fleet.mixed = fleet;
+    parts_ = Parts::all;
+  }
+
   void fill(Plants& pack, std::size_t lane, const Variant& variant) const {
     const auto set = [lane](V& lanes, T value) { lanes.set(lane, value); };
     const Plant<T> plant = resized(site_->plant, variant.sizes);
     const PlantModel<T> model = model_of(plant, site_->load_kw.step_hours);
     for_each_constant(pack.model, model, set);
+    if (MixedFleet<V>& mixed = pack.model.fleet.mixed; parts_ == Parts::all) {
+      for (std::size_t k = 0; k < mixed.kinds(); ++k) set(mixed.max_kw(k), plant.diesel.kind(k).max_kw);
+      set(pack.model.fleet.count, static_cast<T>(mixed.set_of(usable_by_kind(plant.diesel))));
+    }
     set(pack.load_scale, static_cast<T>(variant.load_scale));
     set(pack.setpoint, setpoint_of<T>({variant.setpoint.value_or(0)}));
     pack.source_kw.resize(sources_.size());
@@ -225,11 +251,11 @@ class PlantLanes {
       const bool is_up = parts >= Parts::imports && (up_.empty() ? shared.is_up : up_[kept]);
       const T max_import_kw = is_up ? site_->plant.max_import_kw : 0;
       const T max_export_kw =
-          is_up && parts == Parts::all ? shared_->utility.grid.max_export_kw(shared.sell_price) : 0;
+          is_up && parts >= Parts::meter ? shared_->utility.grid.max_export_kw(shared.sell_price) : 0;
       const std::size_t row = control == Control::tuned ? row_of(shared) : 0;
       const MeterStep* const metered =
-          parts == Parts::all && site_->utility.tariff ? &shared_->utility.billing->at(step) : nullptr;
-      if (parts == Parts::all && control == Control::tuned && shaves_) look_ahead(step, load_factor);
+          parts >= Parts::meter && site_->utility.tariff ? &shared_->utility.billing->at(step) : nullptr;
+      if (parts >= Parts::meter && control == Control::tuned && shaves_) look_ahead(step, load_factor);
       for (SourceColumn& source : sources) {
         source.now = source.factor * source.per_kw[step];
         source.drawn -= std::min<T>(source.now, 0);
@@ -242,6 +268,10 @@ class PlantLanes {
           if constexpr (parts >= Parts::imports) {
             now.load_kw = now.load_kw - pack.source_kw[s] * filled<V>(std::min<T>(sources[s].now, 0));
           }
+        }
+        for (std::size_t s = 0; parts >= Parts::meter && holds_source_reserve_ && s < sources.size(); ++s) {
+          const T per_kw = site_->sources[s].reserve_share * std::max<T>(sources[s].now, 0);
+          now.source_reserve_kw = now.source_reserve_kw + pack.source_kw[s] * filled<V>(per_kw);
         }
         run_step<parts, control>(pack, now, row, max_import_kw > 0, metered);
       }
@@ -290,28 +320,30 @@ class PlantLanes {
     }
     const Situation<V> situation =
         situation_of<parts>(pack.model, carried.soc, carried.timers.must_run(), now);
+    const Commit<V, parts> commit{pack.model.fleet, carried.running};
     Decision<V> decision;
     if constexpr (control == Control::tuned) {
       const Storage<V>& battery = pack.model.battery;
       const Levels<V>& levels = pack.levels[row];
-      const Cap<V> cap = parts == Parts::all && shaves_ ? cap_of(pack, *metered, now.net_kw) : Cap<V>();
+      const Cap<V> cap = parts >= Parts::meter && shaves_ ? cap_of(pack, *metered, now.net_kw) : Cap<V>();
       if (parts < Parts::imports || !has_grid) {
-        decision = tuned_off_grid(situation, levels, carried.soc, carried.running);
+        decision = tuned_off_grid(situation, levels, carried.soc, commit);
       } else if (parts == Parts::imports) {
-        decision =
-            tuned_on_grid(battery, situation, levels, pack.genset_prices, carried.soc, carried.running);
+        decision = tuned_on_grid(battery, situation, levels, pack.genset_prices, carried.soc, commit);
       } else {
-        decision =
-            tuned_at_meter(battery, situation, levels, pack.genset_prices, carried.soc, carried.running, cap);
+        decision = tuned_at_meter(battery, situation, levels, pack.genset_prices, carried.soc, commit, cap);
       }
     } else if constexpr (control == Control::cycle_charging) {
-      decision = charge_by_cycles(pack.model, situation, carried.soc, carried.running, pack.setpoint);
+      decision = charge_by_cycles<parts>(pack.model, situation, carried.soc, carried.running, pack.setpoint);
     } else {
-      decision = equipment::load_following(situation.supply, situation.demand);
+      decision = equipment::load_following(situation.supply, situation.demand, commit);
     }
+    if (parts == Parts::all && pack.model.fleet.mixed.kinds() > 1)
+      pack.ledger.post_kinds(
+          pack.model.fleet.mixed.flows(carried.running, decision.running, decision.diesel_kw));
     const Flows<V> flows = advance<parts>(pack.model, carried, situation, decision);
     pack.ledger.template post<parts>(flows);
-    if (parts == Parts::all && metered != nullptr) pack.meter.post(*metered, flows);
+    if (parts >= Parts::meter && metered != nullptr) pack.meter.post(*metered, flows);
   }
 
   const Site<T>* site_;
@@ -326,6 +358,7 @@ class PlantLanes {
   Ahead<T> ahead_;
   Parts parts_ = Parts::battery;
   int gensets_ = 0;
+  bool holds_source_reserve_ = false;
 };
 
 }  // namespace headroom::operation::detail

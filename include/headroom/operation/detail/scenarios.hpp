@@ -33,6 +33,7 @@ struct Scenarios {
   std::array<Eigen::Index, scenario_count> origins{};  // Where in the History each one starts.
   double max_import_kw = 0;
   double max_export_kw = 0;
+  double source_reserve_share = 0;
   Eigen::ArrayXf sell_price;        // For each period.
   Eigen::ArrayXf cap_kw;            // Likewise; max_amount without demand charges.
   std::vector<DownChances> down{};  // Likewise, of a blackout; empty if the site has none.
@@ -45,7 +46,8 @@ struct Scenarios {
             static_cast<T>(is_up ? max_import_kw : 0),
             price(period),
             static_cast<T>(is_up && sell_price(period) >= 0 ? max_export_kw : 0),
-            sell_price(period)};
+            sell_price(period),
+            static_cast<T>(source_reserve_share) * std::max<T>(load_kw(period) - net_load_kw, 0)};
   }
 };
 

@@ -16,19 +16,27 @@ Conditions<T> conditions_of(const Plant<T>& plant, const State<T>& state) {
           state.grid_up ? plant.max_import_kw : 0,
           state.price,
           state.grid_up && state.sell_price >= 0 ? state.max_export_kw : 0,
-          state.sell_price};
+          state.sell_price,
+          state.source_reserve_kw};
 }
 
 template <std::floating_point T>
 Situation<T> situation_of(const Plant<T>& plant, const PlantModel<T>& model, const State<T>& state) {
-  return situation_of(model, state.soc, static_cast<T>(state.must_run), conditions_of(plant, state));
+  return situation_of(model, state.soc, model.fleet.commitment(state.must_run, state.must_run_by_kind),
+                      conditions_of(plant, state));
+}
+
+// The commitment of the step before.
+template <std::floating_point T>
+T ran_in(const PlantModel<T>& model, const State<T>& state) {
+  return model.fleet.commitment(state.running, state.running_by_kind);
 }
 
 template <std::floating_point T>
-Action<T> action_of(const Situation<T>& situation, const Decision<T>& decision) {
-  return {static_cast<int>(decision.running), decision.diesel_kw,
+Action<T> action_of(const Fleet<T>& fleet, const Situation<T>& situation, const Decision<T>& decision) {
+  return {fleet.number_in(decision.running), decision.diesel_kw,
           clamped<T>(decision.import_kw, 0, situation.allowed_import_kw(decision.diesel_kw)),
-          clamped<T>(0 - decision.import_kw, 0, situation.most_export_kw())};
+          clamped<T>(0 - decision.import_kw, 0, situation.most_export_kw()), fleet.by_kind(decision.running)};
 }
 
 // One plant taken from step to step, in the public terms of State, Action and Step. It keeps the totals, and
@@ -41,7 +49,7 @@ class Simulator {
         model_(model_of(plant, step_hours)),
         hours_(static_cast<T>(step_hours)),
         carried_{.soc = plant.battery.initial_soc,
-                 .timers = {plant.diesel.usable(), held_steps(plant.diesel, step_hours)}} {}
+                 .timers = timers_of(model_.fleet, held_steps(plant.diesel, step_hours))} {}
 
   const PlantModel<T>& model() const { return model_; }
   const Conditions<T>& now() const { return now_; }
@@ -51,8 +59,14 @@ class Simulator {
     const double left =
         std::ceil(steps_in(static_cast<double>(state.must_run_hours), static_cast<double>(hours_)));
     carried_.soc = state.soc;
-    carried_.running = static_cast<T>(state.running);
-    carried_.timers.hold(state.must_run, static_cast<T>(std::max(left, 1.0)));
+    carried_.running = ran_in(model_, state);
+    const auto steps = static_cast<T>(std::max(left, 1.0));
+    if (model_.fleet.is_mixed()) {
+      carried_.timers.hold(model_.fleet.mixed,
+                           model_.fleet.commitment(state.must_run, state.must_run_by_kind), steps);
+    } else {
+      carried_.timers.hold(state.must_run, steps);
+    }
     observe(state.time, conditions_of(*plant_, state));
   }
 
@@ -63,22 +77,35 @@ class Simulator {
     return {.time = time,
             .soc = carried_.soc,
             .net_load_kw = now.net_kw,
-            .running = static_cast<int>(carried_.running),
+            .running = model_.fleet.number_in(carried_.running),
             .price = now.price,
             .load_kw = now.load_kw,
-            .must_run = static_cast<int>(carried_.timers.must_run()),
+            .must_run = model_.fleet.number_in(carried_.timers.must_run()),
             .must_run_hours = hours_ * carried_.timers.most_steps_left(),
             .grid_up = now.max_import_kw > 0 || !plant_->is_connected(),
             .max_export_kw = now.max_export_kw,
-            .sell_price = now.sell_price};
+            .sell_price = now.sell_price,
+            .source_reserve_kw = now.source_reserve_kw,
+            .running_by_kind = model_.fleet.by_kind(carried_.running),
+            .must_run_by_kind = model_.fleet.by_kind(carried_.timers.must_run())};
   }
 
   // Ends it, with an action that is within the ratings.
   Step<T> apply(const Action<T>& action) {
+    const T ran = carried_.running;
+    const T running = model_.fleet.commitment(action.running, action.running_by_kind);
     const Flows<T> flows =
         advance(model_, carried_, situation_of(model_, carried_.soc, carried_.timers.must_run(), now_),
-                {static_cast<T>(action.running), action.diesel_kw, action.import_kw - action.export_kw});
+                {running, action.diesel_kw, action.import_kw - action.export_kw});
     ledger_.post(flows);
+    T cost = 0;
+    if (plant_->diesel.others.empty()) {
+      cost = cost_of(*plant_, hours_, flows);
+    } else {
+      const ByKind<KindFlows<T>> by_kind = model_.fleet.mixed.flows(ran, running, action.diesel_kw);
+      ledger_.post_kinds(by_kind);
+      cost = cost_of(*plant_, hours_, flows, by_kind);
+    }
     load_kw_ += now_.load_kw;
     ++steps_;
     return {.time = time_,
@@ -91,8 +118,9 @@ class Simulator {
             .unserved_kw = flows.unserved_kw,
             .soc = carried_.soc,
             .fuel = hours_ * flows.fuel_per_hour,
-            .cost = cost_of(*plant_, hours_, flows),
-            .export_kw = flows.export_kw};
+            .cost = cost,
+            .export_kw = flows.export_kw,
+            .running_by_kind = model_.fleet.by_kind(running)};
   }
 
   // The totals since the last call.

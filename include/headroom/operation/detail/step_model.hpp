@@ -3,10 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <concepts>
-#include <limits>
 
 #include "headroom/equipment/rules.hpp"
-#include "headroom/operation/detail/fleet.hpp"
+#include "headroom/operation/detail/run_timers.hpp"
 
 // One step of a site, written once for a real and for vector lanes of them. Nothing here branches on a lane's
 // value, or divides. A run, a batch and an outage are loops over `advance`, and dynamic programming takes its
@@ -15,11 +14,6 @@
 //   diesel + import + unserved = net load + b + spilled + export
 //   stored energy += step * (charge_efficiency * b  if b > 0, else  b / discharge_efficiency)
 namespace headroom::operation::detail {
-
-// What a site has: a battery alone; gensets too; also imports, a reserve and a least running time; or also
-// exports, a tariff and self-discharge. The rest is compiled out of its step, which saves up to half the
-// time.
-enum class Parts { battery, gensets, imports, all };
 
 // What the world does in a step.
 template <Elementwise V>
@@ -30,6 +24,7 @@ struct Conditions {
   V price{};
   V max_export_kw{};
   V sell_price{};
+  V source_reserve_kw{};
 };
 
 // What a step leaves for the next.
@@ -104,10 +99,12 @@ struct PlantModel {
   V negligible_kw;  // What the rounding of one step may leave behind.
 };
 
-// Calls `visit(a.field, b.field)` for every number in a PlantModel, to put a plant into a lane.
+// Calls `visit(a.field, b.field)` for every number in a PlantModel but its MixedFleet, to put a plant into a
+// lane.
 template <Elementwise A, Elementwise B, std::invocable<A&, const B&> Visit>
 void for_each_constant(PlantModel<A>& a, const PlantModel<B>& b, Visit visit) {
-  static_assert(sizeof(PlantModel<B>) == 18 * sizeof(B), "list every field of PlantModel");
+  static_assert(sizeof(PlantModel<B>) - sizeof(MixedFleet<B>) == 18 * sizeof(B),
+                "list every field of PlantModel");
   visit(a.battery.max_kw, b.battery.max_kw);
   visit(a.battery.soc_min, b.battery.soc_min);
   visit(a.battery.soc_max, b.battery.soc_max);
@@ -128,10 +125,6 @@ void for_each_constant(PlantModel<A>& a, const PlantModel<B>& b, Visit visit) {
   visit(a.negligible_kw, b.negligible_kw);
 }
 
-// The share of a plant's ratings, or of its SOC, that the rounding of one step may leave behind.
-template <std::floating_point T>
-inline constexpr T rounding_share = 256 * std::numeric_limits<T>::epsilon();
-
 template <Elementwise V>
 HEADROOM_IN_LANES V rounding_of(const V& kw) {
   return kw * filled<V>(rounding_share<decltype(largest(kw))>);
@@ -142,7 +135,7 @@ PlantModel<T> model_of(const Plant<T>& plant, double step_hours) {
   const auto inverse = [](T x) { return x * static_cast<T>(max_amount) > 1 ? 1 / x : 0; };
   const Battery<T>& battery = plant.battery;
   const Gensets<T>& diesel = plant.diesel;
-  const auto count = static_cast<T>(diesel.usable());
+
   const T per_soc = battery.energy_kwh / static_cast<T>(step_hours);
   const T give = per_soc * battery.discharge_efficiency;
   const T take = per_soc / battery.charge_efficiency;
@@ -150,10 +143,9 @@ PlantModel<T> model_of(const Plant<T>& plant, double step_hours) {
   const T kept = loss > 0 ? std::pow(1 - loss, static_cast<T>(step_hours / 24)) : 1;
   return {{battery.max_kw(), battery.soc_min, battery.soc_max, give, take, inverse(give), inverse(take),
            T(battery.grid_charging ? 1 : 0), T(battery.may_export ? 1 : 0), kept},
-          {count, diesel.min_load * diesel.max_kw, diesel.max_kw, inverse(diesel.max_kw),
-           diesel.idle_fuel_per_kw_hour, diesel.fuel_per_kwh},
+          fleet_of(diesel, step_hours),
           plant.reserve_share,
-          rounding_share<T> * (count * diesel.max_kw + std::min(battery.max_kw(), per_soc))};
+          rounding_share<T> * (diesel.total_kw() + std::min(battery.max_kw(), per_soc))};
 }
 
 // What a controller has to work with in a step.
@@ -209,10 +201,12 @@ HEADROOM_IN_LANES Situation<V> situation_of(const PlantModel<V>& model, const V&
                                             const Conditions<V>& now) {
   constexpr bool imports = parts >= Parts::imports;
   const auto& [battery, fleet, reserve_share, negligible_kw] = model;
+  V reserve_kw = imports ? V(reserve_share * now.load_kw) : filled<V>(-0.0);
+  if constexpr (parts >= Parts::meter) reserve_kw = reserve_kw + now.source_reserve_kw;
   return {{fleet.count, fleet.min_kw, fleet.max_kw, fleet.per_max_kw, imports ? now.max_import_kw : V(),
            negligible_kw},
           {now.net_kw, battery.give_kw(soc, battery.soc_min), battery.take_kw(soc, battery.soc_max),
-           imports ? V(reserve_share * now.load_kw) : filled<V>(-0.0), imports ? must_run : V()},
+           reserve_kw, imports ? must_run : V()},
           now.price,
           greater<V>(now.load_kw, now.net_kw),
           now.max_export_kw,
@@ -221,14 +215,14 @@ HEADROOM_IN_LANES Situation<V> situation_of(const PlantModel<V>& model, const V&
           battery.to_grid};
 }
 
-// All that follows from a decision but the starts, which depend on the step before.
+// All that follows from a decision after the commitment `ran`.
 template <Parts parts = Parts::all, Elementwise V>
 HEADROOM_IN_LANES Flows<V> flows_of(const PlantModel<V>& model, const Situation<V>& situation,
-                                    const Decision<V>& decision) {
+                                    const Decision<V>& decision, const V& ran) {
   const V diesel = parts == Parts::battery ? filled<V>(-0.0) : decision.diesel_kw;
   V imported = parts >= Parts::imports ? decision.import_kw : filled<V>(-0.0);
   V exported{};
-  if constexpr (parts == Parts::all) {
+  if constexpr (parts >= Parts::meter) {
     exported = lesser<V>(positive_part<V>(V() - imported), situation.most_export_kw());
     imported = lesser<V>(positive_part<V>(imported), situation.allowed_import_kw(diesel));
   }
@@ -240,7 +234,7 @@ HEADROOM_IN_LANES Flows<V> flows_of(const PlantModel<V>& model, const Situation<
   const V unserved = lacking - discharge;
   V rounding = model.negligible_kw + model.negligible_kw;
   V spilled = spare - charge;
-  if constexpr (parts == Parts::all) {
+  if constexpr (parts >= Parts::meter) {
     // The meter's power may be far larger than the battery's.
     rounding = rounding + rounding_of<V>(imported + exported);
     const V room = situation.max_export_kw - exported;
@@ -248,18 +242,23 @@ HEADROOM_IN_LANES Flows<V> flows_of(const PlantModel<V>& model, const Situation<
     exported = exported + overflow;
     spilled = spilled - overflow;
   }
-  const V reserve_lacking = situation.reserve_lacking(model.fleet.range(decision.running).max_kw);
+  const V reserve_lacking =
+      situation.reserve_lacking(model.fleet.template range<parts>(decision.running).max_kw);
+  const V asks_reserve = parts >= Parts::meter ? greater<V>(model.reserve_share, situation.demand.reserve_kw)
+                                               : model.reserve_share;
+  const KindFlows<V> gensets = model.fleet.template flows<parts>(ran, decision.running, diesel);
   return {.charge_kw = charge,
           .discharge_kw = discharge,
           .spilled_kw = spilled,
           .unserved_kw = where_above<V>(unserved, unserved, rounding),
           .falls_short = where_above<V>(filled<V>(1.0), unserved, rounding),
-          .running = decision.running,
+          .running = gensets.running,
+          .starts = gensets.starts,
           .diesel_kw = diesel,
-          .fuel_per_hour = model.fleet.fuel_per_hour(decision.running, diesel),
+          .fuel_per_hour = gensets.fuel_per_hour,
           .import_kw = imported,
           .import_cost_per_hour = imported * situation.price,
-          .lacks_reserve = where_positive<V>(lesser<V>(reserve_lacking, model.reserve_share)),
+          .lacks_reserve = where_positive<V>(lesser<V>(reserve_lacking, asks_reserve)),
           .export_kw = exported,
           .export_credit_per_hour = exported * situation.sell_price};
 }
@@ -268,7 +267,7 @@ HEADROOM_IN_LANES Flows<V> flows_of(const PlantModel<V>& model, const Situation<
 template <Parts parts = Parts::all, Elementwise V>
 HEADROOM_IN_LANES Flows<V> advance(const PlantModel<V>& model, Carried<V>& carried,
                                    const Situation<V>& situation, const Decision<V>& decision) {
-  Flows<V> flows = flows_of<parts>(model, situation, decision);
+  Flows<V> flows = flows_of<parts>(model, situation, decision, carried.running);
   V low = model.battery.soc_min;
   V high = model.battery.soc_max;
   if constexpr (std::floating_point<V>) {  // A real battery may be found outside its window.
@@ -277,12 +276,13 @@ HEADROOM_IN_LANES Flows<V> advance(const PlantModel<V>& model, Carried<V>& carri
   }
   carried.soc =
       clamped<V>(model.battery.soc_after(carried.soc, flows.charge_kw, flows.discharge_kw), low, high);
-  if constexpr (parts == Parts::all) carried.soc = model.battery.after_self_discharge(carried.soc, low);
-  if constexpr (parts != Parts::battery) {
-    flows.starts = model.fleet.starts(carried.running, decision.running);
-    carried.running = decision.running;
+  if constexpr (parts >= Parts::meter) carried.soc = model.battery.after_self_discharge(carried.soc, low);
+  if (model.fleet.template is_mixed<parts>()) {
+    carried.timers.count_down(model.fleet.mixed, carried.running, decision.running);
+  } else if constexpr (parts >= Parts::imports) {
+    carried.timers.count_down(flows.starts);
   }
-  if constexpr (parts >= Parts::imports) carried.timers.count_down(flows.starts);
+  if constexpr (parts != Parts::battery) carried.running = decision.running;
   return flows;
 }
 

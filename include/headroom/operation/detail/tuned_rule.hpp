@@ -52,8 +52,12 @@ Levels<T> levels_of(const Setpoints& row, double reserve_soc, const Battery<T>& 
 
 template <std::floating_point T>
 GensetPrices<T> genset_prices(const Plant<T>& plant, const Fleet<T>& fleet, double margin = 0) {
-  return {cost_of<T>(plant, 1, {.running = 1, .fuel_per_hour = fleet.fuel_per_hour(1, 0)}),
-          cost_of<T>(plant, 1, {.fuel_per_hour = fleet.fuel_per_hour(0, 1)}), static_cast<T>(margin)};
+  const auto prices = [&](const Plant<T>& priced) {
+    return GensetPrices<T>{
+        cost_of<T>(priced, 1, {.running = 1, .fuel_per_hour = fleet.max_kw * fleet.idle_fuel_per_kw_hour}),
+        cost_of<T>(priced, 1, {.fuel_per_hour = fleet.fuel_per_kwh}), static_cast<T>(margin)};
+  };
+  return fleet.is_mixed() ? prices({.diesel = mean_genset(plant.diesel)}) : prices(plant);
 }
 
 // How many gensets give `wanted_kw` for less than the grid at `price`, if one at full power does.
@@ -68,25 +72,25 @@ HEADROOM_IN_LANES V gensets_that_pay(const equipment::Supply<V>& supply, const G
 }
 
 // Without a connection the rule comes to this.
-template <Elementwise V>
+template <Elementwise V, Parts parts>
 HEADROOM_IN_LANES Decision<V> tuned_off_grid(const Situation<V>& situation, const Levels<V>& levels,
-                                             const V& soc, const V& were_running) {
+                                             const V& soc, const Commit<V, parts>& commit) {
   const equipment::Supply<V>& supply = situation.supply;
   const equipment::Demand<V>& demand = situation.demand;
   equipment::Demand<V> counted = demand;
   counted.give_kw = where_above<V>(demand.give_kw, soc, levels.start);
   const V charging_kw = demand.net_kw + demand.take_kw;
   const V goes_on = where_positive<V>(
-      lesser<V>(lesser<V>(were_running, supply.count), lesser<V>(levels.stop - soc, charging_kw)));
-  const V running = greater<V>(equipment::gensets_needed(supply, counted), goes_on);
+      lesser<V>(lesser<V>(commit.ran, supply.count), lesser<V>(levels.stop - soc, charging_kw)));
+  const equipment::Committed<V> gensets = commit(supply, counted, goes_on);
   const V wanted_kw = demand.net_kw - counted.give_kw + levels.charges * (counted.give_kw + demand.take_kw);
-  return {running, clamped<V>(wanted_kw, running * supply.min_kw, running * supply.max_kw), V()};
+  return {gensets.running, clamped<V>(wanted_kw, gensets.min_kw, gensets.max_kw), V()};
 }
 
-template <Elementwise V>
+template <Elementwise V, Parts parts>
 HEADROOM_IN_LANES Decision<V> tuned_on_grid(const Storage<V>& battery, const Situation<V>& situation,
                                             const Levels<V>& levels, const GensetPrices<V>& costs,
-                                            const V& soc, const V& were_running) {
+                                            const V& soc, const Commit<V, parts>& commit) {
   const equipment::Supply<V>& supply = situation.supply;
   const equipment::Demand<V>& demand = situation.demand;
   const V one = filled<V>(1.0);
@@ -106,19 +110,26 @@ HEADROOM_IN_LANES Decision<V> tuned_on_grid(const Storage<V>& battery, const Sit
   const V has_use_kw =
       demand.net_kw - supply.max_import_kw + is_dear * (supply.max_import_kw + demand.take_kw);
   const V goes_on = where_positive<V>(
-      lesser<V>(lesser<V>(were_running, supply.count), lesser<V>(levels.stop - soc, has_use_kw)));
-  const V running = greater<V>(greater<V>(equipment::gensets_needed(supply_counted, counted), goes_on),
-                               is_dear * gensets_that_pay(supply, costs, price, positive_part<V>(bought_kw)));
+      lesser<V>(lesser<V>(commit.ran, supply.count), lesser<V>(levels.stop - soc, has_use_kw)));
+  const V saved_kw = positive_part<V>(bought_kw);
+  const equipment::Committed<V> gensets =
+      commit.is_mixed()
+          ? commit.cheapest(supply_counted, counted, goes_on, is_dear * saved_kw,
+                            where_above<V>(is_dear * price, saved_kw, V()))
+          : equipment::Fewest()(
+                supply_counted, counted,
+                greater<V>(goes_on, is_dear * gensets_that_pay(supply, costs, price, saved_kw)));
+  const V& running = gensets.running;
 
   // While a genset runs, the cheaper of its next kWh and the grid's comes first.
   const V runs = lesser<V>(running, one);
   const V follow_kw =
       greater<V>(bought_kw, demand.net_kw - demand.give_kw + runs * (demand.give_kw - counted.give_kw));
   const V wanted_kw = follow_kw + runs * levels.charges * (demand.net_kw + demand.take_kw - follow_kw);
-  const V least_kw = running * supply.min_kw;
+  const V& least_kw = gensets.min_kw;
   const V first_kw = where_above<V>(clamped<V>(wanted_kw - least_kw, V(), supply.max_import_kw),
                                     costs.per_kwh, situation.price);
-  const V diesel_kw = clamped<V>(wanted_kw - first_kw, least_kw, running * supply.max_kw);
+  const V diesel_kw = clamped<V>(wanted_kw - first_kw, least_kw, gensets.max_kw);
   // At a negative price the grid also takes the sources' place, once the battery takes all that it can.
   const V is_paid = where_above<V>(one - where_above<V>(one, demand.take_kw, fill_kw), V(), situation.price);
   const V paid_kw = is_paid * situation.most_import_kw(diesel_kw);
@@ -134,10 +145,10 @@ struct Cap {
 };
 
 // The same with a cap and with exports.
-template <Elementwise V>
+template <Elementwise V, Parts parts>
 HEADROOM_IN_LANES Decision<V> tuned_at_meter(const Storage<V>& battery, const Situation<V>& situation,
                                              Levels<V> levels, const GensetPrices<V>& costs, const V& soc,
-                                             const V& were_running, const Cap<V>& cap) {
+                                             const Commit<V, parts>& commit, const Cap<V>& cap) {
   levels.charge = greater<V>(levels.charge, cap.soc);
   levels.hold = greater<V>(levels.hold, cap.soc);
   Situation<V> capped = situation.capped(cap.kw);
@@ -145,7 +156,7 @@ HEADROOM_IN_LANES Decision<V> tuned_at_meter(const Storage<V>& battery, const Si
   V& give_kw = capped.demand.give_kw;
   give_kw = give_kw - where_above<V>(give_kw - battery.give_kw(soc, levels.reserve),
                                      situation.supply.max_import_kw, cap.kw);
-  Decision<V> decision = tuned_on_grid(battery, capped, levels, costs, soc, were_running);
+  Decision<V> decision = tuned_on_grid(battery, capped, levels, costs, soc, commit);
   const V sell = greater<V>(levels.sell, cap.soc);
   const V spare_kw =
       battery.to_grid * battery.give_kw(soc, sell) - battery.take_kw(soc, sell) - situation.demand.net_kw;
@@ -162,9 +173,10 @@ Decision<T> by_settings(const Plant<T>& plant, const PlantModel<T>& model, const
                         const Cap<T>& cap = {}) {
   const Levels<T> levels = levels_of(settings.rows[row], settings.reserve_soc, plant.battery);
   soc = std::max(soc, plant.battery.soc_min);  // A real battery may be found lower, which starts no genset.
-  if (situation.supply.max_import_kw <= 0) return tuned_off_grid(situation, levels, soc, were_running);
+  const Commit<T> commit{model.fleet, were_running};
+  if (situation.supply.max_import_kw <= 0) return tuned_off_grid(situation, levels, soc, commit);
   return tuned_at_meter(model.battery, situation, levels,
-                        genset_prices(plant, model.fleet, settings.genset_margin), soc, were_running, cap);
+                        genset_prices(plant, model.fleet, settings.genset_margin), soc, commit, cap);
 }
 
 }  // namespace headroom::operation::detail

@@ -149,7 +149,7 @@ HEADROOM_IO_INLINE std::string sized_site(const SiteFile& file, const design::Ap
                                           const std::string& new_path) {
   const design::Design& design = appraisal.design;
   const design::Sizes& sizes = design.sizes;
-  headroom::detail::check_sizes("io::sized_site", sizes, file.site.sources.size());
+  headroom::detail::check_sizes("io::sized_site", sizes, file.site);
   std::vector<std::pair<std::string, std::string>> values;
   const auto fill_in = [&](const std::string& key, double size) {
     if (std::ranges::count(file.open, key) > 0) values.emplace_back(key, toml_value(size));
@@ -158,8 +158,11 @@ HEADROOM_IO_INLINE std::string sized_site(const SiteFile& file, const design::Ap
     fill_in("sources." + file.site.sources[s].name + ".size_kw", sizes.source_kw[s]);
   fill_in("battery.energy_kwh", sizes.energy_kwh);
   fill_in("battery.power_kw", sizes.power_kw);
-  fill_in("diesel.max_kw", sizes.diesel_kw);
-  fill_in("diesel.count", sizes.diesel_count);
+  const operation::Gensets<>& diesel = file.site.plant.diesel;
+  for (std::size_t k = 0; k < diesel.kinds(); ++k) {
+    fill_in(diesel.key(k) + ".max_kw", sizes.kind(k).max_kw);
+    fill_in(diesel.key(k) + ".count", sizes.kind(k).count);
+  }
   if (sizes.energy_kwh > 0 && appraisal.initial_soc != file.site.plant.battery.initial_soc)
     values.emplace_back("battery.initial_soc", toml_value(appraisal.initial_soc));
   if (design.policy() == design::Policy::tuned || file.controller || file.project.backup) {

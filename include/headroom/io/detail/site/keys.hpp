@@ -40,6 +40,7 @@ inline void read_site_keys(SiteKeys& keys, const TomlTable& top) {
                      section("battery", read_battery),
                      section("limits", read_limits),
                      section("diesel", read_diesel),
+                     section("gensets", read_gensets),
                      section("utility", read_utility),
                      section("costs", read_costs),
                      section("probability", read_probability),
@@ -51,6 +52,7 @@ inline void read_site_keys(SiteKeys& keys, const TomlTable& top) {
   if (keys.has_weather && std::ranges::none_of(keys.columns, &ColumnKey::from_weather))
     keys.file.warnings.push_back(top.where("weather") +
                                  " is not used. A source takes it with model = \"pv\" or \"wind\".");
+  finish_gensets(keys, top);
   if (const auto table = top.find<TomlTable>("battery")) finish_battery(keys, *table);
   operation::Battery<>& own = keys.plant.battery;
   own.initial_soc = std::clamp(own.initial_soc, own.soc_min, own.soc_max);

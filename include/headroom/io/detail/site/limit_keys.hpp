@@ -29,6 +29,8 @@ inline void check_within_window(const SiteKeys& keys, const TomlTable& table, do
 inline void read_limits(SiteKeys& keys, const TomlTable& table) {
   read_keys(table, {{"soc", std::bind_front(read_soc_window, std::ref(keys))},
                     {"reserve_share", keys.plant.reserve_share, a_share},
+                    {"hours_without_reserve", keys.project.hours_without_reserve, hours_of_a_year},
+                    {"least_gensets_running", keys.plant.diesel.least_running, a_count},
                     {"unserved_share", keys.project.limits.unserved_share, a_share},
                     {"renewable_share", keys.project.limits.renewable_share, a_share}});
 }

@@ -29,6 +29,8 @@ inline constexpr KeyRange an_hour{[](double x) { return x >= 0 && x <= 24; },
                                   "an hour of the day, from 0 to 24"};
 inline constexpr KeyRange a_run{[](double x) { return x >= 0 && x <= equipment::max_min_run_hours; },
                                 "from 0 to 168 hours"};
+inline constexpr KeyRange hours_of_a_year{[](double x) { return x >= 0 && x <= operation::hours_per_year; },
+                                          "from 0 to 8760 hours"};
 inline constexpr KeyRange a_count{
     [](double x) { return x >= 0 && x <= equipment::max_gensets && x == std::floor(x); },
     "a whole number from 0 to 32"};

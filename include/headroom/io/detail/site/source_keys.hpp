@@ -44,6 +44,7 @@ inline void read_source(SiteKeys& keys, const TomlTable& table, operation::Sourc
                             {{"solar", Kind::solar}, {"wind", Kind::wind}, {"other", Kind::other}}),
                how_to_read(),
                {"forecast_issued_hour", forecast.issued_hour, an_hour},
+               {"reserve_share", own.reserve_share, a_share},
                {"unit_kw", unit_kw, a_unit},
                {"upkeep_per_kw_year", terms.upkeep_per_kw_year, an_amount},
                {"loss_per_year", terms.loss_per_year, a_loss},
