@@ -65,7 +65,7 @@ Answer run_outage(const OutageRequest& request, Context& context) {
 
   const io::SiteFile file = read_chosen_site(request.site, context);
   operation::Outage<> outage = file.outage;
-  if (!file.has("outage.hours")) context.require({"--hours"}, "to say how long the outage lasts");
+  if (!file.has_outage_hours) context.require({"--hours"}, "to say how long the outage lasts");
   outage.hours = request.hours.value_or(outage.hours);
   if (request.policy == "cycle-charging") outage.cycle_charging = operation::CycleCharging{request.setpoint};
   if (request.policy == "tuned" && !file.controller)

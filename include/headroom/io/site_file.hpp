@@ -44,6 +44,7 @@ struct SiteFile {
   std::shared_ptr<const detail::SiteSource>
       source{};                                  ///< The file's text and columns, which the calls below need.
   std::optional<operation::Tuned> controller{};  ///< The stored settings, if the file has [controller].
+  bool has_outage_hours = false;  ///< Whether `outage.hours` is the file's, and not the default.
 
   /// Whether the file gives `key`.
   bool has(std::string_view key) const;

@@ -149,6 +149,9 @@ class SettingSpace {
         if (has_grid_ && price_rank_[r] >= point[1]) row.hold_soc = 0;
         if (exports_ && price_rank_[r] < point[2]) row.export_soc = 1;
       }
+      // A hold is at least the charge. So that one step can lower it, it takes the charge down with it.
+      if (is_by_row_ && row.hold_soc < base_.rows[r].hold_soc - 1e-9)
+        row.charge_soc = std::min(row.charge_soc, row.hold_soc);
       row = enterable(row);
     }
     tuned.reserve_soc = level(tuned.reserve_soc);

@@ -71,7 +71,8 @@ inline void read_outage(SiteKeys& keys, const TomlTable& table) {
 inline void finish_outage(SiteKeys& keys, const TomlTable& top) {
   const auto table = top.find<TomlTable>("outage");
   const double step_hours = keys.file.site.load_kw.step_hours;
-  if (table && gives_length(*table)) {
+  keys.file.has_outage_hours = table && gives_length(*table);
+  if (keys.file.has_outage_hours) {
     if (const double steps = steps_in(keys.file.outage.hours, step_hours); steps != std::floor(steps))
       table->reject("hours",
                     concat("a whole number of the record's steps of ", series::format_duration(step_hours)));
