@@ -7,6 +7,7 @@
 #include "headroom/design/costs.hpp"
 #include "headroom/design/cycle_life.hpp"
 #include "headroom/design/fade.hpp"
+#include "headroom/design/network.hpp"
 #include "headroom/design/operate.hpp"
 #include "headroom/design/payments.hpp"
 #include "headroom/design/project.hpp"

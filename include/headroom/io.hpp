@@ -3,6 +3,7 @@
 // The files that the program reads. Link headroom::io, which needs toml++, nlohmann-json, libarchive, zlib,
 // pugixml and CCTZ.
 #include "headroom/io/case_file.hpp"
+#include "headroom/io/connected_sites.hpp"
 #include "headroom/io/csv.hpp"
 #include "headroom/io/network_file.hpp"
 #include "headroom/io/reading_keys.hpp"

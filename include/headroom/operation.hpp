@@ -10,6 +10,8 @@
 #include "headroom/operation/import_cap.hpp"
 #include "headroom/operation/learned.hpp"
 #include "headroom/operation/learned_batch.hpp"
+#include "headroom/operation/network_batch.hpp"
+#include "headroom/operation/network_run.hpp"
 #include "headroom/operation/outage.hpp"
 #include "headroom/operation/outage_batch.hpp"
 #include "headroom/operation/outage_battery.hpp"

@@ -5,6 +5,7 @@
 #include "cli/site/bill_answer.hpp"
 #include "headroom/design/operate.hpp"
 #include "headroom/design/solve.hpp"
+#include "headroom/io/connected_sites.hpp"
 
 namespace headroom::cli {
 namespace {
@@ -35,7 +36,8 @@ void read_varied(const std::string& word, DesignRequest& request) {
 }
 
 void declare_design(Arguments& arguments, DesignRequest& request) {
-  arguments.add("SITE", request.sites, "The site file, in TOML, or several").input_file();
+  arguments.add("SITE", request.sites, "The site file, in TOML, or several, or a file of connected sites")
+      .input_file();
   arguments.add("--init", request.init, "Print a commented site file, or write it to SITE if that is new");
   arguments
       .add("--example", request.example,
@@ -104,6 +106,8 @@ Answer run_design(const DesignRequest& request, Context& context) {
                    "with several site files");
     return many_sites_answer(request, context);
   }
+  if (!request.example && io::is_connected_sites(request.sites.front()))
+    return connected_design_answer(request, context);
 
   const io::SiteFile file =
       request.example ? open_example_site() : io::read_site(request.sites.front(), site_options(context));
@@ -206,6 +210,7 @@ Command design_command() {
                      "headroom design site.toml --against today.toml --cash-flow flow.csv"},
                     {"What reliability costs", "headroom design site.toml --curve 0,0.001,0.01,0.05"},
                     {"If fuel gets dearer", "headroom design site.toml --vary diesel.fuel_price=1,1.5,2"},
+                    {"Which lines to build between sites", "headroom design villages.toml"},
                     {"Many sites", "headroom design sites/*.toml --table designs.csv"}}},
       declare_design, run_design);
 }

@@ -141,6 +141,9 @@ void for_each_varied(const DesignRequest& request, const io::SiteFile& file, con
 void add_design_sweep(const DesignRequest& request, const io::SiteFile& file, const design::Result& own,
                       Context& context, Answer& answer);
 
+/// The answer for a file of connected sites.
+Answer connected_design_answer(const DesignRequest& request, Context& context);
+
 /// The answer for several site files.
 Answer many_sites_answer(const DesignRequest& request, Context& context);
 

@@ -1,5 +1,6 @@
 #include "cli/commands.hpp"
 #include "cli/operate/request.hpp"
+#include "headroom/io/connected_sites.hpp"
 
 namespace headroom::cli {
 namespace {
@@ -89,6 +90,8 @@ void refuse_idle_flags(const OperateRequest& request, const Context& context) {
 Answer run_operate(const OperateRequest& request, Context& context) {
   refuse_idle_flags(request, context);
   if (request.site.init) return write_starter_site(request.site.path, "operate", context);
+  if (!request.site.example && io::is_connected_sites(request.site.path))
+    return operate_connected(request, context);
   const io::SiteFile file = read_chosen_site(request.site, context);
   const operation::Steps steps = steps_of(file, request.period);
   if (request.now && file.site.utility.charges_peaks())

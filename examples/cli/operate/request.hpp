@@ -50,6 +50,9 @@ Answer compare_policies(const OperateRequest& request, const io::SiteFile& file,
                         const operation::Steps& steps, const std::optional<operation::Tuned>& settings,
                         Context& context);
 
+/// The answer for a file of connected sites.
+Answer operate_connected(const OperateRequest& request, Context& context);
+
 /// What `settings` do in the step after `steps`, or without them the learned policy.
 Answer decide_now(const OperateRequest& request, const io::SiteFile& file, const operation::Steps& steps,
                   const std::optional<operation::Tuned>& settings);

@@ -20,22 +20,35 @@ std::string band_text(const operation::TableLine& line) {
 }  // namespace
 
 std::string trace_csv(const operation::Site<>& site, const std::vector<operation::Step<>>& trace) {
-  const series::Series<>& load = site.load_kw;
-  const operation::Gensets<>& diesel = site.plant.diesel;
-  std::vector<io::CsvField> fields{"time",      "net_load_kw", "running",    "diesel_kw",
-                                   "import_kw", "battery_kw",  "spilled_kw", "unserved_kw",
-                                   "soc",       "fuel",        "cost",       "export_kw"};
-  for (const operation::Gensets<>& kind : diesel.others) fields.emplace_back("running_" + kind.name);
-  std::string text = io::csv_row(fields);
-  for (const operation::Step<>& step : trace) {
-    const io::CsvField time =
-        load.has_calendar ? io::CsvField(series::format_time(step.time))
-                          : io::CsvField(series::hours_between(load.segments.front().start, step.time));
-    fields = {time,           step.net_load_kw, step.running,    step.diesel_kw,
-              step.import_kw, step.battery_kw,  step.spilled_kw, step.unserved_kw,
-              step.soc,       step.fuel,        step.cost,       step.export_kw};
-    for (std::size_t k = 1; k < diesel.kinds(); ++k) fields.emplace_back(step.running_by_kind[k]);
-    text += io::csv_row(fields);
+  return trace_csv(std::vector<SiteTrace>{{"", &site, &trace}}, {});
+}
+
+std::string trace_csv(const std::vector<SiteTrace>& sites, const std::vector<TraceColumn>& others) {
+  const series::Series<>& load = sites.front().site->load_kw;
+  std::vector<io::CsvField> row{"time"};
+  for (const SiteTrace& site : sites) {
+    for (const char* name : {"net_load_kw", "running", "diesel_kw", "import_kw", "battery_kw", "spilled_kw",
+                             "unserved_kw", "soc", "fuel", "cost", "export_kw"})
+      row.emplace_back(site.prefix + name);
+    for (const operation::Gensets<>& kind : site.site->plant.diesel.others)
+      row.emplace_back(site.prefix + "running_" + kind.name);
+  }
+  for (const TraceColumn& other : others) row.emplace_back(other.name);
+  std::string text = io::csv_row(row);
+  for (std::size_t i = 0; i < sites.front().steps->size(); ++i) {
+    const series::Time time = (*sites.front().steps)[i].time;
+    row = {load.has_calendar ? io::CsvField(series::format_time(time))
+                             : io::CsvField(series::hours_between(load.segments.front().start, time))};
+    for (const SiteTrace& site : sites) {
+      const operation::Step<>& step = (*site.steps)[i];
+      row.insert(row.end(),
+                 {step.net_load_kw, step.running, step.diesel_kw, step.import_kw, step.battery_kw,
+                  step.spilled_kw, step.unserved_kw, step.soc, step.fuel, step.cost, step.export_kw});
+      for (std::size_t k = 1; k < site.site->plant.diesel.kinds(); ++k)
+        row.emplace_back(step.running_by_kind[k]);
+    }
+    for (const TraceColumn& other : others) row.emplace_back((*other.values)[i]);
+    text += io::csv_row(row);
   }
   return text;
 }

@@ -14,6 +14,22 @@ namespace headroom::cli {
 /// [gensets.NAME] has a column for how many of it run.
 std::string trace_csv(const operation::Site<>& site, const std::vector<operation::Step<>>& trace);
 
+/// One of several sites in such a file.
+struct SiteTrace {
+  std::string prefix;                           ///< Of its columns' names.
+  const operation::Site<>* site;                ///< What was run.
+  const std::vector<operation::Step<>>* steps;  ///< As many as at the others.
+};
+
+/// A further column of it.
+struct TraceColumn {
+  std::string name;                   ///< Its heading.
+  const std::vector<double>* values;  ///< One for each step.
+};
+
+/// The same file for one site or more.
+std::string trace_csv(const std::vector<SiteTrace>& sites, const std::vector<TraceColumn>& others);
+
 /// The keys of [controller], with a list for each state of charge.
 Value settings_json(const operation::Tuned& settings);
 

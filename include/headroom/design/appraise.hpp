@@ -66,17 +66,16 @@ struct Appraised {
 };
 
 template <std::floating_point T>
-Appraised appraisal_of(ProjectSimulator<T>& simulator, const Design& design) {
+Appraised appraisal_from(ProjectSimulator<T>& simulator, const Design& design, const ProjectRun& run,
+                         const PlausibleRuns& plausible, double initial_soc) {
   const Project& project = simulator.project();
-  const ProjectRun run = simulator.on_record(std::span(&design, 1)).front();
-  const PlausibleRuns plausible = run_plausible_years(simulator, design, run);
   Appraisal appraisal{.design = design,
                       .costs = simulator.accounts(design, run.periods, run).costs(),
                       .year = mean_year(run.periods),
                       .hardest = service_of(run.hardest),
                       .hardest_year = project.is_steady() ? 1 : run.hardest_year,
                       .other_years = other_years(simulator, design, run, plausible),
-                      .initial_soc = simulator.initial_soc(design)};
+                      .initial_soc = initial_soc};
   appraisal.service = service_of(shares_of(appraisal.year));
   appraisal.co2_tonnes_per_year = co2_tonnes(project, appraisal.year);
   if (run.battery && design.sizes.energy_kwh > 0) {
@@ -87,6 +86,13 @@ Appraised appraisal_of(ProjectSimulator<T>& simulator, const Design& design) {
   appraisal.hours_without_reserve = run.hardest.without_reserve * operation::hours_per_year;
   appraisal.meets_limits = Limits(project).violation(run.hardest, plausible.hardest) == 0;
   return {appraisal, plausible.harder};
+}
+
+template <std::floating_point T>
+Appraised appraisal_of(ProjectSimulator<T>& simulator, const Design& design) {
+  const ProjectRun run = simulator.on_record(std::span(&design, 1)).front();
+  return appraisal_from(simulator, design, run, run_plausible_years(simulator, design, run),
+                        simulator.initial_soc(design));
 }
 
 }  // namespace detail

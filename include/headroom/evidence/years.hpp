@@ -49,6 +49,9 @@ struct YearOptions {
   /// from 0 to max_load_spread. Year::load_factor is then lognormal with a mean of 1, and independent of the
   /// weather.
   double load_spread = 0;
+  /// Whether all sources of one kind have their good and bad years together, as in one region. Otherwise they
+  /// do as far as their days agree on record.
+  bool kinds_together = false;
 };
 
 /// Years that a record makes plausible, each as likely as the next.
@@ -125,7 +128,12 @@ PlausibleYears plausible_years(const series::Series<T>& record, const std::vecto
     result.spreads.push_back(laws.back().spread);
     freedom = detail::prior_years + std::max(recorded.year.freedom(), as_if_years - 1);
   }
-  const auto anomalies = detail::draw_anomalies(laws, detail::correlation_factor(days, daily), freedom,
+  std::vector<std::vector<double>> weather = daily;
+  for (std::size_t s = 0; options.kinds_together && s < sources.size(); ++s) {
+    const auto first = std::ranges::find(result.spreads, result.spreads[s].kind, &Spread::kind);
+    weather[s] = daily[static_cast<std::size_t>(first - result.spreads.begin())];
+  }
+  const auto anomalies = detail::draw_anomalies(laws, detail::correlation_factor(days, weather), freedom,
                                                 options.seed, options.count);
   for (std::size_t s = 0; s < sources.size(); ++s) {
     const detail::SpellModel spells(days, bootstrap, daily[s]);

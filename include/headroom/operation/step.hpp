@@ -114,12 +114,14 @@ struct Totals {
   T minimum_cost = 0;    ///< What it adds to reach its minimum charges.
   equipment::ByKind<GensetTotals<T>>
       by_kind{};  ///< With several kinds of genset, each one's part; else zero.
+  /// In a network, the energy from gensets and utilities that lines brought here, less what they took away.
+  T nonrenewable_by_line_kwh = 0;
 };
 
 /// Calls `visit(a.field, b.field)` for every field of Totals that is a sum.
 template <std::floating_point A, std::floating_point B, std::invocable<A&, const B&> Visit>
 void for_each_total(Totals<A>& a, const Totals<B>& b, Visit visit) {
-  static_assert(sizeof(Totals<A>) == (21 + 4 * equipment::max_genset_kinds) * sizeof(A),
+  static_assert(sizeof(Totals<A>) == (22 + 4 * equipment::max_genset_kinds) * sizeof(A),
                 "list every field of Totals");
   visit(a.hours, b.hours);
   visit(a.cost, b.cost);
@@ -141,6 +143,7 @@ void for_each_total(Totals<A>& a, const Totals<B>& b, Visit visit) {
   visit(a.demand_cost, b.demand_cost);
   visit(a.fixed_cost, b.fixed_cost);
   visit(a.minimum_cost, b.minimum_cost);
+  visit(a.nonrenewable_by_line_kwh, b.nonrenewable_by_line_kwh);
   for (std::size_t k = 0; k < equipment::max_genset_kinds; ++k) {
     visit(a.by_kind[k].fuel, b.by_kind[k].fuel);
     visit(a.by_kind[k].diesel_kwh, b.by_kind[k].diesel_kwh);

@@ -30,8 +30,10 @@ struct Shares {
 inline Shares shares_of(const operation::Totals<>& year) {
   const double served = Accounts::served_kwh(year);
   return {year.load_kwh > 0 ? year.unserved_kwh / year.load_kwh : 0,
-          served > 0 ? std::min((year.diesel_kwh + year.import_kwh) / served, 1.0) : 0, 0,
-          year.hours_without_reserve / operation::hours_per_year};
+          served > 0
+              ? std::min((year.diesel_kwh + year.import_kwh + year.nonrenewable_by_line_kwh) / served, 1.0)
+              : 0,
+          0, year.hours_without_reserve / operation::hours_per_year};
 }
 
 inline Service service_of(const Shares& shares) { return {shares.unserved, 1 - shares.non_renewable}; }

@@ -6,11 +6,11 @@
 #include <concepts>
 #include <cstddef>
 #include <limits>
-#include <numeric>
 #include <span>
 #include <utility>
 #include <vector>
 
+#include "headroom/design/detail/critical_years.hpp"
 #include "headroom/design/detail/space.hpp"
 #include "headroom/design/detail/year_cache.hpp"
 #include "headroom/math/statistics.hpp"
@@ -35,6 +35,16 @@ struct Candidate {
   Score score{};
 };
 
+// With no limit on unserved load, only its price keeps a rule from saving fuel by shedding it.
+template <std::floating_point T>
+double searched_cost(const ProjectSimulator<T>& simulator, const Design& design, const ProjectRun& run) {
+  double cost = simulator.accounts(design, run.periods, run).net_present_cost();
+  if (simulator.project().unserved_limit()) return cost;
+  for (const PeriodTotals& period : run.periods)
+    cost += period.present * operation::cost_parts(simulator.site().plant, period.year).lost_load;
+  return cost;
+}
+
 // What the search minimises: the net present cost, subject to a limit on the record or on a quantile over the
 // plausible years (a sample average approximation of the chance constraint).
 //
@@ -48,7 +58,7 @@ class Objective {
       : simulator_(&simulator),
         periods_(periods_of(simulator.project(), periods)),
         limits_(simulator.project()),
-        margin_(learned ? 2 : 12) {
+        critical_(limits_, learned ? 2 : 12) {
     if (limits_.any_probability()) all_ = simulator.years(learned);
     in_all_years_ = YearCache(all_);
   }
@@ -82,7 +92,8 @@ class Objective {
     std::vector<std::size_t> open;
     std::vector<Design> contenders;
     for (std::size_t d = 0; d < designs.size(); ++d) {
-      scores[d] = {critical_.empty() ? limits_.violation(runs[d].hardest) : 0, cost_of(designs[d], runs[d])};
+      scores[d] = {critical_years_.empty() ? limits_.violation(runs[d].hardest) : 0,
+                   cost_of(designs[d], runs[d])};
       if (!to_beat.empty() && scores[d] > to_beat[d]) continue;
       std::swap(runs[open.size()], runs[d]);
       open.push_back(d);
@@ -91,14 +102,10 @@ class Objective {
     if (limits_.any_on_record()) simulator_->try_every_year(contenders, runs);
     simulator_->try_outages(contenders, runs, all_outages_);
     const std::vector<Shares> shares = in_critical_years_.shares(*simulator_, contenders, runs);
-    std::vector<Shares> years = assumed_;
+    const std::size_t count = critical_years_.size();
     for (std::size_t i = 0; i < open.size(); ++i) {
-      for (std::size_t c = 0; c < critical_.size(); ++c) {
-        const Shares& year = shares[i * critical_.size() + c];
-        years[critical_[c]] = {year.unserved, year.non_renewable * centring_};
-      }
       Score& own = scores[open[i]];
-      own.shares = limits_.constrained(runs[i].hardest, years);
+      own.shares = critical_.constrained(runs[i].hardest, std::span(shares).subspan(i * count, count));
       own.violation = limits_.violation(own.shares);
     }
     return scores;
@@ -122,81 +129,30 @@ class Objective {
       const double factor = centre(years, runs[d].hardest);
       found.scores.push_back({limits_.violation(runs[d].hardest, years), cost_of(designs[d], runs[d])});
       if (d > 0 || !uses_years()) continue;
-      // A stale factor matters if it is far off, or if it may be why the design breaks a limit.
-      const double drift = limits_.non_renewable.probability ? factor - centring_ : 0;
-      found.changed = std::abs(drift) > most_drift || (drift > 0 && !found.scores[d].meets_limits());
-      if (found.changed) centring_ = factor;
-      if (!afresh && critical_years_suffice(years)) continue;
-      choose_critical_years(years, afresh || critical_.empty());
+      found.changed = critical_.recentre(factor, found.scores[d].meets_limits());
+      if (!critical_.correct(years, afresh)) continue;
+      critical_years_.clear();
+      critical_years_.reserve(critical_.places().size());
+      for (const std::size_t y : critical_.places()) critical_years_.push_back(all_[y]);
+      in_critical_years_ = YearCache(critical_years_);
       found.changed = true;
     }
     return found;
   }
 
  private:
-  // Stand for the share of a year that is taken to be worse, or better, than any that is simulated.
-  static constexpr double worse = max_amount;
-  static constexpr double better = -1;
-  static constexpr double most_drift = 1e-3;
-
-  // With no limit on unserved load, only its price keeps a rule from saving fuel by shedding it.
   double cost_of(const Design& design, const ProjectRun& run) const {
-    double cost = simulator_->accounts(design, run.periods, run).net_present_cost();
-    if (limits_.unserved.most) return cost;
-    for (const PeriodTotals& period : run.periods)
-      cost += period.present * operation::cost_parts(simulator_->site().plant, period.year).lost_load;
-    return cost;
-  }
-
-  bool critical_years_suffice(std::span<const Shares> years) const {
-    if (critical_.empty()) return false;
-    std::vector<Shares> seen = assumed_;
-    for (const std::size_t y : critical_) seen[y] = years[y];
-    return limits_.constrained({}, seen) == limits_.constrained({}, years);
-  }
-
-  void choose_critical_years(std::span<const Shares> years, bool afresh) {
-    std::vector<bool> chosen(years.size());
-    if (afresh) assumed_.assign(years.size(), {});
-    for (std::size_t c = 0; c < critical_.size() && !afresh; ++c) chosen[critical_[c]] = true;
-    std::vector<std::size_t> order(years.size());
-    for (const Limit& limit : limits_.both()) {
-      if (!limit.probability) continue;
-      const auto share = [&](std::size_t y) { return years[y].*limit.share; };
-      std::iota(order.begin(), order.end(), std::size_t{0});
-      std::ranges::stable_sort(order, {}, share);
-      const std::size_t rank = math::quantile_rank(years.size(), *limit.probability);
-      for (std::size_t i = 0; i < order.size(); ++i) {
-        const std::size_t y = order[i];
-        const double side = i > rank ? worse : better;
-        // A year that ties with the quantile, as those that serve all load do, is not known to be worse.
-        const bool close =
-            i > rank ? i <= rank + margin_ || share(y) == share(order[rank]) : i + margin_ >= rank;
-        if (close || (!afresh && assumed_[y].*limit.share != side)) chosen[y] = true;
-        assumed_[y].*limit.share = side;
-      }
-    }
-    critical_.clear();
-    critical_years_.clear();
-    for (std::size_t y = 0; y < years.size(); ++y) {
-      if (!chosen[y]) continue;
-      critical_.push_back(y);
-      critical_years_.push_back(all_[y]);
-    }
-    in_critical_years_ = YearCache(critical_years_);
+    return searched_cost(*simulator_, design, run);
   }
 
   ProjectSimulator<T>* simulator_;
   std::vector<Period> periods_;
   Limits limits_;
-  std::size_t margin_;  // The ranks on each side of a quantile that are critical.
+  CriticalYears critical_;
   std::span<const evidence::Year> all_;
-  std::vector<std::size_t> critical_;
   std::vector<evidence::Year> critical_years_;
   YearCache in_critical_years_;
   YearCache in_all_years_;
-  std::vector<Shares> assumed_;
-  double centring_ = 1;  // As at the last `verify`.
   bool all_outages_ = false;
   std::size_t evaluations_ = 0;
 };

@@ -98,6 +98,17 @@ struct PlausibleRuns {
   operation::Totals<> factors{};                   // By which `years` were centred.
 };
 
+// Brings the means of the years to the record's.
+inline void centre_years(PlausibleRuns& found, const ProjectRun& run) {
+  centre(found.hardest, run.hardest);
+  found.factors = centring_factors(found.years, run);
+  for (std::vector<PeriodTotals>& year : found.years) {
+    for (PeriodTotals& period : year)
+      operation::for_each_total(period.year, found.factors,
+                                [](double& total, double factor) { total *= factor; });
+  }
+}
+
 template <std::floating_point T>
 PlausibleRuns run_plausible_years(ProjectSimulator<T>& simulator, const Design& design,
                                   const ProjectRun& run) {
@@ -112,13 +123,7 @@ PlausibleRuns run_plausible_years(ProjectSimulator<T>& simulator, const Design& 
     found.hardest =
         simulator.in_years(std::span(&design, 1), std::span(&run, 1), simulator.extremes(), plausible);
   }
-  centre(found.hardest, run.hardest);
-  found.factors = centring_factors(found.years, run);
-  for (std::vector<PeriodTotals>& year : found.years) {
-    for (PeriodTotals& period : year)
-      operation::for_each_total(period.year, found.factors,
-                                [](double& total, double factor) { total *= factor; });
-  }
+  centre_years(found, run);
   if (project.is_steady()) return found;
   if (const auto p = take_harder(found.years, project.unserved_limit().value_or(0), found.hardest))
     found.harder = periods[*p];
@@ -137,12 +142,13 @@ OtherYears other_years(ProjectSimulator<T>& simulator, const Design& design, con
   for (std::size_t y = 0; y < years.size(); ++y) {
     const operation::Totals<> mean = mean_year(years[y]);
     const Accounts accounts = simulator.accounts(design, years[y], run);
-    other.outcomes.push_back({.fuel = mean.fuel,
-                              .unserved_kwh = mean.unserved_kwh,
-                              .cost_per_kwh = accounts.cost_per_kwh(),
-                              .service = service_of(project.is_steady() ? hardest[y] : shares_of(mean)),
-                              .hardest = service_of(hardest[y]),
-                              .first_year_cost = accounts.first_year_cost()});
+    other.outcomes.push_back(
+        {.fuel = mean.fuel,
+         .unserved_kwh = mean.unserved_kwh,
+         .cost_per_kwh = accounts.cost_per_kwh(),
+         .service = service_of(project.is_steady() && years[y].size() == 1 ? hardest[y] : shares_of(mean)),
+         .hardest = service_of(hardest[y]),
+         .first_year_cost = accounts.first_year_cost()});
   }
   other.p50 = percentile(other.outcomes, 0.5);
   other.p90 = percentile(other.outcomes, 0.9);

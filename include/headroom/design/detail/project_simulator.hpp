@@ -176,8 +176,7 @@ class ProjectSimulator {
         runs[d].periods.push_back(period_totals(periods[p], batch[d * each + p], runs[d]));
       }
       track_extremes(own(batch, d), runs[d]);
-      if (const int least = site_->plant.diesel.least_running; designs[d].sizes.genset_count() < least)
-        runs[d].hardest.gensets_lacking = 1 - static_cast<double>(designs[d].sizes.genset_count()) / least;
+      runs[d].hardest.gensets_lacking = gensets_lacking(designs[d]);
     }
     return runs;
   }
@@ -198,17 +197,12 @@ class ProjectSimulator {
   // afford only a sample of the starts, and `all` is for its last steps.
   void try_outages(std::span<const Design> designs, std::span<ProjectRun> runs, bool all) const {
     constexpr std::size_t at_once = 2 * default_lanes;  // Bounds the memory for states of charge.
-    constexpr double least_starts = 256;
-    constexpr double least_lost = 12;
     if (!outages_) return;
-    const auto sample =
-        static_cast<std::size_t>(std::max(least_starts, least_lost / (1 - project_->backup->probability)));
     std::vector<operation::Variant> variants;
     for (std::size_t d = 0; d < designs.size(); ++d) add_cases(variants, designs[d], runs[d], extremes_);
     for (std::size_t first = 0; first < variants.size(); first += at_once) {
       const auto some = std::span(variants).subspan(first, std::min(at_once, variants.size() - first));
-      const std::vector<T> risks =
-          outages_->risks(some, run_variants(some, false, true), all ? std::nullopt : std::optional(sample));
+      const std::vector<T> risks = outage_risks(some, run_variants(some, false, true), all);
       for (std::size_t i = 0; i < risks.size(); ++i) {
         double& lost = runs[(first + i) / extremes_.size()].hardest.outages_lost;
         lost = std::max(lost, static_cast<double>(risks[i]));
@@ -251,7 +245,39 @@ class ProjectSimulator {
     return totals;
   }
 
- private:
+  // The rest of the public part also serves a network, which runs the variants itself.
+
+  // Of a project with a backup, from runs that have kept their states of charge.
+  std::vector<T> outage_risks(std::span<const operation::Variant> variants,
+                              std::span<const operation::BatchRun<T>> batch, bool all) const {
+    constexpr double least_starts = 256;
+    constexpr double least_lost = 12;
+    const auto sample =
+        static_cast<std::size_t>(std::max(least_starts, least_lost / (1 - project_->backup->probability)));
+    return outages_->risks(variants, batch, all ? std::nullopt : std::optional(sample));
+  }
+
+  // As Shares::gensets_lacking.
+  double gensets_lacking(const Design& design) const {
+    const int least = site_->plant.diesel.least_running;
+    const int count = design.sizes.genset_count();
+    return count < least ? 1 - static_cast<double>(count) / least : 0;
+  }
+
+  // The variant whose states of charge age_by takes.
+  operation::Variant ageing_variant(const Design& design) const {
+    return variant_in(whole_, design, half_faded());
+  }
+
+  void age_by(std::span<const T> soc, ProjectRun& run) const {
+    if (ageing_) {
+      const Fade fade = fade_in_a_year(soc, half_faded());
+      run.battery = BatteryLife{fade, fade.years_until(project_->battery.ageing->end_of_life)};
+    } else if (project_->battery.cycle_life) {
+      run.wear_by_depth = wear_in_a_year(soc);
+    }
+  }
+
   static operation::Totals<> year_of(const operation::BatchRun<T>& one) {
     operation::Totals<> totals;
     operation::add_totals(totals, one.totals);
@@ -283,6 +309,9 @@ class ProjectSimulator {
           period, design, battery == StressCase::Battery::as_then ? capacity_in(period, run) : at_extreme));
     }
   }
+
+ private:
+  double half_faded() const { return ageing_ ? (1 + project_->battery.ageing->end_of_life) / 2 : 1; }
 
   // `batch` ends with those of the extremes.
   void track_extremes(std::span<const operation::BatchRun<T>> batch, ProjectRun& run) const {
@@ -318,22 +347,14 @@ class ProjectSimulator {
   // A battery ages as it is used in the project's mean year, when it is halfway through its fade.
   void age(std::span<const Design> designs, std::span<ProjectRun> runs) const {
     constexpr std::size_t at_once = 2 * default_lanes;  // Bounds the memory for states of charge.
-    const double end_of_life = ageing_ ? project_->battery.ageing->end_of_life : 1;
-    const double capacity = (1 + end_of_life) / 2;
     for (std::size_t first = 0; first < designs.size(); first += at_once) {
       std::vector<operation::Variant> variants;
       for (std::size_t d = first; d < std::min(first + at_once, designs.size()); ++d) {
-        variants.push_back(variant_in(whole_, designs[d], capacity));
+        variants.push_back(ageing_variant(designs[d]));
       }
       const std::vector<operation::BatchRun<T>> batch = run_variants(variants, designs.front().learned, true);
-      parallel_for(batch.size(), options_->threads, [&](std::size_t i, std::size_t) {
-        if (ageing_) {
-          const Fade fade = fade_in_a_year(batch[i].soc, capacity);
-          runs[first + i].battery = BatteryLife{fade, fade.years_until(end_of_life)};
-        } else {
-          runs[first + i].wear_by_depth = wear_in_a_year(batch[i].soc);
-        }
-      });
+      parallel_for(batch.size(), options_->threads,
+                   [&](std::size_t i, std::size_t) { age_by(batch[i].soc, runs[first + i]); });
     }
   }
 

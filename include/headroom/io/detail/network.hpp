@@ -115,6 +115,11 @@ HEADROOM_IO_INLINE NetworkFile read_network(const std::string& path, const Netwo
     headroom::detail::check_positive("io::read_network", "options.horizon", *options.horizon);
   if (options.risk) headroom::detail::check_probability("io::read_network", "options.risk", *options.risk);
   const TomlTable top = TomlTable::read_file(path);
+  if (top.is_table("sites")) {
+    throw ReadError(top.where("sites") +
+                    " makes this a file of connected sites, which is for `headroom design` and `headroom "
+                    "operate`. A network of size has [[site]] and [[line]]");
+  }
   top.allow_only({"horizon", "risk", "correlation", "site", "line"});
   NetworkFile file{.horizon = options.horizon,
                    .risk = options.risk ? options.risk : top.find<double>("risk")};

@@ -34,15 +34,9 @@ class LaneSimulator {
 
   // The SOC of variant i after each step goes to soc[i], if `soc` is not empty.
   void run(std::span<const Leg> legs, bool as_year, std::span<T* const> soc) {
-    as_year_ = as_year;
-    if (billing_ != nullptr) months_ = billing_->months_of(legs);
-    cut_into_sections(legs);
-    // A ratchet remembers how the year started.
-    const bool forgets = billing_ == nullptr || billing_->rates().ratchet.share == 0;
-    const std::size_t passes = as_year ? passes_in_a_year(steps_ * site_->load_kw.step_hours) : 1;
-    for (Year& year : years_) year.start = site_->plant.battery.initial_soc;
+    const std::size_t passes = prepare(legs, as_year);
     for (int attempt = 0; attempt == 0 || (as_year && attempt < 3 && lower_starts(attempt > 1)); ++attempt)
-      run_year(passes, attempt > 0 && passes == 1 && forgets, {soc.begin(), soc.end()});
+      run_year(passes, attempt > 0 && passes == 1 && forgets(), {soc.begin(), soc.end()});
   }
 
   const Totals<Wide<T>>& totals(std::size_t variant) const { return years_[variant].totals; }
@@ -51,6 +45,9 @@ class LaneSimulator {
   T initial_soc(std::size_t variant) const { return years_[variant].pass_start; }
 
  private:
+  template <std::floating_point>
+  friend class NetworkLanes;  // It takes several sites through the same passes.
+
   using W = Wide<T>;
   using V = PlantPack<T>;
 
@@ -138,7 +135,19 @@ class LaneSimulator {
     for (Books& books : books_) books.checkpoints.resize(std::min(sections_.size(), most_checkpoints));
   }
 
-  void run_year(std::size_t passes, bool may_catch_up, std::vector<T*> soc) {
+  // Returns the passes of a year.
+  std::size_t prepare(std::span<const Leg> legs, bool as_year) {
+    as_year_ = as_year;
+    if (billing_ != nullptr) months_ = billing_->months_of(legs);
+    cut_into_sections(legs);
+    for (Year& year : years_) year.start = site_->plant.battery.initial_soc;
+    return as_year ? passes_in_a_year(steps_ * site_->load_kw.step_hours) : 1;
+  }
+
+  // A ratchet remembers how the year started.
+  bool forgets() const { return billing_ == nullptr || billing_->rates().ratchet.share == 0; }
+
+  void begin_year() {
     for (Year& year : years_) year = {.start = year.start, .end = year.start};
     for (std::size_t p = 0; p < books_.size(); ++p) {
       V start;
@@ -146,16 +155,25 @@ class LaneSimulator {
         start.set(lane, years_[std::min(p * V::size + lane, years_.size() - 1)].start);
       lanes_.packs()[p].carried = lanes_.at_rest(start);
     }
+  }
+
+  void run_year(std::size_t passes, bool may_catch_up, std::vector<T*> soc) {
+    begin_year();
     for (std::size_t left = passes; !std::ranges::all_of(years_, &Year::is_done); --left) {
       run_pass(may_catch_up, soc);
-      for (std::size_t p = 0; p < books_.size(); ++p) {
-        LaneLedgers ledgers = books_[p].later;
-        for (std::size_t c = 0; c < books_[p].checkpoints.size(); ++c)
-          add(ledgers, books_[p].checkpoints[c].ledger, sections_[c].weight);
-        for (std::size_t v = p * V::size; v < std::min((p + 1) * V::size, years_.size()); ++v) {
-          if (!years_[v].is_done) count_pass(v, ledgers[v % V::size], left);
-          if (years_[v].is_done && !soc.empty()) soc[v] = nullptr;
-        }
+      count_passes(left);
+      for (std::size_t v = 0; v < soc.size(); ++v)
+        if (years_[v].is_done) soc[v] = nullptr;
+    }
+  }
+
+  void count_passes(std::size_t left) {
+    for (std::size_t p = 0; p < books_.size(); ++p) {
+      LaneLedgers ledgers = books_[p].later;
+      for (std::size_t c = 0; c < books_[p].checkpoints.size(); ++c)
+        add(ledgers, books_[p].checkpoints[c].ledger, sections_[c].weight);
+      for (std::size_t v = p * V::size; v < std::min((p + 1) * V::size, years_.size()); ++v) {
+        if (!years_[v].is_done) count_pass(v, ledgers[v % V::size], left);
       }
     }
   }
@@ -185,7 +203,7 @@ class LaneSimulator {
     year.pass_start = std::exchange(year.end, books.end_soc[lane]);
     const bool same_gensets = std::exchange(year.running, books.end_running[lane]) == books.end_running[lane];
     const T rise = year.end - year.pass_start;
-    year.is_done = left == 1 || (rise >= -rounding &&
+    year.is_done = left == 1 || (may_end_early_ && rise >= -rounding &&
                                  (rise - rounding) * plant.battery.energy_kwh <=
                                      most_stored_share * std::abs(own.load_kwh) &&
                                  (same_gensets || own.hours >= settling_hours));
@@ -193,28 +211,41 @@ class LaneSimulator {
   }
 
   void run_pass(bool may_catch_up, std::span<T* const> soc) {
-    const auto packs = lanes_.packs();
     typename PlantLanes<T>::LoadSums load;
-    lanes_.begin_pass(months_, legs_.front().month ? 0 : legs_.front().first);
+    begin_pass();
     for (std::size_t s = 0, leg = 0; s < sections_.size(); ++s) {
       const Section& section = sections_[s];
       for (std::size_t place = section.place; leg < section.end_leg; place += legs_[leg++].size)
         lanes_.run(legs_[leg], load, soc, place);
-      bool has_caught_up = may_catch_up && s < most_checkpoints;
-      for (std::size_t p = 0; p < packs.size(); ++p) {
-        if (section.closed_month) packs[p].meter.close_month(*section.closed_month);
-        const Carried<V>& state = packs[p].carried;
-        const Checkpoint reached{std::exchange(packs[p].ledger, {}), state.soc, state.running,
-                                 state.timers.steps_left_in_all(), packs[p].meter.fingerprint()};
-        if (s == most_checkpoints) books_[p].later = {};
-        if (s >= most_checkpoints) {
-          add(books_[p].later, reached.ledger, section.weight);
-        } else {
-          has_caught_up &= reached.has_state_of(std::exchange(books_[p].checkpoints[s], reached));
-        }
-      }
-      if (has_caught_up) return;
+      if (end_section(s) && may_catch_up) return;
     }
+    end_pass(std::move(load));
+  }
+
+  void begin_pass() { lanes_.begin_pass(months_, legs_.front().month ? 0 : legs_.front().first); }
+
+  // Returns whether every plant ends it as in the pass before.
+  bool end_section(std::size_t s) {
+    const auto packs = lanes_.packs();
+    const Section& section = sections_[s];
+    bool has_caught_up = s < most_checkpoints;
+    for (std::size_t p = 0; p < packs.size(); ++p) {
+      if (section.closed_month) packs[p].meter.close_month(*section.closed_month);
+      const Carried<V>& state = packs[p].carried;
+      const Checkpoint reached{std::exchange(packs[p].ledger, {}), state.soc, state.running,
+                               state.timers.steps_left_in_all(), packs[p].meter.fingerprint()};
+      if (s == most_checkpoints) books_[p].later = {};
+      if (s >= most_checkpoints) {
+        add(books_[p].later, reached.ledger, section.weight);
+      } else {
+        has_caught_up &= reached.has_state_of(std::exchange(books_[p].checkpoints[s], reached));
+      }
+    }
+    return has_caught_up;
+  }
+
+  void end_pass(typename PlantLanes<T>::LoadSums load) {
+    const auto packs = lanes_.packs();
     for (std::size_t p = 0; p < packs.size(); ++p) {
       books_[p].end_soc = packs[p].carried.soc;
       books_[p].end_running = packs[p].carried.running;
@@ -245,6 +276,7 @@ class LaneSimulator {
   std::vector<BillingMonth> months_;
   std::vector<tariff::Usage> usage_;  // Kept only to reuse its memory.
   bool as_year_ = false;
+  bool may_end_early_ = true;
   double steps_ = 0;  // Of a pass, with their weights.
 };
 

@@ -68,6 +68,7 @@ class PlantLanes {
     PlantModel<V> model;
     V load_scale;
     V setpoint;
+    V line_kw;  // What lines take away in the coming step, less what they bring.
     Ledger<V> ledger;
     std::vector<V> source_kw;
     std::vector<Levels<V>> levels;  // For each row of the timetable.
@@ -158,6 +159,33 @@ class PlantLanes {
     sums.load_kw += leg.weight * load_kw;
     sums.drawn_per_kw.resize(sources_.size());
     for (std::size_t s = 0; s < sources_.size(); ++s) sums.drawn_per_kw[s] += leg.weight * sources_[s].drawn;
+  }
+
+  // What a pack faces without lines in the first step of `leg`, at this `place` of its pass. It has no
+  // prices.
+  HEADROOM_IN_LANES Conditions<V> conditions(const Plants& pack, const Leg& leg, std::size_t place) const {
+    const SharedStep<T>& shared = shared_->steps[leg.first];
+    const V load = pack.load_scale * (static_cast<T>(leg.load_factor) * site_->load_kw.values[leg.first]);
+    Conditions<V> now{load, load};
+    for (std::size_t s = 0; s < sources_.size(); ++s) {
+      const T per_kw =
+          (leg.factors.empty() ? 1 : static_cast<T>(leg.factors[s])) * sources_[s].per_kw[leg.first];
+      now.net_kw = now.net_kw - pack.source_kw[s] * per_kw;
+      now.load_kw = now.load_kw - pack.source_kw[s] * std::min<T>(per_kw, 0);
+      if (holds_source_reserve_)
+        now.source_reserve_kw = now.source_reserve_kw + pack.source_kw[s] * (site_->sources[s].reserve_share *
+                                                                             std::max<T>(per_kw, 0));
+    }
+    if (parts_ >= Parts::imports && (up_.empty() ? shared.is_up : up_[place])) {
+      now.max_import_kw = site_->plant.max_import_kw;
+      now.max_export_kw = shared_->utility.grid.max_export_kw(shared.sell_price);
+    }
+    return now;
+  }
+
+  // Those of the tuned controller at a step; null under a rule.
+  const Levels<V>* levels(const Plants& pack, std::size_t step) const {
+    return control_ == Control::tuned ? &pack.levels[row_of(shared_->steps[step])] : nullptr;
   }
 
  private:
@@ -261,8 +289,12 @@ class PlantLanes {
         source.drawn -= std::min<T>(source.now, 0);
       }
       for (Plants& pack : packs) {
-        Conditions<V> now{pack.load_scale * load, pack.load_scale * load, max_import_kw,
-                          shared.price,           max_export_kw,          shared.sell_price};
+        Conditions<V> now{pack.load_scale * load + pack.line_kw,
+                          pack.load_scale * load,
+                          max_import_kw,
+                          shared.price,
+                          max_export_kw,
+                          shared.sell_price};
         for (std::size_t s = 0; s < sources.size(); ++s) {
           now.net_kw = now.net_kw - pack.source_kw[s] * filled<V>(sources[s].now);
           if constexpr (parts >= Parts::imports) {

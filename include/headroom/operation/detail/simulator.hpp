@@ -52,6 +52,7 @@ class Simulator {
                  .timers = timers_of(model_.fleet, held_steps(plant.diesel, step_hours))} {}
 
   const PlantModel<T>& model() const { return model_; }
+  const Carried<T>& carried() const { return carried_; }
   const Conditions<T>& now() const { return now_; }
 
   // Takes over a plant in mid-run. All that must run are taken to have started together.

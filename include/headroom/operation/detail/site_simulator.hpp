@@ -55,9 +55,12 @@ class SiteSimulator {
     if (keeps_bill()) meter_.resume(state.month_peak_kw);
   }
 
-  // Begins a step.
-  State<T> observe(std::size_t step, series::Time time) {
-    const Conditions<T> now = grid_->conditions(step, time);
+  const Simulator<T>& plant() const { return simulator_; }
+
+  // Begins a step, in which lines take `line_kw` more away than they bring.
+  State<T> observe(std::size_t step, series::Time time, T line_kw = 0) {
+    Conditions<T> now = grid_->conditions(step, time);
+    now.net_kw += line_kw;
     State<T> state = simulator_.observe(time, now);
     grid_->describe(step, time, now, state);
     step_ = step;

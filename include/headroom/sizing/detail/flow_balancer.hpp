@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "headroom/core/lanes.hpp"
+#include "headroom/math/levelling.hpp"
 #include "headroom/sizing/network.hpp"
 
 // A battery's state of charge is 1/2 + level / total capacity, where its level is the energy that it has
@@ -66,8 +67,8 @@ class FlowBalancer {
     for (const Line<double>& line : graph.lines) {
       const double per_from = 1 / graph.shares[line.from];
       const double per_to = 1 / graph.shares[line.to];
-      edges_.push_back(
-          {line.from, line.to, per_from, per_to, relaxation / (per_from + per_to), line.limit * step});
+      edges_.push_back({line.from, line.to, per_from, per_to,
+                        relaxation * math::levelling_gain(per_from, per_to), line.limit * step});
     }
   }
 
@@ -79,7 +80,10 @@ class FlowBalancer {
         const Edge edge = edges_[i];
         Lanes& from = levels[edge.from];
         Lanes& to = levels[edge.to];
-        const Lanes more = (sent_[i] + edge.gain * (from - to)).min(edge.most).max(-edge.most) - sent_[i];
+        const Lanes more =
+            math::levelling_flow<Lanes>(sent_[i], from - to, Lanes::Constant(edge.gain),
+                                        Lanes::Constant(-edge.most), Lanes::Constant(edge.most)) -
+            sent_[i];
         sent_[i] += more;
         from -= edge.per_from * more;
         to += edge.per_to * more;

@@ -49,16 +49,9 @@ struct SiteKeys {
            KeyRange range = a_size) {
     return {name, [this, &target, &open, &unit, range](const TomlTable& table, const std::string& key) {
               if (!table.is_array(key)) return Key(key, target, range).store(table, key);
-              const auto ends = table.get<std::vector<double>>(key);
-              if (ends.size() != 2) table.reject(key, "one number, or [least, most]");
-              if (!std::ranges::all_of(ends, range.holds))
-                table.reject(key, concat("two numbers, each ", range.wording));
-              if (ends.front() > ends.back()) table.reject(key, "[least, most], with the lower number first");
-              if (!options.refuse_open_sizes.empty())
-                table.reject(key, "one number here. " + options.refuse_open_sizes);
+              open = open_size(table, key, range, unit, options);
               file.open.push_back(table.dotted(key));
-              open = design::Range{ends.front(), ends.back(), unit};
-              target = static_cast<T>(ends.back());
+              target = static_cast<T>(open->most);
             }};
   }
 

@@ -25,6 +25,9 @@ inline const SiteSource& source_of(const SiteFile& file) {
 // `columns` are those of a file that reads them alike, or null.
 inline SiteFile site_from(const TomlTable& top, const std::string& path, const SiteOptions& options,
                           std::shared_ptr<const SiteColumns> columns = nullptr) {
+  if (top.is_table("sites"))
+    throw ReadError(top.where("sites") +
+                    " makes this a file of connected sites, but the file of one site is needed here");
   SiteFile file{.path = path};
   SiteKeys keys{file, options};
   read_site_keys(keys, top);

@@ -37,4 +37,15 @@ inline constexpr KeyRange a_count{
 inline constexpr KeyRange some_years{[](double x) { return x >= 1 && x <= 100 && x == std::floor(x); },
                                      "a whole number from 1 to 100"};
 
+// The [least, most] at a key.
+inline design::Range open_size(const TomlTable& table, const std::string& key, KeyRange range, double unit,
+                               const SiteOptions& options) {
+  const auto ends = table.get<std::vector<double>>(key);
+  if (ends.size() != 2) table.reject(key, "one number, or [least, most]");
+  if (!std::ranges::all_of(ends, range.holds)) table.reject(key, concat("two numbers, each ", range.wording));
+  if (ends.front() > ends.back()) table.reject(key, "[least, most], with the lower number first");
+  if (!options.refuse_open_sizes.empty()) table.reject(key, "one number here. " + options.refuse_open_sizes);
+  return {ends.front(), ends.back(), unit};
+}
+
 }  // namespace headroom::io::detail
