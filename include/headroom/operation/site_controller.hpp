@@ -30,7 +30,7 @@ class SiteController {
   /// `site` gives the plant, the utility's terms and the record so far, which needs dates and at least one
   /// step. Throws InvalidArgument if an argument is out of range.
   explicit SiteController(Site<T> site, std::variant<Learned, Tuned> policy = Learned())
-      : log_(checked(site)), site_(std::move(site)), settings_(std::move(policy)) {
+      : log_(log_of(site)), site_(std::move(site)), settings_(std::move(policy)) {
     if (const Tuned* const tuned = std::get_if<Tuned>(&settings_))
       detail::check_tuned(name, *tuned, site_.utility);
     site_ = log_.as_site(std::move(site_), 0, 1, 0);
@@ -101,11 +101,11 @@ class SiteController {
   static constexpr std::chrono::days kept{2 * 366};
   static constexpr std::chrono::days recent{60};  // All that a step's prices and cap draw on.
 
-  static const Site<T>& checked(const Site<T>& site) {
+  static detail::SiteLog<T> log_of(const Site<T>& site) {
     detail::check_site(name, site);
     if (!site.load_kw.has_calendar)
       detail::reject(name, "load_kw.has_calendar", "false", "true, so that times can follow it");
-    return site;
+    return detail::SiteLog<T>(site);
   }
 
   bool issues_prices() const {

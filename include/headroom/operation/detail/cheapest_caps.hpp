@@ -51,13 +51,15 @@ class StoredEnergyCost {
       cost_ += taken * cheapest->price;
       offered_kwh_ -= taken;
       drawn_kwh -= taken;
-      if ((cheapest->kwh -= taken) > 0) break;
+      cheapest->kwh -= taken;
+      if (cheapest->kwh > 0) break;
     }
     offers_.erase(offers_.begin(), cheapest);
     while (offered_kwh_ > capacity_kwh_ && !offers_.empty()) {
       const double dropped = std::min(offered_kwh_ - capacity_kwh_, offers_.back().kwh);
       offered_kwh_ -= dropped;
-      if ((offers_.back().kwh -= dropped) > 0) break;
+      offers_.back().kwh -= dropped;
+      if (offers_.back().kwh > 0) break;
       offers_.pop_back();
     }
   }
@@ -220,7 +222,8 @@ class CapSearch {
       stored.pay(hours * block.price * within(low, -give));
       stored.offer({(block.price - wear) * out, hours * within(-give, 0) / out});
       stored.offer({block.price / in, hours * within(0, take) * in});
-      if ((low += block.kw) >= take) break;
+      low += block.kw;
+      if (low >= take) break;
     }
     stored.end_step(hours * give / out);
   }

@@ -134,7 +134,8 @@ class Grid {
   void choose_tiers(const tariff::Tariff& rates) {
     constexpr double days = 365.0 / 12;
     const std::vector<T>& load = site_->load_kw.values;
-    const double mean_kw = std::accumulate(load.begin(), load.end(), 0.0) / static_cast<double>(load.size());
+    const double mean_kw = static_cast<double>(std::accumulate(load.begin(), load.end(), Wide<T>(0))) /
+                           static_cast<double>(load.size());
     const auto peak_kw = static_cast<double>(std::ranges::max(load));
     for (const tariff::EnergyRate& own : rates.energy)
       tiers_.push_back(tariff::tier_reached(own, 24 * days * mean_kw, days, peak_kw));

@@ -33,7 +33,7 @@ class RunTimers {
   HEADROOM_IN_LANES V steps_left_in_all() const { return std::accumulate(left_.begin(), left_.end(), V()); }
 
   // Ends a step in which `starts` gensets were started.
-  HEADROOM_IN_LANES void count_down(V starts) {
+  HEADROOM_IN_LANES void count_down(const V& starts) {
     if (left_.empty()) return;
     must_run_ = count_down({left_.data(), left_.size()}, starts, held_steps_);
   }
