@@ -5,7 +5,7 @@
 #include <string>
 
 #include "headroom/design/project.hpp"
-#include "support/public_sites.hpp"
+#include "public_sites.hpp"
 
 // Four measured university buildings that pay for each month's peak, for the tests and the benchmarks.
 namespace headroom::test {

@@ -3,7 +3,7 @@
 #include <cstddef>
 
 #include "headroom/design/network_project.hpp"
-#include "support/made_up_sites.hpp"
+#include "made_up_sites.hpp"
 
 namespace headroom::test {
 
