@@ -155,7 +155,7 @@ TEST_CASE("a bad site file is refused with its line, its key and the cause") {
       {"size_kw = 5\ncurve_from = [2, 3]\ncurve_to = [0, 100]", "not percentages"},
       {"file = \"absent.csv\"", "site.toml:7: sources.pv.file: "},
       {"forecast = \"cloud\"", "site.toml:7: sources.pv.forecast: "},
-      {"[outage]\nhours = 24", "outage.hours is not a known key"},
+      {"[outage]\ndays = 2", "outage.days is not a known key"},
       {"date_order = \"sideways\"", "site.toml:7: sources.pv.date_order"},
       {"resample = \"1ms\"", "a site needs steps from a second to a day"},
       {"shift_days = 30", "The records do not overlap"},

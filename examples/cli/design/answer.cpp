@@ -12,23 +12,6 @@ std::string in_units(double size, const std::optional<design::Range>& range) {
   return concat(" (", units, units == 1 ? " unit of " : " units of ", size_text(range->unit), ')');
 }
 
-// What exists is not bought.
-std::string shopping_list(const io::SiteFile& file, const design::Project& project,
-                          const design::Sizes& sizes) {
-  design::Sizes bought = sizes;
-  design::Sizes kept = sizes;
-  for (std::size_t s = 0; s < sizes.source_kw.size(); ++s)
-    (project.sources[s].existing ? bought : kept).source_kw[s] = 0;
-  (project.battery.existing ? bought : kept).energy_kwh = 0;
-  (project.diesel.existing ? bought : kept).diesel_count = 0;
-  for (std::size_t k = 0; k < sizes.gensets.size(); ++k)
-    (project.gensets[k].existing ? bought : kept).gensets[k].count = 0;
-  const std::string list = equipment_text(file, project, bought);
-  const std::string there = equipment_text(file, project, kept);
-  if (there.empty()) return list.empty() ? "no equipment" : list;
-  return concat(list.empty() ? "nothing" : list, " beside what exists (", there, ')');
-}
-
 // A finite number of years cannot show certainty.
 std::string share_of_years(double share, std::optional<double> asked, const design::OtherYears& other) {
   // One more digit where two would hide that the share falls short.
@@ -223,6 +206,22 @@ void note_lost_load(const io::SiteFile& file, const design::Project& project, co
 std::string size_text(double size) {
   constexpr int all_digits = 7;
   return amount(size, "", all_digits);
+}
+
+std::string shopping_list(const io::SiteFile& file, const design::Project& project,
+                          const design::Sizes& sizes) {
+  design::Sizes bought = sizes;
+  design::Sizes kept = sizes;
+  for (std::size_t s = 0; s < sizes.source_kw.size(); ++s)
+    (project.sources[s].existing ? bought : kept).source_kw[s] = 0;
+  (project.battery.existing ? bought : kept).energy_kwh = 0;
+  (project.diesel.existing ? bought : kept).diesel_count = 0;
+  for (std::size_t k = 0; k < sizes.gensets.size(); ++k)
+    (project.gensets[k].existing ? bought : kept).gensets[k].count = 0;
+  const std::string list = equipment_text(file, project, bought);
+  const std::string there = equipment_text(file, project, kept);
+  if (there.empty()) return list.empty() ? "no equipment" : list;
+  return concat(list.empty() ? "nothing" : list, " beside what exists (", there, ')');
 }
 
 std::string equipment_text(const io::SiteFile& file, const design::Project& project,

@@ -18,10 +18,8 @@ std::string connected_headline(const io::ConnectedSites& file, const design::Net
                          ? "Build no line."
                          : concat("Build the line", built.size() > 1 ? "s " : " ", in_words(built), '.');
   for (std::size_t i = 0; i < result.sites.size(); ++i) {
-    const std::string equipment =
-        equipment_text(file.files[i], file.project.sites[i], result.sites[i].design.sizes);
     text += concat(" At ", file.network.sites[i].name, file.files[i].open.empty() ? ", keep " : ", buy ",
-                   equipment.empty() ? "no equipment" : equipment, '.');
+                   shopping_list(file.files[i], file.project.sites[i], result.sites[i].design.sizes), '.');
   }
   text += concat(" That costs ", amount(result.net_present_cost, file.currency), " over ",
                  file.project.sites.front().costs.years, " years");

@@ -64,6 +64,10 @@ Answer design_answer(const io::SiteFile& file, const design::Project& project, c
 std::string equipment_text(const io::SiteFile& file, const design::Project& project,
                            const design::Sizes& sizes);
 
+/// The same for what is to be bought, with what exists beside it; "no equipment" if there is none.
+std::string shopping_list(const io::SiteFile& file, const design::Project& project,
+                          const design::Sizes& sizes);
+
 /// The site of --against. Throws ReadError if its money cannot be compared with that of `file`.
 io::SiteFile read_alternative(const DesignRequest& request, const io::SiteFile& file, const Context& context);
 
