@@ -4,7 +4,6 @@
 #include <cmath>
 #include <cstddef>
 #include <filesystem>
-#include <iostream>
 #include <sstream>
 #include <string>
 #include <vector>
@@ -56,11 +55,8 @@ void time_search(const std::string& work, const test::Study& study) {
 }  // namespace
 
 int main() {
-  const std::filesystem::path folder = bench::setting("HEADROOM_DATA_DIR");
-  if (folder.empty()) {
-    std::cerr << "skipped: HEADROOM_DATA_DIR is unset, and these designs are on public records\n";
-    return 0;
-  }
+  const std::filesystem::path folder = bench::public_records();
+  if (folder.empty()) return 0;
   time_simulation(test::priced_island(folder).site);
   if (bench::parallel_rows_only()) return 0;
   test::Study island = test::open_island(folder);

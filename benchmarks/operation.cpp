@@ -107,11 +107,8 @@ int main() {
   print_growth("Ten years of hours", 3650, 1);
   print_growth("A year of minutes", 365, 1.0 / 60);
   time_a_decision();
-  const std::filesystem::path folder = bench::setting("HEADROOM_DATA_DIR");
-  if (folder.empty()) {
-    std::cerr << "HEADROOM_DATA_DIR is unset, so the sites on public records are left out.\n";
-    return 0;
-  }
+  const std::filesystem::path folder = bench::public_records();
+  if (folder.empty()) return 0;
   const Site<> home = test::solar_home(folder);
   for (const auto& [name, site] : {std::pair{"island", test::island(folder)},
                                    {"island-three-gensets", test::island_with_three_gensets(folder)},

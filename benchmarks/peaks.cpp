@@ -48,11 +48,8 @@ operation::Sizes sized_with_foresight(const operation::Site<>& site, const opera
 }  // namespace
 
 int main() {
-  const std::filesystem::path folder = bench::setting("HEADROOM_DATA_DIR");
-  if (folder.empty()) {
-    std::cerr << "skipped: HEADROOM_DATA_DIR is unset, and these designs are on a public record\n";
-    return 0;
-  }
+  const std::filesystem::path folder = bench::public_records();
+  if (folder.empty()) return 0;
   for (const char* const name : test::campus_buildings) {
     const operation::Site<> site = test::campus_building(folder, name);
     const design::Design own = design::solve(site, test::campus_project(),

@@ -49,11 +49,8 @@ void print_row(const test::Study& study, design::Policy policy) {
 }  // namespace
 
 int main() {
-  const std::filesystem::path folder = bench::setting("HEADROOM_DATA_DIR");
-  if (folder.empty()) {
-    std::cerr << "skipped: HEADROOM_DATA_DIR is unset, and these designs are on a public record\n";
-    return 0;
-  }
+  const std::filesystem::path folder = bench::public_records();
+  if (folder.empty()) return 0;
   test::Study study = test::bahraich_village(folder);
   study.site.plant.diesel = {.fuel_price = 1.2, .start_cost = 2, .upkeep_per_kw_hour = 0.02};
   study.project.diesel = {.max_kw = design::Range{0, 15}, .capital_per_kw = 450, .life_hours = 15000};

@@ -64,6 +64,15 @@ void print_parallel(const std::string& work, Work work_on, std::optional<double>
                       " | ", work_on(1) == work_on(2) ? "yes" : "**no**", " |\n");
 }
 
+/// The folder of the public records. If none is set it is empty, and a line says that their rows are left
+/// out.
+inline std::string public_records() {
+  std::string folder = setting("HEADROOM_DATA_DIR");
+  if (folder.empty())
+    std::cerr << "skipped: HEADROOM_DATA_DIR is unset, and these rows are on public records\n";
+  return folder;
+}
+
 /// Whether this run wants only the print_parallel rows, as under the portable preset.
 inline bool parallel_rows_only() { return !setting("HEADROOM_PARALLEL_ROWS_ONLY").empty(); }
 
