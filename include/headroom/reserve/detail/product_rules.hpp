@@ -148,12 +148,13 @@ class ProductRules final : public Rule<T> {
   }
 
   void plan_next() {
+    constexpr T rounding = T(1e-4);  // So that the last bit of a width does not decide an order.
     top_ += top_ < 5 ? 1 : 2 * std::max(1, top_ / 6);  // Odd, to keep a node on the peak at y = 0.
     const T widest = *std::max_element(widths_.begin(), widths_.end());
     next_points_ = 1;
     for (std::size_t j = 0; j < static_cast<std::size_t>(put_.dimension()); ++j) {
       const T wanted = widest > 0 ? widths_[j] / widest * static_cast<T>(top_) : 0;
-      orders_[j] = std::max(orders_[j] + 1, static_cast<int>(std::ceil(wanted)));
+      orders_[j] = std::max(orders_[j] + 1, static_cast<int>(std::ceil(wanted - rounding)));
       next_points_ *= orders_[j];
     }
   }
