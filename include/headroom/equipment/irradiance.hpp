@@ -7,6 +7,7 @@
 #include <string_view>
 
 #include "headroom/equipment/sun.hpp"
+#include "headroom/math/bisect.hpp"
 
 // From the light on level ground to that on a tilted plane.
 namespace headroom::equipment {
@@ -145,7 +146,7 @@ inline PlaneIrradiance perez_irradiance(const Irradiance& light, const Sun& sun,
 /// InvalidArgument if an argument is out of range.
 inline double ghi_from_plane(double total, const Sun& sun, const Plane& plane) {
   constexpr std::string_view function = "equipment::ghi_from_plane";
-  constexpr int halvings = 14;  // To 0.1 W/m2.
+  constexpr int halvings = 11;  // To 0.1 W/m2.
   detail::check_between(function, "total", total, 0, max_irradiance);
   detail::check_sun(function, sun);
   detail::check_plane(function, plane);
@@ -156,13 +157,12 @@ inline double ghi_from_plane(double total, const Sun& sun, const Plane& plane) {
   };
   const double most = 0.85 * sun.extraterrestrial * std::max(sun.up, detail::lowest_beam);
   // A plane in shade gets less from a clear sky than from a hazy one, so the search rises from below.
-  double below = 0, step = most / 8;
+  const double step = most / 8;
+  double below = 0;
   while (below + 1.5 * step < most && gives(below + step) < total) below += step;
-  for (int i = 3; i < halvings; ++i) {
-    step /= 2;
-    if (gives(below + step) < total) below += step;
-  }
-  return below + step / 2;
+  const double above = math::bisect([&](double ghi) { return gives(ghi) >= total; }, below, below + step,
+                                    {.max_steps = halvings});
+  return above - std::ldexp(step, -halvings) / 2;
 }
 
 }  // namespace headroom::equipment

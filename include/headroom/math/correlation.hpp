@@ -6,6 +6,7 @@
 #include <cmath>
 #include <concepts>
 
+#include "headroom/math/bisect.hpp"
 #include "headroom/math/symmetric_eigen.hpp"
 
 namespace headroom::detail {
@@ -34,12 +35,10 @@ void check_correlation(std::string_view function, std::string_view argument, con
   };
   T enough = 0;  // At first Gershgorin's bound on the eigenvalues.
   for (Eigen::Index j = 0; j < size; ++j) enough = std::max(enough, matrix.col(j).cwiseAbs().sum());
-  T too_little = rounding * enough;
+  const T too_little = rounding * enough;
   if (is_definite(too_little)) return;
-  while (enough > T(1.00001) * too_little) {
-    const T middle = std::sqrt(enough * too_little);
-    (is_definite(middle) ? enough : too_little) = middle;
-  }
+  enough = math::bisect(is_definite, too_little, enough,
+                        {.relative = T(1e-5), .midpoint = math::Midpoint::geometric});
   reject(
       function, concat("the least eigenvalue of ", argument), to_text(-enough, 4),
       "zero or more, as in every correlation matrix; math::nearest_correlation gives the closest valid one");
