@@ -94,6 +94,17 @@ TEST_CASE("what a bill leaves out draws a warning") {
   CHECK_THAT(warnings_of('[' + record() + ',' + record() + ']'), mentions("2 tariffs"));
 }
 
+TEST_CASE("a tier without a rate is not free in silence") {
+  CHECK_THAT(warnings_of(record("", R"([[{"rate":1,"max":5},{"rate":null}],[{"rate":1}]])")),
+             mentions("energyratestructure[0][1] has no rate"));
+  CHECK_THAT(warnings_of(record("", R"([[{"rate":1}],[{"rate":null,"sell":0.1}]])")),
+             mentions("energyratestructure[1][0] has no rate"));
+  CHECK_THAT(warnings_of(record(
+                 R"("flatdemandstructure":[[{"rate":null}]],"flatdemandmonths":[0,0,0,0,0,0,0,0,0,0,0,0])")),
+             mentions("flatdemandstructure[0][0] has no rate"));
+  CHECK(warnings_of(record("", R"([[{"rate":0}],[{"adj":0.1}]])")).empty());
+}
+
 TEST_CASE("a bad tariff is refused with its file, field and cause") {
   for (const auto& [text, cause] : std::vector<std::pair<std::string, std::string>>{
            {"", "this is not valid JSON"},

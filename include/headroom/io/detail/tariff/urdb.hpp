@@ -74,6 +74,8 @@ class UrdbReader {
           end.reject(
               concat("at least the ", found.back().up_to, " of the tier before, for both count from zero"));
       }
+      if (!field["rate"].present() && !field["adj"].present())
+        warn(field, "has no rate, and was taken to be free");
       warn_of_slips(field, {"rate", "adj", "sell", "max", "unit"});
       found.push_back(tier);
     }
@@ -103,13 +105,12 @@ class UrdbReader {
   void read_energy() {
     const JsonField structure = record_["energyratestructure"];
     std::vector<tariff::EnergyRate>& energy = file_.tariff.energy = {};
-    std::vector<JsonField> unpriced;
+    bool is_priced = false;
     for (const JsonField& period : rate_periods(structure)) {
       energy.push_back({tiers(period), tier_unit(period)});
-      if (std::ranges::none_of(period.list(), has_price)) unpriced.push_back(period);
+      is_priced = is_priced || std::ranges::any_of(period.list(), has_price);
     }
-    if (unpriced.size() == energy.size()) structure.fail("has no rate in any tier");
-    for (const JsonField& period : unpriced) warn(period, "has no rate, so its energy was taken to be free");
+    if (!is_priced) structure.fail("has no rate in any tier");
     file_.tariff.energy_schedule = schedule("energy", energy.size());
   }
 
