@@ -58,7 +58,8 @@ Decision<T> by_rule(const PlantModel<T>& model, R rule, const Situation<T>& situ
 }
 
 template <std::floating_point T, Rule R>
-Action<T> by_rule(const Plant<T>& plant, const PlantModel<T>& model, R rule, const State<T>& state) {
+[[gnu::flatten]] Action<T> by_rule(const Plant<T>& plant, const PlantModel<T>& model, R rule,
+                                   const State<T>& state) {
   const Situation<T> situation = situation_of(plant, model, state);
   return action_of(model.fleet, situation, by_rule(model, rule, situation, state.soc, ran_in(model, state)));
 }

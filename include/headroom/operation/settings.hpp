@@ -68,6 +68,12 @@ struct Timetable {
   /// The number of rows.
   std::size_t rows() const { return months.size() * hours.size() * (prices.size() + 1); }
 
+  /// The band that a price falls in, from 0 to the size of `prices`.
+  std::size_t band(double price) const {
+    return static_cast<std::size_t>(
+        std::ranges::count_if(prices, [price](double start) { return start <= price; }));
+  }
+
   /// The row of a month from 1 to 12, an hour from 0 to 23 and a price. Rows run through the bands of the
   /// first block, then through those of the next, and so on season by season.
   std::size_t row(int month, int hour, double price) const {
@@ -75,8 +81,7 @@ struct Timetable {
       const auto begun = static_cast<std::size_t>(std::ranges::upper_bound(starts, now) - starts.begin());
       return (begun > 0 ? begun : starts.size()) - 1;
     };
-    const auto band = static_cast<std::size_t>(std::ranges::upper_bound(prices, price) - prices.begin());
-    return (cyclic(months, month) * hours.size() + cyclic(hours, hour)) * (prices.size() + 1) + band;
+    return (cyclic(months, month) * hours.size() + cyclic(hours, hour)) * (prices.size() + 1) + band(price);
   }
 
   /// The row of a step that starts at `time` on the meter's clock. A record without dates starts on 1

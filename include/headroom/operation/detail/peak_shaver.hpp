@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <concepts>
 #include <cstddef>
 #include <span>
@@ -81,14 +82,21 @@ class PeakShaver {
     const V lacking_kwh =
         (net_kw - caps_[step.demand_period] - genset_kw) * filled<V>(step_hours) - stored_kwh;
     const V load_counted = load_scale * settings_.load_scale;
+    const std::size_t first = ahead.hours[0] > 0 ? 0 : 1;
+    for (std::size_t j = first; j < slots_ahead; ++j)
+      over_kw_[j] = load_counted * filled<V>(ahead.load_kw[j]) - caps_[ahead.demand_period[j]];
+    for (std::size_t s = 0; s < source_kw.size(); ++s) {
+      const V counted_kw = settings_.source_share * source_kw[s];
+      const T* const per_kw = ahead.per_kw[s].data();
+      for (std::size_t j = first; j < slots_ahead; ++j)
+        over_kw_[j] = over_kw_[j] - counted_kw * filled<V>(per_kw[j]);
+    }
     const V least_given_kw = V() - battery.max_kw * battery.from_grid;
     V lacking_later_kwh = lacking_kwh;
     V most_lacking_kwh = lacking_kwh;
     V rise_kw{};
-    for (std::size_t j = ahead.hours[0] > 0 ? 0 : 1; j < slots_ahead; ++j) {
-      V over_kw = load_counted * filled<V>(ahead.load_kw[j]) - caps_[ahead.demand_period[j]];
-      for (std::size_t s = 0; s < source_kw.size(); ++s)
-        over_kw = over_kw - settings_.source_share * source_kw[s] * filled<V>(ahead.per_kw[s][j]);
+    for (std::size_t j = first; j < slots_ahead; ++j) {
+      V over_kw = over_kw_[j];
       if constexpr (has_gensets(parts)) over_kw = over_kw - clamped<V>(over_kw, V(), genset_kw);
       // Of what the battery takes, only the round trip's share can be given again.
       const V given_kw = clamped<V>(over_kw, least_given_kw, battery.max_kw);
@@ -123,6 +131,7 @@ class PeakShaver {
   Settings settings_{};
   std::vector<DailyPeak> peaks_;
   std::vector<V> caps_;
+  std::array<V, slots_ahead> over_kw_{};  // Workspace: the net load above its cap in each slot ahead.
 };
 
 template <std::floating_point T>

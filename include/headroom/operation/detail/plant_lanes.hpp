@@ -51,7 +51,7 @@ class PlantLanes {
     kernel_ = kernel_for_parts();
     for (std::size_t i = 0; timetable_ != nullptr && i < first_rows_.size(); ++i) {
       const std::size_t row = timetable_->row(static_cast<int>(i / 24 + 1), static_cast<int>(i % 24), 0);
-      first_rows_[i] = static_cast<std::uint32_t>(row - band_of(0));
+      first_rows_[i] = static_cast<std::uint32_t>(row - timetable_->band(0));
     }
     // Spare lanes repeat the last variant.
     for (std::size_t i = 0; i < packs_.size() * V::size; ++i) {
@@ -233,24 +233,17 @@ class PlantLanes {
     }
   }
 
-  std::size_t band_of(double price) const {
-    const std::vector<double>& starts = timetable_->prices;
-    return static_cast<std::size_t>(
-        std::ranges::count_if(starts, [&](double start) { return start <= price; }));
-  }
-
   std::size_t row_of(std::size_t step) const {
     const SharedStep<T>& shared = shared_->steps()[step];
     const std::size_t first = first_rows_[(shared.month - 1U) * 24U + shared.hour];
     if (timetable_->prices.empty()) return first;
-    return first + band_of(timetable_->banded(static_cast<double>(shared.price),
-                                              static_cast<double>(shared.sell_price),
-                                              static_cast<double>(shared.premium)));
+    return first + timetable_->band(timetable_->banded(static_cast<double>(shared.price),
+                                                       static_cast<double>(shared.sell_price),
+                                                       static_cast<double>(shared.premium)));
   }
 
   template <Parts parts>
   HEADROOM_IN_LANES Cap<V> cap_of(Plants& pack, const MeterStep& step, const V& net_kw) const {
-    pack.shaver.study(step, net_kw);
     return pack.shaver.template cap<parts>(pack.meter, step, static_cast<T>(site_->load_kw.step_hours),
                                            ahead_, pack.load_scale, pack.source_kw, pack.model.battery,
                                            pack.carried.soc, pack.levels.front().reserve, net_kw);
@@ -278,14 +271,17 @@ class PlantLanes {
     if constexpr (control == Control::tuned) {
       const Storage<V>& battery = pack.model.battery;
       const Levels<V>& levels = pack.levels[row];
-      const Cap<V> cap =
-          parts >= Parts::meter && shaves_ ? cap_of<parts>(pack, *metered, now.net_kw) : Cap<V>();
+      const bool shaves = parts >= Parts::meter && shaves_;
+      if (shaves) pack.shaver.study(*metered, now.net_kw);
       if (parts < Parts::imports || !has_grid) {
         if (has_gensets(parts)) decision = tuned_off_grid(situation, levels, carried.soc, commit);
       } else if (parts == Parts::imports) {
         decision = tuned_on_grid(battery, situation, levels, pack.genset_prices, carried.soc, commit);
+      } else if (shaves) {
+        decision = tuned_under_cap(battery, situation, levels, pack.genset_prices, carried.soc, commit,
+                                   cap_of<parts>(pack, *metered, now.net_kw));
       } else {
-        decision = tuned_at_meter(battery, situation, levels, pack.genset_prices, carried.soc, commit, cap);
+        decision = tuned_at_meter(battery, situation, levels, pack.genset_prices, carried.soc, commit);
       }
     } else if constexpr (control == Control::cycle_charging) {
       decision = charge_by_cycles<parts>(pack.model, situation, carried.soc, carried.running, pack.setpoint);

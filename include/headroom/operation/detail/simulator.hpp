@@ -92,7 +92,7 @@ class Simulator {
   }
 
   // Ends it, with an action that is within the ratings.
-  Step<T> apply(const Action<T>& action) {
+  [[gnu::flatten]] Step<T> apply(const Action<T>& action) {
     const T ran = carried_.running;
     const T running = model_.fleet.commitment(action.running, action.running_by_kind);
     const Flows<T> flows =

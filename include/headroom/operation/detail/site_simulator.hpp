@@ -58,7 +58,7 @@ class SiteSimulator {
   const Simulator<T>& plant() const { return simulator_; }
 
   // Begins a step, in which lines take `line_kw` more away than they bring.
-  State<T> observe(std::size_t step, series::Time time, T line_kw = 0) {
+  [[gnu::flatten]] State<T> observe(std::size_t step, series::Time time, T line_kw = 0) {
     Conditions<T> now = grid_->conditions(step, time);
     now.net_kw += line_kw;
     State<T> state = simulator_.observe(time, now);

@@ -7,9 +7,10 @@
 #include "headroom/equipment/rules.hpp"
 #include "headroom/operation/detail/run_timers.hpp"
 
-// One step of a site, written once for a real and for vector lanes of them. Nothing here branches on a lane's
-// value, or divides. A run, a batch and an outage are loops over `advance`, and dynamic programming takes its
-// choices from `flows_of`. With b the battery's power, positive when charging,
+// One step of a site, written once for a real and for vector lanes of them. Nothing here divides, and a
+// branch only leaves out what is zero in every lane. A run, a batch and an outage are loops over `advance`,
+// and dynamic programming takes its choices from `flows_of`. With b the battery's power, positive when
+// charging,
 //
 //   diesel + import + unserved = net load + b + spilled + export
 //   stored energy += step * (charge_efficiency * b  if b > 0, else  b / discharge_efficiency)
@@ -242,10 +243,13 @@ HEADROOM_IN_LANES Flows<V> flows_of(const PlantModel<V>& model, const Situation<
     exported = exported + overflow;
     spilled = spilled - overflow;
   }
-  const V reserve_lacking = situation.reserve_lacking(
-      has_gensets(parts) ? model.fleet.template range<parts>(decision.running).max_kw : V());
   const V asks_reserve = parts >= Parts::meter ? greater<V>(model.reserve_share, situation.demand.reserve_kw)
                                                : model.reserve_share;
+  V lacks_reserve{};
+  if (parts >= Parts::imports && largest(asks_reserve) > 0) {
+    const V rated_kw = has_gensets(parts) ? model.fleet.template range<parts>(decision.running).max_kw : V();
+    lacks_reserve = where_positive<V>(lesser<V>(situation.reserve_lacking(rated_kw), asks_reserve));
+  }
   const KindFlows<V> gensets = model.fleet.template flows<parts>(ran, decision.running, diesel);
   return {.charge_kw = charge,
           .discharge_kw = discharge,
@@ -258,7 +262,7 @@ HEADROOM_IN_LANES Flows<V> flows_of(const PlantModel<V>& model, const Situation<
           .fuel_per_hour = gensets.fuel_per_hour,
           .import_kw = imported,
           .import_cost_per_hour = imported * situation.price,
-          .lacks_reserve = where_positive<V>(lesser<V>(reserve_lacking, asks_reserve)),
+          .lacks_reserve = lacks_reserve,
           .export_kw = exported,
           .export_credit_per_hour = exported * situation.sell_price};
 }

@@ -98,11 +98,14 @@ HEADROOM_IN_LANES Decision<V> tuned_on_grid(const Storage<V>& battery, const Sit
   const V fill_kw = battery.take_kw(soc, levels.charge);
   const V bought_kw = demand.net_kw + fill_kw - battery.give_kw(soc, levels.hold);
   const auto import_kw = [&](const V& least_kw, const V& diesel_kw) {
+    V wanted_kw = greater<V>(least_kw, bought_kw - diesel_kw);
     // At a negative price the grid also takes the sources' place, once the battery takes all that it can.
-    const V is_paid = where_above<V>(
-        one - where_above<V>(one, demand.take_kw, fill_kw + supply.negligible_kw), V(), situation.price);
-    const V paid_kw = is_paid * situation.most_import_kw(diesel_kw);
-    return lesser<V>(greater<V>(greater<V>(least_kw, bought_kw - diesel_kw), paid_kw), supply.max_import_kw);
+    if (largest(V(V() - situation.price)) > 0) {
+      const V is_paid = where_above<V>(
+          one - where_above<V>(one, demand.take_kw, fill_kw + supply.negligible_kw), V(), situation.price);
+      wanted_kw = greater<V>(wanted_kw, is_paid * situation.most_import_kw(diesel_kw));
+    }
+    return lesser<V>(wanted_kw, supply.max_import_kw);
   };
   if constexpr (!has_gensets(parts)) return {V(), V(), import_kw(V(), V())};
 
@@ -148,26 +151,36 @@ struct Cap {
   V soc{};
 };
 
-// The same with a cap and with exports.
+// The same with exports.
 template <Elementwise V, Parts parts>
 HEADROOM_IN_LANES Decision<V> tuned_at_meter(const Storage<V>& battery, const Situation<V>& situation,
-                                             Levels<V> levels, const GensetPrices<V>& costs, const V& soc,
-                                             const Commit<V, parts>& commit, const Cap<V>& cap) {
+                                             const Levels<V>& levels, const GensetPrices<V>& costs,
+                                             const V& soc, const Commit<V, parts>& commit) {
+  Decision<V> decision = tuned_on_grid(battery, situation, levels, costs, soc, commit);
+  // Mostly no plant has power to spare, whatever its battery holds.
+  if (largest(V(battery.to_grid * battery.max_kw - situation.demand.net_kw)) <= 0) return decision;
+  const V spare_kw = battery.to_grid * battery.give_kw(soc, levels.sell) - battery.take_kw(soc, levels.sell) -
+                     situation.demand.net_kw;
+  decision.import_kw =
+      decision.import_kw - where_above<V>(positive_part<V>(spare_kw), filled<V>(1.0),
+                                          decision.running + where_positive<V>(decision.import_kw));
+  return decision;
+}
+
+// The same under a cap.
+template <Elementwise V, Parts parts>
+HEADROOM_IN_LANES Decision<V> tuned_under_cap(const Storage<V>& battery, const Situation<V>& situation,
+                                              Levels<V> levels, const GensetPrices<V>& costs, const V& soc,
+                                              const Commit<V, parts>& commit, const Cap<V>& cap) {
   levels.charge = greater<V>(levels.charge, cap.soc);
   levels.hold = greater<V>(levels.hold, cap.soc);
+  levels.sell = greater<V>(levels.sell, cap.soc);
   Situation<V> capped = situation.capped(cap.kw);
   // The reserve is not spent on a cap.
   V& give_kw = capped.demand.give_kw;
   give_kw = give_kw - where_above<V>(give_kw - battery.give_kw(soc, levels.reserve),
                                      situation.supply.max_import_kw, cap.kw);
-  Decision<V> decision = tuned_on_grid(battery, capped, levels, costs, soc, commit);
-  const V sell = greater<V>(levels.sell, cap.soc);
-  const V spare_kw =
-      battery.to_grid * battery.give_kw(soc, sell) - battery.take_kw(soc, sell) - situation.demand.net_kw;
-  decision.import_kw =
-      decision.import_kw - where_above<V>(positive_part<V>(spare_kw), filled<V>(1.0),
-                                          decision.running + where_positive<V>(decision.import_kw));
-  return decision;
+  return tuned_at_meter(battery, capped, levels, costs, soc, commit);
 }
 
 // The rule for one plant, in the row of `settings` that applies.
@@ -179,8 +192,8 @@ Decision<T> by_settings(const Plant<T>& plant, const PlantModel<T>& model, const
   soc = std::max(soc, plant.battery.soc_min);  // A real battery may be found lower, which starts no genset.
   const Commit<T> commit{model.fleet, were_running};
   if (situation.supply.max_import_kw <= 0) return tuned_off_grid(situation, levels, soc, commit);
-  return tuned_at_meter(model.battery, situation, levels,
-                        genset_prices(plant, model.fleet, settings.genset_margin), soc, commit, cap);
+  return tuned_under_cap(model.battery, situation, levels,
+                         genset_prices(plant, model.fleet, settings.genset_margin), soc, commit, cap);
 }
 
 }  // namespace headroom::operation::detail
