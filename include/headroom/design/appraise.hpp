@@ -140,7 +140,8 @@ std::vector<Verdict> survey(const operation::Site<T>& site, const Project& proje
     const auto runs = simulator.on_record(some);
     std::vector<detail::Shares> shares;
     if (limits.any_probability())
-      shares = simulator.in_years(some, runs, simulator.extremes(), simulator.years(some.front().learned));
+      shares = simulator.in_years(some, runs, simulator.extremes(),
+                                  simulator.years().judged(some.front().learned));
     const std::size_t years = shares.size() / some.size();
     for (std::size_t d = 0; d < some.size(); ++d) {
       const std::span<detail::Shares> own = std::span(shares).subspan(d * years, years);

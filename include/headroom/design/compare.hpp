@@ -27,7 +27,7 @@ inline void check_appraisal(std::string_view function, const std::string& name, 
 // The simulator must have made the appraisal's plausible years.
 template <std::floating_point T>
 void check_same_years(std::string_view function, ProjectSimulator<T>& simulator, const Appraisal& appraisal) {
-  const std::size_t built = simulator.years(appraisal.design.learned).size();
+  const std::size_t built = simulator.years().judged(appraisal.design.learned).size();
   if (appraisal.other_years.outcomes.size() != built) {
     reject(function, "the number of the appraisal's plausible years", appraisal.other_years.outcomes.size(),
            concat(built, ", as with these options"));
@@ -92,10 +92,10 @@ Comparison compare(const operation::Site<T>& site, const Project& project, const
   Options shared = options;
   shared.years = std::min(appraisal.other_years.outcomes.size(), other.other_years.outcomes.size());
   std::vector<Outcome> paired;
-  if (auto years =
-          detail::years_for(other_site, other.design.sizes, site, simulator.plausible(), *shared.years)) {
+  if (auto years = detail::years_for(other_site, other.design.sizes, site, simulator.years().plausible(),
+                                     *shared.years)) {
     detail::ProjectSimulator<T> beside(other_site, other_project, shared);
-    beside.use_years(std::move(*years));
+    beside.years().use(std::move(*years));
     paired = detail::appraisal_of(beside, other.design).appraisal.other_years.outcomes;
   } else {
     found.warnings.emplace_back(

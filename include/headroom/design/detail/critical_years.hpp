@@ -11,11 +11,27 @@
 
 namespace headroom::design::detail {
 
-// The plausible years near the quantiles that a project's limits are on. The others are taken to stay on
-// their side of it.
+// A site's limits as a search scores them: in the plausible years near the quantiles that they are on. The
+// other years are taken to stay on their side of those.
 class CriticalYears {
  public:
-  explicit CriticalYears(const Limits& limits) : limits_(limits) {}
+  explicit CriticalYears(const Limits& limits) : limits_(limits), scored_(limits) {}
+
+  const Limits& limits() const { return limits_; }
+
+  // Forgets the years. Until the next `correct`, the limits that have a probability do not count.
+  void set_aside() {
+    *this = CriticalYears(limits_);
+    scored_ = limits_.without_probabilities();
+  }
+
+  // Of shares from `constrained`.
+  double violation(const Shares& shares) const { return scored_.violation(shares); }
+
+  // What is certain of that before any plausible year has been run.
+  double least_violation(const Shares& on_record) const {
+    return critical_.empty() ? violation(on_record) : 0;
+  }
 
   // Their places among all years, rising; none before the first `correct`.
   const std::vector<std::size_t>& places() const { return critical_; }
@@ -40,6 +56,7 @@ class CriticalYears {
   // Chooses them `afresh` by a design's shares in all years, or else adds to them if they do not give its
   // quantiles. Returns whether it did either.
   bool correct(std::span<const Shares> years, bool afresh) {
+    scored_ = limits_;
     if (!afresh && suffice(years)) return false;
     choose(years, afresh || critical_.empty());
     return true;
@@ -88,6 +105,7 @@ class CriticalYears {
   }
 
   Limits limits_;
+  Limits scored_;  // Those that `violation` counts.
   std::vector<std::size_t> critical_;
   std::vector<Shares> assumed_;
   double centring_ = 1;

@@ -39,7 +39,7 @@ bool hold_in_all_years(ProjectSimulator<T>& simulator, const Space& sizes, const
                        SearchOutcome& found, const Progress& progress) {
   constexpr int most_rivals = 2;
   constexpr double unlike_reach = 0.03;  // Of the cost.
-  if (!Objective<T>(simulator, Years::first).is_rough()) return true;
+  if (!simulator.years().is_rough()) return true;
   const auto held = [&](const Design& design) {
     const SearchOutcome own = refine(simulator, sizes, design, options.seed, progress);
     found.evaluations += own.evaluations;
@@ -53,16 +53,9 @@ bool hold_in_all_years(ProjectSimulator<T>& simulator, const Space& sizes, const
     return axis.values.unit > 0 && axis.field != Axis::Field::diesel_count;
   };
   if (first.design.tuned && !options.tuned && std::ranges::any_of(sizes.axes, is_in_units)) {
-    Objective<T> objective(simulator, Years::all);
-    Space space = sizes;
-    space.settings =
-        tuned_subspaces(simulator.site(), sizes, options, simulator.project().backup.has_value(), true)
-            .back()
-            .settings;
-    const Candidate start{first.design, objective.verify(std::span(&first.design, 1), true).scores.front()};
-    if (const Candidate own = tune_by_turns(objective, space, start, progress); own.score < found.best.score)
-      found.best = own;
-    found.evaluations += objective.evaluations();
+    const SearchOutcome own = retune_in_all_years(simulator, sizes, first.design, options, progress);
+    if (own.best.score < found.best.score) found.best = own.best;
+    found.evaluations += own.evaluations;
   }
   if (first.score.meets_limits() && !found.best.score.meets_limits()) return false;
   const double moved = std::abs(found.best.score.cost - first.score.cost);
@@ -96,38 +89,42 @@ void hold_in_all_outages(ProjectSimulator<T>& simulator, const Space& sizes, con
   found.evaluations += objective.evaluations();
 }
 
-// The rules come first, and their answer starts the search under the tuned controller. `options.starts` gets
-// that answer. The subspaces are those of the rules, unless the tuned controller is asked for.
+struct ByControllers {
+  SearchOutcome outcome{};
+  std::optional<Design> by_rules{};  // The best under a rule, if the controller was left open.
+};
+
+// The rules come first, and their answer starts the search under the tuned controller. The subspaces are
+// those of the rules, unless the tuned controller is asked for.
 template <std::floating_point T>
-SearchOutcome search_controllers(ProjectSimulator<T>& simulator, const Space& sizes, Options& options,
+ByControllers search_controllers(ProjectSimulator<T>& simulator, const Space& sizes, Options options,
                                  const Progress& progress) {
   const bool has_backup = simulator.project().backup.has_value();
   const std::optional<Policy> policy = has_backup ? options.policy.value_or(Policy::tuned) : options.policy;
   if (policy == Policy::load_following || policy == Policy::cycle_charging)
-    return search(simulator, subspaces_of(sizes, policy, options.setpoint), options, progress);
+    return {search(simulator, subspaces_of(sizes, policy, options.setpoint), options, progress)};
   if (options.tuned && policy != Policy::learned) {
     Space as_set = sizes;
     as_set.base.tuned = options.tuned;
-    return search(simulator, subspaces_of(as_set, Policy::load_following, {}), options, progress);
+    return {search(simulator, subspaces_of(as_set, Policy::load_following, {}), options, progress)};
   }
 
-  const std::vector<Space> tuned =
-      tuned_subspaces(simulator.site(), sizes, options, has_backup, policy == Policy::tuned);
+  const std::vector<Space> tuned = tuned_subspaces(simulator, sizes, options, policy == Policy::tuned);
   const double rules_share = tuned.empty() ? 1 : 1.0 / 3;  // Of the progress.
   SearchOutcome found =
       search(simulator, subspaces_of(sizes, {}, options.setpoint), options, stage(progress, 0, rules_share),
              tuned.empty() ? Effort::confirmed : Effort::beside);
-  options.starts.push_back(found.best.design);
-  if (tuned.empty()) return found;
-  Options from = options;
+  const Design by_rules = found.best.design;
+  if (tuned.empty()) return {found, by_rules};
+  options.starts.push_back(by_rules);
   if (has_backup || simulator.site().utility.charges_peaks())
-    from.starts.push_back({.sizes = sizes.corner(true).sizes, .tuned = tuned.back().settings->standby()});
-  SearchOutcome own = search_tuned(simulator, tuned, from, stage(progress, rules_share, 1));
+    options.starts.push_back({.sizes = sizes.corner(true).sizes, .tuned = tuned.back().settings->standby()});
+  SearchOutcome own = search_tuned(simulator, tuned, options, stage(progress, rules_share, 1));
   own.evaluations = found.evaluations += own.evaluations;
-  if (policy == Policy::tuned) return own;
-  if (own.best.score >= clearly_better_than(found.best.score)) return found;
+  if (policy == Policy::tuned) return {own, by_rules};
+  if (own.best.score >= clearly_better_than(found.best.score)) return {found, by_rules};
   own.subspaces = std::move(found.subspaces);
-  return own;
+  return {own, by_rules};
 }
 
 // The answers of the rules and of the tuned controller both start the search under the learned policy.
@@ -135,18 +132,20 @@ template <std::floating_point T>
 Found find_design(ProjectSimulator<T>& simulator, const Space& sizes, Options options,
                   const Progress& progress) {
   const double share = options.policy == Policy::learned ? 0.3 : 1;  // Of the progress.
-  if (sizes.axes.empty()) simulator.search_all_years();
-  SearchOutcome found = search_controllers(simulator, sizes, options, stage(progress, 0, share));
+  if (sizes.axes.empty()) simulator.years().search_all();
+  ByControllers searched = search_controllers(simulator, sizes, options, stage(progress, 0, share));
+  SearchOutcome& found = searched.outcome;
   if (!hold_in_all_years(simulator, sizes, options, found, stage(progress, share, share))) {
-    simulator.search_all_years();
+    simulator.years().search_all();
     const std::size_t spent = found.evaluations;
-    found = search_controllers(simulator, sizes, options, stage(progress, share, share));
+    if (searched.by_rules) options.starts.push_back(*searched.by_rules);
+    searched = search_controllers(simulator, sizes, options, stage(progress, share, share));
     found.evaluations += spent;
   }
   if (simulator.project().backup) hold_in_all_outages(simulator, sizes, options, found);
   if (options.policy != Policy::learned) return {found};
   const Candidate by_default = found.best;
-  std::vector<Design> answers{options.starts.back()};
+  std::vector<Design> answers{searched.by_rules.value_or(by_default.design)};
   if (by_default.design.sizes != answers.front().sizes) answers.push_back(by_default.design);
   if (has_choices(simulator.site(), sizes.corner(true).sizes)) {
     const std::size_t spent = found.evaluations;

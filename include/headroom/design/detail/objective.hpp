@@ -40,6 +40,14 @@ struct Assessed {
   Score score{};
   std::vector<std::vector<Shares>> years{};  // By site and year.
   std::vector<double> centrings{};           // By site, from `centre`.
+
+  // Returns by how much that site breaks its limits.
+  double add_site(const Limits& limits, const Shares& on_record, std::vector<Shares> in_years) {
+    centrings.push_back(centre(in_years, on_record));
+    const double violation = limits.violation(on_record, years.emplace_back(std::move(in_years)));
+    score.violation += violation;
+    return violation;
+  }
 };
 
 // With no limit on unserved load, only its price keeps a rule from saving fuel by shedding it.
@@ -52,7 +60,7 @@ double searched_cost(const ProjectSimulator<T>& simulator, const Design& design,
   return cost;
 }
 
-// The plausible years that an Objective holds its limits in: ProjectSimulator::first_years, or those that a
+// The plausible years that an Objective holds its limits in: ProjectYears::searched, or those that a
 // design is judged on, under the learned policy or another.
 enum class Years { first, learned, all };
 
@@ -68,26 +76,25 @@ class Objective {
   Objective(ProjectSimulator<T>& simulator, Years years)
       : simulator_(&simulator),
         periods_(periods_of(simulator.project(), years == Years::learned ? learned_periods : search_periods)),
-        limits_(simulator.project()),
-        scored_(limits_),
-        critical_(limits_) {
-    if (limits_.any_probability())
-      all_ = years == Years::first ? simulator.first_years() : simulator.years(years == Years::learned);
+        critical_(Limits(simulator.project())),
+        is_rough_(years == Years::first && simulator.years().is_rough()) {
+    if (limits().any_probability())
+      all_ = years == Years::first ? simulator.years().searched()
+                                   : simulator.years().judged(years == Years::learned);
     in_all_years_ = YearCache(all_);
-    is_rough_ = years == Years::first && uses_years() && all_.size() < simulator.years(false).size();
   }
 
   // A copy's cache would refer to the years of the original.
   Objective(const Objective&) = delete;
   Objective(Objective&&) noexcept = default;
 
-  const Limits& limits() const { return limits_; }
+  const Limits& limits() const { return critical_.limits(); }
   bool uses_years() const { return !all_.empty(); }
   bool is_rough() const { return is_rough_; }  // Whether there are more years than it uses.
   std::size_t evaluations() const { return evaluations_; }
 
-  // From here on, `score` leaves out the limits that have a probability.
-  void leave_years_aside() { scored_ = limits_.without_probabilities(); }
+  // Until the next `verify`, `score` leaves out the limits that have a probability.
+  void leave_years_aside() { critical_.set_aside(); }
 
   // From here on, a backup is tried on every outage and not on a sample.
   void follow_all_outages() { all_outages_ = true; }
@@ -108,21 +115,20 @@ class Objective {
     std::vector<std::size_t> open;
     std::vector<Design> contenders;
     for (std::size_t d = 0; d < designs.size(); ++d) {
-      scores[d] = {critical_years_.empty() ? scored_.violation(runs[d].hardest) : 0,
-                   cost_of(designs[d], runs[d])};
+      scores[d] = {critical_.least_violation(runs[d].hardest), cost_of(designs[d], runs[d])};
       if (!to_beat.empty() && scores[d] > to_beat[d]) continue;
       std::swap(runs[open.size()], runs[d]);
       open.push_back(d);
       contenders.push_back(designs[d]);
     }
-    if (limits_.any_on_record()) simulator_->try_every_year(contenders, runs);
+    if (limits().any_on_record()) simulator_->try_every_year(contenders, runs);
     simulator_->try_outages(contenders, runs, all_outages_);
     const std::vector<Shares> shares = in_critical_years_.shares(*simulator_, contenders, runs);
     const std::size_t count = critical_years_.size();
     for (std::size_t i = 0; i < open.size(); ++i) {
       Score& own = scores[open[i]];
       own.shares = critical_.constrained(runs[i].hardest, std::span(shares).subspan(i * count, count));
-      own.violation = scored_.violation(own.shares);
+      own.violation = critical_.violation(own.shares);
     }
     return scores;
   }
@@ -135,9 +141,8 @@ class Objective {
     std::vector<Assessed> found(designs.size());
     for (std::size_t d = 0; d < designs.size(); ++d) {
       const auto own = std::span(shares).subspan(d * all_.size(), all_.size());
-      std::vector<Shares>& years = found[d].years.emplace_back(own.begin(), own.end());
-      found[d].centrings = {centre(years, runs[d].hardest)};
-      found[d].score = {limits_.violation(runs[d].hardest, years), cost_of(designs[d], runs[d])};
+      found[d].score = {0, cost_of(designs[d], runs[d])};
+      found[d].add_site(limits(), runs[d].hardest, {own.begin(), own.end()});
     }
     return found;
   }
@@ -172,14 +177,12 @@ class Objective {
 
   ProjectSimulator<T>* simulator_;
   std::vector<Period> periods_;
-  Limits limits_;
-  Limits scored_;  // Those that `score` counts.
   CriticalYears critical_;
   std::span<const evidence::Year> all_;
   std::vector<evidence::Year> critical_years_;
   YearCache in_critical_years_;
   YearCache in_all_years_;
-  bool is_rough_ = false;
+  bool is_rough_;
   bool all_outages_ = false;
   std::size_t evaluations_ = 0;
 };

@@ -113,7 +113,7 @@ template <std::floating_point T>
 PlausibleRuns run_plausible_years(ProjectSimulator<T>& simulator, const Design& design,
                                   const ProjectRun& run) {
   const Project& project = simulator.project();
-  const std::span<const evidence::Year> plausible = simulator.years(design.learned);
+  const std::span<const evidence::Year> plausible = simulator.years().judged(design.learned);
   const std::vector<Period> periods = finest_periods(project, design.learned);
   PlausibleRuns found{simulator.totals_in(design, run, periods, plausible)};
   if (project.is_steady()) {
@@ -136,7 +136,7 @@ OtherYears other_years(ProjectSimulator<T>& simulator, const Design& design, con
   const Project& project = simulator.project();
   const std::vector<std::vector<PeriodTotals>>& years = plausible.years;
   const std::vector<Shares>& hardest = plausible.hardest;
-  OtherYears other{.spreads = simulator.plausible().spreads,
+  OtherYears other{.spreads = simulator.years().plausible().spreads,
                    .fuel_factor = plausible.factors.fuel,
                    .import_factor = plausible.factors.import_cost};
   for (std::size_t y = 0; y < years.size(); ++y) {

@@ -45,7 +45,8 @@ class ProjectSimulator {
         seasons_(evidence::season_weights(site.load_kw, options.steps.first, options.steps.end)),
         whole_(period_of(project, 0, project.costs.years)),
         extremes_(extremes_of(project)),
-        watched_(extremes_) {
+        watched_(extremes_),
+        years_(site, project, options) {
     if (project.battery.ageing) ageing_.emplace(*project.battery.ageing);
     if (project.backup) {
       outages_.emplace(
@@ -73,37 +74,15 @@ class ProjectSimulator {
     return true;
   }
 
-  // Built at the first call.
-  const evidence::PlausibleYears& plausible() {
-    if (!plausible_) plausible_ = plausible_years_of(*site_, *project_, *options_);
-    return *plausible_;
-  }
-
-  // In place of those that it would build. There must be as many as its options ask for.
-  void use_years(evidence::PlausibleYears years) { plausible_ = std::move(years); }
+  ProjectYears<T>& years() { return years_; }
 
   // The same project, in the plausible years of a record of this length that showed the same weather.
   ProjectSimulator as_if_years(std::size_t years) const {
     ProjectSimulator other(*site_, *project_, *options_);
     other.watched_ = watched_;
-    other.plausible_ = plausible_years_of(*site_, *project_, *options_, years);
+    other.years_.use(plausible_years_of(*site_, *project_, *options_, years));
     return other;
   }
-
-  // Those that a design is judged on. The learned policy can afford only the first, unless more are asked
-  // for.
-  std::span<const evidence::Year> years(bool learned) {
-    return learned && !options_->years ? few_years() : plausible().years;
-  }
-
-  // Those that a search runs on: as many as show which designs are near the best.
-  std::span<const evidence::Year> first_years() {
-    return searches_all_years_ || Limits(*project_).any_strict_probability() ? plausible().years
-                                                                             : few_years();
-  }
-
-  // Makes that all of them.
-  void search_all_years() { searches_all_years_ = true; }
 
   // That from which the record is run with new equipment.
   double initial_soc(const Design& design) const {
@@ -294,13 +273,6 @@ class ProjectSimulator {
   }
 
  private:
-  std::span<const evidence::Year> few_years() {
-    constexpr std::size_t least_years = 64;
-    constexpr double least_failures = 6;
-    const std::span<const evidence::Year> all = plausible().years;
-    return all.first(std::min(year_count(*project_, least_years, least_failures), all.size()));
-  }
-
   double half_faded() const { return ageing_ ? (1 + project_->battery.ageing->end_of_life) / 2 : 1; }
 
   // `batch` ends with those of the extremes.
@@ -344,8 +316,7 @@ class ProjectSimulator {
   std::vector<StressCase> extremes_, watched_;
   std::optional<AgeingModel> ageing_;
   std::optional<operation::OutageBatch<T>> outages_;
-  std::optional<evidence::PlausibleYears> plausible_;
-  bool searches_all_years_ = false;
+  ProjectYears<T> years_;
 };
 
 }  // namespace headroom::design::detail

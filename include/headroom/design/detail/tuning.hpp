@@ -23,16 +23,21 @@ inline Score clearly_better_than(const Score& score) {
   return {score.violation, score.cost - least_gain * std::abs(score.cost)};
 }
 
+// Opens the settings of the tuned controller that matter to some design of `space`.
+template <std::floating_point T>
+void open_settings(Space& space, const ProjectSimulator<T>& simulator, const Options& options) {
+  const Sizes most = space.corner(true).sizes;
+  space.settings.emplace(
+      simulator.site(), options.steps, options.seasons,
+      MayHave{most.energy_kwh > 0, most.has_gensets(), simulator.project().backup.has_value()});
+}
+
 // The subspaces of `sizes` under the tuned controller; with `all` false, only those in which it has a choice.
 template <std::floating_point T>
-std::vector<Space> tuned_subspaces(const operation::Site<T>& site, const Space& sizes, const Options& options,
-                                   bool has_backup, bool all) {
+std::vector<Space> tuned_subspaces(const ProjectSimulator<T>& simulator, const Space& sizes,
+                                   const Options& options, bool all) {
   std::vector<Space> subspaces = subspaces_of(sizes, Policy::load_following, {});
-  for (Space& space : subspaces) {
-    const Sizes most = space.corner(true).sizes;
-    space.settings.emplace(site, options.steps, options.seasons,
-                           MayHave{most.energy_kwh > 0, most.has_gensets(), has_backup});
-  }
+  for (Space& space : subspaces) open_settings(space, simulator, options);
   if (!all) std::erase_if(subspaces, [](const Space& space) { return space.settings->variables().empty(); });
   return subspaces;
 }
@@ -103,6 +108,18 @@ Candidate tune_by_turns(Objective<T>& objective, const Space& space, Candidate b
     if (!gained && !verified.changed) break;
   }
   return best;
+}
+
+// The same for a design that was tuned in the first plausible years, with its limits in all.
+template <std::floating_point T>
+SearchOutcome retune_in_all_years(ProjectSimulator<T>& simulator, Space space, const Design& design,
+                                  const Options& options, const Progress& progress) {
+  Objective<T> objective(simulator, Years::all);
+  open_settings(space, simulator, options);
+  const Candidate start{design, objective.verify(std::span(&design, 1), true).scores.front()};
+  SearchOutcome found{tune_by_turns(objective, space, start, progress)};
+  found.evaluations = objective.evaluations();
+  return found;
 }
 
 // Frees the settings of each row, from the best design of a subspace. A design on its limit of unserved load

@@ -70,10 +70,10 @@ Comparison compare_without(ProjectSimulator<T>& simulator, const Appraisal& own,
   options.starts = {own.design};
   options.progress = progress;
   options.years = own.other_years.outcomes.size();
-  evidence::PlausibleYears years = simulator.plausible();
+  evidence::PlausibleYears years = simulator.years().plausible();
   years.years.resize(*options.years);
   ProjectSimulator<T> bare(site, project, options);
-  bare.use_years(std::move(years));
+  bare.years().use(std::move(years));
   const Appraisal against = settle(bare, sizes, options).appraisal;
   if (!against.meets_limits) return {.message = why_no_alternative(simulator.project(), against)};
   return {against, savings_of(own, against, against.other_years.outcomes), {}, unlike_service(own, against)};

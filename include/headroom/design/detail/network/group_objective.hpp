@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <concepts>
 #include <cstddef>
+#include <iterator>
 #include <span>
 #include <utility>
 #include <vector>
@@ -18,12 +19,9 @@ class GroupObjective {
  public:
   GroupObjective(const NetworkStudy<T>& study, GroupSimulator<T>& simulator)
       : study_(&study), simulator_(&simulator) {
-    limits_.reserve(simulator.size());
     critical_.reserve(simulator.size());
-    for (std::size_t i = 0; i < simulator.size(); ++i)
-      critical_.emplace_back(limits_.emplace_back(simulator.project(i)));
-    scored_ = limits_;
-    if (std::ranges::none_of(limits_, &Limits::any_probability)) return;
+    for (std::size_t i = 0; i < simulator.size(); ++i) critical_.emplace_back(Limits(simulator.project(i)));
+    if (std::ranges::none_of(limits(), &Limits::any_probability)) return;
     all_ = simulator.years();
     count_ = simulator.first_years();
   }
@@ -32,16 +30,17 @@ class GroupObjective {
   bool is_rough() const { return count_ < all_.size(); }  // As Objective::is_rough.
   std::size_t evaluations() const { return evaluations_; }
 
-  const std::vector<Limits>& limits() const { return limits_; }
+  std::vector<Limits> limits() const {
+    std::vector<Limits> all;
+    std::ranges::transform(critical_, std::back_inserter(all), &CriticalYears::limits);
+    return all;
+  }
 
   // From here on, the limits hold in all plausible years and not in the first, and `score` leaves those that
   // have a probability aside until the next `verify`. Returns whether that is new.
   bool use_all_years() {
     if (std::exchange(count_, all_.size()) == all_.size()) return false;
-    for (std::size_t i = 0; i < limits_.size(); ++i) {
-      critical_[i] = CriticalYears(limits_[i]);
-      scored_[i] = limits_[i].without_probabilities();
-    }
+    for (CriticalYears& own : critical_) own.set_aside();
     gather_critical_years();
     return true;
   }
@@ -60,9 +59,8 @@ class GroupObjective {
     std::vector<std::size_t> open;
     for (std::size_t d = 0; d < designs.size(); ++d) {
       scores[d] = {0, cost_of(designs[d], runs[d])};
-      for (std::size_t i = 0; i < limits_.size(); ++i)
-        if (critical_[i].places().empty())
-          scores[d].violation += scored_[i].violation(runs[d].sites[i].hardest);
+      for (std::size_t i = 0; i < critical_.size(); ++i)
+        scores[d].violation += critical_[i].least_violation(runs[d].sites[i].hardest);
       if (!to_beat.empty() && scores[d] > to_beat[d]) continue;
       std::swap(designs[open.size()], designs[d]);
       std::swap(runs[open.size()], runs[d]);
@@ -74,14 +72,14 @@ class GroupObjective {
     std::vector<Shares> own;
     for (std::size_t d = 0; d < open.size(); ++d) {
       scores[open[d]].violation = 0;
-      for (std::size_t i = 0; i < limits_.size(); ++i) {
+      for (std::size_t i = 0; i < critical_.size(); ++i) {
         own.resize(critical_[i].places().size());
         std::ranges::transform(critical_[i].places(), own.begin(), [&](std::size_t year) {
           return shares[d][i]
                        [static_cast<std::size_t>(std::ranges::lower_bound(places_, year) - places_.begin())];
         });
         scores[open[d]].violation +=
-            scored_[i].violation(critical_[i].constrained(runs[d].sites[i].hardest, own));
+            critical_[i].violation(critical_[i].constrained(runs[d].sites[i].hardest, own));
       }
     }
     return scores;
@@ -99,13 +97,12 @@ class GroupObjective {
     simulator_->try_outages(designs, found.runs, true);
     auto shares = simulator_->in_years(designs, found.runs, std::span(all_).first(count_));
     for (std::size_t d = 0; d < designs.size(); ++d) {
-      Assessed& own = found.designs[d] = {{0, cost_of(designs[d], found.runs[d])}, std::move(shares[d])};
-      for (std::size_t i = 0; i < limits_.size(); ++i) {
+      found.designs[d].score = {0, cost_of(designs[d], found.runs[d])};
+      for (std::size_t i = 0; i < critical_.size(); ++i) {
         const ProjectRun& run = found.runs[d].sites[i];
-        own.centrings.push_back(centre(own.years[i], run.hardest));
-        const double violation = limits_[i].violation(run.hardest, own.years[i]);
-        own.score.violation += violation;
-        if (d == 0 && violation > 0 && limits_[i].any_on_record())
+        const Limits& limits = critical_[i].limits();
+        const double violation = found.designs[d].add_site(limits, run.hardest, std::move(shares[d][i]));
+        if (d == 0 && violation > 0 && limits.any_on_record())
           found.changed |= simulator_->watch(run.hardest_year);
       }
     }
@@ -116,12 +113,11 @@ class GroupObjective {
   Verified verify(std::span<const GroupDesign> designs, bool afresh) {
     Verified found = assess(designs);
     const Assessed& first = found.designs.front();
-    for (std::size_t i = 0; i < limits_.size(); ++i) {
-      if (!limits_[i].any_probability()) continue;
+    for (std::size_t i = 0; i < critical_.size(); ++i) {
+      if (!critical_[i].limits().any_probability()) continue;
       found.changed |= critical_[i].recentre(first.centrings[i], first.score.meets_limits());
       found.changed |= critical_[i].correct(first.years[i], afresh);
     }
-    scored_ = limits_;
     gather_critical_years();
     return found;
   }
@@ -148,9 +144,7 @@ class GroupObjective {
 
   const NetworkStudy<T>* study_;
   GroupSimulator<T>* simulator_;
-  std::vector<Limits> limits_;  // This and the next two are by site.
-  std::vector<Limits> scored_;  // Those that `score` counts.
-  std::vector<CriticalYears> critical_;
+  std::vector<CriticalYears> critical_;  // By site.
   std::vector<operation::NetworkYear> all_;
   std::size_t count_ = 0;            // Of those, the first so many are used.
   std::vector<std::size_t> places_;  // Of the years that are critical for any site.

@@ -61,10 +61,10 @@ class GroupSimulator {
   // Has the year that ends at `end` tried beside the extremes. Returns false if it was already.
   bool watch(int end) { return !is_steady_ && add_case(end - 1, end, StressCase::Battery::as_then); }
 
-  // As ProjectSimulator::first_years, once `years` has been called.
+  // As ProjectYears::searched, once `years` has been called.
   std::size_t first_years() const {
     std::size_t most = 0;
-    for (std::size_t i = 0; i < size(); ++i) most = std::max(most, site(i).first_years().size());
+    for (std::size_t i = 0; i < size(); ++i) most = std::max(most, site(i).years().searched().size());
     return most;
   }
 

@@ -93,7 +93,7 @@ class NetworkStudy {
   // A site's share of the plausible years, which are built at the first call.
   const std::vector<evidence::Year>& years(std::size_t site) {
     if (!has_years_) build_years();
-    return simulators_[site].plausible().years;
+    return simulators_[site].years().plausible().years;
   }
 
  private:
@@ -127,7 +127,7 @@ class NetworkStudy {
           factors[f] = all.years[y].factors[f / sources * yields.size() + first + f % sources];
         own.years[y].factors = std::move(factors);
       }
-      simulators_[i].use_years(std::move(own));
+      simulators_[i].years().use(std::move(own));
       first += sources;
     }
     has_years_ = true;
