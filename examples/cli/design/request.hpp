@@ -139,6 +139,10 @@ struct DesignRow {
   bool limits_unserved = true;             ///< Whether the site has a limit on unserved load.
 };
 
+/// The rows as a table, under `headings` for their labels.
+Table rows_table(const std::string& title, const std::vector<std::string>& headings,
+                 const std::vector<DesignRow>& rows);
+
 /// The rows as a file for --table, under `headings` for their labels.
 std::string design_csv(const std::vector<std::string>& headings, const std::vector<DesignRow>& rows);
 

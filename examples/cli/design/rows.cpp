@@ -1,14 +1,9 @@
 #include <algorithm>
-#include <atomic>
 
-#include "cli/common/answer/object.hpp"
 #include "cli/design/request.hpp"
-#include "headroom/core/threads.hpp"
-#include "headroom/design/solve.hpp"
 #include "headroom/io/csv.hpp"
-#include "headroom/series/parse.hpp"
 
-// Several designs side by side: --curve, --vary, and many sites.
+// Several designs side by side, as a table and as CSV.
 namespace headroom::cli {
 namespace {
 
@@ -51,6 +46,8 @@ std::vector<std::string> kinds_in(const std::vector<DesignRow>& rows) {
   return names;
 }
 
+}  // namespace
+
 Table rows_table(const std::string& title, const std::vector<std::string>& headings,
                  const std::vector<DesignRow>& rows) {
   const std::vector<std::string> sources = sources_in(rows);
@@ -75,147 +72,6 @@ Table rows_table(const std::string& title, const std::vector<std::string>& headi
     cells.emplace_back(row.result ? status_word(*row.result) : "error");
   }
   return table;
-}
-
-std::vector<DesignRow> curve_rows(const DesignRequest& request, const io::SiteFile& file,
-                                  const design::Result& own, const Context& context) {
-  design::Options options = design_options(request, file, context);
-  options.starts = {own.design};
-  options.progress = context.progress("Curve");
-  std::vector<DesignRow> rows;
-  for (design::Result& result : design::cost_curve(file.site, io::project_of(file), request.curve, options)) {
-    rows.push_back(
-        {{to_text(request.curve[rows.size()], 15)}, source_names(file), file.currency, std::move(result)});
-  }
-  return rows;
-}
-
-std::vector<DesignRow> varied_rows(const DesignRequest& request, const io::SiteFile& file,
-                                   const design::Result& own, const Context& context) {
-  const Progress progress = context.progress(request.vary.front().key);
-  double share = 1;
-  for (const Varied& varied : request.vary) share /= static_cast<double>(varied.values.size());
-  std::vector<design::Design> starts{own.design};
-  std::vector<DesignRow> rows;
-  for_each_varied(request, file, context,
-                  [&](const std::vector<std::string>& values, const io::SiteFile& varied) {
-                    design::Options options = side_options(request, varied, context);
-                    const double done = share * static_cast<double>(rows.size());
-                    options.progress = stage(progress, done, done + share);
-                    if (varied.site.sources.size() == file.site.sources.size() &&
-                        varied.project.gensets.size() == file.project.gensets.size())
-                      options.starts = starts;
-                    rows.push_back({values, source_names(varied), varied.currency,
-                                    solve_site(varied, io::project_of(varied), options)});
-                    if (!options.starts.empty()) starts = {own.design, rows.back().result->design};
-                  });
-  return rows;
-}
-
-// The values of a second key, which change fastest among the rows; without one, a single empty value.
-std::vector<std::string> second_values(const DesignRequest& request) {
-  return request.vary.size() > 1 ? request.vary.back().values : std::vector<std::string>(1);
-}
-
-Table grid_table(const DesignRequest& request, const std::vector<DesignRow>& rows) {
-  const std::vector<std::string> columns = second_values(request);
-  Table table{.title = concat(with_unit("Least net present cost", rows.front().currency), ", with ",
-                              request.vary.back().key, " across"),
-              .header = {request.vary.front().key}};
-  table.header.insert(table.header.end(), columns.begin(), columns.end());
-  for (std::size_t i = 0; i < rows.size(); ++i) {
-    if (i % columns.size() == 0) table.rows.push_back({rows[i].labels.front()});
-    const design::Result& result = *rows[i].result;
-    table.rows.back().emplace_back(result.usable() ? amount(result.costs.net_present_cost) : "none");
-  }
-  return table;
-}
-
-Plot sweep_plot(const DesignRequest& request, const std::vector<std::string>& headings,
-                const std::vector<DesignRow>& rows) {
-  Plot plot{
-      .title = "Least cost against " + in_words(headings),
-      .caption = "Each bar is a design of its own. A value at which no design meets the limits has none.",
-      .x = {.label = headings.front()},
-      .y = {.label = "Net present cost", .unit = rows.front().currency}};
-  const std::vector<std::string> layers = second_values(request);
-  for (std::size_t layer = 0; layer < layers.size(); ++layer) {
-    std::vector<double> costs;
-    for (std::size_t i = layer; i < rows.size(); i += layers.size()) {
-      if (layer == 0) plot.x.categories.push_back(rows[i].labels.front());
-      costs.push_back(rows[i].result->usable() ? rows[i].result->costs.net_present_cost : 0);
-    }
-    plot.bars(headings.size() > 1 ? concat(headings.back(), " = ", layers[layer]) : "",
-              evenly_spaced(0, 1, costs.size()), costs);
-  }
-  return plot;
-}
-
-Value label_json(const std::string& label) {
-  const std::optional<double> number = series::parse_number(label);
-  return number ? Value(*number) : Value(label);
-}
-
-DesignRow site_row(const DesignRequest& request, const std::string& path, const Context& context, int threads,
-                   const Progress& progress) {
-  DesignRow row{.labels = {path}};
-  bool is_read = false;
-  try {
-    const io::SiteFile file = io::read_site(path, site_options(context));
-    is_read = true;
-    design::Options options = side_options(request, file, context);
-    options.threads = threads;
-    options.progress = progress;
-    design::Result result = solve_site(file, io::project_of(file), options);
-    result.warnings.insert(result.warnings.end(), file.warnings.begin(), file.warnings.end());
-    result.other_years.outcomes =
-        std::vector<design::Outcome>();  // A national study keeps thousands of rows.
-    row = {{path}, source_names(file), file.currency, std::move(result)};
-    row.limits_unserved = file.project.unserved_limit().has_value();
-  } catch (const Cancelled&) {
-    throw;
-  } catch (const std::exception& error) {
-    // While a file is read, an error that names a flag is an output that would replace one of its records.
-    if (!is_read && std::string_view(error.what()).starts_with("--")) throw;
-    row.error = error.what();
-  }
-  return row;
-}
-
-// Each thread takes whole sites, which keeps it busier than sharing one would.
-std::vector<DesignRow> site_rows(const DesignRequest& request, const Context& context) {
-  const std::size_t count = request.sites.size();
-  const auto threads_each =
-      static_cast<int>(worker_count(context.threads, max_threads) / worker_count(context.threads, count));
-  const Progress bar = context.progress("Sites");
-  std::vector<DesignRow> rows(count);
-  std::atomic<std::size_t> done = 0;
-  std::atomic<bool> stopped = false;
-  parallel_for(count, context.threads, [&](std::size_t i, std::size_t worker) {
-    const Progress progress = [&](double) {
-      if (worker == 0 && bar && !bar(static_cast<double>(done) / static_cast<double>(count))) stopped = true;
-      return !stopped;
-    };
-    rows[i] = site_row(request, request.sites[i], context, threads_each, progress);
-    ++done;
-  });
-  return rows;
-}
-
-}  // namespace
-
-void for_each_varied(const DesignRequest& request, const io::SiteFile& file, const Context& context,
-                     const std::function<void(const std::vector<std::string>&, const io::SiteFile&)>& visit) {
-  if (request.vary.empty()) return;
-  for (const std::string& value : request.vary.front().values) {
-    const io::SiteFile once = io::with_value(file, request.vary.front().key, value, site_options(context));
-    if (request.vary.size() == 1) {
-      visit({value}, once);
-      continue;
-    }
-    for (const std::string& second : request.vary.back().values)
-      visit({value, second}, io::with_value(once, request.vary.back().key, second, site_options(context)));
-  }
 }
 
 std::string design_csv(const std::vector<std::string>& headings, const std::vector<DesignRow>& rows) {
@@ -270,82 +126,6 @@ std::string design_csv(const std::vector<std::string>& headings, const std::vect
     text += io::csv_row(fields);
   }
   return text;
-}
-
-void add_design_sweep(const DesignRequest& request, const io::SiteFile& file, const design::Result& own,
-                      Context& context, Answer& answer) {
-  const bool is_curve = !request.curve.empty();
-  std::vector<std::string> headings{is_curve ? "limits.unserved_share" : request.vary.front().key};
-  const bool is_grid = request.vary.size() > 1;
-  if (is_grid) headings.push_back(request.vary.back().key);
-  const std::vector<DesignRow> rows =
-      is_curve ? curve_rows(request, file, own, context) : varied_rows(request, file, own, context);
-  for (const DesignRow& row : rows) {
-    Value json = design_json(row.sources, *row.result);
-    if (is_curve) {
-      json["unserved_share"] = label_json(row.labels.front());
-    } else {
-      set(json, {{"key", headings.front()}, {"value", label_json(row.labels.front())}});
-    }
-    if (is_grid)
-      set(json, {{"second_key", headings.back()}, {"second_value", label_json(row.labels.back())}});
-    answer.json[is_curve ? "curve" : "vary"].push_back(std::move(json));
-    const std::string where =
-        concat("At ", headings.front(), " = ", row.labels.front(),
-               is_grid ? concat(" and ", headings.back(), " = ", row.labels.back()) : "", ": ");
-    if (!row.result->message.empty()) answer.warn({where + row.result->message});
-    for (const design::Bound& bound : row.result->bounds) {
-      if (bound.upper && row.result->usable())
-        answer.warn({concat(where, bound.key, " ends on its upper bound.")});
-    }
-  }
-  answer.tables.insert(answer.tables.begin(),
-                       rows_table("The cheapest design at each value", headings, rows));
-  if (is_grid) answer.tables.insert(answer.tables.begin(), grid_table(request, rows));
-  if (context.wants_plots) answer.plots.push_back(sweep_plot(request, headings, rows));
-  if (!request.table.empty()) context.write_file(request.table, design_csv(headings, rows));
-}
-
-Answer many_sites_answer(const DesignRequest& request, Context& context) {
-  constexpr std::size_t most_printed = 50;
-  const std::vector<DesignRow> rows = site_rows(request, context);
-  Answer answer{.tables = {rows_table("Sites", {"File"}, rows)}};
-  answer.tables.front().report_only = rows.size() > most_printed && !request.table.empty();
-  std::size_t designed = 0;
-  std::size_t unlimited = 0;
-  std::size_t bad = 0;
-  for (const DesignRow& row : rows) {
-    Value json = row.result ? design_json(row.sources, *row.result)
-                            : object({{"status", "error"}, {"message", row.error}});
-    const std::string& path = row.labels.front();
-    set(json, {{"site", path},
-               {"currency", row.currency},
-               {"warnings", row.result ? row.result->warnings : std::vector<std::string>()}});
-    answer.json["sites"].push_back(std::move(json));
-    const std::string& message = row.result ? row.result->message : row.error;
-    if (!message.empty())
-      answer.warnings.push_back(message.starts_with(path) ? message : concat(path, ": ", message));
-    const bool usable = row.result && row.result->usable();
-    const bool sheds_freely = usable && !row.limits_unserved && row.result->hardest.unserved_share > 0;
-    designed += usable && !sheds_freely ? 1U : 0U;
-    unlimited += sheds_freely ? 1U : 0U;
-    answer.met = answer.met && row.result && row.result->status == Status::converged;
-    bad += row.result ? 0U : 1U;
-  }
-  answer.headline = concat(designed, " of ", rows.size(), " sites have a design that meets their limits");
-  if (const std::size_t infeasible = rows.size() - designed - unlimited - bad; infeasible > 0)
-    answer.headline += concat("; ", infeasible, " cannot meet them");
-  if (unlimited > 0)
-    answer.headline += concat("; ", unlimited, unlimited == 1 ? " leaves" : " leave",
-                              " load unserved with no limit on that");
-  if (bad > 0) answer.headline += concat("; ", bad, bad == 1 ? " file is bad" : " files are bad");
-  answer.headline += '.';
-  answer.notes = {
-      "Years kept is the share of plausible years within the limit on unserved load. Each site's own "
-      "warnings are in --table and --json."};
-  answer.has_bad_input = bad > 0;
-  if (!request.table.empty()) context.write_file(request.table, design_csv({"site"}, rows));
-  return answer;
 }
 
 }  // namespace headroom::cli
