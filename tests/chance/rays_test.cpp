@@ -109,7 +109,7 @@ TEST_CASE("aimed rays find a small risk on far fewer directions, and without bia
   CHECK_THAT(aimed.probability(1), WithinAbs(math::normal_cdf(0.5), 0.01));
 }
 
-TEST_CASE("aimed rays give way where the tangents mislead, and a clear miss needs few directions") {
+TEST_CASE("aimed rays give way where the tangents mislead, and a clear miss needs few directions", "[slow]") {
   // The tangent sees only the first error, and the failures come of the next twelve.
   constexpr Eigen::Index m = 20;
   const chance::Inequalities<> g{.values = [](const Vector& u, const Vector& xi, Vector& out) {

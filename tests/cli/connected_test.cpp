@@ -25,7 +25,8 @@ std::string write_sites(const ScratchDirectory& folder, const std::string& netwo
   return folder.write("network.toml", network);
 }
 
-TEST_CASE("connected sites are designed on common steps, written elsewhere, and give the same year again") {
+TEST_CASE("connected sites are designed on common steps, written elsewhere, and give the same year again",
+          "[slow]") {
   const ScratchDirectory folder;
   const ScratchDirectory elsewhere;
   const auto out = [&](const char* name) { return (elsewhere.path() / name).string(); };

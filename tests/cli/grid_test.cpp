@@ -4,7 +4,8 @@
 
 namespace headroom::test::grid_commands {
 
-TEST_CASE("a design under a tariff file is written elsewhere, and gives its bill and its backup again") {
+TEST_CASE("a design under a tariff file is written elsewhere, and gives its bill and its backup again",
+          "[slow]") {
   const ScratchDirectory folder;
   const ScratchDirectory elsewhere;
   folder.write("days.csv", plain_days(61));

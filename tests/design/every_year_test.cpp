@@ -38,7 +38,7 @@ std::vector<operation::Variant> each_year(const design::Project& project, const 
 
 double unserved_share(const operation::Totals<>& totals) { return totals.unserved_kwh / totals.load_kwh; }
 
-TEST_CASE("a design keeps its limit on the record in every year of the project") {
+TEST_CASE("a design keeps its limit on the record in every year of the project", "[slow]") {
   int hardest_before_last = 0;
   for (std::uint64_t seed = 1; seed <= 12; ++seed) {
     const auto [site, project] = slowly_growing(seed);
@@ -58,7 +58,7 @@ TEST_CASE("a design keeps its limit on the record in every year of the project")
   CHECK(hardest_before_last > 0);
 }
 
-TEST_CASE("a design keeps its probability in every year of the project") {
+TEST_CASE("a design keeps its probability in every year of the project", "[slow]") {
   int harder_before_last = 0;
   for (std::uint64_t seed = 1; seed <= 12; ++seed) {
     auto [site, project] = slowly_growing(seed);

@@ -84,7 +84,7 @@ TEST_CASE("a line of size zero gives each site's own design, and a free one that
              WithinRel(solve(merged, both, quick.sites).costs.net_present_cost, has_genset ? 0.01 : 0.003));
 }
 
-TEST_CASE("a ring leaves out a line that is too dear") {
+TEST_CASE("a ring leaves out a line that is too dear", "[slow]") {
   auto [network, project] = coarse_villages(3, true);
   project.lines[2].fixed_capital = 1e6;
   const NetworkResult best = solve(network, project, quick);
@@ -95,7 +95,8 @@ TEST_CASE("a ring leaves out a line that is too dear") {
   CHECK(*best.saving() > 0);
 }
 
-TEST_CASE("each connected site keeps its own limit with its probability, as loads grow and batteries age") {
+TEST_CASE("each connected site keeps its own limit with its probability, as loads grow and batteries age",
+          "[slow]") {
   auto [network, project] = coarse_villages(2);
   project.sites[0].probability.unserved_share = 0.9;
   project.sites[0].growth_per_year = 0.01;

@@ -31,7 +31,7 @@ TEST_CASE("a design on a tariff costs what its controller's bill does, and no le
   CHECK(result.hindsight->year.demand_cost < result.year.demand_cost);
 }
 
-TEST_CASE("a design for backup survives the stated share of outages") {
+TEST_CASE("a design for backup survives the stated share of outages", "[slow]") {
   operation::Site<> site = made_up_shop(60);
   design::Project project = shop_project();
   project.backup = {{.hours = 8, .critical_share = 0.5}, 0.9};
@@ -77,7 +77,7 @@ TEST_CASE("doubt about the load's level widens the plausible years") {
   CHECK(fuel_range() > sure + 0.2);
 }
 
-TEST_CASE("batteries sized for one year's peaks deliver in the next", "[records]") {
+TEST_CASE("batteries sized for one year's peaks deliver in the next", "[records][slow]") {
   const auto record = public_record(campus_file);
   if (!record) return;
   double promised = 0;

@@ -198,7 +198,7 @@ TEST_CASE("a probability is out of reach only if the largest design misses it in
   CHECK(solve(study.site, study.project, options).status == Status::infeasible);
 }
 
-TEST_CASE("a design has equal bits on any number of threads", "[threads]") {
+TEST_CASE("a design has equal bits on any number of threads", "[threads][slow]") {
   Study study = open_village();
   study.site = made_up_village(2);
   study.project.probability.unserved_share = 0.75;

@@ -189,7 +189,7 @@ TEST_CASE("a level out of reach gives the best probability and says what would h
   CHECK_THAT(plan.message, mentions("more diesel power than the present 4.25 kW"));
 }
 
-TEST_CASE("a requirement out of reach costs the others nothing") {
+TEST_CASE("a requirement out of reach costs the others nothing", "[slow]") {
   Day<> day = sunny_day();
   Requirement missed = Requirement::soc_range;
   SECTION("no dump") { day.plant.dump.max_kw = 0; }
