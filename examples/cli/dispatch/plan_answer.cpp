@@ -120,10 +120,10 @@ void add_usage_notes(const Shown& shown, std::vector<std::string>& notes) {
                            ". The cost of fuel, starts and dumping is ", cost(plan.cost), '.'));
   }
   if (plan.relaxed_cost) {
-    notes.push_back(
-        concat("A diesel with no minimum load and no start cost, and as frugal at any load as at its rating, "
-               "would cost ",
-               cost(*plan.relaxed_cost), '.'));
+    notes.push_back(concat(
+        "For a diesel with no minimum load and no start cost, and as frugal at any load as at its rating, "
+        "the best plan found costs ",
+        cost(*plan.relaxed_cost), '.'));
   }
 }
 

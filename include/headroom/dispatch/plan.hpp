@@ -72,8 +72,9 @@ struct Plan : Evaluation<T> {
   /// cost per unit (SOC, kelvin, kW) by which the requirement's limits are tightened.
   PerRequirement<T> multiplier{};
   int iterations = 0;  ///< Of the optimiser, over all stages.
-  /// For a diesel that switches: the cost of the best plan without minimum load and start cost, and with the
-  /// idle fuel spread over the rated power. No plan that meets the same levels costs less.
+  /// For a diesel that switches: the cost of the best plan found without minimum load and start cost, and
+  /// with the idle fuel spread over the rated power. It bounds `cost` from below only if that search found
+  /// the global optimum.
   std::optional<T> relaxed_cost{};
 
   /// Whether `status` is Status::converged, as on every result that has one.

@@ -171,7 +171,7 @@ void try_starts(const Day<T>& day, const Options<T>& options, const Candidate<T>
 }
 
 // A feedback plan for a diesel that switches.
-// 1. The continuous relaxation gives the cooling, and a lower bound on the cost.
+// 1. The continuous relaxation gives the cooling, and Plan::relaxed_cost.
 // 2. FloorSearch finds floors that are cheap under the real behaviour.
 // 3. If those miss a level, the relaxed problem is solved again for the cooling and for higher floors, with
 //    each level shifted by the gap between the relaxed and the real probability.

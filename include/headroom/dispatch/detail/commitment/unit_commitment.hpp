@@ -15,7 +15,7 @@
 namespace headroom::dispatch::detail {
 
 // Unit commitment by heuristic search: a fixed plan for a diesel that switches on and off.
-// 1. The continuous relaxation gives the cooling, and a lower bound on the cost.
+// 1. The continuous relaxation gives the cooling, and Plan::relaxed_cost.
 // 2. CommitmentDp proposes patterns under narrow, usual and wide margins. So does rounding the relaxation.
 // 3. The most promising are solved at low accuracy under the joint constraints, and each new incumbent
 //    proposes its neighbours. Those whose cost under narrow margins cannot beat the incumbent are pruned.
