@@ -55,6 +55,19 @@ TEST_CASE("connected sites are designed on common steps, written elsewhere, and 
   CHECK_THAT(trace.substr(0, trace.find('\n')), mentions("farm.battery_kw") && mentions("lane.flow_kw"));
 }
 
+TEST_CASE("the answer for connected sites leads with the risk of each") {
+  const ScratchDirectory folder;
+  const std::string path =
+      write_sites(folder, "[sites.ample]\nfile = 'mill.toml'\n[sites.short]\nfile = 'short.toml'\n");
+  folder.write("short.toml",
+               "[load]\nfile = 'mill.csv'\n[diesel]\nmax_kw = 7\n[limits]\nunserved_share = 0.5\n" + costs);
+  const ProgramRun run = run_headroom(concat("design ", path, " --plausible-years 16"));
+  REQUIRE(run.exit_code == 0);
+  CHECK_THAT(run.out.substr(0, run.out.find('\n')),
+             mentions("10 kW; all load is served in all of 16 plausible years") &&
+                 mentions("7 kW; at most 50% of the load goes unserved in all of 16 plausible years"));
+}
+
 TEST_CASE("a bad file of connected sites gets a message that names the cause") {
   const ScratchDirectory folder;
   const auto refusal = [](const std::string& command, const std::string& path) {

@@ -21,33 +21,6 @@ std::string share_of_years(double share, std::optional<double> asked, const desi
   return asked ? concat(reached, " (", percent(*asked), " asked)") : reached;
 }
 
-std::string risk_text(const design::Project& project, const design::Result& result) {
-  const design::OtherYears& other = result.other_years;
-  const std::optional<double> limit = project.unserved_limit();
-  std::string text;
-  if (!limit && result.hardest.unserved_share > 0) {
-    text = concat(percent(result.hardest.unserved_share), " of the load goes unserved, or up to ",
-                  percent(other.p90.hardest.unserved_share), " in nine years of ten");
-  } else {
-    text = concat(limit.value_or(0) > 0 ? concat("at most ", percent(*limit), " of the load goes unserved")
-                                        : "all load is served",
-                  " in ",
-                  share_of_years(other.probability.unserved_share.value_or(0),
-                                 project.probability.unserved_share, other));
-  }
-  if (const std::optional<double> least = project.limits.renewable_share) {
-    text += concat(
-        ", and at least ", percent(*least), " is renewable in ",
-        share_of_years(*other.probability.renewable_share, project.probability.renewable_share, other));
-  }
-  if (project.backup) {
-    text += concat(", and it survives ", percent(*result.outage_probability), " of outages of ",
-                   figure(project.backup->outage.hours), " hours (", percent(project.backup->probability),
-                   " asked)");
-  }
-  return text;
-}
-
 std::string design_headline(const io::SiteFile& file, const design::Project& project,
                             const design::Result& result) {
   const std::string list = shopping_list(file, project, result.design.sizes);
@@ -202,6 +175,33 @@ void note_lost_load(const io::SiteFile& file, const design::Project& project, co
 }
 
 }  // namespace
+
+std::string risk_text(const design::Project& project, const design::Result& result) {
+  const design::OtherYears& other = result.other_years;
+  const std::optional<double> limit = project.unserved_limit();
+  std::string text;
+  if (!limit && result.hardest.unserved_share > 0) {
+    text = concat(percent(result.hardest.unserved_share), " of the load goes unserved, or up to ",
+                  percent(other.p90.hardest.unserved_share), " in nine years of ten");
+  } else {
+    text = concat(limit.value_or(0) > 0 ? concat("at most ", percent(*limit), " of the load goes unserved")
+                                        : "all load is served",
+                  " in ",
+                  share_of_years(other.probability.unserved_share.value_or(0),
+                                 project.probability.unserved_share, other));
+  }
+  if (const std::optional<double> least = project.limits.renewable_share) {
+    text += concat(
+        ", and at least ", percent(*least), " is renewable in ",
+        share_of_years(*other.probability.renewable_share, project.probability.renewable_share, other));
+  }
+  if (project.backup) {
+    text += concat(", and it survives ", percent(*result.outage_probability), " of outages of ",
+                   figure(project.backup->outage.hours), " hours (", percent(project.backup->probability),
+                   " asked)");
+  }
+  return text;
+}
 
 std::string size_text(double size) {
   constexpr int all_digits = 7;

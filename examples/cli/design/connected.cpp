@@ -19,7 +19,8 @@ std::string connected_headline(const io::ConnectedSites& file, const design::Net
                          : concat("Build the line", built.size() > 1 ? "s " : " ", in_words(built), '.');
   for (std::size_t i = 0; i < result.sites.size(); ++i) {
     text += concat(" At ", file.network.sites[i].name, file.files[i].open.empty() ? ", keep " : ", buy ",
-                   shopping_list(file.files[i], file.project.sites[i], result.sites[i].design.sizes), '.');
+                   shopping_list(file.files[i], file.project.sites[i], result.sites[i].design.sizes), "; ",
+                   risk_text(file.project.sites[i], result.sites[i]), '.');
   }
   text += concat(" That costs ", amount(result.net_present_cost, file.currency), " over ",
                  file.project.sites.front().costs.years, " years");

@@ -73,6 +73,9 @@ std::pair<design::Sizes, design::Sizes> new_and_existing(const design::Project& 
 std::string shopping_list(const io::SiteFile& file, const design::Project& project,
                           const design::Sizes& sizes);
 
+/// In words how surely a design keeps its limits, such as "all load is served in 97% of years".
+std::string risk_text(const design::Project& project, const design::Result& result);
+
 /// The site of --against. Throws ReadError if its money cannot be compared with that of `file`.
 io::SiteFile read_alternative(const DesignRequest& request, const io::SiteFile& file, const Context& context);
 
