@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "headroom/core/nested_braces.hpp"
 #include "headroom/dispatch/errors.hpp"
 #include "headroom/dispatch/plant.hpp"
 #include "headroom/dispatch/requirements.hpp"
@@ -65,6 +66,7 @@ struct Day {
   /// powers for the diesel and the dump.
   bool feedback = false;
 };
+static_assert(detail::ready_for_nested_braces<Day<>>);
 
 /// The controls, in kW for each step, none negative. As an argument, an empty one means zero.
 template <std::floating_point T = double>

@@ -12,6 +12,7 @@
 
 #include "headroom/core/check.hpp"
 #include "headroom/core/elementwise.hpp"
+#include "headroom/core/nested_braces.hpp"
 
 namespace headroom::equipment {
 
@@ -90,6 +91,7 @@ struct Gensets {
     return total;
   }
 };
+static_assert(detail::ready_for_nested_braces<Gensets<>>);
 
 /// The litres an hour that gensets burn on a straight fuel curve, when `running_kw` of rating runs and gives
 /// `power_kw`. The last two arguments are those of Gensets.

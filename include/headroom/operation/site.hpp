@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "headroom/core/nested_braces.hpp"
 #include "headroom/core/steps.hpp"
 #include "headroom/operation/plant.hpp"
 #include "headroom/operation/utility.hpp"
@@ -103,6 +104,7 @@ struct Site {
            std::ranges::any_of(sources, [](const Source<T>& source) { return source.reserve_share > 0; });
   }
 };
+static_assert(detail::ready_for_nested_braces<Site<>>);
 
 /// The steps [first, end) of a record.
 struct Steps {

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "headroom/core/check.hpp"
+#include "headroom/core/nested_braces.hpp"
 #include "headroom/series/time.hpp"
 
 namespace headroom::series {
@@ -44,6 +45,7 @@ struct Series {
     return add_hours(segment.start, static_cast<double>(index) * step_hours);
   }
 };
+static_assert(detail::ready_for_nested_braces<Series<>>);
 
 }  // namespace headroom::series
 
